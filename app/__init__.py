@@ -1,0 +1,43 @@
+"""EEG Loupe: read EEG recordings, label their components, and export cleaned signals.
+
+The names in ``__all__``, with the members that docs/python.md lists, are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api import Ica, Review, embed, load, unmix
+    from .core.errors import LoupeError
+    from .core.recording.recording import Recording
+    from .widgets.launch import show
+
+__all__ = [
+    "Ica",
+    "LoupeError",
+    "Recording",
+    "Review",
+    "__version__",
+    "embed",
+    "load",
+    "show",
+    "unmix",
+]
+
+_HOMES = {
+    "LoupeError": ".core.errors",
+    "Recording": ".core.recording.recording",
+    "show": ".widgets.launch",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, ".api"), __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

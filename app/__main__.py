@@ -1,0 +1,5 @@
+"""``python -m eegloupe``."""
+
+from .cli.main import main
+
+raise SystemExit(main())

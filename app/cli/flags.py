@@ -1,0 +1,52 @@
+"""Flags that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..core.dsp.filters import Band
+from ..core.dsp.saved_montages import find_montage
+from ..core.output.export import FORMATS, Exported
+from ..core.output.outgoing import ExportOptions
+from .terminal import tell
+
+
+def add_target(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="OUT",
+        help=f"the file to write; its suffix names the format ({' '.join(FORMATS)})",
+    )  # fmt: skip
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def add_export(parser: ArgumentParser) -> None:
+    add_target(parser)
+    add = parser.add_argument_group("what is written").add_argument
+    add("--start", type=float, default=0.0, metavar="S", help="from this second")
+    add("--stop", type=float, metavar="S", help="up to this second")
+    add("--channels", type=names, metavar="A,B", help="only these channels")
+    add("--highpass", type=float, metavar="HZ", help="filter the brain channels")
+    add("--lowpass", type=float, metavar="HZ")
+    add("--notch", type=float, metavar="HZ")
+    add("--montage", metavar="NAME", help="a built-in or saved montage, such as double-banana")
+    add("--anonymize", action="store_true", help="clear names, IDs and dates")
+
+
+def export_options(arguments: Namespace) -> ExportOptions:
+    return ExportOptions(
+        start=arguments.start,
+        stop=arguments.stop,
+        channels=arguments.channels,
+        band=Band(arguments.highpass, arguments.lowpass, arguments.notch),
+        montage=find_montage(arguments.montage) if arguments.montage else None,
+        anonymize=arguments.anonymize,
+    )
+
+
+def report_export(exported: Exported) -> None:
+    tell(exported.notices)
+    tell(f"Check this text, which is still in the file: {text}" for text in exported.free_text)
+    print(exported.path)
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(","))))

@@ -1,0 +1,60 @@
+"""The ``eegloupe`` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from ..core.errors import LoupeError
+from ..core.version import VERSION
+
+_COMMANDS = {
+    "info": "describe a recording",
+    "clean": "remove artifact components and export the signal",
+    "convert": "write the same signal in another format",
+    "simulate": "write a simulated recording with its ground truth",
+}
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise LoupeError(f"{message[:1].upper()}{message[1:]}; see '{self.prog} --help'.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if words and words[0] in _COMMANDS:
+        name = words.pop(0)
+        parser = _Parser(prog=f"eegloupe {name}", description=_COMMANDS[name].capitalize() + ".")
+    else:
+        name, parser = "window", _window_parser()
+    # Only the chosen command is imported, so that the window is up sooner.
+    command = import_module(f".{name}", __package__)
+    command.add_arguments(parser)
+    try:
+        command.run(parser.parse_args(words))
+    except LoupeError as error:
+        print(f"eegloupe: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        print("eegloupe: Cancelled.", file=sys.stderr)
+        return _INTERRUPTED
+    return 0
+
+
+def _window_parser() -> _Parser:
+    commands = "\n".join(f"  {name:10} {purpose}" for name, purpose in _COMMANDS.items())
+    parser = _Parser(
+        prog="eegloupe",
+        description="Open the window of EEG Loupe.",
+        epilog=f"commands that need no display (see 'eegloupe COMMAND --help'):\n{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"eegloupe {VERSION}")
+    return parser

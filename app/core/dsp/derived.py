@@ -1,0 +1,44 @@
+"""Signals that are a matrix of a recording's channels, each with its own filter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..recording.recording import Recording
+from .filters import Band, breaks_within, filtered, with_margin
+from .mixing import mixed
+
+
+class Derived:
+    """A page on the screen and a block of an export are both read through this."""
+
+    def __init__(self, recording: Recording, matrix: Floats, bands: Sequence[Band] = ()) -> None:
+        self.recording = recording
+        self.matrix = matrix
+        self._rows_by_band = {
+            band: [row for row, other in enumerate(bands) if other == band]
+            for band in dict.fromkeys(bands)
+        }
+        self._margin = max((band.margin(recording.sfreq) for band in bands), default=0)
+        self._picks = np.flatnonzero(matrix.any(axis=0)).tolist()
+        self._weights = matrix[:, self._picks]
+        self._only_picks = np.array_equal(self._weights, np.eye(len(matrix)))
+
+    def read(self, first: int, last: int) -> Floats:
+        """Return rows × samples. Enough is read around them that their edges have no transient."""
+        recording = self.recording
+        begin, end = with_margin(recording, first, last, self._margin)
+        data = recording.read_samples(begin, end, self._picks)
+        if not self._only_picks:
+            data = mixed(self._weights, data)
+        if not self._margin:
+            return data
+        keep, breaks = (first - begin, last - begin), breaks_within(recording, begin, end)
+        if len(self._rows_by_band) == 1:
+            (band,) = self._rows_by_band
+            return filtered(data, recording.sfreq, band, keep=keep, breaks=breaks)
+        result = np.empty((len(data), last - first))
+        for band, rows in self._rows_by_band.items():
+            result[rows] = filtered(data[rows], recording.sfreq, band, keep=keep, breaks=breaks)
+        return result

@@ -1,0 +1,159 @@
+"""Zero-phase filters that stop at gaps.
+
+A Butterworth magnitude is applied in the frequency domain, so a cut-off is the -3 dB point, as on
+a clinical amplifier, and a page takes a quarter of the time of a forward-backward recursion.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from ..recording.recording import Recording
+from ..recording.spans import true_runs
+
+_HIGHPASS_ORDER = 2
+_LOWPASS_ORDER = 4
+_NOTCH_HALF_WIDTH = 2.0
+# After this many periods of its cut-off, a filter's response has fallen to about 1e-4.
+_SETTLING_PERIODS = 2.0
+
+
+@dataclass(frozen=True)
+class Band:
+    """Cut-offs in hertz; None leaves one out."""
+
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: float | None = None
+
+    def __post_init__(self) -> None:
+        for value in (self.highpass, self.lowpass, self.notch):
+            if value is not None and not 0.01 <= value < math.inf:
+                raise LoupeError(f"A filter at {value:g} Hz is impossible; use 0.01 Hz or more.")
+        if self.highpass and self.lowpass and self.highpass >= self.lowpass:
+            raise LoupeError(
+                f"A band from {self.highpass:g} to {self.lowpass:g} Hz is empty; put the "
+                "high-pass below the low-pass."
+            )
+
+    def __bool__(self) -> bool:
+        return any((self.highpass, self.lowpass, self.notch))
+
+    def __str__(self) -> str:
+        """In the notation of EDF's prefiltering field."""
+        named = (("HP", self.highpass), ("LP", self.lowpass), ("N", self.notch))
+        return " ".join(f"{name}:{value:g}Hz" for name, value in named if value)
+
+    def at_rate(self, sfreq: float) -> "Band":
+        """Return the band without the cut-offs that this rate cannot hold."""
+        cutoffs = (self.highpass, self.lowpass, self.notch)
+        return Band(*(value if value and value < sfreq / 2 else None for value in cutoffs))
+
+    def margin(self, sfreq: float) -> int:
+        """Return how many samples on each side bear on a filtered sample."""
+        widths = (self.highpass, self.lowpass, self.notch and _NOTCH_HALF_WIDTH)
+        slowest = min((width for width in widths if width), default=math.inf)
+        return math.ceil(_SETTLING_PERIODS / slowest * sfreq) + (32 if self else 0)
+
+
+def with_margin(recording: Recording, first: int, last: int, margin: int) -> tuple[int, int]:
+    return min(max(first - margin, 0), first), max(min(last + margin, recording.n_samples), last)
+
+
+def breaks_within(recording: Recording, first: int, last: int) -> list[int]:
+    """Return the recording's breaks inside a span, counted from its start."""
+    breaks = recording.breaks
+    inside = breaks[bisect_right(breaks, first) : bisect_left(breaks, last)]
+    return [index - first for index in inside]
+
+
+def filtered(
+    data: Floats,
+    sfreq: float,
+    band: Band,
+    *,
+    keep: tuple[int, int] | None = None,
+    breaks: Sequence[int] = (),
+) -> Floats:
+    """Filter each row, and return the columns in ``keep``.
+
+    Each stretch between NaN or breaks is filtered on its own, and NaN stays where it was.
+    """
+    first, last = keep or (0, data.shape[1])
+    band = band.at_rate(sfreq)
+    if not band or not data.size:
+        return data[:, first:last]
+    if not breaks and not np.isnan(data.sum()):
+        return _filtered_run(data, sfreq, band, first, last)
+
+    recorded = ~np.isnan(data)
+    rows_by_pattern = defaultdict(list)
+    for row, pattern in enumerate(recorded):
+        rows_by_pattern[pattern.tobytes()].append(row)
+    result = np.full((len(data), last - first), np.nan)
+    for rows in rows_by_pattern.values():
+        for start, stop in true_runs(recorded[rows[0]]):
+            for begin, end in pairwise([start, *(at for at in breaks if start < at < stop), stop]):
+                low, high = max(begin, first), min(end, last)
+                if low < high:
+                    run = _filtered_run(
+                        data[rows, begin:end], sfreq, band, low - begin, high - begin
+                    )
+                    result[rows, low - first : high - first] = run
+    return result
+
+
+def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int) -> Floats:
+    from scipy import fft
+
+    length, margin = data.shape[1], band.margin(sfreq)
+    # The offset leaves in float64: tens of millivolts would use up float32's digits.
+    offset = data[:, :1]
+    run = np.subtract(data, offset, out=np.empty(data.shape, np.float32), casting="same_kind")
+    basis = _trend_basis(length)
+    trend = run @ basis.T
+    run -= trend @ basis
+    # A true edge is mirrored. Unlike a point reflection, that adds no step for the high-pass.
+    left, right = max(margin - first, 0), max(margin - (length - last), 0)
+    if left or right:
+        run = np.pad(run, ((0, 0), (left, right)), mode="reflect")
+    size = fft.next_fast_len(run.shape[1], real=True)
+    spectrum = fft.rfft(run, size)
+    spectrum *= _gain(band, sfreq, size)
+    result = fft.irfft(spectrum, size, overwrite_x=True)[:, left + first : left + last]
+    return result if band.highpass else result + trend @ basis[:, first:last] + offset
+
+
+@lru_cache(maxsize=8)
+def _trend_basis(length: int) -> Floats:
+    ramp = np.arange(length) - (length - 1) / 2
+    basis = np.stack([np.ones(length), ramp])
+    return (basis / np.maximum(np.linalg.norm(basis, axis=1, keepdims=True), 1e-12)).astype("f4")
+
+
+@lru_cache(maxsize=16)
+def _gain(band: Band, sfreq: float, size: int) -> Floats:
+    def warped(frequency: Floats | float) -> Floats:
+        # The bilinear transform's axis: the gain then has no kink at Nyquist, which would ring.
+        return np.tan(np.pi * np.clip(np.divide(frequency, sfreq), 1e-12, 0.5 - 1e-9))
+
+    frequency = warped(np.fft.rfftfreq(size, 1 / sfreq))
+    loss = np.ones_like(frequency)
+    if band.highpass:
+        loss *= 1 + (warped(band.highpass) / frequency) ** (2 * _HIGHPASS_ORDER)
+    if band.lowpass:
+        loss *= 1 + (frequency / warped(band.lowpass)) ** (2 * _LOWPASS_ORDER)
+    if band.notch:
+        centre = warped(band.notch)
+        width = 2 * np.pi * _NOTCH_HALF_WIDTH / sfreq * (1 + centre**2)
+        distance = np.maximum(np.abs(frequency**2 - centre**2), 1e-12)
+        loss *= 1 + (width * frequency / distance) ** 4
+    return (loss**-0.5).astype(np.float32)

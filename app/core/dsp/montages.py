@@ -1,0 +1,165 @@
+"""Montages: which differences of electrodes are shown, and in what order."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from ..folders import resource
+from ..recording.model import Channel
+from ..wording import listed
+from .potentials import AVERAGE, NEIGHBOURS, Potentials
+
+AS_RECORDED = "As recorded"
+BUILT_IN = (AS_RECORDED, "Double banana", "Transverse", "Ear", "Cz", "Average", "Laplacian")
+_COMMON_REFERENCES = {"Cz": "Cz", "Average": AVERAGE, "Laplacian": NEIGHBOURS}
+_ALONGSIDE = ("seeg", "ecog", "eog", "ecg", "emg", "resp")
+_MIDLINE = 0.05
+
+
+class Pair(NamedTuple):
+    active: str
+    reference: str | None = None
+    """An electrode, ``AVERAGE`` or ``NEIGHBOURS``; None shows the channel as recorded."""
+
+
+@dataclass(frozen=True)
+class Montage:
+    """A user's montage has chains; a built-in one is its name alone."""
+
+    name: str
+    chains: tuple[tuple[Pair, ...], ...] = ()
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    channel: int
+    """The active electrode's."""
+    type: str
+    unit: str
+    chain: int
+    side: str
+    """"left", "right", or empty for the midline and for all that is not on the scalp."""
+    electrodes: tuple[int, ...]
+    """The channels that it is named after."""
+
+
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    traces: tuple[Trace, ...]
+    matrix: Floats
+    """Traces × channels."""
+    notice: str | None = None
+
+    def rows(self, rows: Sequence[int]) -> "Derivation":
+        traces = tuple(self.traces[row] for row in rows)
+        return Derivation(traces, self.matrix[list(rows)], self.notice)
+
+
+def derive(montage: Montage, channels: Sequence[Channel], usable: Collection[int]) -> Derivation:
+    """Work out a montage's traces. Only ``usable`` channels enter an average.
+
+    Raises ``LoupeError``, with the reason, if the recording cannot give any of them.
+    """
+    if montage.name == AS_RECORDED and not montage.chains:
+        order = sorted(range(len(channels)), key=lambda index: not channels[index].is_brain)
+        traces = [_as_recorded(channels, index, 0) for index in order]
+        return Derivation(tuple(traces), np.eye(len(channels))[order])
+
+    potentials = Potentials(channels, usable)
+    if not montage.chains and not potentials.scalp:
+        stored_bipolar = any(channel.bipolar for channel in channels)
+        cause = "are stored as bipolar pairs" if stored_bipolar else "have no known scalp sites"
+        raise LoupeError(f"{montage.name} needs referential scalp channels, and these {cause}.")
+    chains = montage.chains or _built_in_chains(montage.name, potentials)
+    traces, rows, missing = [], [], []
+    for number, chain in enumerate(chains):
+        for pair in chain:
+            found = potentials.difference(*pair)
+            if isinstance(found, str):
+                missing.append(found)
+            elif found.weights.any():
+                active = channels[found.electrodes[0]]
+                side = _side([channels[index] for index in found.electrodes], pair)
+                identity = (found.name, found.electrodes[0], active.type, active.unit)
+                traces.append(Trace(*identity, number, side, found.electrodes))
+                rows.append(found.weights)
+    lacking = listed(dict.fromkeys(missing))
+    if not traces:
+        raise LoupeError(f"{montage.name} needs {lacking or 'more electrodes'}.")
+
+    named = {index for trace in traces for index in trace.electrodes}
+    for index, channel in enumerate(channels):
+        if channel.type in _ALONGSIDE and index not in named:
+            traces.append(_as_recorded(channels, index, len(chains)))
+            rows.append(np.eye(1, len(channels), index)[0])
+    notice = f"{montage.name} skips the traces that need {lacking}." if missing else None
+    return Derivation(tuple(traces), np.array(rows), notice)
+
+
+@cache
+def _definitions() -> dict[str, Any]:
+    return json.loads(resource("montages.json").read_text("utf-8"))
+
+
+def _built_in_chains(name: str, potentials: Potentials) -> Sequence[Sequence[Pair]]:
+    if name not in BUILT_IN:
+        allowed = listed(BUILT_IN, limit=len(BUILT_IN), last="or")
+        raise LoupeError(f"There is no montage {name!r}; use {allowed}, or one that you saved.")
+    if name in _definitions()["chains"]:
+        return [
+            [Pair(*pair) for pair in pairwise(chain)] for chain in _definitions()["chains"][name]
+        ]
+    channels = potentials.channels
+    chains = []
+    for chain in _referential_order(potentials):
+        ears = ["A2" if _side([channels[index]]) == "right" else "A1" for index in chain]
+        references = [_COMMON_REFERENCES.get(name, ear) for ear in ears]
+        chains.append(
+            [Pair(channels[i].name, ref) for i, ref in zip(chain, references, strict=True)]
+        )
+    return chains
+
+
+def _referential_order(potentials: Potentials) -> list[list[int]]:
+    """The clinical chains; on a denser cap, the left, the right and the midline, front to back."""
+    channels = potentials.channels
+    by_site = {channels[index].site: index for index in reversed(potentials.scalp)}
+    chains = [
+        [by_site[site] for site in chain if site in by_site]
+        for chain in _definitions()["referential order"]
+    ]
+    rest = sorted(set(potentials.scalp).difference(*chains))
+    if len(rest) > len(potentials.scalp) / 3:
+        chains, rest = [], potentials.scalp
+    places = {index: channels[index].direction or (0, 0, 0) for index in rest}
+    rest = sorted(
+        rest, key=lambda index: (-round(3.2 * np.arcsin(places[index][1])), -abs(places[index][0]))
+    )
+    for side in ("left", "right", ""):
+        chains.append([index for index in rest if _side([channels[index]]) == side])
+    return [chain for chain in chains if chain]
+
+
+def _as_recorded(channels: Sequence[Channel], index: int, chain: int) -> Trace:
+    channel = channels[index]
+    chain += not channel.is_brain
+    return Trace(channel.name, index, channel.type, channel.unit, chain, _side([channel]), (index,))
+
+
+def _side(electrodes: Sequence[Channel], pair: Pair | None = None) -> str:
+    """A trace belongs to the side of its electrodes, unless it joins both. An ear has no say."""
+    if pair and pair.reference in ("A1", "A2"):
+        electrodes = electrodes[:1]
+    offsets = [
+        channel.direction[0] for channel in electrodes if channel.direction and channel.is_brain
+    ]
+    left, right = (any(sign * offset > _MIDLINE for offset in offsets) for sign in (-1, 1))
+    return "" if left == right else "left" if left else "right"

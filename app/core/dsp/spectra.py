@@ -1,0 +1,63 @@
+"""Power spectra that leave gaps out."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..recording.spans import blocks, true_runs
+
+BANDS = {"Delta": (1.0, 4.0), "Theta": (4.0, 8.0), "Alpha": (8.0, 13.0), "Beta": (13.0, 30.0)}
+_BLOCK_VALUES = 1 << 20
+
+
+class Spectrum(NamedTuple):
+    frequencies: Floats
+    power: Floats
+    """Rows × frequencies, in the signal's unit squared per hertz; NaN where nothing was recorded."""
+
+    def band_power(self, low: float, high: float) -> Floats:
+        inside = (self.frequencies >= low) & (self.frequencies < high)
+        return self.power[..., inside].sum(axis=-1) * self.frequencies[1]
+
+
+def window_starts(stretches: Sequence[tuple[int, int]], length: int) -> Ints:
+    """Return where half-overlapping windows start, so that each lies inside one stretch."""
+    step = max(length // 2, 1)
+    starts = [np.arange(first, last - length + 1, step) for first, last in stretches]
+    return np.concatenate([np.zeros(0, int), *starts])
+
+
+def welch(
+    data: Floats, sfreq: float, *, seconds: float = 2.0, breaks: Sequence[int] = ()
+) -> Spectrum:
+    """Average the periodograms of half-overlapping Hann windows that hold no NaN or break."""
+    from scipy import fft
+
+    missing = np.isnan(data)
+    recorded = ~missing[~missing.all(axis=1)].any(axis=0)
+    stretches = [
+        piece
+        for start, stop in true_runs(recorded)
+        for piece in pairwise([start, *(at for at in breaks if start < at < stop), stop])
+    ]
+    longest = max((last - first for first, last in stretches), default=0)
+    length = max(min(round(seconds * sfreq), longest), 4)
+    starts = window_starts(stretches, length)
+    taper = np.hanning(length + 1)[:-1].astype(np.float32)
+    frequencies = np.fft.rfftfreq(length, 1 / sfreq)
+    power = np.zeros((len(data), len(frequencies)))
+    for first, last in blocks(0, len(starts), _BLOCK_VALUES // max(len(data) * length, 1)):
+        windows = data[:, starts[first:last, None] + np.arange(length)]
+        windows = (windows - windows.mean(axis=-1, keepdims=True)).astype(np.float32)
+        # In float64 from here: the square of a femtotesla is below float32's range.
+        power += (np.abs(fft.rfft(windows * taper)).astype(float) ** 2).sum(axis=1)
+    power[:, 1 : (length + 1) // 2] *= 2
+    scale = 1 / (len(starts) * sfreq * float(taper @ taper)) if len(starts) else np.nan
+    return Spectrum(frequencies, power * scale)
+
+
+def decibels(power: Floats) -> Floats:
+    return 10 * np.log10(np.maximum(power, 1e-300))

@@ -1,0 +1,1 @@
+"""Tools for any set of items that is explored on a map."""

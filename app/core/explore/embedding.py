@@ -1,0 +1,115 @@
+"""Placing items on a 2D map, so that similar ones lie together."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..errors import LoupeError
+from ..jobs import Progress
+from ..recording.spans import blocks
+
+METHODS = ("tsne", "pca")
+_PERPLEXITY = 40.0
+_EARLY_ITERATIONS = 125
+_ITERATIONS = 375
+_FEWEST_FOR_TSNE = 6
+_MOST_SIGNED_AXES = 24
+_BLOCK_VALUES = 1 << 22
+
+
+def embed(
+    features: ArrayLike,
+    *,
+    method: str = "tsne",
+    signed_columns: int = 0,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Floats:
+    """Return n × 2 positions. The sign of each row's first ``signed_columns`` is ignored."""
+    rows = np.asarray(features, float)
+    if method not in METHODS:
+        raise LoupeError(f"There is no embedding {method!r}; use tsne or pca.")
+    if rows.ndim != 2 or not rows.size:
+        raise LoupeError(f"The features have the shape {rows.shape}; give items × features.")
+    if not np.isfinite(rows).all():
+        raise LoupeError("The features hold NaN or infinity; leave those items out first.")
+    # Twins would be pushed apart by t-SNE, so each is placed once.
+    distinct, twin_of = np.unique(_oriented(rows, signed_columns), axis=0, return_inverse=True)
+    distinct = distinct / max(float(np.abs(distinct).max()), 1e-300)
+    positions = _principal_plane(distinct, signed_columns)
+    if method == "tsne" and len(distinct) >= _FEWEST_FOR_TSNE:
+        positions = _tsne(distinct, signed_columns, positions, seed, progress or Progress())
+    return positions[twin_of.ravel()]
+
+
+def _oriented(rows: Floats, signed: int) -> Floats:
+    """Give a row and its negative one form. Similar rows may still get opposite signs."""
+    if not signed:
+        return rows
+    part = rows[:, :signed]
+    signs = np.where(part[np.arange(len(part)), np.abs(part).argmax(axis=1)] < 0, -1.0, 1.0)
+    return np.hstack([part * signs[:, None] + 0.0, rows[:, signed:]])
+
+
+def _principal_plane(rows: Floats, signed: int) -> Floats:
+    if signed:
+        rows = np.hstack([_sign_free(rows[:, :signed]), rows[:, signed:]])
+    centred = rows - rows.mean(axis=0)
+    axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :2]
+    plane = centred @ (axes * np.sign(axes[np.abs(axes).argmax(axis=0), range(axes.shape[1])]))
+    return np.pad(plane, ((0, 0), (0, 2 - plane.shape[1])))
+
+
+def _sign_free(rows: Floats) -> Floats:
+    """Replace each row a by the distinct entries of aaᵀ / ‖a‖, which -a shares."""
+    axes = np.linalg.eigh(rows.T @ rows)[1][:, ::-1][:, :_MOST_SIGNED_AXES]
+    reduced = rows @ axes
+    left, right = np.triu_indices(reduced.shape[1])
+    products = reduced[:, left] * reduced[:, right] * np.where(left == right, 0.5**0.5, 1)
+    return products / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+
+
+def nearest_neighbours(
+    rows: Floats, signed: int, count: int, progress: Progress
+) -> tuple[Ints, Floats]:
+    """Return exact neighbours by min(‖a − b‖, ‖a + b‖) over the signed columns, in blocks."""
+    either, fixed = rows[:, :signed], rows[:, signed:] - rows[:, signed:].mean(axis=0)
+    squares = (either**2).sum(axis=1) + (fixed**2).sum(axis=1)
+    indices, distances = np.empty((len(rows), count), int), np.empty((len(rows), count))
+    for first, last in progress.each(blocks(0, len(rows), _BLOCK_VALUES // len(rows))):
+        products = np.abs(either[first:last] @ either.T) + fixed[first:last] @ fixed.T
+        block = squares[first:last, None] + squares - 2 * products
+        block[np.arange(last - first), np.arange(first, last)] = np.inf
+        nearest = np.argpartition(block, count - 1, axis=1)[:, :count]
+        found = np.take_along_axis(block, nearest, axis=1)
+        order = found.argsort(axis=1)
+        indices[first:last] = np.take_along_axis(nearest, order, axis=1)
+        distances[first:last] = np.sqrt(np.maximum(np.take_along_axis(found, order, axis=1), 0))
+    return indices, distances
+
+
+def _tsne(rows: Floats, signed: int, start: Floats, seed: int, progress: Progress) -> Floats:
+    from openTSNE import TSNEEmbedding
+    from openTSNE.affinity import PerplexityBasedNN
+    from openTSNE.nearest_neighbors import PrecomputedNeighbors
+
+    perplexity = min(_PERPLEXITY, max((len(rows) - 1) / 9, 1.5))
+    count = min(int(3 * perplexity), len(rows) - 1)
+    neighbours = nearest_neighbours(rows, signed, count, progress.part(0.0, 0.2))
+    affinities = PerplexityBasedNN(
+        knn_index=PrecomputedNeighbors(*neighbours), perplexity=perplexity
+    )
+    jitter = np.random.default_rng(seed).normal(0, 1e-6, start.shape)
+    initial = np.ascontiguousarray(1e-4 * start / max(float(start[:, 0].std()), 1e-300) + jitter)
+    embedding = TSNEEmbedding(initial, affinities, negative_gradient_method="auto")
+    for iterations, exaggeration, share in ((_EARLY_ITERATIONS, 12, 0.4), (_ITERATIONS, 1, 1.0)):
+        embedding.optimize(
+            iterations,
+            exaggeration=exaggeration,
+            momentum=0.8,
+            inplace=True,
+            callbacks=lambda *_: progress.check(),
+            callbacks_every_iters=25,
+        )
+        progress.report(share)
+    return np.array(embedding)

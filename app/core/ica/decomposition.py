@@ -1,0 +1,63 @@
+"""A recording's finished decomposition, as a review stores it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..recording.model import Span
+from .classes import Suggestion
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    channel: int
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """One row a component."""
+
+    variance_shares: Floats
+    frequencies: Floats
+    spectra: Floats
+    """Of the unit-variance sources."""
+    power_times: Floats
+    power: Floats
+    """Mean square of each source around ``power_times``; NaN in gaps."""
+    suggestions: tuple[Suggestion, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    method: str
+    seed: int | None
+    picks: tuple[int, ...]
+    """The decomposed channels, by their index in the recording."""
+    mixing: Floats
+    unmixing: Floats
+    measures: Measures
+    fitted_seconds: float
+    converged: bool = True
+    iterations: int = 0
+    left_out_channels: tuple[LeftOut, ...] = ()
+    left_out_spans: tuple[Span, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    @property
+    def n_components(self) -> int:
+        return len(self.unmixing)
+
+    def removal(self, rejected: Sequence[int]) -> Floats:
+        """Return the matrix that takes the rejected components out of the decomposed channels."""
+        out = list(rejected)
+        return np.eye(len(self.picks)) - self.mixing[:, out] @ self.unmixing[out]
+
+    def rescaled(self, channel: int, factor: float) -> "Decomposition":
+        """Return the same components for a recording in which one channel is multiplied."""
+        factors = np.where(np.array(self.picks) == channel, factor, 1.0)
+        return replace(
+            self, mixing=self.mixing * factors[:, None], unmixing=self.unmixing / factors
+        )

@@ -1,0 +1,149 @@
+"""Extended Infomax, maximized by preconditioned L-BFGS (Ablin, Cardoso and Gramfort, 2018).
+
+Each source has the density exp(-y²/2 ∓ log cosh y) of Lee, Girolami and Sejnowski (1999); the
+sign makes it super- or sub-Gaussian.
+"""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..jobs import Progress
+from .solution import Solution, random_rotation
+
+_TOLERANCE = 1e-3
+_MOST_ITERATIONS = 1000
+_MEMORY = 10
+_HALVINGS = 8
+_SMALLEST_CURVATURE = 0.01
+_BLOCK = 1024
+# So many factors between 1 and 2 can be multiplied in float32 before one logarithm is taken.
+_FACTORS = 32
+
+
+class _Point(NamedTuple):
+    """An unmixing matrix with the averages over its sources y, where t = tanh y."""
+
+    unmixing: Floats
+    log_cosh: Floats
+    t_y: Floats
+    """E[tᵢ yⱼ]"""
+    t2: Floats
+    t2_y2: Floats
+    """E[tᵢ² yⱼ²]"""
+
+    def loss(self, signs: Floats) -> float:
+        quadratic = 0.5 * np.vdot(self.unmixing, self.unmixing)
+        return float(quadratic + signs @ self.log_cosh - np.linalg.slogdet(self.unmixing)[1])
+
+    def variances(self) -> Floats:
+        return (self.unmixing**2).sum(axis=1)
+
+    def signs(self) -> Floats:
+        return np.where((1 - self.t2) * self.variances() >= np.diag(self.t_y), 1.0, -1.0)
+
+    def gradient(self, signs: Floats) -> Floats:
+        return signs[:, None] * self.t_y + self.unmixing @ self.unmixing.T - np.eye(len(signs))
+
+    def curvature(self, signs: Floats) -> Floats:
+        """Return E[ψ'(yᵢ) yⱼ²], raised until each pair's 2 × 2 block is positive definite."""
+        variances = self.variances()
+        terms = variances + signs[:, None] * (variances - self.t2_y2)
+        smallest = 0.5 * (terms + terms.T - np.sqrt((terms - terms.T) ** 2 + 4))
+        raised = terms + np.maximum(_SMALLEST_CURVATURE - smallest, 0)
+        np.fill_diagonal(raised, np.diag(terms) + 1)
+        return raised
+
+
+def infomax(samples: Floats, seed: int, progress: Progress) -> Solution:
+    """Unmix whitened samples × signals."""
+    size = samples.shape[1]
+    point = _evaluate(samples, random_rotation(size, seed))
+    signs = point.signs()
+    history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
+    done = 0.0
+    for iteration in range(_MOST_ITERATIONS):
+        gradient = point.gradient(signs)
+        largest = float(np.abs(gradient).max())
+        if largest < _TOLERANCE:
+            return Solution(point.unmixing, iteration, converged=True)
+        closeness = math.log(min(largest, 0.1) / 0.1) / math.log(_TOLERANCE / 0.1)
+        done = max(done, 0.5 * closeness + 0.5 * iteration / (iteration + 50))
+        progress.report(done)
+
+        step = _direction(gradient, point.curvature(signs), history)
+        found = _line_search(samples, point, signs, step)
+        if found is None:
+            history.clear()
+            found = _line_search(samples, point, signs, -gradient)
+        if found is None:
+            return Solution(point.unmixing, iteration, converged=False)
+        point, step = found
+        change = point.gradient(signs) - gradient
+        if (agreement := float(np.vdot(step, change))) > 0:
+            history.append((step, change, 1 / agreement))
+        if (point.signs() != signs).any():
+            signs = point.signs()
+            history.clear()
+    return Solution(point.unmixing, _MOST_ITERATIONS, converged=False)
+
+
+def _evaluate(samples: Floats, unmixing: Floats) -> _Point:
+    """Take all averages in one pass, over blocks that stay in the processor's cache."""
+    count, size = samples.shape
+    weights = np.ascontiguousarray(unmixing.T, np.float32)
+    log_cosh, t2 = np.zeros(size), np.zeros(size)
+    t_y, t2_y2 = np.zeros((size, size)), np.zeros((size, size))
+    ones = np.ones(_BLOCK, np.float32)
+    sources, scores, scratch = np.empty((3, _BLOCK, size), np.float32)
+    for first in range(0, count, _BLOCK):
+        block = samples[first : first + _BLOCK]
+        length = len(block)
+        if length < _BLOCK:
+            sources[length:] = 0
+        np.matmul(block, weights, out=sources[:length])
+        np.tanh(sources, out=scores)
+        t_y += scores.T @ sources
+        # log cosh y = |y| - log(1 + |tanh y|)
+        np.abs(sources, out=sources)
+        np.abs(scores, out=scores)
+        np.add(scores, 1, out=scratch)
+        products = scratch.reshape(_FACTORS, -1, size).prod(axis=0)
+        log_cosh += ones @ sources - np.log(products).sum(axis=0)
+        np.square(scores, out=scores)
+        np.square(sources, out=sources)
+        t2 += ones @ scores
+        t2_y2 += scores.T @ sources
+    return _Point(unmixing, log_cosh / count, t_y / count, t2 / count, t2_y2 / count)
+
+
+def _direction(
+    gradient: Floats, curvature: Floats, history: deque[tuple[Floats, Floats, float]]
+) -> Floats:
+    rest = gradient.copy()
+    shares = []
+    for step, change, weight in reversed(history):
+        shares.append(weight * np.vdot(step, rest))
+        rest -= shares[-1] * change
+    determinant = curvature * curvature.T - 1
+    np.fill_diagonal(determinant, 1)
+    result = (curvature.T * rest - rest.T) / determinant
+    np.fill_diagonal(result, np.diag(rest) / np.diag(curvature))
+    for (step, change, weight), share in zip(history, reversed(shares), strict=True):
+        result += (share - weight * np.vdot(change, result)) * step
+    return -result
+
+
+def _line_search(
+    samples: Floats, start: _Point, signs: Floats, step: Floats
+) -> tuple[_Point, Floats] | None:
+    loss = start.loss(signs)
+    for _ in range(_HALVINGS):
+        point = _evaluate(samples, start.unmixing + step @ start.unmixing)
+        if point.loss(signs) < loss:
+            return point, step
+        step = step / 2
+    return None

@@ -1,0 +1,72 @@
+"""The numbers by which a person judges each component."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from ..dsp.derived import Derived
+from ..dsp.filters import Band
+from ..jobs import Progress
+from ..recording.spans import blocks
+from .components import Components
+from .decomposition import Measures
+from .excerpt import HIGHPASS, FitSource
+from .fit_data import FitData
+from .suggestions import suggest
+
+_MOST_BINS = 600
+_SHORTEST_BIN_SECONDS = 0.5
+_LONGEST_READ_SECONDS = 4.0
+
+
+def unit_scales(source: FitSource, fit: FitData) -> Floats:
+    """Return a scale for each channel that makes volts and teslas comparable."""
+    units = np.array([source.channels[pick].unit for pick in fit.picks])
+    deviations = np.array([row.std(dtype=float) for row in fit.data])
+    return np.array([np.sqrt(np.mean(deviations[units == unit] ** 2)) for unit in units])
+
+
+def measure(
+    source: FitSource, fit: FitData, mixing: Floats, unmixing: Floats, progress: Progress
+) -> Measures:
+    scales = unit_scales(source, fit)[:, None]
+    components = Components(
+        channels=[source.channels[pick] for pick in fit.picks],
+        mixing=mixing,
+        sources=unmixing.astype(np.float32) @ fit.data,
+        sfreq=fit.sfreq,
+        breaks=fit.breaks,
+        monitors=fit.monitors,
+    )
+    suggestions = suggest(components, progress.part(0.0, 0.8, "Suggesting classes"))
+    times, power = _power_over_time(source, fit, unmixing, progress.part(0.8, 1.0))
+    return Measures(
+        # Scaled so, the channels have unit variance on average.
+        variance_shares=((mixing / scales) ** 2).mean(axis=0),
+        frequencies=components.spectrum.frequencies,
+        spectra=components.spectrum.power.astype(np.float32),
+        power_times=times,
+        power=power,
+        suggestions=suggestions,
+    )
+
+
+def _power_over_time(
+    source: FitSource, fit: FitData, unmixing: Floats, progress: Progress
+) -> tuple[Floats, Floats]:
+    """Cover the whole recording in bins; a long one is sampled at the start of each."""
+    recording, sfreq = source.recording, source.recording.sfreq
+    matrix = unmixing @ np.diag(source.gains)[list(fit.picks)]
+    signal = Derived(recording, matrix, [Band(HIGHPASS)] * len(matrix))
+    size = max(
+        math.ceil(recording.n_samples / _MOST_BINS), math.ceil(_SHORTEST_BIN_SECONDS * sfreq)
+    )
+    count = recording.n_samples // size
+    used = min(size, math.ceil(_LONGEST_READ_SECONDS * sfreq))
+    power = np.empty((len(unmixing), count), np.float32)
+    at_once = max(recording.block_length() // size, 1) if used == size else 1
+    for first, last in progress.each(blocks(0, count, at_once)):
+        sources = signal.read(first * size, first * size + (last - first) * used)
+        power[:, first:last] = (sources.reshape(len(matrix), -1, used) ** 2).mean(axis=2)
+    return (np.arange(count) * size + used / 2) / sfreq, power

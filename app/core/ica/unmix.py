@@ -1,0 +1,111 @@
+"""Independent components of a plain array."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from ..jobs import Progress
+from ..wording import counted, listed
+from .infomax import infomax
+from .solution import Solution
+from .whitening import whiten
+
+METHODS: dict[str, Callable[[Floats, int, Progress], Solution]] = {"infomax": infomax}
+METHOD_TITLES = {"infomax": "Extended Infomax", "imported": "Imported ICA"}
+FEWEST_SAMPLES_A_CHANNEL = 5
+_ADVISED_SAMPLES_A_WEIGHT = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Unmixed:
+    """Sources are ``unmixing @ data``, with unit variance, the strongest first."""
+
+    unmixing: Floats
+    """Components × channels."""
+    mixing: Floats
+    """Channels × components; each column is a map, with its largest weight positive."""
+    iterations: int
+    converged: bool
+    notices: tuple[str, ...]
+
+
+def check_request(method: str, seed: int, n_components: int | None) -> None:
+    if method not in METHODS:
+        raise LoupeError(f"There is no method {method!r}; use {listed(METHODS, last='or')}.")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise LoupeError(f"The seed is {seed!r}; use a whole number of 0 or more.")
+    if n_components is not None and n_components < 2:
+        raise LoupeError(f"{n_components} components are too few; ask for 2 or more.")
+
+
+def unmix(
+    data: ArrayLike,
+    *,
+    method: str = "infomax",
+    seed: int = 0,
+    n_components: int | None = None,
+    progress: Progress | None = None,
+) -> Unmixed:
+    from threadpoolctl import threadpool_limits
+
+    check_request(method, seed, n_components)
+    signals = _checked(data)
+    # Blocks that fit the cache gain nothing from threads, and one thread makes a seed repeatable.
+    with threadpool_limits(1):
+        white = whiten(signals, n_components)
+        if white.rank < 2:
+            raise LoupeError(
+                "The channels are flat or all carry the same signal, so there is nothing to "
+                "separate; use a recording with at least two different signals."
+            )
+        solution = METHODS[method](white.samples, seed, progress or Progress())
+    rotation = solution.unmixing / np.linalg.norm(solution.unmixing, axis=1, keepdims=True)
+    unmixing, mixing = rotation @ white.whitener, white.colourer @ np.linalg.inv(rotation)
+    order = np.argsort(-(mixing**2).sum(axis=0), kind="stable")
+    signs = np.sign(mixing[np.abs(mixing).argmax(axis=0), np.arange(len(order))])
+
+    count, length = len(order), signals.shape[1]
+    notices = []
+    if white.rank < len(signals):
+        notices.append(
+            f"The {len(signals)} channels hold only {white.rank} independent signals (as with an "
+            "average reference or a duplicate), which caps the components."
+        )
+    if length < _ADVISED_SAMPLES_A_WEIGHT * count**2:
+        notices.append(
+            f"{length:,} samples are few for {count} components "
+            f"({_ADVISED_SAMPLES_A_WEIGHT * count**2:,} are advised), so small ones may be unstable."
+        )
+    if not solution.converged:
+        notices.append(
+            f"{METHOD_TITLES[method]} did not converge in {solution.iterations} iterations; "
+            "check the components, or try another seed or fewer components."
+        )
+    return Unmixed(
+        (unmixing * signs[:, None])[order],
+        (mixing * signs)[:, order],
+        solution.iterations,
+        solution.converged,
+        tuple(notices),
+    )
+
+
+def _checked(data: ArrayLike) -> Floats:
+    signals = np.asarray(data)
+    if signals.ndim != 2 or len(signals) < 2 or signals.dtype.kind not in "fiu":
+        raise LoupeError(
+            f"The data are {signals.dtype} of shape {signals.shape}; give real numbers as "
+            "channels × samples, with at least two channels."
+        )
+    if not np.isfinite(signals.sum(dtype=float)):
+        raise LoupeError("The data hold NaN or infinity; leave those samples out first.")
+    if signals.shape[1] < FEWEST_SAMPLES_A_CHANNEL * len(signals):
+        raise LoupeError(
+            f"{counted(signals.shape[1], 'sample')} cannot separate {len(signals):,} channels; "
+            "give more samples, and check that the array is channels × samples."
+        )
+    return signals

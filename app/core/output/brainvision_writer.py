@@ -1,0 +1,74 @@
+"""BrainVision, streamed as 32-bit floats. pybv needs the whole signal in memory."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..jobs import Progress
+from ..recording.channels import unique_labels
+from ..recording.formats.brainvision import BAD_TYPE
+from ..recording.model import Annotation
+from ..recording.units import display_unit
+from .mne_bridge import inside_range
+from .outgoing import Outgoing
+from .survey import survey, with_filler_marks
+
+_TYPED = re.compile(r"(Stimulus|Response|Event|SyncStatus|Optic|New Segment|Bad Interval)/(.*)")
+
+
+def write_brainvision(signal: Outgoing, path: Path, progress: Progress) -> None:
+    found = survey(signal, progress.part(0.0, 0.4))
+    annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
+    units = [display_unit(channel.unit) for channel in signal.channels]
+    factors = np.array([[unit.factor] for unit in units])
+    data, markers = path.with_suffix(".eeg"), path.with_suffix(".vmrk")
+    with data.open("wb") as file:
+        for _, block in signal.stream(progress.part(0.4, 1.0)):
+            file.write(np.nan_to_num(block / factors).T.astype("<f4", order="C").data)
+
+    common = ["[Common Infos]", "Codepage=UTF-8", f"DataFile={data.name}"]
+    channels = [
+        f"Ch{number}={_field(label)},,1,{_field(unit.symbol) or 'n/a'}"
+        for number, (label, unit) in enumerate(
+            zip(unique_labels(signal.channels), units, strict=True), 1
+        )
+    ]
+    header = [
+        *("Brain Vision Data Exchange Header File Version 1.0", "", *common),
+        *(f"MarkerFile={markers.name}", "DataFormat=BINARY", "DataOrientation=MULTIPLEXED"),
+        *(f"NumberOfChannels={len(channels)}", f"SamplingInterval={1e6 / signal.sfreq!r}", ""),
+        *("[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "", "[Channel Infos]", *channels, ""),
+        *("[Comment]", signal.history),
+    ]
+    entries = [
+        *("Brain Vision Data Exchange Marker File, Version 1.0", "", *common, ""),
+        *("[Marker Infos]", *_markers(signal, annotations)),
+    ]
+    for target, lines in ((path, header), (markers, entries)):
+        target.write_text("\r\n".join([*lines, ""]), "utf-8", newline="")
+
+
+def _markers(signal: Outgoing, annotations: Sequence[Annotation]) -> list[str]:
+    number_of = {channel.name: number for number, channel in enumerate(signal.channels, 1)}
+    date = f",{signal.start:%Y%m%d%H%M%S%f}" if signal.start else ""
+    markers = [f"New Segment,,1,1,0{date}"]
+    for note in annotations:
+        typed = _TYPED.fullmatch(note.text)
+        kind, text = (
+            typed.groups() if typed else (BAD_TYPE if note.is_bad else "Comment", note.text)
+        )
+        first, last = signal.recording.sample_range(note.onset, note.stop)
+        position = min(first, signal.n_samples - 1) + 1
+        channel = number_of.get(note.channel or "", 0)
+        markers.append(f"{kind},{_field(text)},{position},{last - first},{channel}")
+    if any(len(note.text.splitlines()) > 1 for note in annotations):
+        signal.notices.append(
+            "BrainVision markers are one line each, so line breaks became spaces."
+        )
+    return [f"Mk{number}={marker}" for number, marker in enumerate(markers, 1)]
+
+
+def _field(text: str) -> str:
+    return " ".join(text.splitlines()).replace(",", r"\1")

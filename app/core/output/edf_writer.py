@@ -1,0 +1,213 @@
+"""EDF+ and BDF+, streamed. edfio builds the whole file in memory and cannot write gaps."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from ..jobs import Progress
+from ..recording.channels import unique
+from ..recording.model import VOLTAGE_TYPES, Annotation, Channel, Span
+from ..recording.spans import blocks
+from ..recording.units import Unit, display_unit
+from ..wording import listed
+from .edf_fields import (
+    RESERVED_CHARACTERS,
+    FileFields,
+    SignalFields,
+    annotation_entry,
+    annotation_signal,
+    ascii_text,
+    header_bytes,
+    outer_limit,
+    time_stamp,
+)
+from .edf_records import Records, plan_records
+from .outgoing import Outgoing
+from .survey import survey, with_filler_marks
+
+COARSE_STEP = 0.5e-6
+_LARGER_VOLT_UNITS = (Unit("mV", 1e-3), Unit("V", 1.0))
+
+
+class _Scale(NamedTuple):
+    unit: Unit
+    low: str
+    high: str
+    limit: int
+
+    @property
+    def bottom(self) -> float:
+        return float(self.low) * self.unit.factor
+
+    @property
+    def step(self) -> float:
+        return (float(self.high) - float(self.low)) * self.unit.factor / (2 * self.limit - 1)
+
+
+def write_edf(signal: Outgoing, path: Path, progress: Progress, *, width: int) -> Floats:
+    """Write 2 or 3 bytes a sample, with a range for each channel. Returns each one's step."""
+    found = survey(signal, progress.part(0.0, 0.4))
+    rates, records = _rates_and_records(signal, found.gaps)
+    scales = [
+        _scale(channel, low, high, 1 << (8 * width - 1))
+        for channel, low, high in zip(signal.channels, found.lowest, found.highest, strict=True)
+    ]
+    labels = _labels(signal)
+    annotations = with_filler_marks(signal, found, records.filler)
+    slot, texts = _annotation_slots(signal, records, annotations, labels, width)
+    counts = [round(records.samples * rate / signal.sfreq) for rate in rates]
+    fields = [
+        SignalFields(
+            label=labels[row],
+            transducer="",
+            unit=scale.unit.symbol,
+            low=scale.low,
+            high=scale.high,
+            digital_low=-scale.limit,
+            digital_high=scale.limit - 1,
+            prefiltering=f"{signal.bands[row]} {signal.history}".strip() * signal.is_changed(row),
+            samples=counts[row],
+        )
+        for row, scale in enumerate(scales)
+    ]
+    note = "EEG_Loupe:" + ("processed" if signal.steps else "unchanged")
+    about = FileFields(
+        width,
+        signal.subject,
+        signal.start,
+        note,
+        len(records.runs) == 1,
+        records.count,
+        records.seconds,
+    )
+    at_once = max(signal.recording.block_length() // records.samples, 1)
+    pieces = [
+        (first + begin * records.samples, end - begin)
+        for first, count in records.runs
+        for begin, end in blocks(0, count, at_once)
+    ]
+    with path.open("wb") as file:
+        file.write(header_bytes(about, [*fields, annotation_signal(width, slot)]))
+        for first, count in progress.part(0.4, 1.0).each(pieces):
+            last = first + count * records.samples
+            block = signal.read(first, last)
+            columns = []
+            for row, scale in enumerate(scales):
+                slow = rates[row] < signal.sfreq
+                values = signal.read_slow(row, first, last) if slow else block[row]
+                columns.append(_digitized(values, scale, width).reshape(count, -1))
+            text = b"".join(next(texts) for _ in range(count))
+            file.write(np.hstack([*columns, np.frombuffer(text, np.uint8).reshape(count, -1)]).data)
+    _report_steps(signal, scales, width)
+    return np.array([scale.step for scale in scales])
+
+
+def _rates_and_records(signal: Outgoing, gaps: list[Span]) -> tuple[list[float], Records]:
+    rates = [channel.sfreq for channel in signal.channels]
+    records = plan_records(rates, signal.sfreq, signal.n_samples, gaps)
+    starts = np.array([signal.first + first for first, _ in records.runs])
+    shares = np.outer(starts, list(set(rates))) / signal.sfreq
+    if np.abs(shares - shares.round()).max() > 1e-6:
+        signal.notices.append(
+            "The range does not start on a sample of the slower channels, so they are written at "
+            f"{signal.sfreq:g} Hz."
+        )
+        rates = [signal.sfreq] * len(rates)
+        records = plan_records(rates, signal.sfreq, signal.n_samples, gaps)
+    if records.rate_error:
+        signal.notices.append(
+            f"EDF cannot state {signal.sfreq:.10g} Hz exactly; its times drift by "
+            f"{records.rate_error * signal.duration * 1000:.2g} ms over the file."
+        )
+    return rates, records
+
+
+def _scale(channel: Channel, low: float, high: float, limit: int) -> _Scale:
+    unit = display_unit(channel.unit)
+    if channel.type == "stim" and low == int(low) and high == int(high):
+        # Codes stay whole numbers only at a step of exactly one.
+        bottom = int(low) if limit < 1 << 16 and high >= limit else -limit
+        if bottom <= low and high < bottom + 2 * limit and bottom + 2 * limit < 1e8:
+            return _Scale(unit, str(bottom), str(bottom + 2 * limit - 1), limit)
+    for candidate in (unit, *(_LARGER_VOLT_UNITS if channel.unit == "V" else ())):
+        room = 1.0 if high == low else 0.0
+        lower = outer_limit(low / candidate.factor - room, upward=False)
+        upper = outer_limit(high / candidate.factor + room, upward=True)
+        if lower and upper:
+            return _Scale(candidate, lower, upper, limit)
+    raise LoupeError(
+        f"{channel.name} reaches {max(abs(low), abs(high)):.3g} {channel.unit}, which EDF cannot "
+        "hold; leave that channel out, or export to FIF."
+    )
+
+
+def _digitized(values: Floats, scale: _Scale, width: int) -> np.ndarray:
+    """Return the samples' bytes. Filler is as near to zero as the range allows."""
+    steps = np.subtract(values, scale.bottom, dtype=float)
+    steps[np.isnan(steps)] = -scale.bottom
+    steps *= 1 / scale.step
+    np.rint(steps, out=steps).clip(0, 2 * scale.limit - 1, out=steps)
+    steps -= scale.limit
+    if width == 2:
+        return steps.astype("<i2").view(np.uint8)
+    return steps.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3].ravel()
+
+
+def _labels(signal: Outgoing) -> list[str]:
+    wanted = [channel.label or channel.name for channel in signal.channels]
+    labels = [ascii_text(label)[:16].strip() for label in wanted]
+    if labels != wanted:
+        if len(set(labels)) < len(set(wanted)):
+            labels = unique(label[:10] if labels.count(label) > 1 else label for label in labels)
+        changes = (f"{old} to {new}" for old, new in zip(wanted, labels, strict=True) if old != new)
+        signal.notices.append(f"EDF labels are 16 plain letters, which changed {listed(changes)}.")
+    return labels
+
+
+def _annotation_slots(
+    signal: Outgoing,
+    records: Records,
+    annotations: Sequence[Annotation],
+    labels: Sequence[str],
+    width: int,
+) -> tuple[int, Iterator[bytes]]:
+    """Return the size of a record's annotation signal, and each record's content for it."""
+    origin = Decimal(signal.start.microsecond if signal.start else 0).scaleb(-6)
+    label_of = {channel.name: label for channel, label in zip(signal.channels, labels, strict=True)}
+    entries = deque(annotation_entry(n, origin, label_of.get(n.channel or "")) for n in annotations)
+    if any(RESERVED_CHARACTERS.search(note.text) for note in annotations):
+        signal.notices.append("Control characters that EDF+ reserves became spaces in annotations.")
+    longest_stamp = len(f"+{int(signal.duration) + 100}.1234567\x14\x14\0")
+    room = sum(map(len, entries)) // records.count + max(map(len, entries), default=0)
+    size = -(-(longest_stamp + room + 1) // width) * width
+
+    def contents() -> Iterator[bytes]:
+        for first in records.firsts().tolist():
+            content = time_stamp(origin + first * records.seconds / records.samples) + b"\x14\x14\0"
+            while entries and len(content) + len(entries[0]) <= size:
+                content += entries.popleft()
+            yield content.ljust(size, b"\0")
+
+    return size, contents()
+
+
+def _report_steps(signal: Outgoing, scales: Sequence[_Scale], width: int) -> None:
+    steps = {
+        channel.name: scale.step
+        for channel, scale in zip(signal.channels, scales, strict=True)
+        if channel.type in VOLTAGE_TYPES and channel.unit == "V"
+    }
+    if coarse := [name for name, step in steps.items() if step > COARSE_STEP]:
+        finer = "FIF keeps" if width == 3 else "BDF and FIF keep"
+        signal.notices.append(
+            f"The step size reaches {max(steps.values()) * 1e6:.2g} µV (in {listed(coarse)}); "
+            f"{finer} finer detail."
+        )
+    elif steps:
+        signal.notices.append(f"The step size is at most {max(steps.values()) * 1e6:.2g} µV.")

@@ -1,0 +1,58 @@
+"""FIF, streamed through MNE's writer."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..jobs import Progress
+from ..recording.formats.mne_objects import EXACT_DURATION, EXACT_ONSET
+from ..recording.model import Annotation
+from .mne_bridge import StreamedRaw, inside_range, to_annotations
+from .outgoing import Outgoing
+from .survey import survey, with_filler_marks
+
+_BUFFER_SECONDS = 10.0
+_BEYOND_LATIN_1 = re.compile("[^\0-\xff]")
+
+
+def write_fif(signal: Outgoing, path: Path, progress: Progress) -> None:
+    found = survey(signal, progress.part(0.0, 0.3))
+    annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
+    raw = StreamedRaw(signal, progress.part(0.3, 1.0))
+    extras = _exact_times(signal, annotations)
+    raw.set_annotations(
+        to_annotations(_escaped(annotations), signal.channels, extras), verbose="error"
+    )
+    seconds = min(_BUFFER_SECONDS, signal.recording.block_length() / signal.sfreq, signal.duration)
+    # MNE insists on a lower-case suffix.
+    raw.save(path.with_suffix(".fif"), buffer_size_sec=seconds, verbose="error")
+    path.with_suffix(".fif").rename(path)
+
+
+def _exact_times(signal: Outgoing, annotations: list[Annotation]) -> list[dict[str, float]] | None:
+    """FIF rounds times to float32, which after hours is off by samples; keep the true ones too."""
+    times = np.array([(note.onset, note.stop) for note in annotations]).ravel()
+    error = float(np.abs(times.astype(np.float32) - times).max(initial=0))
+    if error * signal.sfreq < 0.1:
+        return None
+    signal.notices.append(
+        f"FIF rounds late annotation times by up to {error * 1000:.2g} ms; the exact ones are in "
+        f"each annotation's extras, as {EXACT_ONSET} and {EXACT_DURATION}."
+    )
+    return [{EXACT_ONSET: note.onset, EXACT_DURATION: note.duration} for note in annotations]
+
+
+def _escaped(annotations: list[Annotation]) -> list[Annotation]:
+    """FIF text is Latin-1. MNE restores other letters only from references of six digits."""
+    if not any(
+        _BEYOND_LATIN_1.search(note.text) or "&#" in note.text or "{COLON}" in note.text
+        for note in annotations
+    ):
+        return annotations
+    special = re.compile(f"[&{{]|{_BEYOND_LATIN_1.pattern}")
+    return [
+        replace(note, text=special.sub(lambda match: f"&#{ord(match[0]):06};", note.text))
+        for note in annotations
+    ]

@@ -1,0 +1,189 @@
+"""Our signals and components as MNE's objects."""
+
+from collections.abc import Sequence
+from datetime import UTC
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..arrays import Floats
+from ..jobs import Progress
+from ..memory import check_memory
+from ..recording.channels import unique_labels
+from ..recording.formats.mne_objects import UNITS
+from ..recording.model import Annotation, Channel
+from ..recording.recording import Recording
+from ..recording.sites import FIDUCIALS
+from ..review.snapshot import Snapshot
+from ..review.state import Judged
+from ..wording import counted
+from .outgoing import Outgoing
+from .survey import survey, with_filler_marks
+
+_UNIT_CODES = {unit: code for code, unit in UNITS.items()}
+_NO_UNIT = -1
+_LABEL_KEYS = {
+    "eye": "eog",
+    "heart": "ecg",
+    "line noise": "line_noise",
+    "channel noise": "ch_noise",
+}
+
+
+class StreamedRaw(mne.io.BaseRaw):
+    """Lets MNE's writer pull an outgoing signal through in buffers."""
+
+    def __init__(self, signal: Outgoing, progress: Progress) -> None:
+        super().__init__(
+            outgoing_info(signal),
+            last_samps=[signal.n_samples - 1],
+            # A function, because MNE copies the extras.
+            raw_extras=[{"read": lambda first, last: _pulled(signal, first, last, progress)}],
+            orig_format="double",
+            verbose="error",
+        )
+
+    def _read_segment_file(
+        self, data: Floats, idx: Any, fi: int, start: int, stop: int, cals: Floats, mult: Any
+    ) -> None:
+        data[:] = self._raw_extras[fi]["read"](start, stop)[idx]
+
+
+def _pulled(signal: Outgoing, first: int, last: int, progress: Progress) -> Floats:
+    progress.report(first / signal.n_samples)
+    return np.nan_to_num(signal.read(first, last), copy=False)
+
+
+def to_raw(signal: Outgoing) -> mne.io.RawArray:
+    needed = 16 * signal.n_samples * len(signal.channels)
+    check_memory(needed, "An MNE Raw of this recording", "export it to FIF, which MNE reads lazily")
+    found = survey(signal, Progress())
+    data = np.empty((len(signal.channels), signal.n_samples))
+    for first, block in signal.stream(Progress()):
+        data[:, first : first + block.shape[1]] = np.nan_to_num(block)
+    raw = mne.io.RawArray(data, outgoing_info(signal), verbose="error")
+    annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
+    return raw.set_annotations(to_annotations(annotations, signal.channels), verbose="error")
+
+
+def inside_range(signal: Outgoing, annotations: Sequence[Annotation]) -> list[Annotation]:
+    """Drop what lies outside the samples, for formats that cannot hold it."""
+    inside = [note for note in annotations if note.stop >= 0 and note.onset <= signal.duration]
+    if outside := len(annotations) - len(inside):
+        signal.notices.append(
+            f"Left out, as this format cannot hold times outside the recording: "
+            f"{counted(outside, 'annotation')}."
+        )
+    return inside
+
+
+def to_annotations(
+    annotations: Sequence[Annotation],
+    channels: Sequence[Channel],
+    extras: list[dict[str, float]] | None = None,
+) -> mne.Annotations:
+    label_of = dict(zip((c.name for c in channels), unique_labels(channels), strict=True))
+    return mne.Annotations(
+        [note.onset for note in annotations],
+        [note.duration for note in annotations],
+        [note.text for note in annotations],
+        ch_names=[(label_of[note.channel],) if note.channel else () for note in annotations],
+        extras=extras,
+    )
+
+
+def outgoing_info(signal: Outgoing) -> mne.Info:
+    info = channel_info(signal.recording, signal.channels)
+    if signal.options.anonymize:
+        info = mne.io.anonymize_info(info, verbose="error")
+    subject = signal.subject
+    first_name, _, last_name = subject.name.rpartition(" ")
+    person = {
+        "his_id": subject.code,
+        "first_name": first_name,
+        "last_name": last_name,
+        "sex": {"M": 1, "F": 2}.get(subject.sex),
+        "birthday": subject.birth_date,
+    }
+    info["subject_info"] = {key: value for key, value in person.items() if value} or None
+    info["experimenter"] = subject.technician or None
+    info["description"] = f"{signal.history}. {subject.visit_notes}".strip()
+    # FIF counts seconds from 1970 in 32 bits.
+    dated = signal.start and 1902 <= signal.start.year <= 2037
+    info.set_meas_date(signal.start.replace(tzinfo=UTC) if signal.start and dated else None)
+    if signal.start and not dated:
+        signal.notices.append(f"FIF cannot hold a date in {signal.start.year}, so it has none.")
+    band = max(signal.bands, key=bool)
+    with info._unlock():
+        info["highpass"] = max(info["highpass"], band.highpass or 0)
+        info["lowpass"] = min(info["lowpass"], band.lowpass or np.inf)
+    return info
+
+
+def channel_info(recording: Recording, channels: Sequence[Channel]) -> mne.Info:
+    """Describe the channels, keeping what a FIF source knows about MEG sensors."""
+    names, known = unique_labels(channels), recording.header.mne_info
+    types = [channel.type for channel in channels]
+    if known and {"mag", "grad"} & set(types) and set(names) <= set(known["ch_names"]):
+        picks = [known["ch_names"].index(name) for name in names]
+        info = mne.pick_info(known, picks, verbose="error")
+        for described in info["chs"]:
+            described["cal"] = described["range"] = 1.0
+    else:
+        info = mne.create_info(names, recording.sfreq, types)
+        for described, channel in zip(info["chs"], channels, strict=True):
+            described["unit"] = _UNIT_CODES.get(channel.unit, _NO_UNIT)
+        positions = {
+            name: np.array(channel.position)
+            for name, channel in zip(names, channels, strict=True)
+            if channel.position and channel.type in ("eeg", "seeg", "ecog")
+        }
+        if positions:
+            montage = mne.channels.make_dig_montage(positions, *FIDUCIALS, coord_frame="head")
+            info.set_montage(montage, on_missing="ignore", verbose="error")
+        if known:
+            with info._unlock():
+                for key in ("highpass", "lowpass", "line_freq", "custom_ref_applied"):
+                    info[key] = known[key]
+    info["bads"] = [name for name, channel in zip(names, channels, strict=True) if channel.bad]
+    return info
+
+
+def to_ica(snapshot: Snapshot, judged: Judged) -> mne.preprocessing.ICA:
+    """Return an ICA whose ``apply`` and ``get_sources`` give what ours do."""
+    decomposition = judged.decomposition
+    channels = [snapshot.channels[pick] for pick in decomposition.picks]
+    count = decomposition.n_components
+    units = np.array([channel.unit for channel in channels])
+    power = (decomposition.mixing**2).sum(axis=1)
+    scales = np.array([np.sqrt(power[units == unit].mean()) for unit in units])
+    left, strengths, axes = np.linalg.svd(decomposition.unmixing * scales)
+    # MNE lists principal axes by falling variance, where the unmixing is weakest.
+    order = np.r_[np.arange(count)[::-1], np.arange(count, len(channels))]
+
+    ica = mne.preprocessing.ICA(
+        count, method="infomax", fit_params={"extended": True}, verbose="error"
+    )
+    ica.info = channel_info(snapshot.recording, channels)
+    ica.info["bads"] = []
+    with ica.info._unlock():
+        ica.info["projs"] = []
+    ica.ch_names = list(ica.info["ch_names"])
+    ica.current_fit = "raw"
+    ica.n_components_, ica.n_iter_, ica.reject_ = count, decomposition.iterations, None
+    ica.n_samples_ = round(decomposition.fitted_seconds * snapshot.recording.sfreq)
+    ica.pre_whitener_ = scales[:, None]
+    ica.pca_mean_ = np.zeros(len(channels))
+    ica.pca_components_ = axes[order]
+    ica.pca_explained_variance_ = np.pad(strengths[::-1] ** -2.0, (0, len(channels) - count))
+    ica.unmixing_matrix_ = (left * strengths)[:, ::-1]
+    ica.mixing_matrix_ = np.linalg.inv(ica.unmixing_matrix_)
+    ica._update_ica_names()
+    ica.exclude = judged.rejected
+    for index, decision in enumerate(judged.decisions):
+        if decision.label:
+            ica.labels_.setdefault(_LABEL_KEYS.get(decision.label, decision.label), []).append(
+                index
+            )
+    return ica

@@ -1,0 +1,39 @@
+"""Writing a simulated recording with its truth beside it."""
+
+from pathlib import Path
+
+from ..atomic import staged
+from ..errors import LoupeError, os_reason
+from ..folders import data_folder
+from ..jobs import Progress
+from ..review.log import Log
+from ..simulate.artifacts import simulate_artifacts
+from ..simulate.simulation import Simulation
+from .export import check_targets, export
+from .outgoing import ExportOptions
+
+
+def write_simulation(
+    simulation: Simulation, path: Path, progress: Progress, *, overwrite: bool
+) -> list[Path]:
+    recording, truth = simulation.recording(), path.with_name(f"{path.stem}_truth.npz")
+    check_targets(recording, [truth], overwrite=overwrite)
+    export(Log(recording).snapshot, path, ExportOptions(), progress, overwrite=overwrite)
+    with staged(truth) as draft:
+        simulation.write_truth(draft)
+    return [path, truth]
+
+
+def demo_recording(progress: Progress) -> Path:
+    """Return the demo's file. It is written once, so that its review keeps fitting it."""
+    path = data_folder() / "demo" / "simulated-demo.edf"
+    if not path.exists():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise LoupeError(
+                f"{path.parent} cannot be created ({os_reason(error)}); set EEGLOUPE_HOME to a "
+                "folder that can be written."
+            ) from error
+        write_simulation(simulate_artifacts(), path, progress, overwrite=True)
+    return path

@@ -1,0 +1,40 @@
+"""Writing tables in which text stays text, in a spreadsheet too."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..atomic import staged
+from ..recording.model import Annotation
+from ..recording.text import guarded
+
+MISSING = "n/a"
+
+
+def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write straight to ``path``: comma-separated for ``.csv``, otherwise tab-separated."""
+    is_csv = path.suffix.lower() == ".csv"
+    # Without the byte-order mark, Excel reads a CSV file in the local code page.
+    with path.open("w", encoding="utf-8-sig" if is_csv else "utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="," if is_csv else "\t", lineterminator="\n")
+        writer.writerow(map(_cell, columns))
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with staged(path) as draft:
+        write_rows(draft, columns, rows)
+
+
+def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None:
+    """In the columns of a BIDS ``events.tsv``."""
+    rows = ((note.onset, note.duration, note.text, note.channel) for note in annotations)
+    write_rows(path, ("onset", "duration", "trial_type", "channel"), rows)
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return MISSING
+    if isinstance(value, str):
+        return guarded(value.replace("\r\n", "\n").replace("\r", "\n"))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

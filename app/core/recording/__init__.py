@@ -1,0 +1,1 @@
+"""Recordings as lazy, read-only sources of samples."""

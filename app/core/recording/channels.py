@@ -1,0 +1,172 @@
+"""Turning a file's channel descriptions into named, typed and scaled channels."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import LoupeError
+from ..wording import listed
+from .labels import Label, parse_label
+from .layouts import looks_like_scalp_name, recognize_layout
+from .model import ELECTRODE_TYPES, VOLTAGE_TYPES, Channel
+from .placement import cap_positions, placed
+from .sites import EARS, find_site
+from .source import StoredChannel
+from .units import Unit, is_other_quantity, parse_unit
+
+_ASSUMED_UNIT = Unit("V", 1e-6)
+
+
+class Interpreted(NamedTuple):
+    channels: tuple[Channel, ...]
+    gains: list[float]
+    """From each channel's stored unit to its SI unit."""
+    notices: list[str]
+
+
+def interpret(stored: Sequence[StoredChannel]) -> Interpreted:
+    labels = [parse_label(channel.label) for channel in stored]
+    names = unique([label.name or f"Channel {index + 1}" for index, label in enumerate(labels)])
+    stated = [_stated_type(*pair) for pair in zip(stored, labels, strict=True)]
+    candidates = {
+        index: label.electrode
+        for index, label in enumerate(labels)
+        if stated[index] in (None, "eeg", "seeg", "ecog")
+    }
+    layout = recognize_layout(candidates)
+    sites = {
+        index: site
+        for index, electrode in candidates.items()
+        if index not in layout.types and stated[index] in (None, "eeg")
+        if (site := find_site(electrode))
+    }
+    most_are_named = len(sites) + len(layout.types) >= 0.5 * len(candidates)
+    references = Counter(labels[index].reference for index in candidates)
+
+    channels, gains, assumed, guessed, unknown = [], [], [], [], []
+    for index, (channel, label, name) in enumerate(zip(stored, labels, names, strict=True)):
+        kind = _type_in_context(channel, label, stated[index], layout.types.get(index))
+        if kind is None:
+            kind = "misc" if most_are_named and index not in sites else "eeg"
+            unknown += [name] if kind == "misc" else []
+        guessed += [name] if kind in ("seeg", "ecog") and kind != stated[index] else []
+        unit = parse_unit(channel.unit)
+        if unit is None and kind in VOLTAGE_TYPES and not is_other_quantity(channel.unit):
+            unit = _ASSUMED_UNIT
+            assumed.append(name)
+        if unit is None or kind == "stim":
+            unit = Unit("" if kind == "stim" else channel.unit.strip(), 1.0)
+        bipolar = index in candidates and _is_bipolar(label, references, len(candidates))
+        site = sites.get(index) if kind == "eeg" and not bipolar else None
+        gains.append(unit.factor)
+        channels.append(
+            Channel(
+                name=name,
+                label=channel.label,
+                type=kind,
+                unit=unit.symbol,
+                sfreq=channel.sfreq,
+                site=site.name if site else None,
+                reference=label.reference if index in candidates else None,
+                bipolar=bipolar,
+                position=site.position if site else None,
+                direction=site.direction if site else None,
+                bad=channel.bad,
+            )
+        )
+
+    renamed = [name for name, label in zip(names, labels, strict=True) if name != label.name]
+    notices = [
+        template.format(listed(found))
+        for found, template in (
+            (assumed, "The unit of {} is missing or unknown; µV is assumed."),
+            (renamed, "Channels without a label of their own were named {}."),
+            (guessed, "By their names, {} are taken for intracranial contacts."),
+            (unknown, "The name does not tell the type of {}; typed as misc."),
+        )
+        if found
+    ]
+    positions = {
+        name: channel.position
+        for name, channel in zip(names, stored, strict=True)
+        if channel.position
+    }
+    if not positions and layout.cap:
+        positions = cap_positions(layout.cap)
+        notices.append(f"By the channel names, the positions of the {layout.cap} cap are assumed.")
+    return Interpreted(placed(channels, positions), gains, notices)
+
+
+def unique(names: Iterable[str]) -> list[str]:
+    """Number the repeats of a name: "F1", "F1 (2)"."""
+    wanted = list(names)
+    taken, seen, result = set(wanted), set(), []
+    for name in wanted:
+        candidate, count = name, 1
+        while candidate in seen or (count > 1 and candidate in taken):
+            count += 1
+            candidate = f"{name} ({count})"
+        seen.add(candidate)
+        result.append(candidate)
+    return result
+
+
+def unique_labels(channels: Sequence[Channel]) -> list[str]:
+    """Return the names by which other programs know these channels."""
+    return unique(channel.label or channel.name for channel in channels)
+
+
+def find_channels(channels: Sequence[Channel], wanted: Iterable[str | int]) -> list[int]:
+    """Return the index of each channel, given by name, label or index."""
+    index_of: dict[str | int, int] = {}
+    for index, channel in reversed(list(enumerate(channels))):
+        index_of[channel.label.lower()] = index_of[channel.name.lower()] = index
+    index_of |= {label: index for index, label in enumerate(unique_labels(channels))}
+    index_of |= {channel.name: index for index, channel in enumerate(channels)}
+    index_of |= {index: index for index in range(len(channels))}
+    picks = []
+    for key in [wanted] if isinstance(wanted, str) else wanted:
+        pick = index_of.get(key, index_of.get(str(key).lower()))
+        if pick is None:
+            known = listed((channel.name for channel in channels), limit=8)
+            raise LoupeError(f"There is no channel {key!r}; the channels are {known}.")
+        picks.append(pick)
+    return picks
+
+
+def retyped(channel: Channel, kind: str) -> Channel:
+    """Return the channel with another type, and the scalp site that goes with that."""
+    site = find_site(parse_label(channel.label).electrode)
+    if kind == "eeg" and site and channel.position is None and not channel.bipolar:
+        channel = replace(channel, site=site.name, position=site.position, direction=site.direction)
+    return replace(channel, type=kind)
+
+
+def _stated_type(channel: StoredChannel, label: Label) -> str | None:
+    # Converters type every input as a brain channel, so an ECG's name outweighs that.
+    if channel.type in ELECTRODE_TYPES and label.type in ("ecg", "eog", "emg", "stim"):
+        return label.type
+    if channel.type:
+        return channel.type
+    if label.type in (None, "eeg") and is_other_quantity(channel.unit):
+        return "misc"
+    unit = parse_unit(channel.unit)
+    return {"T": "mag", "T/m": "grad"}.get(unit.symbol if unit else "", label.type)
+
+
+def _type_in_context(
+    channel: StoredChannel, label: Label, stated: str | None, of_series: str | None
+) -> str | None:
+    if of_series and (stated is None or (stated == "eeg" and channel.position is None)):
+        return of_series
+    return stated or ("eeg" if looks_like_scalp_name(label.electrode) else None)
+
+
+def _is_bipolar(label: Label, references: Counter[str | None], n_electrodes: int) -> bool:
+    if label.reference is None:
+        return False
+    if label.reference in EARS:
+        return label.electrode in EARS and references[label.reference] < 0.5 * n_electrodes
+    shared = references[label.reference]
+    return shared < 3 or shared < 0.7 * n_electrodes

@@ -1,0 +1,48 @@
+"""Calling another library's reader, so that its errors and warnings reach the user plainly."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+from ...errors import LoupeError, first_line
+
+_HARMLESS = ("naming conventions", "Complex objects (like classes)", "MNE-Python's")
+
+
+def require(path: Path, *modules: str) -> None:
+    """Refuse a format whose optional reader is not installed."""
+    for module in modules:
+        if find_spec(module) is None:
+            raise LoupeError(
+                f"Reading {path.name} needs the package {module}; install it with "
+                f"'pip install {module}', or EEG Loupe with its extra [formats]."
+            )
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[list[str]]:
+    """Yield a list that holds the library's warnings, as notices, once the block ends."""
+    notices: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield notices
+        except (LoupeError, MemoryError):
+            raise
+        except Exception as error:  # Readers fail on damaged files with errors of any type.
+            raise LoupeError(
+                f"{path.name} cannot be read as {kind} ({first_line(error)}); check that it is "
+                "complete, with all its companion files beside it."
+            ) from error
+    messages = [
+        " ".join(str(warning.message).split())
+        for warning in caught
+        if issubclass(warning.category, RuntimeWarning | UserWarning)
+    ]
+    notices += [
+        f"The {kind} reader says: {message}"
+        for message in dict.fromkeys(messages)
+        if not any(phrase in message for phrase in _HARMLESS)
+    ]

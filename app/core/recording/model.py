@@ -1,0 +1,84 @@
+"""The small values that describe a recording."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, TypeAlias
+
+Point: TypeAlias = tuple[float, float, float]
+
+ELECTRODE_TYPES = ("eeg", "seeg", "ecog")
+BRAIN_TYPES = (*ELECTRODE_TYPES, "mag", "grad")
+VOLTAGE_TYPES = (*ELECTRODE_TYPES, "eog", "ecg", "emg")
+CHANNEL_TYPES = (*BRAIN_TYPES, "eog", "ecg", "emg", "resp", "stim", "misc")
+
+
+class Span(NamedTuple):
+    """Seconds from the recording's start; ``stop`` is not included."""
+
+    start: float
+    stop: float
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A note on the timeline, for one channel or (``channel`` is None) for all."""
+
+    onset: float
+    duration: float
+    text: str
+    channel: str | None = None
+
+    @property
+    def stop(self) -> float:
+        return self.onset + self.duration
+
+    @property
+    def is_bad(self) -> bool:
+        """Whether it keeps its span out of analyses. MNE and BIDS use the same prefix."""
+        head = self.text[:4].lower()
+        return head[:3] == "bad" and not head[3:].isalpha()
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One signal of a recording."""
+
+    name: str
+    """Unique in its recording: "Fp1" for the label "EEG FP1-Ref"."""
+    label: str
+    """As the file spells it."""
+    type: str
+    unit: str
+    """Of the values that are read: "V", "T", "T/m", or the file's own text."""
+    sfreq: float
+    """The rate at which the file stores it."""
+    site: str | None = None
+    """Its 10-05 site by the modern name: "T7" for a channel called T3."""
+    reference: str | None = None
+    """The other electrode, where the label names one."""
+    bipolar: bool = False
+    position: Point | None = None
+    """Metres in MNE's head frame: x right, y front, z up."""
+    direction: Point | None = None
+    """Its place on the unit sphere of scalp maps, with the vertex at z = 1."""
+    bad: bool = False
+
+    @property
+    def is_brain(self) -> bool:
+        return self.type in BRAIN_TYPES
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a header says about the person and the visit."""
+
+    name: str = ""
+    code: str = ""
+    sex: str = ""
+    birth_date: date | None = None
+    notes: str = ""
+    """Free text about the person."""
+    visit_code: str = ""
+    technician: str = ""
+    equipment: str = ""
+    visit_notes: str = ""

@@ -1,0 +1,1 @@
+"""The decisions made about a recording."""

@@ -1,0 +1,54 @@
+"""A review at one moment. It never changes, so any thread may work from it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..dsp.derived import Derived
+from ..dsp.filters import Band
+from ..dsp.montages import Derivation, Montage, derive
+from ..ica.excerpt import FitSource
+from ..recording.model import Channel
+from ..recording.recording import Recording
+from .annotations import AnnotationIndex
+from .cleaning import Cleaning
+from .state import State
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    recording: Recording
+    state: State
+    cleaning: Cleaning
+    annotations: Callable[[], AnnotationIndex]
+    """The first call may have to pass through the recording."""
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.state.channels
+
+    def derived(self, matrix: Floats, bands: Sequence[Band] = (), *, cleaned: bool) -> Derived:
+        """Return the signals that ``matrix`` makes of the raw or of the cleaned channels."""
+        if cleaned and self.cleaning.matrix is not None:
+            matrix = matrix @ self.cleaning.matrix
+        return Derived(self.recording, matrix * self.cleaning.gains, bands)
+
+    def derivation(self, montage: Montage) -> Derivation:
+        return derive(montage, self.channels, set(self.usable_channels()))
+
+    def usable_channels(self) -> list[int]:
+        """The brain channels that may enter an average, a map or a spectrum."""
+        judged = self.state.judged
+        left_out = (
+            {item.channel for item in judged.decomposition.left_out_channels} if judged else ()
+        )
+        return [
+            index
+            for index, channel in enumerate(self.channels)
+            if channel.is_brain
+            and (index in self.state.interpolated or not (channel.bad or index in left_out))
+        ]
+
+    def fit_source(self) -> FitSource:
+        bad_spans = self.annotations().bad_spans
+        return FitSource(self.recording, self.channels, self.cleaning.gains, bad_spans)

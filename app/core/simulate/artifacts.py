@@ -1,0 +1,122 @@
+"""A simulated waking EEG with the common artifacts. It is also the demo."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ..arrays import Floats
+from ..recording.model import Annotation
+from ..recording.sites import find_site
+from . import waveforms
+from .head import dipole_map
+from .simulation import Part, Simulation, check_settings
+
+SITES = (
+    *("Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7"),
+    *("C3", "Cz", "C4", "T8", "CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8", "PO3"),
+    *("PO4", "O1", "Oz", "O2"),
+)
+BAD_ELECTRODE = "CP6"
+SFREQ = 256.0
+_MAINS = 50.0
+_BACKGROUND_SOURCES = 18
+# Place, moment, frequency in hertz and largest deviation in µV.
+_RHYTHMS = {
+    "left occipital alpha": ((-0.25, -0.6, 0.2), (-0.2, -1, 0.3), 10.0, 17),
+    "right occipital alpha": ((0.25, -0.6, 0.2), (0.2, -1, 0.3), 10.4, 15),
+    "left mu rhythm": ((-0.45, 0, 0.5), (-0.4, 0.6, 0.7), 11.5, 8),
+    "right mu rhythm": ((0.45, 0, 0.5), (0.4, 0.6, 0.7), 11.0, 7),
+    "frontal theta": ((0.02, 0.35, 0.5), (0, 0.5, 1), 6.0, 8),
+}
+
+
+def simulate_artifacts(duration: float = 120.0, seed: int = 0) -> Simulation:
+    check_settings(duration, seed)
+    random = np.random.default_rng(seed)
+    times = np.arange(round(duration * SFREQ)) / SFREQ
+    directions = np.array([site.direction for name in SITES if (site := find_site(name))])
+    blink_onsets = waveforms.moments(random, times, 1.5, 6)
+    heart = waveforms.heartbeat(random, times)
+    broken = 150 * waveforms.background(random, times)
+    parts = [
+        *_brain(random, times, directions),
+        *_eyes(random, times, directions, blink_onsets),
+        Part("heartbeat", "heart", _scaled(directions @ (-0.8, -0.3, -0.5), 22), heart),
+        *_muscles(random, times, directions),
+        Part(
+            "mains hum",
+            "line noise",
+            _scaled(random.uniform(0.2, 1, len(SITES)), 7),
+            np.sin(2 * np.pi * _MAINS * times),
+        ),
+        Part("bad electrode", "channel noise", 1e-6 * (np.array(SITES) == BAD_ELECTRODE), broken),
+    ]
+    return Simulation(
+        sites=SITES,
+        sfreq=SFREQ,
+        parts=parts,
+        sensor_noise=0.4e-6 * random.standard_normal((len(SITES), len(times))),
+        monitors={"ECG": 1e-3 * heart + 5e-6 * random.standard_normal(len(times))},
+        annotations=[Annotation(0.0, 0.0, "Simulated recording")],
+    )
+
+
+def _scaled(pattern: Floats, microvolts: float) -> Floats:
+    return pattern / np.abs(pattern).max() * microvolts * 1e-6
+
+
+def _brain(random: Generator, times: Floats, directions: Floats) -> list[Part]:
+    parts = [
+        Part(
+            name,
+            "brain",
+            _scaled(dipole_map(directions, place, moment), size),
+            waveforms.rhythm(random, times, frequency),
+        )
+        for name, (place, moment, frequency, size) in _RHYTHMS.items()
+    ]
+    for number in range(_BACKGROUND_SOURCES):
+        # A spiral spreads them evenly over the upper half of the head.
+        up, turn = (number + 0.5) / _BACKGROUND_SOURCES, 2.4 * number
+        outward = np.array(
+            [np.sqrt(1 - up**2) * np.cos(turn), np.sqrt(1 - up**2) * np.sin(turn), up]
+        )
+        moment = outward + 0.6 * random.standard_normal(3)
+        pattern = _scaled(dipole_map(directions, 0.72 * outward, moment), random.uniform(5, 8))
+        parts.append(
+            Part(f"background {number}", "brain", pattern, waveforms.background(random, times))
+        )
+    return parts
+
+
+def _near(directions: Floats, place: tuple[float, float, float], moment: Floats) -> Floats:
+    """The field of a dipole outside the skull, which no layer blurs."""
+    offsets = directions - place
+    return offsets @ moment / np.linalg.norm(offsets, axis=1) ** 3
+
+
+def _eyes(random: Generator, times: Floats, directions: Floats, onsets: Floats) -> list[Part]:
+    def both_eyes(*moment: float) -> Floats:
+        places = ((-0.33, 0.8, -0.55), (0.33, 0.8, -0.55))
+        return np.sum([_near(directions, place, np.array(moment)) for place in places], axis=0)
+
+    return [
+        Part(
+            "blinks",
+            "eye",
+            _scaled(both_eyes(0, 0.6, 1), 170),
+            waveforms.blinks(random, times, onsets),
+        ),
+        Part("saccades", "eye", _scaled(both_eyes(1, 0, 0), 70), waveforms.saccades(random, times)),
+    ]
+
+
+def _muscles(random: Generator, times: Floats, directions: Floats) -> list[Part]:
+    return [
+        Part(
+            f"{side} temporal muscle",
+            "muscle",
+            _scaled(_near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24),
+            waveforms.muscle(random, times),
+        )
+        for side, sign in (("left", -1), ("right", 1))
+    ]

@@ -1,0 +1,1 @@
+"""One set of panels for each job."""
