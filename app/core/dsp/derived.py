@@ -22,6 +22,7 @@ class Derived:
         }
         self._margin = max((band.margin(recording.sfreq) for band in bands), default=0)
         self._picks = np.flatnonzero(matrix.any(axis=0)).tolist()
+        self.n_inputs = len(self._picks)
         self._weights = matrix[:, self._picks]
         self._only_picks = np.array_equal(self._weights, np.eye(len(matrix)))
 

@@ -78,7 +78,7 @@ def derive(montage: Montage, channels: Sequence[Channel], usable: Collection[int
         stored_bipolar = any(channel.bipolar for channel in channels)
         cause = "are stored as bipolar pairs" if stored_bipolar else "have no known scalp sites"
         raise LoupeError(f"{montage.name} needs referential scalp channels, and these {cause}.")
-    chains = montage.chains or _built_in_chains(montage.name, potentials)
+    chains = montage.chains or built_in_chains(montage.name, potentials)
     traces, rows, missing = [], [], []
     for number, chain in enumerate(chains):
         for pair in chain:
@@ -109,7 +109,7 @@ def _definitions() -> dict[str, Any]:
     return json.loads(resource("montages.json").read_text("utf-8"))
 
 
-def _built_in_chains(name: str, potentials: Potentials) -> Sequence[Sequence[Pair]]:
+def built_in_chains(name: str, potentials: Potentials) -> Sequence[Sequence[Pair]]:
     if name not in BUILT_IN:
         allowed = listed(BUILT_IN, limit=len(BUILT_IN), last="or")
         raise LoupeError(f"There is no montage {name!r}; use {allowed}, or one that you saved.")

@@ -16,7 +16,7 @@ _BLOCK_VALUES = 1 << 20
 class Spectrum(NamedTuple):
     frequencies: Floats
     power: Floats
-    """Rows × frequencies, in the signal's unit squared per hertz; NaN where nothing was recorded."""
+    """Rows × frequencies, in the signal's unit squared per hertz; NaN for no signal."""
 
     def band_power(self, low: float, high: float) -> Floats:
         inside = (self.frequencies >= low) & (self.frequencies < high)

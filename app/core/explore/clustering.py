@@ -26,3 +26,13 @@ def by_size(clusters: Ints) -> Ints:
     sizes = np.bincount(clusters[clusters >= 0], minlength=1)
     rank = np.argsort(np.argsort(-sizes, kind="stable"))
     return np.where(clusters >= 0, rank[clusters], -1)
+
+
+def outline(points: Floats) -> Floats:
+    """Return the corners of the convex hull; points on one line are their own outline."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        return points[ConvexHull(points).vertices]
+    except QhullError:
+        return points

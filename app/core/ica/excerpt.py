@@ -98,7 +98,7 @@ def read_excerpt(
         column, follows_at = column + len(samples), last
         flat_spans += flat
     excerpt = Excerpt(data, times, sfreq, breaks, merged(flat_spans))
-    return excerpt.kept(~np.isnan(data).all(axis=0))
+    return excerpt.kept(np.atleast_1d(~np.isnan(data).all(axis=0)))
 
 
 def _usable_chunks(source: FitSource, stride: int) -> list[tuple[int, int]]:

@@ -58,7 +58,7 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
             f"All but {len(rows)} of the brain channels in {name} are flat or broken, so there is "
             "nothing to separate; use a recording with at least two live ones."
         )
-    excerpt = excerpt.kept(~np.isnan(excerpt.data[rows]).any(axis=0))
+    excerpt = excerpt.kept(np.atleast_1d(~np.isnan(excerpt.data[rows]).any(axis=0)))
     _check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
     gross = gross_artifacts(excerpt.data[rows], excerpt.sfreq)
     spans = merged([*excerpt.spans(gross), *excerpt.flat_spans])

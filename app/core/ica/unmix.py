@@ -78,7 +78,7 @@ def unmix(
     if length < _ADVISED_SAMPLES_A_WEIGHT * count**2:
         notices.append(
             f"{length:,} samples are few for {count} components "
-            f"({_ADVISED_SAMPLES_A_WEIGHT * count**2:,} are advised), so small ones may be unstable."
+            f"({_ADVISED_SAMPLES_A_WEIGHT * count**2:,} are advised), so small ones may vary."
         )
     if not solution.converged:
         notices.append(

@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 256
 
 
 def csv_companions(path: Path) -> list[Path]:
-    return [path.with_name(f"{path.stem}_events.tsv"), path.with_suffix(".json")]
+    return [path.with_suffix(".events.tsv"), path.with_suffix(".json")]
 
 
 def write_csv(signal: Outgoing, path: Path, progress: Progress) -> None:

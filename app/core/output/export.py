@@ -56,8 +56,9 @@ def export_targets(path: Path) -> list[Path]:
 
 
 def check_targets(recording: Recording, targets: Iterable[Path], *, overwrite: bool) -> None:
+    sources = [*recording.header.files, *recording.header.sidecars, *filter(None, [recording.path])]
     for target in targets:
-        for source in recording.header.files:
+        for source in sources:
             if source.exists() and (
                 (target.exists() and target.samefile(source))
                 or target.resolve().is_relative_to(source.resolve())

@@ -1,6 +1,9 @@
-"""What was done to a signal, in words for a file's header."""
+"""What an export says about its signal and its subject, in words."""
+
+from datetime import datetime
 
 from ..ica.unmix import METHOD_TITLES
+from ..recording.model import Subject
 from ..review.state import State
 
 
@@ -17,3 +20,18 @@ def cleaning_steps(state: State) -> list[str]:
         names = ", ".join(state.channels[index].name for index in sorted(state.interpolated))
         steps.append(f"interpolated {names}")
     return steps
+
+
+def identity_text(subject: Subject, start: datetime | None) -> str:
+    """Return what in a header could identify a person."""
+    details = {
+        "name": subject.name,
+        "ID": subject.code,
+        "born": subject.birth_date,
+        "recorded": start and start.date(),
+        "visit": subject.visit_code,
+        "technician": subject.technician,
+        "notes": f"{subject.notes} {subject.visit_notes}".strip(),
+    }
+    found = [f"{title} {value}" for title, value in details.items() if value]
+    return ", ".join(found) or "no name, ID or date"

@@ -29,7 +29,7 @@ class Survey:
 def survey(signal: Outgoing, progress: Progress) -> Survey:
     lowest, highest = np.full((2, len(signal.channels)), np.nan)
     judging = [row for row, channel in enumerate(signal.channels) if channel.is_brain]
-    gaps, holes = [], defaultdict(list)
+    gaps, holes = [], defaultdict[int, list[Span]](list)
     for first, block in signal.stream(progress):
         lowest = np.fmin(lowest, np.fmin.reduce(block, axis=1))
         highest = np.fmax(highest, np.fmax.reduce(block, axis=1))

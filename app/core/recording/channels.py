@@ -10,7 +10,7 @@ from ..wording import listed
 from .labels import Label, parse_label
 from .layouts import looks_like_scalp_name, recognize_layout
 from .model import ELECTRODE_TYPES, VOLTAGE_TYPES, Channel
-from .placement import cap_positions, placed
+from .placement import cap_positions, oriented, placed
 from .sites import EARS, find_site
 from .source import StoredChannel
 from .units import Unit, is_other_quantity, parse_unit
@@ -92,6 +92,8 @@ def interpret(stored: Sequence[StoredChannel]) -> Interpreted:
         for name, channel in zip(names, stored, strict=True)
         if channel.position
     }
+    positions, doubts = oriented(positions, {names[index]: site for index, site in sites.items()})
+    notices += doubts
     if not positions and layout.cap:
         positions = cap_positions(layout.cap)
         notices.append(f"By the channel names, the positions of the {layout.cap} cap are assumed.")

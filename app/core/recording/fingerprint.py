@@ -28,6 +28,11 @@ def stamp(path: Path) -> FileStamp:
     return FileStamp(path, status.st_size, status.st_mtime_ns)
 
 
+def largest_file(files: Iterable[Path]) -> Path:
+    """Return the file that holds a recording's samples."""
+    return max(files, key=lambda file: stamp(file).size)
+
+
 def check_unchanged(stamps: Iterable[FileStamp]) -> None:
     for earlier in stamps:
         if stamp(earlier.path) != earlier:

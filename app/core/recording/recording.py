@@ -16,7 +16,8 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..wording import counted, length_text
 from .channels import find_channels, interpret
-from .fingerprint import check_unchanged, file_fingerprint, stamp
+from .fingerprint import check_unchanged, file_fingerprint, largest_file, stamp
+from .import_options import ImportOptions
 from .limits import check_annotation_count, check_size
 from .model import VOLTAGE_TYPES, Annotation, Span
 from .source import Events, Run, Source
@@ -32,8 +33,11 @@ _MOST_VALUES_SEARCHED = 50_000_000
 class Recording:
     """A lazy, read-only EEG recording. Get one from ``eegloupe.load``."""
 
-    def __init__(self, source: Source, path: Path | None = None) -> None:
+    def __init__(
+        self, source: Source, path: Path | None = None, options: ImportOptions | None = None
+    ) -> None:
         header = source.header
+        self.options = options or ImportOptions()
         self.path = path
         self.name = path.name if path else "The recording"
         self.header = header
@@ -54,7 +58,7 @@ class Recording:
         self._run_starts = [run.first for run in self._runs]
         self.breaks = self._run_starts[1:]
         """Samples that do not follow on from the one before: after a gap, or a new epoch."""
-        self.data_file = max(header.files, key=lambda file: stamp(file).size, default=None)
+        self.data_file = largest_file(header.files) if header.files else None
         self._stamps = [stamp(self.data_file)] if self.data_file else []
         self._events: Events | None = None
         self._events_lock = threading.Lock()
@@ -212,9 +216,20 @@ class Recording:
     def _read_events(self) -> Events:
         events = self._source.read_events()
         name_of = {channel.label: channel.name for channel in reversed(self.channels)}
+        # A BIDS table usually repeats the file's own events, with rounded times.
+        own = {
+            (note.text, round(note.onset * self.sfreq) + slack)
+            for note in (events.annotations if self.header.sidecar_annotations else ())
+            for slack in (-1, 0, 1)
+        }
+        beside = [
+            note
+            for note in self.header.sidecar_annotations
+            if (note.text, round(note.onset * self.sfreq)) not in own
+        ]
         annotations = [
             replace(note, channel=name_of.get(note.channel, note.channel)) if note.channel else note
-            for note in events.annotations
+            for note in (*events.annotations, *beside)
         ]
         notices = list(events.notices)
         noted = {round(note.onset * self.sfreq) for note in annotations}

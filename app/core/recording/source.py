@@ -50,6 +50,9 @@ class Header:
     runs: list[Run]
     files: list[Path] = field(default_factory=list)
     """Every file of the recording; none of them may ever be written."""
+    sidecars: list[Path] = field(default_factory=list)
+    """Tables beside it. They are never written either, but may change without harm."""
+    sidecar_annotations: list[Annotation] = field(default_factory=list)
     start: datetime | None = None
     subject: Subject = field(default_factory=Subject)
     notices: list[str] = field(default_factory=list)

@@ -32,7 +32,7 @@ def without(whole: Span, holes: Iterable[Span]) -> list[Span]:
     return result
 
 
-def true_runs(mask: Mask) -> list[tuple[int, int]]:
+def true_runs(mask: Mask | np.bool_) -> list[tuple[int, int]]:
     """Return the first index and the end of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -53,6 +53,20 @@ def runs_from_onsets(stored_firsts: Sequence[int], firsts: Sequence[int], total:
     return runs
 
 
+def runs_from_times(
+    stamps: Sequence[tuple[int, float]], total: int, sfreq: float, shortest_pause: float
+) -> list[Run]:
+    """Find the pauses from the times of some stored samples. A smaller jump is clock drift."""
+    stored, firsts = [0], [0]
+    inside = sorted(stamp for stamp in stamps if 0 <= stamp[0] < total)
+    for (before, then), (at, now) in pairwise(inside):
+        pause = now - then - (at - before) / sfreq
+        if pause > shortest_pause and at > stored[-1]:
+            firsts.append(firsts[-1] + at - stored[-1] + round(pause * sfreq))
+            stored.append(at)
+    return runs_from_onsets(stored, firsts, total)
+
+
 def on_timeline(
     annotations: Iterable[Annotation], runs: Sequence[Run], sfreq: float
 ) -> list[Annotation]:

@@ -1,21 +1,26 @@
 """A recording's annotations with the review's changes, searchable by time."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
+from ..arrays import Floats
 from ..recording.model import Annotation, Span
 from ..recording.spans import merged
-from .sleep import Hypnogram, hypnogram_from
+from .sleep import Hypnogram, hypnogram_from, stage_of
+
+_ONSET = attrgetter("onset")
 
 
 class AnnotationIndex:
     """Immutable and in order of onset. A search costs microseconds, however many there are."""
 
     def __init__(self, annotations: Iterable[Annotation] = ()) -> None:
-        self.all = sorted(annotations, key=lambda note: note.onset)
+        self.all = sorted(annotations, key=_ONSET)
         self.onsets = np.array([note.onset for note in self.all], float)
         self.stops = self.onsets + np.array([note.duration for note in self.all], float)
 
@@ -44,10 +49,24 @@ class AnnotationIndex:
         end = int(np.searchsorted(self.onsets, span.stop))
         return [self.all[i] for i in np.flatnonzero(self.stops[:end] >= span.start).tolist()]
 
-    def position_of(self, annotation: Annotation) -> int | None:
-        first = int(np.searchsorted(self.onsets, annotation.onset))
-        last = int(np.searchsorted(self.onsets, annotation.onset, side="right"))
-        return next((i for i in range(first, last) if self.all[i] == annotation), None)
+    def matching(self, text: str) -> list[Annotation]:
+        """Return those whose text or channel holds ``text``, in any case."""
+        if not text:
+            return self.all
+        needle = text.casefold()
+        return [
+            note for note in self.all if needle in f"{note.text}\n{note.channel or ''}".casefold()
+        ]
+
+    def position_of(
+        self, annotation: Annotation, among: Sequence[Annotation] | None = None
+    ) -> int | None:
+        """Search all, or a part of them in the same order."""
+        notes = self.all if among is None else among
+        first, last = (
+            find(notes, annotation.onset, key=_ONSET) for find in (bisect_left, bisect_right)
+        )
+        return next((index for index in range(first, last) if notes[index] == annotation), None)
 
     def neighbour(self, current: Annotation | None, time: float, step: int) -> Annotation | None:
         """Return the next (``step`` 1) or previous (-1) one, from ``current`` or else ``time``."""
@@ -62,6 +81,12 @@ class AnnotationIndex:
     @cached_property
     def bad_spans(self) -> list[Span]:
         return merged(Span(note.onset, note.stop) for note in self.all if note.is_bad)
+
+    @cached_property
+    def event_spans(self) -> Floats:
+        """The onset and the end of each annotation that is no sleep stage, as n × 2."""
+        is_event = np.array([stage_of(note.text) is None for note in self.all], bool)
+        return np.column_stack([self.onsets, self.stops])[is_event]
 
     @cached_property
     def hypnogram(self) -> Hypnogram:

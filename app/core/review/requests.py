@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from ..errors import LoupeError
 from ..ica.decompose import decompose
 from ..ica.importing import adopt, read_ica
 from ..jobs import Progress
 from ..recording.model import Annotation, Span
+from ..recording.placement import oriented
+from ..recording.position_files import matched_positions
+from ..recording.sites import find_site
 from ..recording.units import parse_unit
-from .edits import AddDecomposition, ChangeAnnotations, SetUnit
+from .edits import AddDecomposition, ChangeAnnotations, SetPositions, SetRejected, SetUnit
+from .log import this_person
 from .sleep import hypnogram_from, making_room, stage_annotation
 from .snapshot import Snapshot
 from .state import IMPORT, Decision, Origin
@@ -71,3 +76,26 @@ def annotated(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
             f"{recording.duration:g} s."
         )
     return added_annotations(snapshot, [note])
+
+
+def toggled_rejection(snapshot: Snapshot, components: Sequence[int]) -> SetRejected:
+    """Reject them all, unless all are rejected already."""
+    judged = snapshot.state.judged
+    keep = judged is not None and set(components) <= set(judged.rejected)
+    return SetRejected(tuple(sorted(components)), not keep, this_person())
+
+
+def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list[str]]:
+    """Return the edit, and notices about it."""
+    channels = snapshot.channels
+    found = matched_positions(path, [channel.label for channel in channels])
+    sites = {
+        c.name: site for c in channels if c.type == "eeg" and (site := find_site(c.site or ""))
+    }
+    positions, notices = oriented({channels[i].name: point for i, point in found.items()}, sites)
+    if not positions:
+        raise LoupeError(
+            f"The positions in {path.name} contradict the channels' names, such as a left one on "
+            "the right; check its axes."
+        )
+    return SetPositions(tuple(found), tuple(positions.values())), notices

@@ -1,15 +1,18 @@
 """The review file: an SQLite database that commits on every edit."""
 
 import hashlib
+import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import quote
 
 from ..atomic import staged
 from ..errors import LoupeError
+from ..recording.import_options import ImportOptions
 from ..recording.recording import Recording
 from ..version import VERSION
 from .codec import UnknownContent, decode, encode
@@ -22,7 +25,7 @@ _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE review (
-    fingerprint TEXT NOT NULL, n_channels INTEGER NOT NULL,
+    fingerprint TEXT NOT NULL, n_channels INTEGER NOT NULL, import_options TEXT NOT NULL,
     cursor INTEGER NOT NULL, revision INTEGER NOT NULL
 );
 CREATE TABLE edits (
@@ -49,7 +52,7 @@ class Store:
         if not self.path.exists():
             return [], 0
         try:
-            with self._connection() as database:
+            with _connection(self.path) as database:
                 database.execute("BEGIN")
                 return self._read(database)
         except UnknownContent as error:
@@ -74,7 +77,7 @@ class Store:
             if self._revision is None:
                 self._create(cursor, edits)
                 return
-            with self._connection() as database:
+            with _connection(self.path) as database:
                 database.execute("BEGIN IMMEDIATE")
                 moved = database.execute(
                     "UPDATE review SET cursor = ?, revision = revision + 1 WHERE revision = ?",
@@ -101,29 +104,30 @@ class Store:
     def _create(self, cursor: int, edits: Sequence[Edit]) -> None:
         if self.path.exists():
             raise self._changed_elsewhere()
-        identity = (self._recording.fingerprint, len(self._recording.channels))
+        recording = self._recording
+        options = json.dumps(recording.options.given())
+        identity = (recording.fingerprint, len(recording.channels), options)
         with staged(self.path) as draft, closing(sqlite3.connect(draft)) as database:
             database.executescript(f"PRAGMA journal_mode = MEMORY; {_SCHEMA}")
-            database.execute("INSERT INTO review VALUES (?, ?, ?, 0)", (*identity, cursor))
+            database.execute("INSERT INTO review VALUES (?, ?, ?, ?, 0)", (*identity, cursor))
             _write(database, 0, edits)
             database.commit()
         self._revision = 0
-
-    @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
-        # "rw" never creates a file. The default rollback journal stays: WAL fails on shares.
-        # The empty authority keeps a network share's name in the path, where SQLite needs it.
-        address = f"file:///{quote(self.path.absolute().as_posix().removeprefix('/'))}?mode=rw"
-        connection = sqlite3.connect(address, _BUSY_SECONDS, isolation_level=None, uri=True)
-        with closing(connection):
-            yield connection
 
     def _read(self, database: sqlite3.Connection) -> tuple[list[Edit], int]:
         if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise self.damaged()
         if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
             raise self._too_new()
-        *identity, cursor, revision = database.execute("SELECT * FROM review").fetchone()
+        *identity, options, cursor, revision = database.execute("SELECT * FROM review").fetchone()
+        if (
+            identity[0] == self._recording.fingerprint
+            and _options(options) != self._recording.options
+        ):
+            raise LoupeError(
+                f"{self.path.name} was made with other import details ({options}); give the same "
+                "ones, or rename the review to start afresh."
+            )
         if identity != [self._recording.fingerprint, len(self._recording.channels)]:
             raise LoupeError(
                 f"{self.path.name} was made for another recording, or this one has changed since; "
@@ -153,6 +157,30 @@ class Store:
             f"The edit was not made, because another window or script has changed "
             f"{self.path.name}; open the recording again, or save this review elsewhere."
         )
+
+
+def stored_import_options(path: Path) -> ImportOptions:
+    """Return how the review's recording was read. What is wrong with the file, ``load`` says."""
+    try:
+        with _connection(path) as database:
+            return _options(database.execute("SELECT import_options FROM review").fetchone()[0])
+    except (sqlite3.Error, ValueError, TypeError):
+        return ImportOptions()
+
+
+def _options(text: str) -> ImportOptions:
+    options = ImportOptions(**json.loads(text))
+    return replace(options, names=tuple(options.names) if options.names else None)
+
+
+@contextmanager
+def _connection(path: Path) -> Iterator[sqlite3.Connection]:
+    # "rw" never creates a file. The default rollback journal stays: WAL fails on shares.
+    # The empty authority keeps a network share's name in the path, where SQLite needs it.
+    address = f"file:///{quote(path.absolute().as_posix().removeprefix('/'))}?mode=rw"
+    connection = sqlite3.connect(address, _BUSY_SECONDS, isolation_level=None, uri=True)
+    with closing(connection):
+        yield connection
 
 
 def _write(database: sqlite3.Connection, first: int, edits: Sequence[Edit]) -> None:

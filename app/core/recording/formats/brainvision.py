@@ -17,7 +17,7 @@ from ..model import Annotation
 from ..source import Run, Source
 from ..text import decode
 from ..timeline import on_timeline, runs_from_onsets
-from .library import reading
+from .library import aliased, reading
 from .mne_objects import RawSource
 from .siblings import sibling
 
@@ -56,8 +56,10 @@ def read_brainvision(path: Path) -> Source:
     if markers is None and (missing := _named(text, "MarkerFile")):
         notices.append(f"The marker file {missing} is missing, so there are no annotations.")
     with reading(path, "BrainVision") as warnings, mne.use_log_level("warning"):
-        overrides = {"data_fname": data.name, "marker_fname": False}
-        raw = mne.io.read_raw_brainvision(path, overrides=overrides)
+        overrides = {"data_fname": str(data.absolute()), "marker_fname": False}
+        is_named_rightly = path.suffix in (".vhdr", ".ahdr")
+        header_file = path if is_named_rightly else aliased(path, ".vhdr")
+        raw = mne.io.read_raw_brainvision(header_file, overrides=overrides)
         marks = _markers(decode(markers.read_bytes())) if markers else []
 
     sfreq = raw.info["sfreq"]

@@ -3,30 +3,41 @@
 MNE's reader for epoched sets keeps one event an epoch, so the fields are read here.
 """
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
 from ...errors import LoupeError
+from ...memory import check_memory
 from ..limits import check_size
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
-from ..source import ArraySource, Events, Header, Source, StoredChannel
+from ..source import ArraySource, Header, Source, StoredChannel
 from ..sphere import in_metres
 from ..timeline import marked_runs, split_at
+from .interleaved import InterleavedSource
 from .library import reading
-from .siblings import sibling
+from .siblings import data_file
+
+
+def read_mat_file(path: Path) -> dict[str, Any]:
+    from pymatreader import read_mat
+
+    check_memory(3 * path.stat().st_size, f"Reading {path.name}", "close other programs")
+    with reading(path, "a MAT file"):
+        return read_mat(path)
+
+
+def set_fields(content: dict[str, Any]) -> dict[str, Any] | None:
+    """Return None for a MAT file that is no EEGLAB set."""
+    fields = content.get("EEG", content)
+    is_set = isinstance(fields, dict) and {"srate", "nbchan", "data"} <= fields.keys()
+    return fields if is_set else None
 
 
 def read_set_fields(path: Path) -> dict[str, Any]:
-    from pymatreader import read_mat
-
-    with reading(path, "an EEGLAB set"):
-        content = read_mat(path)
-    fields = content.get("EEG", content)
-    if not isinstance(fields, dict) or not {"srate", "nbchan", "data"} <= fields.keys():
+    fields = set_fields(read_mat_file(path))
+    if fields is None:
         raise LoupeError(f"{path.name} is a MAT file but no EEGLAB set; choose another file.")
     return fields
 
@@ -37,25 +48,9 @@ def set_labels(fields: dict[str, Any]) -> list[str]:
     return labels if len(labels) == count else [f"EEG {index:03}" for index in range(count)]
 
 
-def read_eeglab(path: Path) -> Source:
-    fields = read_set_fields(path)
+def read_eeglab(path: Path, fields: dict[str, Any]) -> Source:
     with reading(path, "an EEGLAB set"):
         return _source(path, fields)
-
-
-class _FdtSource(Source):
-    def __init__(self, header: Header, data_path: Path, annotations: list[Annotation]) -> None:
-        self.header = header
-        self._path = data_path
-        self._annotations = annotations
-
-    def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
-        count = len(self.header.channels)
-        values = np.fromfile(self._path, "<f4", (last - first) * count, offset=4 * first * count)
-        return values.reshape(-1, count).T[list(picks)].astype(float, order="C")
-
-    def read_events(self) -> Events:
-        return Events(list(self._annotations))
 
 
 def _source(path: Path, fields: dict[str, Any]) -> Source:
@@ -79,7 +74,7 @@ def _source(path: Path, fields: dict[str, Any]) -> Source:
     data = fields["data"]
     source: Source
     if isinstance(data, str):
-        data_path = _data_file(path, data, header.notices)
+        data_path = data_file(path, data, ".fdt", header.notices)
         header.files.append(data_path)
         present = data_path.stat().st_size // (4 * count)
         if present != total:
@@ -88,26 +83,12 @@ def _source(path: Path, fields: dict[str, Any]) -> Source:
                 "the shorter length is used."
             )
         total = min(total, present)
-        source = _FdtSource(header, data_path, annotations)
+        source = InterleavedSource(header, data_path, annotations, dtype="<f4")
     else:
         source = ArraySource(header, np.reshape(data, (count, total), order="F"), annotations)
     runs, annotations[:] = marked_runs(annotations, total, sfreq)
     header.runs = split_at(runs, [*breaks, *range(0, total, max(length, 1))])
     return source
-
-
-def _data_file(path: Path, name: str, notices: list[str]) -> Path:
-    named = path.parent / Path(name.replace("\\", "/")).name
-    if named.is_file() and named.suffix.lower() == ".fdt":
-        return named
-    own = sibling(path, ".fdt")
-    if own is None:
-        raise LoupeError(
-            f"{path.name} needs its samples in {named.with_suffix('.fdt').name}, which is not in "
-            "this folder; put that file beside it."
-        )
-    notices.append(f"{path.name} points to {named.name}, which is missing; {own.name} is used.")
-    return own
 
 
 def _channels(fields: dict[str, Any], sfreq: float) -> list[StoredChannel]:

@@ -6,15 +6,20 @@ import mne
 
 from ...errors import LoupeError
 from ..source import Source
-from .library import reading
+from .library import aliased, reading
 from .mne_objects import RawSource, averages_source, epochs_source
 
 
 def read_fif(path: Path) -> Source:
     with reading(path, "FIF") as notices, mne.use_log_level("warning"):
-        source = _by_content(path)
+        with path.open("rb") as file:
+            is_packed = file.read(2) == b"\x1f\x8b"
+        is_named_rightly = path.name.endswith(".fif.gz" if is_packed else ".fif")
+        source = _by_content(
+            path if is_named_rightly else aliased(path, ".fif" + ".gz" * is_packed)
+        )
     source.header.notices += notices
-    source.header.files = source.header.files or [path]
+    source.header.files = [file.resolve() for file in source.header.files] or [path]
     return source
 
 

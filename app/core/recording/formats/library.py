@@ -1,7 +1,10 @@
 """Calling another library's reader, so that its errors and warnings reach the user plainly."""
 
+import atexit
+import shutil
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,6 +22,23 @@ def require(path: Path, *modules: str) -> None:
                 f"Reading {path.name} needs the package {module}; install it with "
                 f"'pip install {module}', or EEG Loupe with its extra [formats]."
             )
+
+
+def aliased(path: Path, suffix: str, companions: Mapping[str, Path] | None = None) -> Path:
+    """Return the file under the suffix that a reader insists on, with its companions beside it."""
+    wanted = {suffix: path, **(companions or {})}
+    if all(file == path.with_suffix(ending) for ending, file in wanted.items()):
+        return path
+    # Readers come back to the file for every page, so the links last as long as the program.
+    folder = Path(tempfile.mkdtemp(prefix="eegloupe-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for ending, file in wanted.items():
+        link = folder / f"{path.stem}{ending}"
+        try:
+            link.symlink_to(file.absolute())
+        except OSError:  # Windows allows links only to some users.
+            shutil.copyfile(file, link)
+    return folder / f"{path.stem}{suffix}"
 
 
 @contextmanager

@@ -115,7 +115,8 @@ def annotations_from(raw: mne.io.BaseRaw) -> list[Annotation]:
         # The exact times count only while the rounded ones have not been moved since.
         if abs(extras.get(EXACT_ONSET, np.inf) - onset) <= 2e-7 * max(onset, 1):
             onset, duration = extras[EXACT_ONSET], extras[EXACT_DURATION]
-        for name in list(map(str, names)) or [None]:
+        channels: list[str | None] = [*map(str, names)] or [None]
+        for name in channels:
             notes.append(Annotation(float(onset), float(duration), str(text), name))
     return notes
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from ...errors import LoupeError
+
 
 def sibling(path: Path, *suffixes: str) -> Path | None:
     """Return the file beside ``path`` with its stem and one of the suffixes, in either case."""
@@ -11,3 +13,23 @@ def sibling(path: Path, *suffixes: str) -> Path | None:
             if candidate.is_file():
                 return candidate
     return None
+
+
+def data_file(path: Path, named: str, suffix: str, notices: list[str]) -> Path:
+    """Return the file of samples that a header names, or else the one with the header's stem."""
+    wanted = path.parent / (Path(named.replace("\\", "/")).name or path.name)
+    if wanted.is_file() and wanted.suffix.lower() == suffix:
+        return wanted
+    own = sibling(path, suffix)
+    if own is None:
+        raise LoupeError(
+            f"{path.name} needs its samples in {wanted.with_suffix(suffix).name}, which is not in "
+            "this folder; put that file beside it."
+        )
+    notices.append(f"{path.name} points to {wanted.name}, which is missing; {own.name} is used.")
+    return own
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Return the files of a recording that is a folder."""
+    return sorted(path for path in folder.rglob("*") if path.is_file() and path.name[0] != ".")

@@ -1,0 +1,71 @@
+"""A page of signals, reduced to what a screen can show."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..dsp.derived import Derived
+from ..dsp.montages import Derivation, Montage
+from ..jobs import Progress
+from ..recording.model import Span
+from ..recording.spans import blocks
+from ..review.snapshot import Snapshot
+
+_BLOCK_VALUES = 1 << 20
+_FEW = 12
+
+
+class Curves(NamedTuple):
+    times: Floats
+    values: Floats
+    """Rows × points; NaN where the line is lifted."""
+
+
+def arranged(snapshot: Snapshot, montage: Montage, *, hidden_too: bool = False) -> Derivation:
+    """Return a montage's traces in the user's order, without those that the user hid."""
+    derivation, state = snapshot.derivation(montage), snapshot.state
+    rank = {name: place for place, name in enumerate(dict(state.orders).get(montage.name, ()))}
+    names = [trace.name for trace in derivation.traces]
+    rows = sorted(range(len(names)), key=lambda row: rank.get(names[row], len(rank)))
+    return derivation.rows([row for row in rows if hidden_too or names[row] not in state.hidden])
+
+
+def page_curves(signal: Derived, page: Span, columns: int, progress: Progress) -> Curves:
+    """Beyond two samples a column, keep each column's extremes, so that no spike is lost."""
+    recording, sfreq = signal.recording, signal.recording.sfreq
+    first = max(math.floor(page.start * sfreq), 0)
+    last = max(min(math.ceil(page.stop * sfreq) + 1, recording.n_samples), first)
+    per_column = (page.stop - page.start) * sfreq / max(columns, 1)
+    if per_column <= 2 or first == last:
+        return Curves(np.arange(first, last) / sfreq, signal.read(first, last))
+
+    size = math.ceil(per_column)
+    # Bins keep their place in the recording, or the traces would shimmer as they scroll.
+    first -= first % size
+    at_once = max(_BLOCK_VALUES // max(signal.n_inputs, 1) // size, 1) * size
+    parts = [
+        _extremes(signal.read(*span), size) for span in progress.each(blocks(first, last, at_once))
+    ]
+    values = parts[0] if len(parts) == 1 else np.hstack(parts)
+    times = (first - 0.5 + (np.arange(values.shape[1]) + 0.5) * size / 2) / sfreq
+    return Curves(times, values)
+
+
+def _extremes(data: Floats, size: int) -> Floats:
+    """Return each bin's minimum and maximum, in the order in which the signal runs."""
+    if short := -data.shape[1] % size:
+        data = np.pad(data, ((0, 0), (0, short)), mode="edge")
+    bins = data.reshape(len(data), -1, size)
+    if size > _FEW:
+        low, high = np.fmin.reduce(bins, axis=2), np.fmax.reduce(bins, axis=2)
+    else:
+        # NumPy reduces a short last axis slowly.
+        low, high = bins[..., 0].copy(), bins[..., 0].copy()
+        for column in range(1, size):
+            np.fmin(low, bins[..., column], out=low)
+            np.fmax(high, bins[..., column], out=high)
+    rising = bins[..., 0] <= bins[..., -1]
+    pairs: np.ndarray = np.stack([np.where(rising, low, high), np.where(rising, high, low)], axis=2)
+    return pairs.reshape(len(data), -1)

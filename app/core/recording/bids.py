@@ -1,0 +1,108 @@
+"""The BIDS tables beside a recording."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import LoupeError
+from ..wording import counted, listed
+from .annotation_table import table_annotations
+from .labels import parse_label
+from .model import CHANNEL_TYPES
+from .position_files import matched_positions
+from .source import Header
+from .text_table import TextTable
+from .units import is_other_quantity, parse_unit
+
+_TYPES = {
+    **{kind: kind for kind in CHANNEL_TYPES},
+    **dict.fromkeys(("heog", "veog"), "eog"),
+    **{"dbs": "seeg", "trig": "stim", "ekg": "ecg"},
+}
+
+
+def apply_sidecars(header: Header, path: Path) -> None:
+    """A table that cannot be read is skipped with a notice; the recording still opens."""
+    steps: dict[str, Callable[[Header, Path], str]] = {
+        "channels": _channels,
+        "electrodes": _electrodes,
+        "events": add_events,
+    }
+    for kind, step in steps.items():
+        if table := _find(path, kind):
+            use_sidecar(header, table, step)
+
+
+def use_sidecar(header: Header, table: Path, step: Callable[[Header, Path], str]) -> None:
+    header.sidecars.append(table)
+    try:
+        header.notices.append(f"{table.name} gives {step(header, table)}.")
+    except LoupeError as error:
+        header.notices.append(f"Not used: {error}")
+
+
+def add_events(header: Header, path: Path) -> str:
+    events = table_annotations(TextTable(path))
+    header.sidecar_annotations += events.annotations
+    header.notices += events.notices
+    return counted(len(events.annotations), "annotation")
+
+
+def _find(path: Path, kind: str) -> Path | None:
+    """Take the table named after the file, or the most specific whose entities all fit it."""
+    stem = path.name.removesuffix(".gz").removesuffix(
+        path.with_name(path.name.removesuffix(".gz")).suffix
+    )
+    *entities, suffix = stem.split("_")
+    if (own := path.with_name(f"{stem}_{kind}.tsv")).is_file():
+        return own
+    is_bids = suffix in ("eeg", "ieeg", "meg")
+    fitting = {}
+    for table in sorted(path.parent.glob(f"*{kind}.tsv")):
+        *words, last = table.stem.split("_")
+        wanted = {word for word in words if not word.startswith("space-")}
+        if last == kind and wanted <= set(entities if is_bids else ()):
+            fitting[table] = len(wanted)
+    return max(fitting, key=lambda table: fitting[table], default=None)
+
+
+def _channels(header: Header, path: Path) -> str:
+    rows = {record.get("name", ""): record for _, record in TextTable(path).records(["name"])}
+    by_name = {parse_label(name).name.lower(): record for name, record in rows.items()}
+    matched, disputed = 0, []
+    for index, channel in enumerate(header.channels):
+        row = rows.get(channel.label) or by_name.get(parse_label(channel.label).name.lower())
+        if row is None:
+            continue
+        matched += 1
+        kind, unit = row.get("type", "").lower(), row.get("units", "")
+        is_stated = parse_unit(channel.unit) or is_other_quantity(channel.unit)
+        # Readers that convert hand over SI units, so only a file's own prefix can be disputed.
+        if (
+            is_stated
+            and channel.unit != "V"
+            and parse_unit(unit) not in (None, parse_unit(channel.unit))
+        ):
+            disputed.append(channel.label)
+        header.channels[index] = replace(
+            channel,
+            type=channel.type if not kind or kind.startswith("meg") else _TYPES.get(kind, "misc"),
+            unit=channel.unit if is_stated else unit or channel.unit,
+            bad=channel.bad or row.get("status", "").lower() == "bad",
+        )
+    if not matched:
+        raise LoupeError(f"{path.name} names none of the recording's channels.")
+    if disputed:
+        header.notices.append(
+            f"{path.name} gives {listed(disputed)} another unit than the recording, "
+            "whose own is used."
+        )
+    bad = sum(channel.bad for channel in header.channels)
+    return f"the types of {counted(matched, 'channel')}, {bad} of them bad"
+
+
+def _electrodes(header: Header, path: Path) -> str:
+    positions = matched_positions(path, [channel.label for channel in header.channels])
+    for index, position in positions.items():
+        header.channels[index] = replace(header.channels[index], position=position)
+    return f"the positions of {counted(len(positions), 'channel')}"

@@ -1,0 +1,116 @@
+"""The text files of OpenBCI and Muse headsets."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import LoupeError
+from ..text_table import TextTable
+from .number_table import Columns
+from .plain import Matrix, in_memory
+from .signal_table import set_times
+from .stamps import Clock
+
+_MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
+_MUSE_RATES = (256.0, 220.0)
+
+
+def headset_matrix(table: TextTable, columns: Columns) -> Matrix | None:
+    """Return None for a table that no headset wrote."""
+    names = columns.names
+    if any("openbci" in line.lower() for line in table.comments):
+        return _openbci(table, columns)
+    if names[:1] == ["timestamps"] and tuple(names[1:5]) == _MUSE_SITES:
+        return _muse_lsl(table.path, columns)
+    if "TimeStamp" in names and all(f"RAW_{site}" in names for site in _MUSE_SITES):
+        return _muse_monitor(table.path, columns)
+    return None
+
+
+def _matrix(kind: str, path: Path, values: Floats, names: list[str]) -> Matrix:
+    matrix = in_memory(kind, path, values)
+    matrix.channels_in, matrix.names, matrix.units = "columns", names, ["uV"]
+    return matrix
+
+
+def _marks(columns: Columns, prefix: str) -> list[tuple[int, str]]:
+    return [
+        (row, f"{codes[row]:g}")
+        for name, codes in zip(columns.names, columns.values.T, strict=False)
+        if name.startswith(prefix)
+        for row in np.flatnonzero(np.nan_to_num(codes)).tolist()
+    ]
+
+
+def _openbci(table: TextTable, columns: Columns) -> Matrix:
+    about, values = "\n".join(table.comments), columns.values
+    rate = re.search(r"sample rate *= *(\d+\.?\d*)", about, re.IGNORECASE)
+    stated = re.search(r"number of channels *= *(\d+)", about, re.IGNORECASE)
+    # The oldest files do not count their channels, but end with three of acceleration.
+    count = int(stated[1]) if stated else max(n for n in (0, 4, 8, 16) if n < values.shape[1])
+    if not 0 < count < values.shape[1]:
+        raise LoupeError(
+            f"{table.path.name} has fewer columns than its header promises; copy it again."
+        )
+    names = columns.names[1 : count + 1] or [f"EXG Channel {index}" for index in range(count)]
+    matrix = _matrix("OpenBCI", table.path, values[:, 1 : count + 1], names)
+    matrix.sfreq = (float(rate[1]) or None) if rate else None
+    matrix.marks = _marks(columns, "Marker")
+    matrix.notices = [notice for notice in columns.notices if "not numeric" not in notice]
+    matrix.notices.append("Only its EXG channels and markers are read.")
+    if matrix.sfreq:
+        matrix.clock = _packet_clock(values[:, 0], matrix.sfreq)
+    return matrix
+
+
+def _packet_clock(counter: Floats, sfreq: float) -> Clock | None:
+    """The first column counts packets and wraps around; a skip in it is lost samples."""
+    if len(counter) < 2 or not np.isfinite(counter).all():
+        return None
+    steps = np.diff(counter)
+    usual = float(np.median(steps))
+    if usual <= 0:
+        return None
+    steps = np.where(steps < 0, steps + np.ptp(counter) + usual, steps) / usual
+    lost = steps > 1.5
+    if lost.mean() > 0.2:
+        return None
+    times = np.cumsum(np.r_[0, np.where(lost, steps, 1)]) / sfreq
+    return Clock(times, (np.flatnonzero(lost) + 1).tolist(), sfreq)
+
+
+def _with_muse_clock(matrix: Matrix, times: Floats) -> Matrix:
+    set_times(matrix, times)
+    rate = matrix.sfreq or 0.0
+    matrix.sfreq = next((usual for usual in _MUSE_RATES if abs(rate / usual - 1) < 0.03), rate)
+    return matrix
+
+
+def _muse_lsl(path: Path, columns: Columns) -> Matrix:
+    picks = [i for i, name in enumerate(columns.names) if i and not name.startswith("Marker")]
+    matrix = _matrix("Muse", path, columns.values[:, picks], [columns.names[i] for i in picks])
+    matrix.marks, matrix.notices = _marks(columns, "Marker"), list(columns.notices)
+    _with_muse_clock(matrix, columns.values[:, 0])
+    matrix.notices += ["Its clock time is UTC."] if matrix.start else []
+    return matrix
+
+
+def _muse_monitor(path: Path, columns: Columns) -> Matrix:
+    names = [f"RAW_{site}" for site in _MUSE_SITES]
+    values = columns.values[:, [columns.names.index(name) for name in names]]
+    # Blinks and markers have rows of their own, without samples.
+    sampled = ~np.isnan(values).all(axis=1)
+    matrix = _matrix("Muse Monitor", path, values[sampled], list(_MUSE_SITES))
+    before = np.maximum(np.cumsum(sampled) - 1, 0).tolist()
+    matrix.marks = [(before[row], text) for marks in columns.texts.values() for row, text in marks]
+    _with_muse_clock(matrix, columns.values[sampled, columns.names.index("TimeStamp")])
+    matrix.notices.append("Only its RAW columns and markers are read.")
+    if matrix.sfreq not in _MUSE_RATES:
+        matrix.names, matrix.types, matrix.units = names, ["misc"] * len(names), ["raw"]
+        matrix.notices.append(
+            f"With {matrix.sfreq:.2g} rows a second it holds single values and no EEG trace, so "
+            "they are typed as misc; set the app's recording interval to Constant for a trace."
+        )
+    return matrix
