@@ -22,6 +22,7 @@ from .core.output.export import Exported, check_targets, export
 from .core.output.ica_file import write_ica
 from .core.output.outgoing import ExportOptions, Outgoing
 from .core.recording.channels import find_channels
+from .core.recording.import_options import ImportOptions
 from .core.recording.load import load_mne, load_path
 from .core.recording.model import Annotation
 from .core.recording.recording import Recording
@@ -36,9 +37,28 @@ if TYPE_CHECKING:
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def load(source: "PathLike | mne.io.BaseRaw") -> Recording:
-    """Open a recording from a path, or wrap an MNE ``Raw``, ``Epochs`` or ``Evoked``."""
-    return load_path(source) if isinstance(source, str | os.PathLike) else load_mne(source)
+def load(
+    source: "PathLike | mne.io.BaseRaw",
+    *,
+    sfreq: float | None = None,
+    unit: str | None = None,
+    names: Iterable[str] | None = None,
+    variable: str | None = None,
+    channels_in: str | None = None,
+) -> Recording:
+    """Open a recording from a path, or wrap an MNE ``Raw``, ``Epochs`` or ``Evoked``.
+
+    The keywords give what a plain table or array does not say about itself.
+    """
+    rate = None if sfreq is None else float(sfreq)
+    options = ImportOptions(
+        rate, unit, None if names is None else tuple(names), variable, channels_in
+    )
+    if isinstance(source, str | os.PathLike):
+        return load_path(source, options)
+    if options.given():
+        raise LoupeError("An MNE object says everything about itself; leave out the keywords.")
+    return load_mne(source)
 
 
 def unmix(

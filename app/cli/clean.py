@@ -16,13 +16,13 @@ from ..core.review.log import Log, this_person
 from ..core.review.state import Judged
 from ..core.wording import listed
 from .flags import add_export, export_options, report_export
-from .opening import add_recording, open_recording
+from .reviewing import add_review, add_to_review, open_review
 from .terminal import shown_progress, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_recording(parser)
     add_export(parser)
+    add_review(parser)
     add = parser.add_argument_group("components").add_argument
     add("--method", choices=list(METHODS), help="default: infomax")
     add("--seed", type=int, metavar="N", help="default: 0")
@@ -30,7 +30,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--reject", type=_rejection, metavar="auto|none|0,3",
         help="default: the review's decisions if it has any, otherwise auto",
     )  # fmt: skip
-    add("--review", type=Path, metavar="F", help="use this review file, and add to it")
     add("--ica", type=Path, metavar="F", help="load this -ica.fif or EEGLAB set instead of fitting")
     add("--save-ica", type=Path, metavar="F", help="also write the ICA as MNE's -ica.fif")
 
@@ -38,11 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     if arguments.ica and (arguments.method or arguments.seed is not None):
         raise LoupeError("--ica loads a finished ICA; leave out --method and --seed.")
-    recording, options = open_recording(arguments), export_options(arguments)
+    log, options = open_review(arguments, may_create=True), export_options(arguments)
+    recording = log.recording
     table = table_beside(arguments.output)
     targets = [*export_targets(arguments.output), table, *filter(None, [arguments.save_ica])]
     check_targets(recording, targets, overwrite=arguments.force)
-    log = Log(recording, arguments.review)
+    add_to_review(log, arguments)
     Outgoing(log.snapshot, options)  # Refuses a bad range or channel before the long work.
 
     _decompose(log, arguments)

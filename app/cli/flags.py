@@ -1,19 +1,21 @@
 """Flags that several commands share."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.output.export import FORMATS, Exported
 from ..core.output.outgoing import ExportOptions
+from .opening import names
 from .terminal import tell
 
 
-def add_target(parser: ArgumentParser) -> None:
+def add_target(parser: ArgumentParser, suffixes: Iterable[str] = FORMATS) -> None:
     parser.add_argument(
         "-o", "--output", required=True, type=Path, metavar="OUT",
-        help=f"the file to write; its suffix names the format ({' '.join(FORMATS)})",
+        help=f"the file to write; its suffix names the format ({' '.join(suffixes)})",
     )  # fmt: skip
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
@@ -46,7 +48,3 @@ def report_export(exported: Exported) -> None:
     tell(exported.notices)
     tell(f"Check this text, which is still in the file: {text}" for text in exported.free_text)
     print(exported.path)
-
-
-def names(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, text.split(","))))

@@ -66,7 +66,7 @@ def _summary(recording: Recording) -> list[str]:
         f"Channels     {len(channels)}: {types}",
         *(
             f"  {c.name:{width}}  {c.type:4}  {c.unit:4}  {c.sfreq:7g} Hz  "
-            f"{'positioned' if c.position else '':10}  {c.label if c.label != c.name else ''}".rstrip()
+            f"{'positioned' if c.position else '':10}  {c.label * (c.label != c.name)}".rstrip()
             for c in channels
         ),
     ]

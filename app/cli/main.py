@@ -14,6 +14,8 @@ _COMMANDS = {
     "info": "describe a recording",
     "clean": "remove artifact components and export the signal",
     "convert": "write the same signal in another format",
+    "annotations": "write the annotations as TSV, CSV or EDF+",
+    "page": "save a page of traces as PDF or PNG, at true scale",
     "simulate": "write a simulated recording with its ground truth",
 }
 _BAD_INPUT = 2
@@ -31,7 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     if words and words[0] in _COMMANDS:
         name = words.pop(0)
-        parser = _Parser(prog=f"eegloupe {name}", description=_COMMANDS[name].capitalize() + ".")
+        parser = _Parser(
+            prog=f"eegloupe {name}",
+            description=f"{_COMMANDS[name][0].upper()}{_COMMANDS[name][1:]}.",
+        )
     else:
         name, parser = "window", _window_parser()
     # Only the chosen command is imported, so that the window is up sooner.
@@ -49,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _window_parser() -> _Parser:
-    commands = "\n".join(f"  {name:10} {purpose}" for name, purpose in _COMMANDS.items())
+    commands = "\n".join(f"  {name:12} {purpose}" for name, purpose in _COMMANDS.items())
     parser = _Parser(
         prog="eegloupe",
         description="Open the window of EEG Loupe.",

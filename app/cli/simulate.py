@@ -13,7 +13,7 @@ _KINDS = {"artifacts": simulate_artifacts}
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "kind", choices=list(_KINDS), metavar="KIND",
-        help="artifacts: waking EEG with blinks, saccades, heartbeat, muscle, hum and a bad electrode",
+        help="artifacts: waking EEG with eye, heart, muscle, mains and electrode artifacts",
     )  # fmt: skip
     add_target(parser)
     parser.add_argument("--duration", type=float, default=120.0, metavar="S", help="default: 120")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..core.errors import LoupeError
 from ..widgets.display import has_display
-from .opening import add_recording
+from .opening import add_recording, import_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +26,11 @@ def run(arguments: Namespace) -> None:
         return
     from ..widgets.launch import run_window
 
-    run_window(Path(arguments.file) if arguments.file else None, demo=arguments.demo)
+    run_window(
+        Path(arguments.file) if arguments.file else None,
+        import_options(arguments),
+        demo=arguments.demo,
+    )
 
 
 def _clean_demo() -> None:

@@ -1,0 +1,102 @@
+"""Starting the window, from the command line or from a script."""
+
+import os
+import signal
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.errors import LoupeError, first_line
+from ..core.recording.import_options import ImportOptions
+from .display import has_display
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from ..api import Review
+    from .shell.window import MainWindow
+
+
+def run_window(
+    path: Path | None, options: ImportOptions | None = None, *, demo: bool = False
+) -> None:
+    window = new_window()
+    if demo:
+        window.files.open_demo()
+    elif path:
+        window.files.open_path(path, options)
+    _run_until_closed(window)
+
+
+def show(source: object, ica: object = None) -> "Review":
+    """Show a path, a ``Recording``, a ``Review`` or an MNE ``Raw``, until the window is closed.
+
+    ``ica`` is MNE's ``ICA`` or the path of one. Returns the review, which is saved beside the
+    recording if ``source`` is a path.
+    """
+    from ..api import Review, load, log_of
+    from ..core.recording.recording import Recording
+    from ..core.review.location import review_path
+
+    application()
+    if isinstance(source, Review):
+        review = source
+    else:
+        recording = source if isinstance(source, Recording) else load(source)
+        review = Review(
+            recording, review_path(recording) if isinstance(source, str | os.PathLike) else None
+        )
+    if ica is not None:
+        review.load_ica(ica)
+    window = new_window()
+    window.session.open(log_of(review))
+    if review.ica:
+        window.commands["components"].trigger()
+    _run_until_closed(window)
+    return review
+
+
+def application(*, needs_display: bool = True) -> "QApplication":
+    if needs_display and not has_display():
+        raise LoupeError(
+            "There is no display for the window; run it on a desktop, or use a command such as "
+            "'eegloupe clean', which needs none."
+        )
+    os.environ.setdefault("QT_API", "pyside6")
+    os.environ.setdefault("PYQTGRAPH_QT_LIB", "PySide6")
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise LoupeError(
+            f"Qt cannot be loaded ({first_line(error)}); install the system libraries that "
+            "docs/install.md lists."
+        ) from error
+    running = QApplication.instance()
+    if isinstance(running, QApplication):
+        return running
+    made = QApplication(["eegloupe", *(() if has_display() else ("-platform", "offscreen"))])
+    made.setApplicationName("EEG Loupe")
+    return made
+
+
+def new_window() -> "MainWindow":
+    application().setStyle("Fusion")
+    from .shell.window import MainWindow
+
+    return MainWindow()
+
+
+def _run_until_closed(window: "MainWindow") -> None:
+    from PySide6.QtCore import QEventLoop, Qt
+
+    loop = QEventLoop()
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    window.destroyed.connect(loop.quit)
+    window.show()
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    earlier = signal.signal(signal.SIGINT, lambda *_: window.close()) if on_main_thread else None
+    try:
+        loop.exec()
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGINT, earlier)

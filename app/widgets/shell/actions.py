@@ -1,0 +1,186 @@
+"""Commands as data. Menus, toolbars and the shortcut sheet are all built from them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from .controls import literal, plain_tip, styled
+from .session import Session
+from .theme import icon
+
+
+@dataclass(frozen=True)
+class Action:
+    id: str
+    title: str | Callable[[], str]
+    run: Callable[[], object]
+    keys: tuple[str, ...] = ()
+    enabled: Callable[[], object] | None = None
+    """Asked only while a recording is open."""
+    checked: Callable[[], bool] | None = None
+    icon: str | None = None
+    needs_recording: bool = True
+
+
+class Option(NamedTuple):
+    title: str
+    choose: Callable[[], object]
+    checked: bool | None = None
+    obstacle: str | None = None
+    """Why it cannot be chosen."""
+    key: str = ""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A list that is worked out when it opens: a submenu, or a drop-down on a toolbar."""
+
+    id: str
+    title: str
+    options: Callable[[], Sequence[Option | None]]
+    """None is a separator."""
+    current: Callable[[], str] = str
+    needs_recording: bool = True
+
+
+Entry = Action | Choice | None
+Menus = dict[str, list[Entry]]
+
+
+def _always() -> bool:
+    return True
+
+
+class Actions(QObject):
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
+        self._actions: dict[str, tuple[Action, QAction, Callable[[], bool]]] = {}
+        self._choices: dict[str, Choice] = {}
+        self._submenus: list[tuple[Choice, QMenu, Callable[[], bool]]] = []
+        self._drop_downs: list[tuple[Choice, QToolButton]] = []
+        self.by_section: dict[str, list[Action]] = {}
+        for signal in (session.review_changed, session.view_changed, session.selection_changed):
+            signal.connect(self.refresh)
+        session.jobs.changed.connect(self.refresh)
+
+    def __getitem__(self, action_id: str) -> QAction:
+        return self._actions[action_id][1]
+
+    def add(
+        self,
+        menu: QMenu,
+        entries: Iterable[Entry],
+        section: str,
+        in_scope: Callable[[], bool] = _always,
+    ) -> None:
+        """``in_scope`` lets two workspaces give one key different meanings."""
+        menu.addSeparator()
+        for entry in entries:
+            if entry is None:
+                menu.addSeparator()
+            elif isinstance(entry, Choice):
+                self._choices[entry.id] = entry
+                submenu = self._choice_menu(entry, menu)
+                menu.addMenu(submenu)
+                self._submenus.append((entry, submenu, in_scope))
+            else:
+                menu.addAction(self.add_key(entry, section, in_scope))
+
+    def add_key(
+        self, action: Action, section: str, in_scope: Callable[[], bool] = _always
+    ) -> QAction:
+        """Register an action that need not stand in a menu."""
+        made = QAction(self._window)
+        made.setCheckable(action.checked is not None)
+        made.setShortcuts([QKeySequence(key) for key in action.keys])
+        made.triggered.connect(partial(self._run, action.run))
+        self._window.addAction(made)
+        self._actions[action.id] = (action, made, in_scope)
+        self.by_section.setdefault(section, []).append(action)
+        return made
+
+    def button(self, action_id: str, text: str = "", role: str | None = None) -> QToolButton:
+        """Return a button for an action: with ``text``, or else only its icon."""
+        action, made, _ = self._actions[action_id]
+        button = styled(QToolButton(), role or ("" if text else "flat"))
+        made.setIconText(text or title_of(action))
+        button.setDefaultAction(made)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        style = Qt.ToolButtonStyle
+        button.setToolButtonStyle(style.ToolButtonTextOnly if text else style.ToolButtonIconOnly)
+        button.setAccessibleName(title_of(action))
+        button.setObjectName(action_id)
+        if not text:
+            button.setFixedSize(30, 26)
+        return button
+
+    def drop_down(self, choice_id: str) -> QToolButton:
+        choice, button = self._choices[choice_id], QToolButton()
+        button.setMenu(self._choice_menu(choice, button))
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        button.setToolTip(choice.title)
+        button.setAccessibleName(choice.title)
+        button.setObjectName(choice_id)
+        self._drop_downs.append((choice, button))
+        return button
+
+    def fill(self, menu: QMenu, options: Iterable[Option | None]) -> None:
+        menu.setToolTipsVisible(True)
+        for option in options:
+            if option is None:
+                menu.addSeparator()
+                continue
+            made = menu.addAction(literal(option.title) + (f"\t{option.key}" if option.key else ""))
+            made.setCheckable(option.checked is not None)
+            made.setChecked(bool(option.checked))
+            made.setEnabled(option.obstacle is None)
+            made.setToolTip(plain_tip(option.obstacle or ""))
+            made.triggered.connect(partial(self._run, option.choose))
+
+    def refresh(self) -> None:
+        is_open = self._session.is_open
+        for action, made, in_scope in self._actions.values():
+            ready = is_open or not action.needs_recording
+            made.setEnabled(ready and in_scope() and (not action.enabled or bool(action.enabled())))
+            if action.checked:
+                made.setChecked(ready and action.checked())
+            if callable(action.title) or not made.text():
+                made.setText(literal(title_of(action)))
+                made.setToolTip(" ".join([title_of(action), *(f"({k})" for k in action.keys[:1])]))
+        for choice, submenu, in_scope in self._submenus:
+            submenu.setEnabled((is_open or not choice.needs_recording) and in_scope())
+        for choice, button in self._drop_downs:
+            button.setEnabled(is_open)
+            button.setText(f"{literal(choice.current()) if is_open else choice.title} ▾")
+
+    def show_icons(self) -> None:
+        """Icon fonts take a tenth of a second to load, so this waits for the first page."""
+        theme = self._session.theme
+        for action, made, _ in self._actions.values():
+            if action.icon:
+                made.setIcon(icon(action.icon, theme.text, theme.faint))
+
+    def _choice_menu(self, choice: Choice, parent: QWidget) -> QMenu:
+        menu = QMenu(choice.title, parent)
+
+        def rebuild() -> None:
+            menu.clear()
+            self.fill(menu, choice.options())
+
+        menu.aboutToShow.connect(rebuild)
+        return menu
+
+    def _run(self, run: Callable[[], object], *_: object) -> None:
+        self._session.attempt(run)
+        self.refresh()
+
+
+def title_of(action: Action) -> str:
+    return action.title() if callable(action.title) else action.title

@@ -1,0 +1,181 @@
+"""The commands that make, change, import and export annotations."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCompleter, QWidget
+
+from ...core.errors import LoupeError
+from ...core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
+from ...core.recording.model import Annotation
+from ...core.review.annotation_import import Imported, import_annotations
+from ...core.review.edits import ChangeAnnotations
+from ...core.review.requests import annotated
+from ...core.wording import counted
+from ..views.channel_traces import ChannelTraces
+from .actions import Action, Entry
+from .dialogs import Prompt, ask_to_open, ask_to_save
+from .session import Session
+
+_QUICK_TEXTS = {
+    "B": "BAD artifact",
+    "S": "Spike",
+    "Z": "Seizure",
+    "O": "Eyes open",
+    "C": "Eyes closed",
+}
+_MOST_COMPLETIONS = 2000
+
+
+class AnnotationCommands:
+    def __init__(self, window: QWidget, session: Session, traces: ChannelTraces) -> None:
+        self._window, self._session, self._traces = window, session, traces
+        traces.text_requested.connect(self._ask_text)
+
+    def entries(self) -> list[Entry]:
+        session = self._session
+
+        def ready() -> bool:
+            return session.annotations_ready
+
+        def chosen() -> Annotation | None:
+            return session.view.annotation
+
+        return [
+            Action("annotate", "Annotate…", partial(self._annotate, None, False), ("A",), ready),
+            Action(
+                "annotate_channel",
+                "Annotate this channel…",
+                partial(self._annotate, None, True),
+                ("Shift+A",),
+                lambda: ready() and session.view.trace,
+            ),
+            *(
+                Action(
+                    f"mark_{key}",
+                    f"Mark “{text}”",
+                    partial(self._annotate, text, False),
+                    (key,),
+                    ready,
+                )
+                for key, text in _QUICK_TEXTS.items()
+            ),
+            None,
+            Action("rename_annotation", "Rename annotation…", self._rename, ("E",), chosen),
+            Action(
+                "delete_annotation", "Delete annotation", self._delete, ("Del", "Backspace"), chosen
+            ),
+            Action(
+                "fit_annotation",
+                "Move annotation to the marked span",
+                self._fit,
+                ("Ctrl+E",),
+                lambda: chosen() and session.view.marked,
+            ),
+        ]
+
+    def file_entries(self) -> list[Entry]:
+        def ask_import() -> None:
+            kinds = "Annotations and hypnograms (*.tsv *.csv *.txt *.edf *.EDF *.bdf)"
+            ask_to_open(
+                self._window, "Import annotations", self._session.folder(), kinds, self.import_file
+            )
+
+        def ask_export() -> None:
+            proposal = self._session.beside("_annotations.tsv")
+            ask_to_save(
+                self._window, "Export annotations", proposal, ANNOTATION_FORMATS, self._export
+            )
+
+        return [
+            Action(
+                "import_annotations", "Import annotations or a hypnogram…", ask_import, ("Ctrl+I",)
+            ),
+            Action("export_annotations", "Export annotations…", ask_export),
+        ]
+
+    def import_file(self, path: Path) -> None:
+        session, snapshot = self._session, self._session.snapshot
+
+        def add(imported: Imported) -> None:
+            if not imported.added or session.apply(imported.edit):
+                summary = f"Imported {counted(imported.added, 'annotation')} from {path.name}."
+                session.say(" ".join([summary, *imported.notices]))
+
+        session.jobs.start(
+            "import", lambda _: import_annotations(snapshot, path), add, title="Importing"
+        )
+
+    def _export(self, path: Path) -> None:
+        session, snapshot = self._session, self._session.snapshot
+        session.jobs.start(
+            "export annotations",
+            lambda _: write_annotations(snapshot, path, overwrite=True),
+            lambda count: session.say(f"Saved {counted(count, 'annotation')} to {path}."),
+            title="Exporting",
+        )
+
+    def _annotate(self, text: str | None, one_channel: bool) -> None:
+        """On the marked span, or else at the cursor, or else in the middle of the page."""
+        session, view = self._session, self._session.view
+        page = view.page
+        time = (
+            view.cursor
+            if view.cursor is not None and page.start <= view.cursor <= page.stop
+            else None
+        )
+        is_marked = view.marked and view.marked.stop > page.start and view.marked.start < page.stop
+        middle = (page.start + min(page.stop, session.recording.duration)) / 2
+        start, stop = (
+            view.marked if view.marked and is_marked else (middle if time is None else time,) * 2
+        )
+        traces = {trace.name: trace for trace in self._traces.derivation().traces}
+        trace = traces.get(view.trace or "") if one_channel else None
+        channel = session.snapshot.channels[trace.channel].name if trace else None
+        note = Annotation(start, stop - start, text or "", channel)
+        if note.is_bad and not note.duration:
+            raise LoupeError("A bad span needs a duration; drag over it on the traces first.")
+        if text is None:
+            self._ask_text(note, None)
+        else:
+            self._put(note, None)
+
+    def _ask_text(self, note: Annotation, replacing: Annotation | None) -> None:
+        def use(text: str) -> None:
+            if not text.strip():
+                raise LoupeError("An annotation needs a text; type one.")
+            self._put(replace(note, text=text.strip()), replacing)
+
+        where = f"On {note.channel}" if note.channel else "On all channels"
+        hint = f"{where}. A text that starts with BAD keeps the span out of analyses."
+        prompt = Prompt(self._window, "Rename" if replacing else "Annotate", hint, use, note.text)
+        known = {other.text for other in self._session.annotations.all[-_MOST_COMPLETIONS:]}
+        completer = QCompleter(sorted(known | set(_QUICK_TEXTS.values())), prompt)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        prompt.field.setCompleter(completer)
+
+    def _put(self, note: Annotation, replacing: Annotation | None) -> None:
+        session = self._session
+        if note != replacing:
+            edit = (
+                ChangeAnnotations((replacing,), (note,))
+                if replacing
+                else annotated(session.snapshot, note)
+            )
+            session.log.apply(edit)
+        session.look(annotation=note, marked=None)
+
+    def _rename(self) -> None:
+        if note := self._session.view.annotation:
+            self._ask_text(note, note)
+
+    def _delete(self) -> None:
+        if note := self._session.view.annotation:
+            self._session.log.apply(ChangeAnnotations(removed=(note,)))
+
+    def _fit(self) -> None:
+        note, span = self._session.view.annotation, self._session.view.marked
+        if note and span:
+            self._put(replace(note, onset=span.start, duration=span.stop - span.start), note)

@@ -1,0 +1,106 @@
+"""Asking for a file or a line of text, without a nested event loop."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QLineEdit, QWidget
+
+from ...core.errors import LoupeError
+from .controls import column, label
+
+
+class Form(QDialog):
+    """A dialog whose button runs ``submit``. A refusal is shown inside it, and it stays open."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.problem = label(role="warning", wrap=True)
+        self.problem.hide()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setProperty("role", "primary")
+        self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self._try)
+        self.buttons.rejected.connect(self.reject)
+
+    def lay_out(self, *items: QWidget | QLayout) -> None:
+        self.setLayout(column(*items, self.problem, self.buttons, margin=16, spacing=10))
+
+    def submit(self) -> None:
+        raise NotImplementedError
+
+    def complain(self, text: str) -> None:
+        self.problem.setText(text)
+        self.problem.setVisible(bool(text))
+
+    def _try(self) -> None:
+        try:
+            self.submit()
+        except LoupeError as error:
+            self.complain(str(error))
+        else:
+            self.accept()
+
+
+class Prompt(Form):
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        hint: str,
+        on_text: Callable[[str], object],
+        text: str = "",
+    ) -> None:
+        super().__init__(parent, title, "OK")
+        self._on_text = on_text
+        self.field = QLineEdit(text)
+        self.field.setAccessibleName(title)
+        self.field.setMinimumWidth(340)
+        self.field.selectAll()
+        self.lay_out(label(hint, "muted", wrap=True), self.field)
+        self.open()
+
+    def submit(self) -> None:
+        self._on_text(self.field.text())
+
+
+def ask_to_open(
+    parent: QWidget, title: str, folder: Path, kinds: str, on_path: Callable[[Path], object]
+) -> None:
+    dialog = QFileDialog(parent.window(), title, str(folder), f"{kinds};;All files (*)")
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    _open(dialog, on_path)
+
+
+def ask_for_folder(
+    parent: QWidget, title: str, folder: Path, on_path: Callable[[Path], object]
+) -> None:
+    dialog = QFileDialog(parent.window(), title, str(folder))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    _open(dialog, on_path)
+
+
+def ask_to_save(
+    parent: QWidget,
+    title: str,
+    proposal: Path,
+    kinds: Mapping[str, str],
+    on_path: Callable[[Path], object],
+) -> None:
+    """``kinds`` maps suffixes to titles. The dialog itself asks before a file is replaced."""
+    suffix_of = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+    dialog = QFileDialog(parent.window(), title, str(proposal.parent), ";;".join(suffix_of))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(proposal.suffix)
+    dialog.selectFile(proposal.name)
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffix_of[chosen]))
+    _open(dialog, on_path)
+
+
+def _open(dialog: QFileDialog, on_path: Callable[[Path], object]) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.accepted.connect(lambda: on_path(Path(dialog.selectedFiles()[0])))
+    dialog.open()

@@ -1,0 +1,214 @@
+"""The commands that open a recording and look after its review."""
+
+import hashlib
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from ...core.errors import LoupeError
+from ...core.folders import cache_folder
+from ...core.jobs import Progress
+from ...core.recording.formats.detect import OPENABLE
+from ...core.recording.import_options import ImportOptions, NeedsDetails
+from ...core.review.edits import Edit, SetPositions
+from ...core.review.location import SUFFIX, load_as_reviewed, recording_of, review_path
+from ...core.review.log import Log
+from ...core.review.requests import loaded_positions
+from ...core.wording import counted
+from .actions import Action, Choice, Entry, Option
+from .dialogs import ask_for_folder, ask_to_open, ask_to_save
+from .session import Message, Session
+
+_POSITION_KINDS = "Positions (*.locs *.loc *.ced *.sfp *.elc *.bvef *.tsv *.csv)"
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+        self._lock: QLockFile | None = None
+        self._saved_edits: list[Edit] | None = None
+        """While edits cannot be saved: those that there were when that began."""
+
+    def entries(self) -> list[Entry]:
+        session = self._session
+
+        def ask_positions() -> None:
+            ask_to_open(
+                self._window,
+                "Load positions",
+                session.folder(),
+                _POSITION_KINDS,
+                self.load_positions,
+            )
+
+        def ask_folder() -> None:
+            title = "Open a recording that is a folder (.ds, .mff, .mefd, or a file a channel)"
+            ask_for_folder(self._window, title, session.folder(), self.open_path)
+
+        def ask_review() -> None:
+            ask_to_open(
+                self._window,
+                "Use another review",
+                session.folder(),
+                f"Reviews (*{SUFFIX})",
+                self.use_review,
+            )
+
+        return [
+            Action(
+                "open",
+                "Open…",
+                self.ask_open,
+                ("Ctrl+O",),
+                icon="folder-open",
+                needs_recording=False,
+            ),
+            Action("open_folder", "Open a folder…", ask_folder, needs_recording=False),
+            Choice("recent", "Open recent", self._recent, needs_recording=False),
+            Action("demo", "Open the simulated demo", self.open_demo, needs_recording=False),
+            None,
+            Action("save_review", "Save the review as…", self._ask_save_review, ("Ctrl+Shift+S",)),
+            Action("use_review", "Use another review…", ask_review),
+            Action("load_positions", "Load electrode positions…", ask_positions),
+        ]
+
+    def ask_open(self) -> None:
+        kinds = f"Recordings ({' '.join(f'*{s} *{s.upper()}' for s in OPENABLE)})"
+        ask_to_open(self._window, "Open a recording", self._session.folder(), kinds, self.open_path)
+
+    def open_path(self, path: Path, options: ImportOptions | None = None) -> None:
+        self._open(lambda _: recording_of(path), options, f"Opening {path.name}")
+
+    def open_demo(self) -> None:
+        def demo(progress: Progress) -> Path:
+            from ...core.output.simulated import demo_recording
+
+            return demo_recording(progress)
+
+        self._open(demo, None, "Simulating the demo")
+
+    def use_review(self, path: Path) -> None:
+        recording = self._session.recording
+        self._session.jobs.start(
+            "open", lambda _: (Log(recording, path), None), self._show, title="Opening"
+        )
+
+    def load_positions(self, path: Path) -> None:
+        session, snapshot = self._session, self._session.snapshot
+
+        def apply(loaded: tuple[SetPositions, list[str]]) -> None:
+            edit, notices = loaded
+            session.log.apply(edit)
+            count = counted(len(edit.channels), "channel")
+            session.say(" ".join([f"Loaded the positions of {count} from {path.name}.", *notices]))
+
+        session.jobs.start(
+            "positions",
+            lambda _: loaded_positions(snapshot, path),
+            apply,
+            title="Loading positions",
+        )
+
+    def may_leave(self) -> bool:
+        """Ask before edits that could not be saved are dropped."""
+        log = self._session.log if self._session.is_open else None
+        if log is None or log.path or self._saved_edits in (None, log.edits):
+            return True
+        buttons = QMessageBox.StandardButton
+        answer = QMessageBox.warning(
+            self._window,
+            "Edits are not saved",
+            "The latest edits are in memory only. To keep them, cancel and choose File, Save the review as.",
+            buttons.Discard | buttons.Cancel,
+            buttons.Cancel,
+        )
+        return answer == buttons.Discard
+
+    def release(self) -> None:
+        if self._lock:
+            self._lock.unlock()
+        self._lock = None
+
+    def _open(
+        self, find: Callable[[Progress], Path], options: ImportOptions | None, title: str
+    ) -> None:
+        def work(progress: Progress) -> tuple[Log, str | None]:
+            recording = load_as_reviewed(find(progress), options)
+            import_module("scipy.fft")  # The first page needs it.
+            try:
+                return Log(recording, review_path(recording)), None
+            except LoupeError as error:
+                return Log(recording), str(error)
+
+        self._session.jobs.start("open", work, self._show, title=title, on_error=self._on_refusal)
+
+    def _on_refusal(self, error: Exception) -> None:
+        if isinstance(error, NeedsDetails):
+            from .import_dialog import ImportDialog
+
+            ImportDialog(self._window, self._session, error, partial(self.open_path, error.path))
+        else:
+            self._session.report(error)
+
+    def _show(self, opened: tuple[Log, str | None]) -> None:
+        session, (log, problem) = self._session, opened
+        if not self.may_leave():
+            return
+        if not self._claim(log.path):
+            problem = f"The review of {log.recording.name} is open in another window."
+            log.detach()
+        self._saved_edits = list(log.edits) if problem else None
+        session.open(log)
+        if log.recording.path:
+            session.settings.add_recent(log.recording.path)
+            session.attempt(session.settings.save)
+        if problem:
+            text = f"{problem} Edits made here are not saved."
+            session.said.emit(Message(text, True, ("Save the review as…", self._ask_save_review)))
+
+    def _claim(self, review: Path | None) -> bool:
+        """A courtesy that warns early. The review file itself refuses a second writer."""
+        self.release()
+        if review is None:
+            return True
+        folder = cache_folder() / "locks"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return True
+        self._lock = QLockFile(
+            str(folder / hashlib.sha256(bytes(review.resolve())).hexdigest()[:24])
+        )
+        self._lock.setStaleLockTime(0)
+        return self._lock.tryLock(0) or self._lock.error() != QLockFile.LockError.LockFailedError
+
+    def _ask_save_review(self) -> None:
+        session = self._session
+
+        def save(path: Path) -> None:
+            session.log.save_as(path)
+            self._claim(path)
+            session.say(
+                f"Edits now go to {path}. To come back to them, choose File, Use another review."
+            )
+
+        proposal = session.beside(f"_2{SUFFIX}")
+        ask_to_save(
+            self._window,
+            "Save the review as",
+            proposal,
+            {SUFFIX: "Review"},
+            lambda p: session.attempt(partial(save, p)),
+        )
+
+    def _recent(self) -> list[Option | None]:
+        recent = self._session.settings.recent_files()
+        options = [
+            Option(f"{path.name}  —  {path.parent}", partial(self.open_path, path))
+            for path in recent
+        ]
+        return [*options] or [Option("None yet", str, obstacle="")]

@@ -1,0 +1,164 @@
+"""Which commands stand in which menu."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QMenu
+
+from ...core.review.edits import Edit, SetHidden, SetOrder
+from .actions import Action, Choice, Entry, Menus, Option
+from .annotation_commands import AnnotationCommands
+from .display_commands import DisplayCommands
+from .export_commands import ExportCommands
+from .help import show_about, show_shortcuts
+from .navigation_commands import NavigationCommands
+from .trace_menu import show_trace_menu
+from .workspace import Workspace
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+
+def build_menus(window: "MainWindow") -> None:
+    session, actions, traces = window.session, window.commands, window.traces
+    display, annotations = (
+        DisplayCommands(window, session, traces),
+        AnnotationCommands(window, session, traces),
+    )
+    shared: Menus = {
+        "&File": [
+            *window.files.entries(),
+            *annotations.file_entries(),
+            None,
+            *ExportCommands(window, session, traces).entries(),
+            None,
+            Action("quit", "Quit", window.close, ("Ctrl+Q",), needs_recording=False),
+        ],
+        "&Edit": _edit_entries(window),
+        "&View": [
+            *_workspace_entries(window),
+            None,
+            *display.entries(),
+            None,
+            *_look_entries(window),
+        ],
+        "&Go": NavigationCommands(window, session, traces).entries(),
+        "A&nnotate": annotations.entries(),
+        "&Analyse": [],
+        "&Help": [
+            Action(
+                "shortcuts",
+                "Shortcuts",
+                partial(show_shortcuts, window, actions),
+                ("F1", "?"),
+                needs_recording=False,
+            ),
+            Action("notices", "Notices about this recording", window.status.show_notices),
+            Action("about", "About EEG Loupe", partial(show_about, window), needs_recording=False),
+        ],
+    }
+    menus: dict[str, QMenu] = {}
+    for title, entries in shared.items():
+        menus[title] = window.menuBar().addMenu(title)
+        actions.add(menus[title], entries, title.replace("&", ""))
+    for action in display.unlisted():
+        actions.add_key(action, "View")
+    for workspace in window.workspaces:
+        for title, entries in workspace.global_menus().items():
+            actions.add(menus[title], entries, title.replace("&", ""))
+        for title, entries in workspace.menus().items():
+            actions.add(
+                menus[title], entries, workspace.title, partial(_is_shown, window, workspace)
+            )
+    traces.menu_requested.connect(partial(show_trace_menu, traces, actions, display))
+
+
+def _is_shown(window: "MainWindow", workspace: Workspace) -> bool:
+    return window.workspace is workspace
+
+
+def _edit_entries(window: "MainWindow") -> list[Entry]:
+    session = window.session
+
+    def titled(verb: str, edit: Edit | None) -> str:
+        return f"{verb} {edit.title}" if edit else verb
+
+    def escape() -> None:
+        if session.jobs.shown():
+            window.status.cancel_job()
+        elif window.banner.isVisible():
+            window.banner.dismiss()
+        elif session.is_open:
+            session.look(cursor=None, marked=None, trace=None, annotation=None)
+
+    return [
+        Action(
+            "undo",
+            lambda: titled("Undo", session.log.undoable if session.is_open else None),
+            lambda: session.log.undo(),
+            ("Ctrl+Z",),
+            lambda: session.log.undoable,
+            icon="arrow-u-up-left",
+        ),
+        Action(
+            "redo",
+            lambda: titled("Redo", session.log.redoable if session.is_open else None),
+            lambda: session.log.redo(),
+            ("Ctrl+Shift+Z", "Ctrl+Y"),
+            lambda: session.log.redoable,
+            icon="arrow-u-up-right",
+        ),
+        Action("escape", "Cancel, dismiss or deselect", escape, ("Esc",), needs_recording=False),
+        None,
+        Action(
+            "show_all",
+            "Show all traces",
+            lambda: session.apply(SetHidden(tuple(sorted(session.snapshot.state.hidden)), False)),
+            enabled=lambda: session.snapshot.state.hidden,
+        ),
+        Action(
+            "reset_order",
+            "Restore the order of the traces",
+            lambda: session.apply(SetOrder(session.view.montage.name, ())),
+            enabled=lambda: dict(session.snapshot.state.orders).get(session.view.montage.name),
+        ),
+    ]
+
+
+def _workspace_entries(window: "MainWindow") -> list[Entry]:
+    return [
+        Action(
+            workspace.title.lower(),
+            workspace.title,
+            partial(window.show_workspace, workspace),
+            (f"Ctrl+{number}",),
+            checked=partial(_is_shown, window, workspace),
+        )
+        for number, workspace in enumerate(window.workspaces, 1)
+    ]
+
+
+def _look_entries(window: "MainWindow") -> list[Entry]:
+    session = window.session
+
+    def panels() -> list[Option | None]:
+        page = window.page
+        if page is None:
+            return []
+        toggles = [
+            Option(dock.windowTitle(), dock.toggleViewAction().trigger, not dock.isHidden())
+            for dock in page.docks
+        ]
+        return [*toggles, None, Option("Restore the layout", page.reset)]
+
+    return [
+        Choice("panels", "Panels", panels),
+        Action(
+            "dark",
+            "Dark theme",
+            lambda: session.set_theme("light" if session.theme.name == "dark" else "dark"),
+            ("Ctrl+T",),
+            checked=lambda: session.theme.name == "dark",
+            needs_recording=False,
+        ),
+    ]

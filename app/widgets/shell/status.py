@@ -1,0 +1,100 @@
+"""The status bar: what is open, its notices, the running job, and whether edits are saved."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QStatusBar
+
+from ...core.display.clock import time_text
+from ...core.wording import counted, length_text
+from .controls import column, having, label, plain_tip, push_button, row
+from .session import Session
+
+_POLL_MS = 100
+
+
+class Status(QStatusBar):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._montage = session.view.montage
+        self.setSizeGripEnabled(False)
+        self._about, self._place, self._activity, self.saved = label(), label(), label(), label()
+        self.notices_button = push_button("", self.show_notices, "flat")
+        self.progress = QProgressBar(textVisible=False, maximum=1000)
+        self.progress.setFixedWidth(140)
+        self.cancel_button = push_button("Cancel", self.cancel_job, "flat")
+        self.addWidget(self._about)
+        self.addWidget(self.notices_button)
+        for widget in (self._activity, self.progress, self.cancel_button, self._place, self.saved):
+            self.addPermanentWidget(widget)
+        self.setFixedHeight(self.cancel_button.sizeHint().height() + 4)
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._show_job)
+        session.jobs.changed.connect(self._show_job)
+        session.review_changed.connect(self._show_review)
+        session.view_changed.connect(self._show_place)
+        self.notices_button.hide()
+        self._show_job()
+
+    def cancel_job(self) -> None:
+        if job := self._session.jobs.shown():
+            self._session.jobs.cancel(job.key)
+
+    def notices(self) -> list[str]:
+        session = self._session
+        fitted = session.judged.decomposition.notices if session.judged else ()
+        montage = session.snapshot.derivation(session.view.montage).notice
+        return [*session.recording.notices_so_far, *fitted, *filter(None, [montage])]
+
+    def show_notices(self) -> None:
+        dialog = having(QDialog(self.window()), windowTitle="Notices")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        text = QPlainTextEdit("\n\n".join(self.notices()) or "There are none.", readOnly=True)
+        about = label("What was repaired, assumed or left out:", "muted")
+        dialog.setLayout(
+            column(about, text, row(None, push_button("Close", dialog.close)), margin=14)
+        )
+        dialog.resize(560, 300)
+        dialog.show()
+
+    def _show_job(self) -> None:
+        job = self._session.jobs.shown()
+        for widget in (self._activity, self.progress, self.cancel_button):
+            widget.setVisible(job is not None)
+        if job is None:
+            self._timer.stop()
+            return
+        self._timer.start()
+        self._activity.setText(f"{job.activity or job.title} {job.fraction:.0%}")
+        self.progress.setValue(round(1000 * job.fraction))
+
+    def _show_review(self) -> None:
+        session, recording = self._session, self._session.recording
+        self._montage = session.view.montage
+        size = f"{len(recording.channels)} ch · {recording.sfreq:g} Hz"
+        self._about.setText(f"{recording.format} · {size} · {length_text(recording.duration)}")
+        notices = self.notices()
+        self.notices_button.setText(f"⚠ {counted(len(notices), 'notice')}")
+        self.notices_button.setToolTip(plain_tip("\n".join(notices)))
+        self.notices_button.setVisible(bool(notices))
+        log = session.log
+        has_edits = bool(log.undoable or log.redoable)
+        self.saved.setText(
+            "Not saved" if log.path is None else "Saved" if has_edits else "No edits"
+        )
+        self.saved.setToolTip(
+            plain_tip(
+                f"Every edit goes to {log.path}" if log.path else "The review is in memory only"
+            )
+        )
+
+    def _show_place(self) -> None:
+        view, recording = self._session.view, self._session.recording
+        if view.montage != self._montage:
+            self._show_review()
+        at_cursor = view.cursor is not None and view.start <= view.cursor <= view.page.stop
+        time = view.cursor if at_cursor and view.cursor is not None else view.start
+        clocks = (False, True) if recording.start else (False,)
+        times = (
+            time_text(recording, time, clock=clock, decimals=2 * at_cursor) for clock in clocks
+        )
+        self._place.setText(f"{'Cursor' if at_cursor else 'Page'} {' · '.join(times)}")

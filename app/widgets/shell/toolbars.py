@@ -1,0 +1,60 @@
+"""The two rows of buttons: workspaces and files, then how the traces are shown."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QWidget
+
+from ...core.display.view import MODES
+from .actions import Actions
+from .controls import having
+from .workspace import Workspace
+
+
+class Toolbars:
+    def __init__(
+        self, window: QMainWindow, actions: Actions, workspaces: Sequence[Workspace]
+    ) -> None:
+        self._bars = main, display = [
+            having(QToolBar(movable=False, iconSize=QSize(18, 18)), objectName=name)
+            for name in ("main", "display")
+        ]
+        for workspace in workspaces:
+            main.addWidget(actions.button(workspace.title.lower(), workspace.title, "tab"))
+        _stretch(main)
+        self._tools: dict[Workspace, list[QAction]] = {
+            workspace: [main.addWidget(tool) for tool in workspace.tools()]
+            for workspace in workspaces
+        }
+        main.addSeparator()
+        for action_id in ("undo", "redo", "open"):
+            main.addWidget(actions.button(action_id))
+        main.addWidget(actions.button("export", "Export…", "primary"))
+
+        for choice_id in ("montage", "scale", "band", "notch", "page"):
+            display.addWidget(actions.drop_down(choice_id))
+        display.addSeparator()
+        for action_id in ("previous_page", "play", "next_page", "go_to"):
+            display.addWidget(actions.button(action_id))
+        display.addSeparator()
+        for mode in MODES:
+            display.addWidget(actions.button(mode, mode.capitalize()))
+
+        for bar in self._bars:
+            window.addToolBar(bar)
+            window.addToolBarBreak()
+            bar.hide()
+
+    def show_for(self, shown: Workspace) -> None:
+        for workspace, tools in self._tools.items():
+            for tool in tools:
+                tool.setVisible(workspace is shown)
+        for bar in self._bars:
+            bar.show()
+
+
+def _stretch(bar: QToolBar) -> None:
+    space = QWidget()
+    space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    bar.addWidget(space)

@@ -1,0 +1,169 @@
+"""The main window. It only puts the parts together."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+
+from ..views.channel_traces import ChannelTraces
+from ..views.overview import Overview
+from ..workspaces.components.workspace import ComponentsWorkspace
+from ..workspaces.read.workspace import ReadWorkspace
+from .actions import Actions
+from .banner import Banner
+from .controls import column
+from .error_log import catch_errors
+from .file_commands import FileCommands
+from .interpreter import tune_interpreter, warm_up
+from .menus import build_menus
+from .session import Session
+from .status import Status
+from .theme import apply_theme
+from .toolbars import Toolbars
+from .welcome import welcome_page
+from .workspace import DockPage, Workspace
+
+_WORKSPACES = (ReadWorkspace, ComponentsWorkspace)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("EEG Loupe")
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.session = session = Session(self)
+        apply_theme(self, session.theme)
+        self._undo_setup = [catch_errors(session.report), tune_interpreter(self, session.jobs.live)]
+        self.commands = Actions(self, session)
+        self.files = FileCommands(self, session)
+        self.banner, self.status = Banner(session), Status(session)
+        self.traces, self.overview = ChannelTraces(session), Overview(session)
+        self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
+        self.workspace: Workspace = self.workspaces[0]
+        self._awaiting_first_page = self._is_warm = False
+
+        self._pages = QStackedWidget()
+        recent = session.settings.recent_files()
+        self._pages.addWidget(
+            welcome_page(recent, self.files.ask_open, self.files.open_demo, self.files.open_path)
+        )
+        centre = QWidget()
+        layout = column(self.banner, self._pages, self.overview, spacing=0)
+        layout.setStretch(1, 1)
+        centre.setLayout(layout)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        build_menus(self)
+        self._toolbars = Toolbars(self, self.commands, self.workspaces)
+        self.overview.hide()
+
+        session.opened.connect(self._on_opened)
+        session.theme_changed.connect(self._on_theme)
+        self.traces.painted.connect(self._after_first_page, Qt.ConnectionType.QueuedConnection)
+        for workspace in self.workspaces:
+            workspace.page_changed.connect(self._show_page)
+        self.commands.refresh()
+        self._restore_size()
+        if session.settings.notice:
+            session.say(session.settings.notice)
+
+    @property
+    def page(self) -> DockPage | None:
+        page = self._pages.currentWidget()
+        return page if isinstance(page, DockPage) else None
+
+    def show_workspace(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.session.look(scoring=False)
+        self._show_page()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        self.files.open_path(paths[0])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        session = self.session
+        if not self._undo_setup:
+            return
+        if not (self._may_stop_export() and self.files.may_leave()):
+            event.ignore()
+            return
+        self.hide()
+        session.jobs.shut_down()
+        self.traces.cache.shut_down()
+        for workspace in self.workspaces:
+            workspace.shut_down()
+        for page in self._pages.findChildren(DockPage):
+            page.remember()
+        session.settings.set("window", self.saveGeometry().toBase64().toStdString())
+        session.settings.set_view(session.view)
+        session.attempt(session.settings.save)
+        session.release()
+        self.files.release()
+        while self._undo_setup:
+            self._undo_setup.pop()()
+
+    def _may_stop_export(self) -> bool:
+        buttons = QMessageBox.StandardButton
+        return not self.session.jobs.is_running("export") or buttons.Abort == QMessageBox.warning(
+            self,
+            "An export is running",
+            "Closing now aborts the export.",
+            buttons.Abort | buttons.Cancel,
+            buttons.Cancel,
+        )
+
+    def _restore_size(self) -> None:
+        saved = self.session.settings.get("window", "")
+        if not self.restoreGeometry(QByteArray.fromBase64(saved.encode())):
+            screen = self.screen().availableSize()
+            self.resize(min(screen.width(), 1600), min(screen.height(), 980))
+
+    def _show_page(self) -> None:
+        if not self.session.is_open:
+            return
+        page = self.workspace.page()
+        self.overview.set_compact(self.workspace.compact_overview)
+        self.overview.show()
+        self._toolbars.show_for(self.workspace)
+        if page is not self._pages.currentWidget():
+            self._pages.addWidget(page)
+            page.hold(self.traces, self.width(), self.height() - 200)
+            self._pages.setCurrentWidget(page)
+            self.traces.setFocus()
+        self.commands.refresh()
+
+    def _on_opened(self) -> None:
+        self.banner.dismiss()
+        self.setWindowTitle(f"{self.session.recording.name.replace('[*]', '[*][*]')} — EEG Loupe")
+        self._awaiting_first_page = True
+        self._show_page()
+        # A page with nothing to paint must not keep the annotations from being read.
+        QTimer.singleShot(1000, self, self._after_first_page)
+
+    def _after_first_page(self) -> None:
+        """Everything that the first page can do without starts here."""
+        if not self._awaiting_first_page or not self._undo_setup:
+            return
+        self._awaiting_first_page = False
+        self.session.read_annotations()
+        self.overview.fill_in()
+        if not self._is_warm:
+            self.session.jobs.start("warm up", warm_up, self._on_warm)
+
+    def _on_warm(self, _: object) -> None:
+        self._is_warm = True
+        self.commands.show_icons()
+        for workspace in self.workspaces:
+            QTimer.singleShot(0, self, workspace.warmed_up)
+
+    def _on_theme(self) -> None:
+        apply_theme(self, self.session.theme)
+        if self._is_warm:
+            self.commands.show_icons()

@@ -1,0 +1,101 @@
+"""What the window needs from a workspace, and the page of docks that each one fills."""
+
+from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
+
+from ..views.channel_traces import ChannelTraces
+from .actions import Actions, Menus
+from .controls import column, having
+from .session import Session
+
+
+class DockPage(QMainWindow):
+    """The shared channel traces, with a workspace's own panels around them."""
+
+    def __init__(self, session: Session, name: str, below: QWidget | None = None) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._session, self._key = session, f"layout of {name}"
+        self.docks: list[QDockWidget] = []
+        self._default: QByteArray | None = None
+        self._slot = QWidget()
+        self._slot_layout = column()
+        self._slot.setLayout(self._slot_layout)
+        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for widget, share in ((self._slot, 7), (below, 3)):
+            if widget is not None:
+                self._splitter.addWidget(widget)
+                self._splitter.setStretchFactor(self._splitter.count() - 1, share)
+        self._splitter.setSizes([7000, 3000])
+        self.setCentralWidget(self._splitter)
+
+    def dock(self, title: str, content: QWidget) -> QDockWidget:
+        dock = having(QDockWidget(title, self), objectName=title)
+        features = QDockWidget.DockWidgetFeature
+        dock.setFeatures(features.DockWidgetMovable | features.DockWidgetClosable)
+        dock.setWidget(content)
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        self.docks.append(dock)
+        return dock
+
+    def size_docks(self, width: int, height: int) -> None:
+        """Give the docks their first sizes, for a page of this size."""
+
+    def hold(self, traces: ChannelTraces, width: int, height: int) -> None:
+        self._slot_layout.addWidget(traces)
+        if self._default is None:
+            self.resize(width, height)
+            self.size_docks(width, height)
+            self._default = self.saveState()
+            saved = self._session.settings.get(self._key, list[str]())
+            restorers = (self.restoreState, self._splitter.restoreState)
+            for restore, state in zip(restorers, saved, strict=False):
+                restore(QByteArray.fromBase64(str(state).encode()))
+
+    def remember(self) -> None:
+        if self._default is not None:
+            states = (self.saveState(), self._splitter.saveState())
+            self._session.settings.set(
+                self._key, [state.toBase64().toStdString() for state in states]
+            )
+
+    def reset(self) -> None:
+        if self._default is not None:
+            self.restoreState(self._default)
+            self._splitter.setSizes([7000, 3000])
+            self.size_docks(self.width(), self.height())
+
+
+class Workspace(QObject):
+    page_changed = Signal()
+    title = ""
+    compact_overview = False
+
+    def __init__(
+        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
+    ) -> None:
+        super().__init__(window)
+        self.window, self.session, self.actions, self.traces = window, session, actions, traces
+
+    def menus(self) -> Menus:
+        """Return the commands that are in force while this workspace is shown."""
+        raise NotImplementedError
+
+    def global_menus(self) -> Menus:
+        """Return its commands that work from any workspace."""
+        return {}
+
+    def tools(self) -> list[QWidget]:
+        """Return its buttons for the toolbar."""
+        return []
+
+    def page(self) -> DockPage:
+        raise NotImplementedError
+
+    def warmed_up(self) -> None:
+        """The plotting library is loaded, so panels that need it are now cheap to build."""
+
+    def shut_down(self) -> None:
+        """Stop its own threads."""

@@ -1,0 +1,254 @@
+"""The recording's channels, as every workspace shows them."""
+
+from collections.abc import Hashable
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QToolTip
+
+from ...core.display.clock import time_text
+from ...core.display.measurements import Measured, measure_trace
+from ...core.display.page import arranged
+from ...core.display.view import SCALES, main_type, stepped
+from ...core.dsp.derived import Derived
+from ...core.dsp.montages import Derivation
+from ...core.recording.model import Annotation
+from ...core.recording.units import display_unit
+from ...core.review.sleep import EPOCH_SECONDS
+from ..shell.controls import plain_tip
+from ..shell.session import Session
+from ..shell.theme import font
+from .annotation_flags import STRIP_HEIGHT, Flag, flag_at, lay_out_flags
+from .channel_page import ChannelPage
+from .gestures import Gesture, begin_gesture
+from .lanes import GUTTER, Frame, Sheet
+from .paper import AXIS_HEIGHT, Align, draw_plate
+from .trace_view import Scene, TraceView
+
+_MM_AN_INCH = 25.4
+
+
+class ChannelTraces(TraceView):
+    menu_requested = Signal(QPoint, bool)
+    """With the place on the screen, and whether it is over the names."""
+    text_requested = Signal(object, object)
+    """An annotation needs its text: the new one, and the one that it replaces, if any."""
+    measured = Signal()
+    top_margin = STRIP_HEIGHT
+    bottom_margin = AXIS_HEIGHT
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Channel traces")
+        self.measurement: Measured | None = None
+        self._gesture: Gesture | None = None
+        self._arranged: tuple[Hashable, Derivation] | None = None
+        self._signals: tuple[Hashable, tuple[Derived, Derived | None]] | None = None
+        self._measured_for: Hashable = None
+        session.view_changed.connect(self._keep_paper_speed)
+        session.view_changed.connect(self._measure)
+        session.review_changed.connect(self._measure)
+
+    def pixels_a_mm(self) -> float:
+        """The user's calibration, or else what the screen reports, if that is believable."""
+        screen = self.screen()
+        calibrated = self.session.settings.get("calibration", dict[str, float]()).get(screen.name())
+        if isinstance(calibrated, int | float) and calibrated > 0:
+            return calibrated / self.devicePixelRatioF()
+        reported = screen.physicalDotsPerInchY()
+        return (reported if 60 <= reported <= 200 else 96) / _MM_AN_INCH
+
+    def derivation(self) -> Derivation:
+        state, montage = self.session.snapshot.state, self.session.view.montage
+        fitted = state.judged.decomposition if state.judged else None
+        key = (montage, state.channels, state.interpolated, state.hidden, state.orders, fitted)
+        if self._arranged is None or self._arranged[0] != key:
+            self._arranged = key, arranged(self.session.snapshot, montage)
+        return self._arranged[1]
+
+    def lane_count(self) -> int:
+        return len(self.derivation().traces)
+
+    def lanes_a_page(self) -> int:
+        fitting, count = super().lanes_a_page(), self.lane_count()
+        # A clinical montage is better a little tight than cut off.
+        return self.session.view.lanes or (count if count <= 1.35 * fitting else fitting)
+
+    def zoom(self, step: int) -> None:
+        view, kind = self.session.view, main_type(self.session.snapshot.channels)
+        self.session.look(view.with_scale(kind, stepped(SCALES, view.scales[kind], step)))
+
+    def flags(self) -> list[Flag]:
+        return lay_out_flags(self.frame(), self._annotations(), self.session.view.annotation)
+
+    def build_scene(self, frame: Frame, lanes: range) -> Scene:
+        session, view, derivation = self.session, self.session.view, self.derivation()
+        page = ChannelPage(
+            session.snapshot, view, derivation.rows(lanes), session.theme, self.pixels_a_mm()
+        )
+        key = (
+            derivation,
+            lanes,
+            session.snapshot.cleaning,
+            view.mode,
+            view.notch,
+            *view.bands.values(),
+        )
+        if self._signals is None or self._signals[0] != key:
+            self._signals = key, page.signals()
+        sheet = page.sheet(frame, self._signals[1], self.devicePixelRatioF())
+        annotations = self._annotations()
+
+        def draw_over(painter: QPainter) -> None:
+            page.draw_over(painter, sheet)
+            self._draw_readouts(painter, sheet)
+
+        return Scene(sheet, lambda painter: page.draw_under(painter, sheet, annotations), draw_over)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._keep_paper_speed()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (
+            event.button() == Qt.MouseButton.LeftButton
+            and self.session.is_open
+            and self.lane_count()
+        ):
+            self._gesture = begin_gesture(self, event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._gesture:
+            self._gesture.move(event.position())
+            self.invalidate()
+        elif self.session.is_open:
+            hit = self._flag_at(event.position())
+            shapes = Qt.CursorShape
+            grip = shapes.OpenHandCursor if hit and hit[1] == "body" else shapes.SizeHorCursor
+            self.setCursor(grip if hit else shapes.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._gesture and event.button() == Qt.MouseButton.LeftButton:
+            gesture, self._gesture = self._gesture, None
+            gesture.move(event.position())
+            gesture.finish()
+            self.invalidate()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.session.is_open and (hit := self._flag_at(event.position())):
+            self.text_requested.emit(hit[0], hit[0])
+        else:
+            self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if not self.session.is_open:
+            return
+        point, session = QPointF(event.pos()), self.session
+        lane = self.lane_at(point.y()) if self.lane_count() else None
+        if hit := self._flag_at(point):
+            session.look(annotation=hit[0])
+        elif lane is not None and (point.x() < GUTTER or not session.view.marked):
+            cursor = session.view.cursor if point.x() < GUTTER else self.time_at(point.x())
+            session.look(trace=self.derivation().traces[lane].name, cursor=cursor)
+        self.menu_requested.emit(event.globalPos(), point.x() < GUTTER)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), plain_tip(self.tip_at(QPointF(event.pos()))), self)
+            return True
+        return super().event(event)
+
+    def tip_at(self, point: QPointF) -> str:
+        if not self.session.is_open or not self.lane_count():
+            return ""
+        if hit := self._flag_at(point):
+            note = hit[0]
+            when = time_text(
+                self.session.recording, note.onset, clock=self.session.view.clock_time, decimals=2
+            )
+            return f"{note.text}\n{when}, {note.duration:.3g} s" + f", {note.channel}" * bool(
+                note.channel
+            )
+        if point.x() < GUTTER and (lane := self.lane_at(point.y())) is not None:
+            trace = self.derivation().traces[lane]
+            channel = self.session.snapshot.channels[trace.channel]
+            about = f"{trace.name}: {trace.type.upper()}, {channel.sfreq:g} Hz"
+            return f"{about}\nDrag to move; right-click for more"
+        return ""
+
+    def _flag_at(self, point: QPointF) -> tuple[Annotation, str] | None:
+        in_strip = point.y() < self.top_margin and point.x() >= GUTTER - 4
+        return flag_at(self.flags(), point) if in_strip else None
+
+    def _annotations(self) -> list[Annotation]:
+        found = self.session.annotations.overlapping(self.session.view.page)
+        return self._gesture.preview(found) if self._gesture else found
+
+    def _keep_paper_speed(self) -> None:
+        if speed := self.session.view.paper_speed:
+            self.session.look(seconds=self.frame().plot.width() / (speed * self.pixels_a_mm()))
+
+    def _measure(self) -> None:
+        snapshot, view = self.session.snapshot, self.session.view
+        key = view.marked and (
+            view.marked,
+            view.trace,
+            view.mode,
+            view.notch,
+            snapshot.cleaning,
+            *view.bands.values(),
+            view.montage,
+        )
+        if key != self._measured_for:
+            self._measured_for = key
+            self.session.jobs.start(
+                "measure", lambda _: measure_trace(snapshot, view), self._on_measured
+            )
+
+    def _on_measured(self, measurement: Measured | None) -> None:
+        self.measurement = measurement
+        self.measured.emit()
+        self.update()
+
+    def _draw_readouts(self, painter: QPainter, sheet: Sheet) -> None:
+        view, theme, frame = self.session.view, self.session.theme, sheet.frame
+        hypnogram = self.session.annotations.hypnogram
+        if hypnogram or view.scoring:
+            epoch = view.epoch(self.session.recording.duration)
+            stage = hypnogram.stage_at((epoch.start + epoch.stop) / 2) or "–"
+            painter.setFont(font(12, bold=True))
+            painter.setPen(QColor(theme.accent if view.scoring else theme.muted))
+            box = QRectF(4, 2, GUTTER - 12, self.top_margin - 2)
+            painter.drawText(
+                box,
+                Align.AlignRight | Align.AlignVCenter,
+                f"{epoch.start // EPOCH_SECONDS + 1:.0f} · {stage}",
+            )
+        if self._gesture and (y := self._gesture.drop_line()) is not None:
+            painter.fillRect(QRectF(0, y - 1, frame.width, 2), QColor(theme.accent))
+        names = [lane.name for lane in sheet.lanes]
+        found = self.measurement
+        if (
+            found
+            and view.marked
+            and found.trace in names
+            and view.marked.stop > frame.page.start
+            and view.marked.start < frame.page.stop
+        ):
+            painter.setFont(font(12, bold=True))
+            text = measurement_text(found)
+            widest = frame.plot.right() - painter.fontMetrics().horizontalAdvance(text) - 10
+            x = max(min(frame.x(view.marked.start), widest), GUTTER)
+            y = max(
+                sheet.baselines()[names.index(found.trace)] - max(sheet.pitch, 24) - 18, frame.top
+            )
+            draw_plate(painter, QPointF(x, y), text, theme.on_accent, theme.accent)
+
+
+def measurement_text(found: Measured) -> str:
+    unit, seconds = display_unit(found.unit), found.span.stop - found.span.start
+    duration = f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.2f} s"
+    size = found.peak_to_peak / unit.factor
+    amplitude = f"{size:.0f}" if size >= 100 else f"{size:.3g}"
+    return (
+        f"{found.trace}  ·  {duration}  ·  {amplitude} {unit.symbol}  ·  {found.frequency:.1f} Hz"
+    )

@@ -1,0 +1,31 @@
+"""Colour scales for images."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from PySide6.QtGui import QColor, QImage
+
+from ...core.arrays import Floats
+
+# ColorBrewer's RdBu, and viridis: both stay ordered for colour-blind readers.
+DIVERGING = ("#1B5A9C", "#4393C3", "#A7D0E4", "#F7F7F5", "#F7B799", "#D6604D", "#A51429")
+SEQUENTIAL = ("#440154", "#443A83", "#31688E", "#21908D", "#35B779", "#8FD744", "#FDE725")
+
+
+@cache
+def _table(anchors: Sequence[str]) -> np.ndarray:
+    channels = np.array([QColor(anchor).getRgb() for anchor in anchors]).T
+    places = np.linspace(0, len(anchors) - 1, 256)
+    red, green, blue = (
+        np.interp(places, range(len(anchors)), c).astype(np.uint32) for c in channels[:3]
+    )
+    return 0xFF000000 | red << 16 | green << 8 | blue
+
+
+def colour_image(values: Floats, anchors: Sequence[str]) -> QImage:
+    """Colour rows × columns of values from 0 to 1. NaN is transparent."""
+    pixels = _table(anchors)[(np.nan_to_num(values).clip(0, 1) * 255).astype(np.uint8)]
+    pixels[np.isnan(values)] = 0
+    height, width = values.shape
+    return QImage(pixels.tobytes(), width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()

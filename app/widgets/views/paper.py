@@ -1,0 +1,154 @@
+"""Everything on a page of traces except the traces: grid, labels, spans and the scale bar."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from ...core.dsp.filters import breaks_within
+from ...core.recording.model import Span
+from ...core.recording.recording import Recording
+from ..shell.theme import Theme, faded, font
+from .lanes import GUTTER, Frame, Sheet
+from .time_axis import labelled_ticks, tick_step, ticks
+
+Align = Qt.AlignmentFlag
+AXIS_HEIGHT = 20
+
+
+class Caption(NamedTuple):
+    """How a lane's name is shown."""
+
+    colour: str
+    tag: str = ""
+    """A word at the start of the trace, such as "bad"."""
+    struck: bool = False
+    chosen: bool = False
+    swatch: str | None = None
+
+
+class ScaleBar(NamedTuple):
+    lane: int
+    pixels: float
+    text: str
+
+
+def overlapping(spans: Iterable[Span], page: Span) -> list[Span]:
+    return [span for span in spans if span.stop > page.start and span.start < page.stop]
+
+
+def span_rect(frame: Frame, span: Span, area: QRectF | None = None) -> QRectF:
+    area = area or frame.plot
+    left, right = max(frame.x(span.start), area.left()), min(frame.x(span.stop), area.right())
+    return QRectF(left, area.top(), max(right - left, 0), area.height())
+
+
+def draw_grid(
+    painter: QPainter, frame: Frame, recording: Recording, theme: Theme, *, clock: bool
+) -> None:
+    plot, speed = frame.plot, frame.pixels_a_second
+    painter.fillRect(QRectF(0, 0, frame.width, frame.height), QColor(theme.paper))
+    beyond = Span(recording.duration, frame.page.stop)
+    painter.fillRect(span_rect(frame, beyond), QColor(theme.window))
+    steps = [(0.2, theme.minor_grid)] if speed >= 90 else []
+    for step, colour in (*steps, (tick_step(speed, 9, 1), theme.grid)):
+        painter.setPen(QPen(QColor(colour), 1))
+        columns = [round(frame.x(time)) for time in ticks(recording, frame.page, step, clock=clock)]
+        painter.drawLines([QLineF(x, plot.top(), x, plot.bottom()) for x in columns])
+    if not frame.bottom:
+        return
+    painter.setFont(font(11))
+    painter.setPen(QColor(theme.muted))
+    for time, text in labelled_ticks(recording, frame.page, speed, clock=clock):
+        if frame.x(time) < frame.width - 3.5 * len(text):
+            painter.drawText(
+                QRectF(frame.x(time) - 50, plot.bottom(), 100, frame.bottom),
+                Align.AlignCenter,
+                text,
+            )
+
+
+def draw_hatched(
+    painter: QPainter, frame: Frame, spans: Sequence[Span], colour: str, text: str
+) -> None:
+    painter.setFont(font(11, italic=True))
+    painter.setPen(QColor(colour))
+    for span in overlapping(spans, frame.page):
+        area = span_rect(frame, span)
+        painter.fillRect(area, faded(colour, 0.06))
+        painter.fillRect(area, QBrush(faded(colour, 0.22), Qt.BrushStyle.BDiagPattern))
+        if area.width() > painter.fontMetrics().horizontalAdvance(text) + 4:
+            painter.drawText(area, Align.AlignHCenter | Align.AlignBottom, text)
+
+
+def draw_timeline(painter: QPainter, frame: Frame, recording: Recording, theme: Theme) -> None:
+    """Show where nothing was recorded, and where pieces are joined."""
+    draw_hatched(painter, frame, recording.gaps, theme.muted, "gap")
+    first, last = recording.sample_range(*frame.page)
+    painter.setPen(QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine))
+    for index in breaks_within(recording, first, last):
+        x = round(frame.x((first + index) / recording.sfreq))
+        painter.drawLine(QLineF(x, frame.plot.top(), x, frame.plot.bottom()))
+
+
+def draw_captions(
+    painter: QPainter, sheet: Sheet, captions: Sequence[Caption], theme: Theme
+) -> None:
+    pitch = sheet.pitch
+    size = 12 if pitch >= 15 else 10
+    every = max(round(size / pitch), 1)
+    names, tags = font(size), font(10, italic=True)
+    for index, (lane, caption, y) in enumerate(
+        zip(sheet.lanes, captions, sheet.baselines(), strict=True)
+    ):
+        height = min(max(pitch, 12), 22)
+        box = QRectF(4, y - height / 2, GUTTER - 8, height)
+        if caption.chosen:
+            painter.fillRect(box, QColor(theme.tint))
+        if index % every:
+            continue
+        if caption.swatch:
+            painter.fillRect(QRectF(8, y - 5, 4, 10), QColor(caption.swatch))
+        names.setStrikeOut(caption.struck)
+        painter.setFont(names)
+        painter.setPen(QColor(caption.colour))
+        text = painter.fontMetrics().elidedText(lane.name, Qt.TextElideMode.ElideRight, GUTTER - 14)
+        painter.drawText(box.adjusted(0, 0, -4, 0), Align.AlignRight | Align.AlignVCenter, text)
+        if caption.tag:
+            painter.setFont(tags)
+            draw_plate(painter, QPointF(GUTTER + 2, y - 7), caption.tag, theme.muted, theme.paper)
+
+
+def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, ground: str) -> None:
+    """Write on a patch of plain ground, so that the text stays legible over traces."""
+    metrics = painter.fontMetrics()
+    box = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
+    painter.fillRect(box, faded(ground, 0.92))
+    painter.setPen(QColor(colour))
+    painter.drawText(box, Align.AlignCenter, text)
+
+
+def draw_scale_bars(
+    painter: QPainter, sheet: Sheet, bars: Sequence[ScaleBar], theme: Theme
+) -> None:
+    plot, baselines = sheet.frame.plot, sheet.baselines()
+    painter.setFont(font(11))
+    for bar in bars:
+        foot = min(baselines[bar.lane] + bar.pixels / 2, plot.bottom() - 3)
+        x, width = round(plot.right()) - 6, painter.fontMetrics().horizontalAdvance(bar.text) + 8
+        corner = QPointF(x - width - 3, foot - bar.pixels / 2 - 8)
+        painter.fillRect(QRectF(x - 4, foot - bar.pixels, 10, bar.pixels), faded(theme.paper, 0.92))
+        draw_plate(painter, corner, bar.text, theme.text, theme.paper)
+        painter.fillRect(QRectF(x, foot - bar.pixels, 2, bar.pixels), QColor(theme.text))
+
+
+def draw_pointer(
+    painter: QPainter, frame: Frame, cursor: float | None, marked: Span | None, theme: Theme
+) -> None:
+    if marked:
+        painter.fillRect(span_rect(frame, marked), faded(theme.accent, 0.13))
+    if cursor is not None and frame.page.start <= cursor <= frame.page.stop:
+        painter.setPen(QPen(QColor(theme.accent), 1))
+        x = round(frame.x(cursor))
+        painter.drawLine(QLineF(x, frame.plot.top(), x, frame.plot.bottom()))

@@ -1,0 +1,59 @@
+"""Saving any plot as PNG or SVG, from its context menu."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction, QColor, QImage, QPainter
+from PySide6.QtWidgets import QWidget
+
+from ...core.atomic import staged
+from ...core.errors import LoupeError
+from ...core.output.export import check_targets
+from ..shell.dialogs import ask_to_save
+from ..shell.session import Session
+
+_KINDS = {".png": "PNG image", ".svg": "SVG drawing"}
+_SHARPNESS = 3
+
+
+def offer_saving(plot: QWidget, session: Session) -> None:
+    def ask() -> None:
+        proposal = session.beside(f"_{plot.accessibleName().lower().replace(' ', '-')}.png")
+        ask_to_save(
+            plot,
+            "Save plot",
+            proposal,
+            _KINDS,
+            lambda path: session.attempt(lambda: save_plot(plot, path, session)),
+        )
+
+    action = QAction("Save plot as…", plot)
+    action.triggered.connect(ask)
+    plot.addAction(action)
+    plot.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+
+def save_plot(plot: QWidget, path: Path, session: Session) -> None:
+    from PySide6.QtSvg import QSvgGenerator
+
+    if path.suffix.lower() not in _KINDS:
+        raise LoupeError(f"{path.name} names no picture format; end it with .png or .svg.")
+    check_targets(session.recording, [path], overwrite=True)
+    with staged(path) as draft:
+        device: QImage | QSvgGenerator
+        if path.suffix.lower() == ".svg":
+            device = QSvgGenerator()
+            device.setFileName(str(draft))
+            device.setViewBox(plot.rect())
+            device.setSize(plot.size())
+            device.setResolution(plot.logicalDpiX())
+        else:
+            device = QImage(plot.size() * _SHARPNESS, QImage.Format.Format_RGB32)
+            device.setDevicePixelRatio(_SHARPNESS)
+        with QPainter(device) as painter:
+            painter.fillRect(plot.rect(), QColor(session.theme.panel))
+            QWidget.render(plot, painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+        if isinstance(device, QImage) and not device.save(str(draft)):
+            raise OSError("the image could not be stored")
+        del device  # Closes the SVG file before it is renamed.
+    session.say(f"Saved {path}.")

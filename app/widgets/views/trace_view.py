@@ -1,0 +1,200 @@
+"""The scrolling page of lanes that channels and components are both shown on."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QScrollBar, QWidget
+
+from ...core.errors import LoupeError
+from ...core.recording.model import Span
+from ..shell.session import Session
+from ..shell.theme import font
+from .lanes import GUTTER, RIGHT_MARGIN, Frame, Sheet
+from .page_cache import PageCache
+from .paper import Align, draw_plate, draw_pointer
+
+# A page that is drawn this soon is waited for, so that turning it never flickers.
+_PATIENCE = 0.04
+_NOTCH = 120
+
+
+class Scene(NamedTuple):
+    sheet: Sheet
+    draw_under: Callable[[QPainter], None]
+    draw_over: Callable[[QPainter], None]
+
+
+class TraceView(QWidget):
+    """Traces never stand under another page's axis: until they are ready, the old scene stays."""
+
+    painted = Signal()
+    """After each frame that shows the page which the session asks for."""
+    top_margin = 0
+    bottom_margin = 0
+    smallest_pitch = 22
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__()
+        self.session = session
+        self.setAccessibleName(name)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setMinimumSize(320, 90)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.scroll_bar.valueChanged.connect(self.invalidate)
+        self.cache = PageCache(self)
+        self.cache.ready.connect(self.update)
+        self._scene: Scene | None = None
+        self._shown: tuple[Scene, QImage] | None = None
+        self._wheel = 0
+        self._backward = False
+        for signal in (session.review_changed, session.view_changed, session.theme_changed):
+            signal.connect(self.invalidate)
+        session.opened.connect(self._forget)
+
+    def lane_count(self) -> int:
+        raise NotImplementedError
+
+    def build_scene(self, frame: Frame, lanes: range) -> Scene:
+        raise NotImplementedError
+
+    def lanes_a_page(self) -> int:
+        return max(int(self.frame().plot.height() / self.smallest_pitch - 0.5), 1)
+
+    def zoom(self, step: int) -> None:
+        raise NotImplementedError
+
+    def frame(self) -> Frame:
+        margins = self.top_margin, self.bottom_margin
+        return Frame(self.width(), self.height(), *margins, self.session.view.page)
+
+    def visible_lanes(self) -> range:
+        count, room = self.lane_count(), self.lanes_a_page()
+        bar = self.scroll_bar
+        bar.blockSignals(True)
+        bar.setRange(0, max(count - room, 0))
+        bar.setPageStep(room)
+        bar.blockSignals(False)
+        bar.setVisible(count > room)
+        return range(bar.value(), min(bar.value() + room, count))
+
+    def scene(self) -> Scene:
+        if self._scene is None or self._scene.sheet.pixel_ratio != self.devicePixelRatioF():
+            self._scene = self.build_scene(self.frame(), self.visible_lanes())
+        return self._scene
+
+    def lane_at(self, y: float) -> int | None:
+        index = self.scene().sheet.lane_at(y)
+        return None if index is None else self.scroll_bar.value() + index
+
+    def time_at(self, x: float) -> float:
+        frame = self.frame()
+        time = min(max(frame.time(x), frame.page.start), frame.page.stop)
+        return min(time, self.session.recording.duration)
+
+    def reveal(self, lane: int) -> None:
+        lanes = self.visible_lanes()
+        if lane not in lanes:
+            self.scroll_bar.setValue(lane - len(lanes) // 2)
+
+    def invalidate(self) -> None:
+        self._scene = None
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = self.session.theme
+        problem, is_current = None, False
+        if self.session.is_open and self.lane_count():
+            try:
+                is_current = self._fetch()
+            except LoupeError as error:
+                problem, self._shown = str(error), None
+        else:
+            problem, self._shown = "No traces are shown.", None
+        with QPainter(self) as painter:
+            if not is_current:
+                painter.fillRect(self.rect(), QColor(theme.paper))
+            if self._shown:
+                scene, image = self._shown
+                scene.draw_under(painter)
+                view = self.session.view
+                draw_pointer(painter, scene.sheet.frame, view.cursor, view.marked, theme)
+                painter.drawImage(scene.sheet.frame.plot.topLeft(), image)
+                scene.draw_over(painter)
+            painter.setFont(font(13))
+            if problem:
+                painter.setPen(QColor(theme.muted))
+                flags = Align.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, problem)
+            elif not is_current:
+                draw_plate(
+                    painter,
+                    QPointF(GUTTER + 8, self.top_margin + 6),
+                    "Loading…",
+                    theme.text,
+                    theme.tint,
+                )
+        if is_current:
+            self._prefetch()
+            self.painted.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        height = self.height() - self.top_margin - self.bottom_margin
+        self.scroll_bar.setGeometry(
+            self.width() - RIGHT_MARGIN, self.top_margin, RIGHT_MARGIN, height
+        )
+        self.invalidate()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel moves in time; over the names or with Shift, through the lanes."""
+        if not self.session.is_open:
+            return
+        delta = event.angleDelta()
+        self._wheel += delta.y() or delta.x()
+        notches = int(self._wheel / _NOTCH)
+        self._wheel -= notches * _NOTCH
+        modifiers = event.modifiers()
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            for _ in range(abs(notches)):
+                self.zoom(-1 if notches > 0 else 1)
+        elif modifiers & Qt.KeyboardModifier.ShiftModifier or event.position().x() < GUTTER:
+            self.scroll_bar.setValue(self.scroll_bar.value() - 3 * notches)
+        elif notches:
+            seconds = self.session.view.seconds
+            self.session.move_by(
+                -notches * (seconds / 10 if seconds < 4 else max(round(seconds / 10), 1))
+            )
+
+    def _fetch(self) -> bool:
+        scene = self.scene()
+        sheet = scene.sheet
+        if self._shown and self._shown[0].sheet == sheet:
+            self._shown = scene, self._shown[1]
+            return True
+        if self._shown and self._shown[0].sheet.frame.page != sheet.frame.page:
+            self._backward = sheet.frame.page < self._shown[0].sheet.frame.page
+        self.cache.want([sheet], keeping=self._neighbours(sheet))
+        image = self.cache.image(sheet, _PATIENCE)
+        if image is not None:
+            self._shown = scene, image
+        return image is not None
+
+    def _prefetch(self) -> None:
+        sheet = self.scene().sheet
+        self.cache.want([sheet, *self._neighbours(sheet)])
+
+    def _neighbours(self, sheet: Sheet) -> list[Sheet]:
+        """The next page and the one before; the one that the reader is heading for comes first."""
+        view, duration = self.session.view, self.session.recording.duration
+        steps = (-view.seconds, view.seconds) if self._backward else (view.seconds, -view.seconds)
+        pages: list[Span] = [view.at(view.start + step, duration).page for step in steps]
+        return [replace(sheet, frame=replace(sheet.frame, page=page)) for page in pages]
+
+    def _forget(self) -> None:
+        self._shown = None
+        self.scroll_bar.setValue(0)
+        self.invalidate()

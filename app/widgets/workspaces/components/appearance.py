@@ -1,0 +1,37 @@
+"""How a decomposition's components look, the same in every panel."""
+
+from functools import lru_cache
+
+from ....core.dsp.scalp import scalp_layout
+from ....core.ica.decomposition import Decomposition
+from ....core.recording.model import Channel
+from ....core.recording.units import Unit, display_unit
+from ....core.review.state import Judged
+from ...shell.theme import class_colour
+from ...views.item_map import Look
+from ...views.topomap import ScalpMap
+
+
+def looks(judged: Judged) -> list[Look]:
+    """A component is shown by its label, or else by its suggestion."""
+    result = []
+    suggestions = judged.decomposition.measures.suggestions
+    for decision, suggestion in zip(judged.decisions, suggestions, strict=True):
+        label = decision.label or suggestion.label
+        result.append(
+            Look(label, class_colour(label), decision.label is not None, decision.rejected)
+        )
+    return result
+
+
+@lru_cache(maxsize=2)
+def scalp_maps(
+    decomposition: Decomposition, channels: tuple[Channel, ...]
+) -> tuple[list[ScalpMap], Unit]:
+    """Return each component's map, in the returned unit for a source of unit variance."""
+    used = [channels[pick] for pick in decomposition.picks]
+    layout = scalp_layout(used)
+    unit = display_unit(used[layout.rows[0] if layout else 0].unit)
+    weights = layout.weights(decomposition.mixing) if layout else decomposition.mixing
+    names = [channel.name for channel in used]
+    return [ScalpMap(layout, values / unit.factor, names=names) for values in weights.T], unit

@@ -1,0 +1,132 @@
+"""One component in detail: the hovered one, or else the selected one."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from ....core.ica.classes import CLASSES
+from ....core.recording.model import Span
+from ....core.review.state import IMPORT, SUGGESTION, Judged
+from ...shell.actions import Actions
+from ...shell.controls import column, label, plain_tip, row, styled
+from ...shell.session import Session
+from ...shell.theme import class_colour, font
+from ...views.curve_plot import Curve, CurvePlot
+from ...views.topomap import MapView
+from .appearance import looks, scalp_maps
+
+_ORIGINS = {SUGGESTION: " (accepted suggestion)", IMPORT: " (imported)"}
+
+
+class Inspector(QWidget):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__()
+        self._session = session
+        self._plotted: object = None
+        self._time_unit = 1
+        self.heading, self.suggestion = label(role="heading"), label(role="muted", wrap=True)
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.suggestion.setFont(font(12))
+        self.suggestion.setFixedHeight(2 * self.suggestion.fontMetrics().lineSpacing() + 2)
+        self.suggestion.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.map = MapView(session, "Component map")
+        self.spectrum, self.power = (
+            CurvePlot(session, "Component spectrum"),
+            CurvePlot(session, "Component power"),
+        )
+        self.power.clicked.connect(lambda time: session.go_to(time * self._time_unit))
+
+        classes = row(spacing=3)
+        for number, name in enumerate(CLASSES, 1):
+            actions[f"label_{number}"].setIcon(_swatch(name))
+            button = actions.button(
+                f"label_{number}", f"{number} {name.split()[0].capitalize()}", "chip"
+            )
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            button.setIconSize(QSize(8, 8))
+            button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+            button.setMinimumWidth(30)
+            classes.addWidget(button)
+        top = row(self.heading, actions.button("toggle_rejection", "✕ Reject", "danger"))
+        top.setStretch(0, 1)
+        plots = row(self.map, self.spectrum, self.power)
+        for place in range(3):
+            plots.setStretch(place, 1)
+        layout = column(top, self.suggestion, plots, classes, margin=8, spacing=3)
+        layout.setStretch(2, 1)
+        styled(self, "panel").setLayout(layout)
+        for signal in (
+            session.review_changed,
+            session.selection_changed,
+            session.hover_changed,
+            session.theme_changed,
+        ):
+            signal.connect(self._refresh)
+        session.view_changed.connect(self._mark_page)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session, judged = self._session, self._session.judged
+        component = session.selection.current if session.hovered is None else session.hovered
+        if not self.isVisible() or judged is None or component is None:
+            return
+        measures, decision = judged.decomposition.measures, judged.decisions[component]
+        facts = [f"IC {component}", f"{measures.variance_shares[component]:.1%} of the variance"]
+        if decision.label and decision.label_origin:
+            facts.append(
+                decision.label.capitalize() + _ORIGINS.get(decision.label_origin.method, "")
+            )
+        if session.hovered is None and len(session.selection.items) > 1:
+            facts.insert(0, f"{len(session.selection.items)} selected")
+        self.heading.setText("  ·  ".join(facts))
+        suggested = measures.suggestions[component]
+        text = f"Suggested {suggested.label} {suggested.probability:.2f}: {suggested.reason}."
+        self.suggestion.setText(text)
+        self.suggestion.setToolTip(plain_tip(text))
+        self._plot(judged, component)
+
+    def _plot(self, judged: Judged, component: int) -> None:
+        session, measures = self._session, judged.decomposition.measures
+        colour = looks(judged)[component].colour
+        key = (judged.decomposition, component, colour, session.snapshot.channels)
+        if key == self._plotted:
+            return
+        self._plotted = key
+        maps, unit = scalp_maps(judged.decomposition, session.snapshot.channels)
+        self.map.show_map(maps[component], unit=unit.symbol)
+        # Scaled to the channel on which the component is largest.
+        size = maps[component].limits[1]
+        spectrum = measures.spectra[component].astype(float) * (size * unit.factor) ** 2
+        self.spectrum.show_spectra(
+            [Curve(measures.frequencies, spectrum, colour, True)], "Spectrum", unit
+        )
+        duration = session.recording.duration
+        self._time_unit, name = (
+            (3600, "h") if duration > 10800 else (60, "min") if duration > 400 else (1, "s")
+        )
+        power = Curve(
+            measures.power_times / self._time_unit,
+            measures.power[component] * size**2,
+            colour,
+            True,
+        )
+        self.power.show_curves([power], f"Power over time ({unit.symbol}²)", name)
+        self._mark_page()
+
+    def _mark_page(self) -> None:
+        if self.isVisible():
+            start, stop = self._session.view.page
+            self.power.mark(Span(start / self._time_unit, stop / self._time_unit))
+
+
+def _swatch(name: str) -> QIcon:
+    pixmap = QPixmap(32, 32)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(class_colour(name)))
+        painter.drawEllipse(pixmap.rect())
+    return QIcon(pixmap)

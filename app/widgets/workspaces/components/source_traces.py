@@ -1,0 +1,108 @@
+"""The components' time series, on the channels' time axis."""
+
+from collections.abc import Hashable
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter
+
+from ....core.display.view import main_type
+from ....core.dsp.derived import Derived
+from ....core.explore.selection import Selection
+from ....core.review.requests import toggled_rejection
+from ...shell.session import Session
+from ...shell.theme import faded
+from ...views.lanes import GUTTER, Frame, Lane, Sheet
+from ...views.paper import Caption, draw_captions, draw_grid, draw_timeline
+from ...views.trace_view import Scene, TraceView
+from .appearance import looks
+
+_PIXELS_A_DEVIATION = 4.5
+
+
+class SourceTraces(TraceView):
+    smallest_pitch = 30
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Component traces")
+        self._gain = _PIXELS_A_DEVIATION
+        self._signal: tuple[Hashable, Derived] | None = None
+        session.selection_changed.connect(self._follow_selection)
+
+    def lane_count(self) -> int:
+        return len(self.session.judged.decisions) if self.session.judged else 0
+
+    def zoom(self, step: int) -> None:
+        self._gain *= 1.4**-step
+        self.invalidate()
+
+    def build_scene(self, frame: Frame, lanes: range) -> Scene:
+        session, view, theme, judged = (
+            self.session,
+            self.session.view,
+            self.session.theme,
+            self.session.judged,
+        )
+        assert judged is not None
+        snapshot, decomposition = session.snapshot, judged.decomposition
+        band = view.band(main_type(snapshot.channels))
+        key = (decomposition, lanes, band)
+        if self._signal is None or self._signal[0] != key:
+            matrix = (
+                decomposition.unmixing[list(lanes)]
+                @ np.eye(len(snapshot.channels))[list(decomposition.picks)]
+            )
+            self._signal = key, snapshot.derived(matrix, [band] * len(lanes), cleaned=False)
+        shown = dict(zip(lanes, looks(judged)[lanes.start : lanes.stop], strict=True))
+        gain = -self._gain if view.negative_up else self._gain
+        sheet = Sheet(
+            frame,
+            tuple(
+                Lane(
+                    f"IC {index}{' ✕' * look.rejected}",
+                    theme.warning if look.rejected else theme.ink,
+                    gain,
+                    centred=not band.highpass,
+                )
+                for index, look in shown.items()
+            ),
+            self._signal[1],
+            pixel_ratio=self.devicePixelRatioF(),
+        )
+        captions = [
+            Caption(lane.colour, chosen=index in session.selection.items, swatch=look.colour)
+            for lane, (index, look) in zip(sheet.lanes, shown.items(), strict=True)
+        ]
+
+        def draw_under(painter: QPainter) -> None:
+            draw_grid(painter, frame, snapshot.recording, theme, clock=view.clock_time)
+            draw_timeline(painter, frame, snapshot.recording, theme)
+            for caption, y in zip(captions, sheet.baselines(), strict=True):
+                if caption.chosen:
+                    area = QRectF(GUTTER, y - sheet.pitch / 2, frame.plot.width(), sheet.pitch)
+                    painter.fillRect(area, faded(theme.accent, 0.07))
+
+        return Scene(
+            sheet, draw_under, lambda painter: draw_captions(painter, sheet, captions, theme)
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        session, point = self.session, event.position()
+        component = self.lane_at(point.y()) if self.lane_count() else None
+        if component is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        session.select(session.selection.toggled(component) if adding else Selection((component,)))
+        if point.x() >= GUTTER:
+            session.look(cursor=self.time_at(point.x()), marked=None)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.session.selection.items:
+            self.session.apply(
+                toggled_rejection(self.session.snapshot, self.session.selection.items)
+            )
+
+    def _follow_selection(self) -> None:
+        if (current := self.session.selection.current) is not None and self.lane_count():
+            self.reveal(current)
+        self.invalidate()

@@ -1,0 +1,132 @@
+"""The spectrum of the marked span, the voltage map at the cursor, and band-power maps."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
+
+from ....core.display.clock import time_text
+from ....core.display.measurements import ScalpValues, scalp_values
+from ....core.display.view import View
+from ....core.dsp.spectra import BANDS
+from ....core.recording.units import display_unit
+from ...shell.controls import label, styled
+from ...shell.session import Session
+from ...shell.theme import font
+from ...views.channel_traces import ChannelTraces
+from ...views.topomap import MapView, ScalpMap
+
+if TYPE_CHECKING:
+    from ...views.curve_plot import CurvePlot
+
+# Maps wait for a pause, so that they take nothing from a reader who is paging fast.
+_PAUSE_MS = 120
+
+
+class MeasurePanel(QWidget):
+    def __init__(self, session: Session, traces: ChannelTraces) -> None:
+        super().__init__()
+        self._session, self._traces = session, traces
+        self.voltage = MapView(session, "Voltage map")
+        self.bands = {name: MapView(session, f"{name} map") for name in BANDS}
+        self.spectrum: CurvePlot | None = None
+        self._scope = label(role="muted")
+        self._scope.setFont(font(11))
+        self._spectrum_slot = QStackedWidget()
+        hint = label("Drag along a trace to measure it and see its spectrum.", "muted", wrap=True)
+        hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        hint.setFont(font(11))
+        self._spectrum_slot.addWidget(hint)
+        grid = QGridLayout()
+        grid.setSpacing(2)
+        grid.setContentsMargins(6, 4, 4, 4)
+        grid.addWidget(self.voltage, 0, 0)
+        grid.addWidget(self._spectrum_slot, 0, 1)
+        grid.addWidget(self._scope, 1, 0, 1, 2)
+        for place, view in enumerate(self.bands.values()):
+            grid.addWidget(view, 2 + place // 2, place % 2)
+        for line in (0, 2, 3):
+            grid.setRowStretch(line, 1)
+        for side in (0, 1):
+            grid.setColumnStretch(side, 1)
+        styled(self, "panel").setLayout(grid)
+
+        self._page = session.view.page
+        self._pause = QTimer(self, singleShot=True)
+        self._pause.timeout.connect(self._compute)
+        for signal in (session.review_changed, session.view_changed):
+            signal.connect(self._schedule)
+        traces.measured.connect(self._show_spectrum)
+        session.theme_changed.connect(self._show_spectrum)
+
+    def add_spectrum(self) -> None:
+        from ...views.curve_plot import CurvePlot
+
+        if self.spectrum is None:
+            self.spectrum = CurvePlot(self._session, "Spectrum")
+            self._spectrum_slot.addWidget(self.spectrum)
+            self._show_spectrum()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._schedule()
+
+    def _schedule(self) -> None:
+        page, self._page = self._page, self._session.view.page
+        self._pause.start(0 if page == self._page else _PAUSE_MS)
+
+    def _compute(self) -> None:
+        session = self._session
+        if self.isVisible() and session.annotations_ready:
+            snapshot, view = session.snapshot, session.view
+            session.jobs.start(
+                "scalp values",
+                lambda _: scalp_values(snapshot, view),
+                lambda values: self._show_maps(values, view),
+                on_error=lambda error: self._show_maps(None, view, session.quietly(error)),
+            )
+
+    def _show_maps(self, values: ScalpValues | None, view: View, problem: str = "") -> None:
+        self._scope.setText(
+            f"Band power of {'the marked span' if view.marked else 'this page'}" if values else ""
+        )
+        if values is None:
+            self.voltage.show_map(None, problem or "Maps need positions, which File can load.")
+            for panel in self.bands.values():
+                panel.show_map(None)
+            return
+        unit = display_unit(values.unit)
+        if values.voltages is None or view.cursor is None:
+            self.voltage.show_map(None, "Click the traces for a voltage map.")
+        else:
+            when = time_text(
+                self._session.recording, view.cursor, clock=view.clock_time, decimals=2
+            )
+            self.voltage.show_map(
+                ScalpMap(values.layout, values.voltages / unit.factor), f"At {when}", unit.symbol
+            )
+        for name, panel in self.bands.items():
+            title = f"{name} {BANDS[name][0]:g}–{BANDS[name][1]:g} Hz"
+            if name in values.band_powers:
+                powers = values.band_powers[name] / unit.factor**2
+                panel.show_map(
+                    ScalpMap(values.layout, powers, signed=False), title, f"{unit.symbol}²"
+                )
+            else:
+                panel.show_map(None, f"{name}: too little good signal")
+
+    def _show_spectrum(self) -> None:
+        found = self._traces.measurement
+        if self.spectrum is None:
+            return
+        from ...views.curve_plot import Curve
+
+        self._spectrum_slot.setCurrentIndex(found is not None)
+        if found:
+            curve = Curve(
+                found.spectrum.frequencies,
+                found.spectrum.power[0],
+                self._session.theme.accent,
+                True,
+            )
+            self.spectrum.show_spectra([curve], found.trace, display_unit(found.unit))

@@ -1,0 +1,117 @@
+"""The Read workspace: traces, with annotations, measurements and channels beside them."""
+
+from functools import cached_property, partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from ....core.review.requests import scored
+from ....core.review.sleep import EPOCH_SECONDS, epoch_at
+from ...shell.actions import Action, Actions, Entry, Menus
+from ...shell.session import Session
+from ...shell.workspace import DockPage, Workspace
+from .annotation_list import AnnotationList
+from .channel_list import ChannelList
+from .measure_panel import MeasurePanel
+
+_STAGE_KEYS = {"W": "W", "1": "N1", "2": "N2", "3": "N3", "R": "R", "0": None}
+
+
+class ReadPage(DockPage):
+    def __init__(self, session: Session, actions: Actions, measure: MeasurePanel) -> None:
+        super().__init__(session, "Read")
+        self.annotations, self.channels, self.measure = (
+            AnnotationList(session),
+            ChannelList(session, actions),
+            measure,
+        )
+        notes, _, channels = (
+            self.dock(title, content)
+            for title, content in (
+                ("Annotations", self.annotations),
+                ("Measure", measure),
+                ("Channels", self.channels),
+            )
+        )
+        self.tabifyDockWidget(notes, channels)
+        notes.raise_()
+
+    def size_docks(self, width: int, height: int) -> None:
+        self.resizeDocks(self.docks[:1], [300], Qt.Orientation.Horizontal)
+        self.resizeDocks(
+            self.docks[:2], [2 * height // 5, 3 * height // 5], Qt.Orientation.Vertical
+        )
+
+
+class ReadWorkspace(Workspace):
+    title = "Read"
+
+    @cached_property
+    def _page(self) -> ReadPage:
+        return ReadPage(self.session, self.actions, MeasurePanel(self.session, self.traces))
+
+    def page(self) -> ReadPage:
+        return self._page
+
+    def warmed_up(self) -> None:
+        self._page.measure.add_spectrum()
+
+    def tools(self) -> list[QWidget]:
+        return [
+            self.actions.button("score", "Score sleep"),
+            self.actions.button("annotate", "Annotate…"),
+        ]
+
+    def menus(self) -> Menus:
+        session = self.session
+        stages: list[Entry] = [
+            Action(
+                f"stage_{key}",
+                f"Score as {stage}" if stage else "Clear the score",
+                partial(self._score, stage),
+                (key,),
+                lambda: session.view.scoring,
+            )
+            for key, stage in _STAGE_KEYS.items()
+        ]
+        return {
+            "&View": [
+                Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), ("Up",)),
+                Action("less_sensitive", "Less sensitive", partial(self.traces.zoom, 1), ("Down",)),
+            ],
+            "A&nnotate": [
+                Action("find", "Search annotations", self._search, ("Ctrl+F",)),
+                None,
+                Action(
+                    "score",
+                    "Score sleep",
+                    self._toggle_scoring,
+                    ("Ctrl+K",),
+                    lambda: session.annotations_ready,
+                    lambda: session.view.scoring,
+                ),
+                *stages,
+            ],
+        }
+
+    def _search(self) -> None:
+        self._page.docks[0].show()
+        self._page.docks[0].raise_()
+        self._page.annotations.search.setFocus()
+        self._page.annotations.search.selectAll()
+
+    def _toggle_scoring(self) -> None:
+        session = self.session
+        if session.view.scoring:
+            session.look(scoring=False)
+            return
+        start = epoch_at(session.view.start, session.recording.duration).start
+        session.look(scoring=True, start=start, seconds=EPOCH_SECONDS, paper_speed=None)
+        session.say("Score each epoch with W, 1, 2, 3 or R, and the next one follows; 0 clears it.")
+
+    def _score(self, stage: str | None) -> None:
+        session = self.session
+        epoch = session.view.epoch(session.recording.duration)
+        session.log.apply(scored(session.snapshot, epoch, stage))
+        if stage and epoch.stop < session.recording.duration:
+            session.look(start=epoch.stop)
