@@ -35,7 +35,7 @@ def write_edf(
     width=2,
     **fields,
 ):
-    """Write (label, values) pairs or a dictionary in records of 1 s. ``fields`` replace header text.
+    """Write (label, values) pairs in records of 1 s. ``fields`` replace the header's text.
 
     ``unit`` and ``limits`` may be lists, with one entry a signal. ``notes`` are (onset, duration,
     text).

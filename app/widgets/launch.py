@@ -20,11 +20,9 @@ if TYPE_CHECKING:
 def run_window(
     path: Path | None, options: ImportOptions | None = None, *, demo: bool = False
 ) -> None:
-    window = new_window()
+    window = new_window(path, options)
     if demo:
         window.files.open_demo()
-    elif path:
-        window.files.open_path(path, options)
     _run_until_closed(window)
 
 
@@ -79,11 +77,14 @@ def application(*, needs_display: bool = True) -> "QApplication":
     return made
 
 
-def new_window() -> "MainWindow":
+def new_window(path: Path | None = None, options: ImportOptions | None = None) -> "MainWindow":
     application().setStyle("Fusion")
     from .shell.window import MainWindow
 
-    return MainWindow()
+    window = MainWindow()
+    if path:
+        window.files.open_path(path, options)
+    return window
 
 
 def _run_until_closed(window: "MainWindow") -> None:

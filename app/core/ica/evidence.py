@@ -12,6 +12,7 @@ from .components import Components
 _EYE_VOLTS = 50e-6
 _BLINK_SECONDS = (0.05, 0.5)
 _FEWEST_BLINKS = 3
+_SACCADE_SECONDS = 0.08
 _FRONT = 0.55
 _BEAT_SECONDS = (0.35, 1.5)
 
@@ -25,7 +26,17 @@ class Sign(NamedTuple):
 
 
 def find_signs(components: Components) -> list[Sign]:
-    finders = (_blinks, _bursts, _monitors, _heartbeats, _mains, _muscle, _lone_electrode, _brain)
+    finders = (
+        _blinks,
+        _bursts,
+        _saccades,
+        _monitors,
+        _heartbeats,
+        _mains,
+        _muscle,
+        _lone_electrode,
+        _brain,
+    )
     return [sign for finder in finders for sign in finder(components)]
 
 
@@ -115,6 +126,29 @@ def _bursts(components: Components) -> Iterator[Sign]:
         if kurtosis > 4 and source.var() > 0.5 and volts > _EYE_VOLTS and frontal[index] > 1:
             strength = 0.55 * _ramp(frontal[index], 1, 2)
             yield Sign(index, "eye", strength, f"slow frontal bursts of {volts * 1e6:.0f} µV")
+
+
+def _saccades(components: Components) -> Iterator[Sign]:
+    """A glance sideways is a step, with opposite signs at the two temples."""
+    from scipy.signal import find_peaks
+
+    right, front, up = components.directions.T
+    temples = [(side * right > 0.45) & (front > 0.45) & (up < 0.45) for side in (-1, 1)]
+    if components.layout is None or not all(temple.any() for temple in temples):
+        return
+    maps = components.layout.weights(components.mixing)
+    left_side, right_side = (maps[temple].mean(axis=0) for temple in temples)
+    weaker = np.minimum(np.abs(left_side), np.abs(right_side))
+    is_across = (left_side * right_side < 0) & (weaker > 0.3 * np.abs(maps).max(axis=0))
+    lag = max(round(_SACCADE_SECONDS * components.sfreq), 1)
+    for index in np.flatnonzero(is_across).tolist():
+        across = components.slow_sources[index] * (left_side[index] - right_side[index])
+        steps = across[lag:] - across[:-lag]
+        height = max(_EYE_VOLTS, 6 * _spread(steps))
+        count = len(find_peaks(np.abs(steps), height, distance=4 * lag)[0])
+        if count >= _FEWEST_BLINKS:
+            strength = 0.5 + 0.3 * _ramp(count, _FEWEST_BLINKS, 10)
+            yield Sign(index, "eye", strength, f"{count} steps between the left and right temple")
 
 
 def _monitors(components: Components) -> Iterator[Sign]:

@@ -65,13 +65,13 @@ def write_edf(signal: Outgoing, path: Path, progress: Progress, *, width: int) -
     fields = [
         SignalFields(
             label=labels[row],
-            transducer="",
+            transducer=signal.provenance(row)[0],
             unit=scale.unit.symbol,
             low=scale.low,
             high=scale.high,
             digital_low=-scale.limit,
             digital_high=scale.limit - 1,
-            prefiltering=f"{signal.bands[row]} {signal.history}".strip() * signal.is_changed(row),
+            prefiltering=_prefiltering(signal, row),
             samples=counts[row],
         )
         for row, scale in enumerate(scales)
@@ -126,6 +126,12 @@ def _rates_and_records(signal: Outgoing, gaps: list[Span]) -> tuple[list[float],
             f"{records.rate_error * signal.duration * 1000:.2g} ms over the file."
         )
     return rates, records
+
+
+def _prefiltering(signal: Outgoing, row: int) -> str:
+    """What was done here comes first, as the field may cut the rest off."""
+    done = f"{signal.bands[row]} {signal.history}".strip() * signal.is_changed(row)
+    return "; ".join(filter(None, (done, signal.provenance(row)[1])))
 
 
 def _scale(channel: Channel, low: float, high: float, limit: int) -> _Scale:

@@ -5,6 +5,7 @@ from datetime import datetime
 from ..ica.unmix import METHOD_TITLES
 from ..recording.model import Subject
 from ..review.state import State
+from .anonymize import ANONYMOUS_DAY
 
 
 def cleaning_steps(state: State) -> list[str]:
@@ -28,7 +29,7 @@ def identity_text(subject: Subject, start: datetime | None) -> str:
         "name": subject.name,
         "ID": subject.code,
         "born": subject.birth_date,
-        "recorded": start and start.date(),
+        "recorded": start and start.date() != ANONYMOUS_DAY and start.date(),
         "visit": subject.visit_code,
         "technician": subject.technician,
         "notes": f"{subject.notes} {subject.visit_notes}".strip(),

@@ -1,6 +1,6 @@
 """The signal as it leaves the program, whatever the format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -70,6 +70,7 @@ class Outgoing:
         offset = timedelta(seconds=self.first / self.sfreq)
         self.start = recording.start + offset if recording.start else None
         self.subject = recording.header.subject
+        self._scrub: Callable[[str], str] = str
         if options.anonymize:
             self._anonymize()
 
@@ -104,6 +105,11 @@ class Outgoing:
 
     def is_changed(self, row: int) -> bool:
         return bool(self.bands[row] or np.count_nonzero(self._signal.matrix[row]) != 1)
+
+    def provenance(self, row: int) -> tuple[str, str]:
+        """Return the transducer and the earlier filters of the channel that a row is mostly of."""
+        stored = self.recording.header.channels[int(np.abs(self._signal.matrix[row]).argmax())]
+        return self._scrub(stored.transducer), self._scrub(stored.prefiltering)
 
     def free_text(self) -> list[str]:
         """Return the distinct texts that only a person can judge for identifying details."""
@@ -167,7 +173,7 @@ class Outgoing:
         return sorted(kept, key=lambda note: note.onset)
 
     def _anonymize(self) -> None:
-        scrub = scrubber(self.subject, self.recording.start)
+        scrub = self._scrub = scrubber(self.subject, self.recording.start)
         self.annotations = [replace(note, text=scrub(note.text)) for note in self.annotations]
         self.channels = [
             replace(channel, label=scrub(channel.label)) if channel.type == "misc" else channel

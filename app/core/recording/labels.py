@@ -22,7 +22,7 @@ _NAME_TYPES = [
         ("eog", r"eog|^(loc|roc|[lr]eye|veo[ul]?|heo[lr]?)(?![a-z])"),
         ("emg", r"emg|chin|subment|^[lr]?[ _]?(leg|tib)"),
         ("resp", r"resp|flow|thor|abdo|chest|nasal|therm"),
-        ("misc", r"s[pa]o2|pleth|pulse|temp|photic|snore|posit|accel|gyro|ergo|^\$"),
+        ("misc", r"s[pa]o2|pleth|pulse|temp|pho(tic)?$|photic|snore|posit|accel|gyro|ergo|^\$"),
         ("misc", r"^(dc|bip|aux|exg|x|gsr|erg|hr|osat|pr)[ _]?\d*$|(?<![a-z])aux(?![a-z])"),
     )
 ]

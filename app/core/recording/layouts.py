@@ -10,7 +10,8 @@ from .sites import find_site
 
 _NUMBERED = re.compile(r"(.*?)[ _]?(\d+)")
 _GENERIC_STEMS = {"", "e", "eeg", "ch", "chan", "channel", "exg channel"}
-_SCALP_LIKE = re.compile(r"[AFCPOTIN]{1,3}p?(\d{1,2}h?|z)", re.IGNORECASE)
+# With the sphenoidal and nasopharyngeal electrodes, and EGI's reference.
+_SCALP_LIKE = re.compile(r"[AFCPOTIN]{1,3}p?(\d{1,2}h?|z)|(SP|PG)[12]|VREF", re.IGNORECASE)
 _LONGEST_SHAFT = 20
 _CAPS = {
     ("biosemi", 128): "biosemi128",

@@ -25,6 +25,8 @@ class StoredChannel:
     """Only where the file states it; otherwise it follows from the label."""
     position: Point | None = None
     bad: bool = False
+    transducer: str = ""
+    prefiltering: str = ""
 
 
 class Run(NamedTuple):

@@ -1,20 +1,23 @@
-"""Messages above the traces. They never block the window."""
+"""Messages that float at the foot of the window. They block nothing and move nothing."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QFrame, QWidget
 
 from .controls import label, push_button, row, styled
 from .session import Message, Session
 
 _READING_MS = 4000
 _MS_A_LETTER = 70
+_WIDEST = 1000
 
 
 class Banner(QFrame):
     """Errors and offers stay until they are dismissed; other messages go by themselves."""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__()
+    def __init__(self, session: Session, over: QWidget) -> None:
+        super().__init__(over)
+        self._over = over
+        over.installEventFilter(self)
         self.messages: list[Message] = []
         self.text = label(wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -22,7 +25,7 @@ class Banner(QFrame):
         close = push_button("✕", self.dismiss, "flat")
         close.setAccessibleName("Dismiss")
         layout = row(self.text, self.offer, close)
-        layout.setContentsMargins(12, 4, 6, 4)
+        layout.setContentsMargins(12, 6, 6, 6)
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self._timer = QTimer(self, singleShot=True)
@@ -55,7 +58,23 @@ class Banner(QFrame):
         self.offer.setVisible(bool(offers))
         self.offer.setText(offers[-1][0] if offers else "")
         styled(self, "error" if any(message.is_error for message in self.messages) else "info")
+        self._place()
         self.setVisible(bool(self.messages))
+        self.raise_()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        text = self.text.fontMetrics().size(0, self.text.text()).width()
+        buttons = 80 + self.offer.sizeHint().width() * (not self.offer.isHidden())
+        width = min(text + buttons, _WIDEST, self._over.width() - 24)
+        height = self.heightForWidth(width)
+        self.setGeometry(
+            (self._over.width() - width) // 2, self._over.height() - height - 8, width, height
+        )
 
 
 def _lasts(message: Message) -> bool:

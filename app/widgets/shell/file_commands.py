@@ -122,7 +122,8 @@ class FileCommands:
         answer = QMessageBox.warning(
             self._window,
             "Edits are not saved",
-            "The latest edits are in memory only. To keep them, cancel and choose File, Save the review as.",
+            "The latest edits are in memory only. To keep them, cancel and "
+            "choose File, Save the review as.",
             buttons.Discard | buttons.Cancel,
             buttons.Cancel,
         )

@@ -12,6 +12,7 @@ from .display_commands import DisplayCommands
 from .export_commands import ExportCommands
 from .help import show_about, show_shortcuts
 from .navigation_commands import NavigationCommands
+from .palette import Palette
 from .trace_menu import show_trace_menu
 from .workspace import Workspace
 
@@ -46,6 +47,13 @@ def build_menus(window: "MainWindow") -> None:
         "A&nnotate": annotations.entries(),
         "&Analyse": [],
         "&Help": [
+            Action(
+                "palette",
+                "Find a command…",
+                partial(Palette, window, actions),
+                ("Ctrl+Space", "Ctrl+L"),
+                needs_recording=False,
+            ),
             Action(
                 "shortcuts",
                 "Shortcuts",

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QWidget
 
 from ...core.display.view import MODES
 from .actions import Actions
-from .controls import having
+from .controls import having, row
 from .workspace import Workspace
 
 
@@ -23,9 +23,8 @@ class Toolbars:
         for workspace in workspaces:
             main.addWidget(actions.button(workspace.title.lower(), workspace.title, "tab"))
         _stretch(main)
-        self._tools: dict[Workspace, list[QAction]] = {
-            workspace: [main.addWidget(tool) for tool in workspace.tools()]
-            for workspace in workspaces
+        self._tools: dict[Workspace, QAction] = {
+            workspace: main.addWidget(_group(workspace.tools())) for workspace in workspaces
         }
         main.addSeparator()
         for action_id in ("undo", "redo", "open"):
@@ -48,8 +47,7 @@ class Toolbars:
 
     def show_for(self, shown: Workspace) -> None:
         for workspace, tools in self._tools.items():
-            for tool in tools:
-                tool.setVisible(workspace is shown)
+            tools.setVisible(workspace is shown)
         for bar in self._bars:
             bar.show()
 
@@ -58,3 +56,10 @@ def _stretch(bar: QToolBar) -> None:
     space = QWidget()
     space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
     bar.addWidget(space)
+
+
+def _group(tools: Sequence[QWidget]) -> QWidget:
+    """A toolbar enables whatever it shows, so buttons that may be disabled stand inside this."""
+    group = QWidget()
+    group.setLayout(row(*tools, spacing=4))
+    return group

@@ -38,7 +38,8 @@ class MainWindow(QMainWindow):
         self._undo_setup = [catch_errors(session.report), tune_interpreter(self, session.jobs.live)]
         self.commands = Actions(self, session)
         self.files = FileCommands(self, session)
-        self.banner, self.status = Banner(session), Status(session)
+        centre = QWidget()
+        self.banner, self.status = Banner(session, centre), Status(session)
         self.traces, self.overview = ChannelTraces(session), Overview(session)
         self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
         self.workspace: Workspace = self.workspaces[0]
@@ -49,9 +50,8 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(
             welcome_page(recent, self.files.ask_open, self.files.open_demo, self.files.open_path)
         )
-        centre = QWidget()
-        layout = column(self.banner, self._pages, self.overview, spacing=0)
-        layout.setStretch(1, 1)
+        layout = column(self._pages, self.overview, spacing=0)
+        layout.setStretch(0, 1)
         centre.setLayout(layout)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)

@@ -1,7 +1,7 @@
 """What the window needs from a workspace, and the page of docks that each one fills."""
 
 from PySide6.QtCore import QByteArray, QObject, Qt, Signal
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from .actions import Actions, Menus
@@ -15,7 +15,6 @@ class DockPage(QMainWindow):
     def __init__(self, session: Session, name: str, below: QWidget | None = None) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
-        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._session, self._key = session, f"layout of {name}"
         self.docks: list[QDockWidget] = []

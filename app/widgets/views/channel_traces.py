@@ -71,7 +71,8 @@ class ChannelTraces(TraceView):
     def lanes_a_page(self) -> int:
         fitting, count = super().lanes_a_page(), self.lane_count()
         # A clinical montage is better a little tight than cut off.
-        return self.session.view.lanes or (count if count <= 1.35 * fitting else fitting)
+        roomy = max(round(0.75 * fitting), 1)
+        return self.session.view.lanes or (count if count <= 1.35 * fitting else roomy)
 
     def zoom(self, step: int) -> None:
         view, kind = self.session.view, main_type(self.session.snapshot.channels)

@@ -77,7 +77,7 @@ class CurvePlot(QWidget):
         if curves:
             highest = max(float(np.nanmax(curve.y)) for curve in curves)
             self._plot.setXRange(0, float(curves[0].x[-1]), padding=0.01)
-            self._plot.setYRange(lowest, highest, padding=0.06)
+            self._plot.setYRange(lowest, highest, padding=0.1)
 
     def show_spectra(self, curves: Sequence[Curve], title: str, shown: Unit) -> None:
         """Plot powers in SI units as decibels of the display unit, up to 100 Hz."""
@@ -101,7 +101,11 @@ class CurvePlot(QWidget):
             axis.setPen(theme.faint)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=font(10), tickLength=3, maxTickLevel=0, maxTextLevel=0)
-        self._plot.getAxis("left").setWidth(30)
+        left = self._plot.getAxis("left")
+        left.setWidth(32)
+        left.tickStrings = lambda values, *_: [
+            pg.siFormat(v, space=False) if abs(v) >= 1000 else f"{v:g}" for v in values
+        ]
 
     def _on_click(self, event: Any) -> None:
         self.clicked.emit(self._plot.getViewBox().mapSceneToView(event.scenePos()).x())

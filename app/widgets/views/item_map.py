@@ -37,6 +37,8 @@ _RADIUS = 5.0
 _REACH = 8.0
 _HALO = 12.0
 _MARGIN = 26.0
+# A cluster is named after a class that holds this share of it.
+_PURE = 0.75
 _Button = Qt.MouseButton
 
 
@@ -196,7 +198,7 @@ class ItemMap(QWidget):
             (label, colour), count = Counter(
                 (look.label, look.colour) for look in looks
             ).most_common(1)[0]
-            if 2 * count <= len(looks):
+            if count < _PURE * len(looks):
                 label, colour = "mixed", theme.faint
             hovered = cluster == self._hovered_cluster
             painter.setPen(QPen(faded(colour, 0.9 if hovered else 0.35), 1))

@@ -124,7 +124,7 @@ def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, groun
     """Write on a patch of plain ground, so that the text stays legible over traces."""
     metrics = painter.fontMetrics()
     box = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
-    painter.fillRect(box, faded(ground, 0.92))
+    painter.fillRect(box, QColor(ground))
     painter.setPen(QColor(colour))
     painter.drawText(box, Align.AlignCenter, text)
 

@@ -14,13 +14,17 @@ ROWS = (
 )
 SEIZURE_NAMES = "Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,SP1,SP2,F7,F8,T3,T4,T5,T6,Fz,Cz,Pz".split(",")  # noqa: SIM905
 
-# Where the table's note or the data's README says that its reader was wrong, or counts otherwise.
+# Where the table's note or the data's README says that its reader was wrong, or leaves out
+# the steps of a trigger channel.
 TRUTH = {
     "chtypes_edf.edf": {"n_annotations": 5},
     "MB0400FU.EDF": {"n_annotations": 2},
     "edfPlusD.edf": {"duration_s": 20},
     "multi_segment.mefd": {"duration_s": 16.625},
     "test_egi_multiepoch_paused.mff": {"n_annotations": 23},
+    "test_edf_stim_channel.edf": {"n_annotations": 12},
+    "test_reduced.edf": {"n_annotations": 5 + 13},
+    "test_bin_raw.fif": {"n_annotations": 10},
     "test.bdf": {"n_annotations": 1},
     "test_bdf_stim_channel.bdf": {"n_annotations": 9},
     "sub-015_ses-P3_task-P3_ave.fif": {"duration_s": 3 * 129 / 128},
@@ -53,12 +57,9 @@ def test_recording_matches_its_row(row):
         assert recording.duration - gaps == pytest.approx(float(row["duration_s"]), abs=1e-5)
     if row["n_annotations"] != "":
         assert len(recording.annotations) == int(row["n_annotations"])
-    first = (
-        [channel.label for channel in channels].index(row["first_channel"])
-        if row["first_channel"]
-        else 0
-    )
-    assert first == 0 or "first EEG channel" in row["note"]
+    named = row["first_channel"].lower() or channels[0].name.lower()
+    first = next(i for i, c in enumerate(channels) if named in (c.label.lower(), c.name.lower()))
+    assert first == 0 or row["path"].startswith("meg")
     if row["n_samples_in_rms"]:
         values = recording.read_native(first)
         values = np.nan_to_num(values) if "with zeros" in row["note"] else values[~np.isnan(values)]

@@ -67,6 +67,8 @@ class EdfSource(Source):
                     signal.unit,
                     float(f"{signal.samples / edf.record_seconds:.12g}"),
                     bad=signal.gain == 0,
+                    transducer=signal.transducer,
+                    prefiltering=signal.prefiltering,
                 )
                 for signal in self._signals
             ],

@@ -30,6 +30,8 @@ class EdfSignal:
     """In each record."""
     first_byte: int
     """Within a record."""
+    transducer: str
+    prefiltering: str
 
     @property
     def holds_annotations(self) -> bool:
@@ -155,7 +157,7 @@ def _signals(table: bytes, count: int, width: int, fields: _Fields) -> list[EdfS
     ]
     signals = []
     first_byte = 0
-    for raw_label, _, unit, *limits, _, raw_samples, _ in zip(*columns, strict=True):
+    for raw_label, sensor, unit, *limits, filters, raw_samples, _ in zip(*columns, strict=True):
         label = fields.text(raw_label)
         samples = fields.integer(raw_samples, f"samples a record of {label}")
         if samples < 0:
@@ -170,7 +172,8 @@ def _signals(table: bytes, count: int, width: int, fields: _Fields) -> list[EdfS
             offset = low - gain * digital_low
         # Shift JIS writes mu as these two bytes.
         unit_text = fields.text(unit.replace(b"\x83\xca", b"u"))
-        signals.append(EdfSignal(label, unit_text, gain, offset, samples, first_byte))
+        about = fields.text(sensor), fields.text(filters)
+        signals.append(EdfSignal(label, unit_text, gain, offset, samples, first_byte, *about))
         first_byte += samples * width
     return signals
 

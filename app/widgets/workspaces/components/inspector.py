@@ -47,7 +47,11 @@ class Inspector(QWidget):
             button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
             button.setMinimumWidth(30)
             classes.addWidget(button)
-        top = row(self.heading, actions.button("toggle_rejection", "✕ Reject", "danger"))
+        self._reject = actions.button("toggle_rejection", "✕ Rejected", "danger")
+        self._reject.setFixedWidth(self._reject.fontMetrics().horizontalAdvance("✕ Rejected") + 40)
+        self._reject.toggled.connect(self._name_toggle)
+        self._name_toggle(self._reject.isChecked())
+        top = row(self.heading, self._reject)
         top.setStretch(0, 1)
         plots = row(self.map, self.spectrum, self.power)
         for place in range(3):
@@ -66,6 +70,9 @@ class Inspector(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def _name_toggle(self, rejected: bool) -> None:
+        self._reject.defaultAction().setIconText("✕ Rejected" if rejected else "Reject")
 
     def _refresh(self) -> None:
         session, judged = self._session, self._session.judged

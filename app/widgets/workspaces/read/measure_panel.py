@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 from ....core.display.clock import time_text
 from ....core.display.measurements import ScalpValues, scalp_values
 from ....core.display.view import View
-from ....core.dsp.spectra import BANDS
+from ....core.dsp.spectra import BANDS, decibels
 from ....core.recording.units import display_unit
 from ...shell.controls import label, styled
 from ...shell.session import Session
@@ -87,15 +87,15 @@ class MeasurePanel(QWidget):
             )
 
     def _show_maps(self, values: ScalpValues | None, view: View, problem: str = "") -> None:
-        self._scope.setText(
-            f"Band power of {'the marked span' if view.marked else 'this page'}" if values else ""
-        )
+        self._scope.clear()
         if values is None:
             self.voltage.show_map(None, problem or "Maps need positions, which File can load.")
             for panel in self.bands.values():
                 panel.show_map(None)
             return
         unit = display_unit(values.unit)
+        scope = "the marked span" if view.marked else "this page"
+        self._scope.setText(f"Power of {scope}, in dB {unit.symbol}²")
         if values.voltages is None or view.cursor is None:
             self.voltage.show_map(None, "Click the traces for a voltage map.")
         else:
@@ -108,10 +108,8 @@ class MeasurePanel(QWidget):
         for name, panel in self.bands.items():
             title = f"{name} {BANDS[name][0]:g}–{BANDS[name][1]:g} Hz"
             if name in values.band_powers:
-                powers = values.band_powers[name] / unit.factor**2
-                panel.show_map(
-                    ScalpMap(values.layout, powers, signed=False), title, f"{unit.symbol}²"
-                )
+                powers = decibels(values.band_powers[name] / unit.factor**2)
+                panel.show_map(ScalpMap(values.layout, powers, signed=False), title, "dB")
             else:
                 panel.show_map(None, f"{name}: too little good signal")
 
