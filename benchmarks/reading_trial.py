@@ -51,7 +51,7 @@ def open_peer(path: Path, channels: int, precompute: bool) -> Viewer:
     mne.set_log_level("error")
     mne.viz.set_browser_backend("qt")
     raw, frames = mne.io.read_raw_edf(path), list[float]()
-    settings = {"highpass": 1, "lowpass": 70, "scalings": {"eeg": 15e-6}, "clipping": None}
+    settings = {"highpass": 1, "lowpass": 70}
     browser = raw.plot(
         duration=10,
         n_channels=channels,

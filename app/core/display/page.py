@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..dsp.derived import Derived
 from ..dsp.montages import Derivation, Montage
 from ..jobs import Progress
@@ -15,12 +15,16 @@ from ..review.snapshot import Snapshot
 
 _BLOCK_VALUES = 1 << 20
 _FEW = 12
+_MOST_SAMPLES_A_COLUMN = 6
+_LONGEST_STROKE_COLUMNS = 2.2
 
 
 class Curves(NamedTuple):
     times: Floats
     values: Floats
     """Rows × points; NaN where the line is lifted."""
+    corners: Mask | None = None
+    """The points that a line must pass through; None for all."""
 
 
 def arranged(snapshot: Snapshot, montage: Montage, *, hidden_too: bool = False) -> Derivation:
@@ -33,14 +37,14 @@ def arranged(snapshot: Snapshot, montage: Montage, *, hidden_too: bool = False) 
 
 
 def page_curves(signal: Derived, page: Span, columns: int, progress: Progress) -> Curves:
-    """Beyond two samples a column, keep each column's extremes, so that no spike is lost."""
+    """Keep every peak, or on a long page each column's extremes, so that no spike is lost."""
     recording, sfreq = signal.recording, signal.recording.sfreq
     first = max(math.floor(page.start * sfreq), 0)
     last = max(min(math.ceil(page.stop * sfreq) + 1, recording.n_samples), first)
     per_column = (page.stop - page.start) * sfreq / max(columns, 1)
-    if per_column <= 2 or first == last:
-        return Curves(np.arange(first, last) / sfreq, signal.read(first, last))
-
+    if per_column <= _MOST_SAMPLES_A_COLUMN or first == last:
+        data, stride = signal.read(first, last), int(_LONGEST_STROKE_COLUMNS * per_column)
+        return Curves(np.arange(first, last) / sfreq, data, _corners(data, first, stride))
     size = math.ceil(per_column)
     # Bins keep their place in the recording, or the traces would shimmer as they scroll.
     first -= first % size
@@ -51,6 +55,17 @@ def page_curves(signal: Derived, page: Span, columns: int, progress: Progress) -
     values = parts[0] if len(parts) == 1 else np.hstack(parts)
     times = (first - 0.5 + (np.arange(values.shape[1]) + 0.5) * size / 2) / sfreq
     return Curves(times, values)
+
+
+def _corners(data: Floats, first: int, stride: int) -> Mask | None:
+    """Mark where the signal turns, and a sample every ``stride`` between. Strokes cost most."""
+    if stride < 2 or data.shape[1] < 3 or np.isnan(data.sum()):
+        return None
+    rises, falls = data[:, 1:] > data[:, :-1], data[:, 1:] < data[:, :-1]
+    corners = np.ones(data.shape, bool)
+    corners[:, 1:-1] = (rises[:, 1:] != rises[:, :-1]) | (falls[:, 1:] != falls[:, :-1])
+    corners[:, -first % stride :: stride] = True
+    return corners
 
 
 def _extremes(data: Floats, size: int) -> Floats:

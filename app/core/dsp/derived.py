@@ -1,6 +1,7 @@
 """Signals that are a matrix of a recording's channels, each with its own filter."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ class Derived:
     def __init__(self, recording: Recording, matrix: Floats, bands: Sequence[Band] = ()) -> None:
         self.recording = recording
         self.matrix = matrix
+        self._bands = bands
         self._rows_by_band = {
             band: [row for row, other in enumerate(bands) if other == band]
             for band in dict.fromkeys(bands)
@@ -25,6 +27,16 @@ class Derived:
         self.n_inputs = len(self._picks)
         self._weights = matrix[:, self._picks]
         self._only_picks = np.array_equal(self._weights, np.eye(len(matrix)))
+
+    @cached_property
+    def halves(self) -> tuple["Derived", "Derived"]:
+        """The upper and the lower rows, which two threads can read side by side."""
+        middle = len(self.matrix) // 2
+        upper, lower = slice(middle), slice(middle, None)
+        return (
+            Derived(self.recording, self.matrix[upper], self._bands[upper]),
+            Derived(self.recording, self.matrix[lower], self._bands[lower]),
+        )
 
     def read(self, first: int, last: int) -> Floats:
         """Return rows × samples. Enough is read around them that their edges have no transient."""

@@ -112,8 +112,6 @@ def filtered(
 
 
 def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int) -> Floats:
-    from scipy import fft
-
     length, margin = data.shape[1], band.margin(sfreq)
     # The offset leaves in float64: tens of millivolts would use up float32's digits.
     offset = data[:, :1]
@@ -125,11 +123,19 @@ def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int)
     left, right = max(margin - first, 0), max(margin - (length - last), 0)
     if left or right:
         run = np.pad(run, ((0, 0), (left, right)), mode="reflect")
-    size = fft.next_fast_len(run.shape[1], real=True)
-    spectrum = fft.rfft(run, size)
+    size = _fast_length(run.shape[1])
+    # NumPy's, as SciPy's takes a quarter of a second to import. With "ortho" it stays in float32.
+    spectrum = np.fft.rfft(run, size, norm="ortho")
     spectrum *= _gain(band, sfreq, size)
-    result = fft.irfft(spectrum, size, overwrite_x=True)[:, left + first : left + last]
+    result = np.fft.irfft(spectrum, size, norm="ortho")[:, left + first : left + last]
     return result if band.highpass else result + trend @ basis[:, first:last] + offset
+
+
+@lru_cache(maxsize=64)
+def _fast_length(least: int) -> int:
+    """Return the next length whose only factors are 2, 3 and 5."""
+    odd_parts = (3**threes * 5**fives for threes in range(5) for fives in range(4))
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in odd_parts)
 
 
 @lru_cache(maxsize=8)

@@ -34,8 +34,6 @@ def welch(
     data: Floats, sfreq: float, *, seconds: float = 2.0, breaks: Sequence[int] = ()
 ) -> Spectrum:
     """Average the periodograms of half-overlapping Hann windows that hold no NaN or break."""
-    from scipy import fft
-
     missing = np.isnan(data)
     recorded = ~missing[~missing.all(axis=1)].any(axis=0)
     stretches = [
@@ -53,9 +51,9 @@ def welch(
         windows = data[:, starts[first:last, None] + np.arange(length)]
         windows = (windows - windows.mean(axis=-1, keepdims=True)).astype(np.float32)
         # In float64 from here: the square of a femtotesla is below float32's range.
-        power += (np.abs(fft.rfft(windows * taper)).astype(float) ** 2).sum(axis=1)
+        power += (np.abs(np.fft.rfft(windows * taper, norm="ortho")).astype(float) ** 2).sum(axis=1)
     power[:, 1 : (length + 1) // 2] *= 2
-    scale = 1 / (len(starts) * sfreq * float(taper @ taper)) if len(starts) else np.nan
+    scale = length / (len(starts) * sfreq * float(taper @ taper)) if len(starts) else np.nan
     return Spectrum(frequencies, power * scale)
 
 

@@ -196,8 +196,9 @@ class Recording:
 
     def _stored(self, picks: list[int], offset: int, first: int, last: int) -> Floats:
         check_unchanged(self._stamps)
-        data = self._source.read(picks, offset + first, offset + last)
-        data *= self._gains[picks, None]
+        data = self._source.read_scaled(
+            picks, offset + first, offset + last, self._gains[picks, None]
+        )
         if self.header.may_hold_nan:
             data[np.isinf(data)] = np.nan
         return data

@@ -75,6 +75,12 @@ class Source(ABC):
         The picked channels share one rate, and the indices count samples at that rate.
         """
 
+    def read_scaled(self, picks: Sequence[int], first: int, last: int, factors: Floats) -> Floats:
+        """Return ``read`` times a column of factors. A reader may do that in fewer passes."""
+        data = self.read(picks, first, last)
+        data *= factors
+        return data
+
     @abstractmethod
     def read_events(self) -> Events:
         """Return the annotations. This may pass through the whole file."""

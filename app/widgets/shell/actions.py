@@ -1,7 +1,7 @@
 """Commands as data. Menus, toolbars and the shortcut sheet are all built from them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from ...core.display.view import View
 from .controls import literal, plain_tip, styled
 from .session import Session
 from .theme import icon
@@ -65,9 +66,10 @@ class Actions(QObject):
         self._submenus: list[tuple[Choice, QMenu, Callable[[], bool]]] = []
         self._drop_downs: list[tuple[Choice, QToolButton]] = []
         self.by_section: dict[str, list[Action]] = {}
-        for signal in (session.review_changed, session.view_changed, session.selection_changed):
+        self._refreshed_for: View | None = None
+        for signal in (session.review_changed, session.selection_changed, session.jobs.changed):
             signal.connect(self.refresh)
-        session.jobs.changed.connect(self.refresh)
+        session.view_changed.connect(self._follow_view)
 
     def __getitem__(self, action_id: str) -> QAction:
         return self._actions[action_id][1]
@@ -145,7 +147,7 @@ class Actions(QObject):
             made.triggered.connect(partial(self._run, option.choose))
 
     def refresh(self) -> None:
-        is_open = self._session.is_open
+        is_open, self._refreshed_for = self._session.is_open, self._session.view
         for action, made, in_scope in self._actions.values():
             ready = is_open or not action.needs_recording
             made.setEnabled(ready and in_scope() and (not action.enabled or bool(action.enabled())))
@@ -178,8 +180,17 @@ class Actions(QObject):
         return menu
 
     def _run(self, run: Callable[[], object], *_: object) -> None:
+        view = self._session.view
         self._session.attempt(run)
-        self.refresh()
+        if self._session.view is view:  # Otherwise the change of view has seen to it.
+            self.refresh()
+
+    def _follow_view(self) -> None:
+        """No command depends on where the page starts, so paging skips the refresh."""
+        view, earlier = self._session.view, self._refreshed_for
+        self._refreshed_for = view
+        if earlier is None or earlier is view or replace(earlier, start=view.start) != view:
+            self.refresh()
 
 
 def title_of(action: Action) -> str:

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile
@@ -139,7 +138,6 @@ class FileCommands:
     ) -> None:
         def work(progress: Progress) -> tuple[Log, str | None]:
             recording = load_as_reviewed(find(progress), options)
-            import_module("scipy.fft")  # The first page needs it.
             try:
                 return Log(recording, review_path(recording)), None
             except LoupeError as error:

@@ -1,5 +1,6 @@
 """Settings of the interpreter that keep a window responsive beside working threads."""
 
+import ctypes
 import gc
 import os
 import sys
@@ -12,6 +13,8 @@ from ...core.jobs import Progress
 
 # The window's thread waits this long for the interpreter after every call into Qt that lets go.
 _SWITCH_SECONDS = 0.0003
+# M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
+_MALLOC_MEGABYTES = {-1: 32, -2: 8, -3: 16}
 _COLLECT_MS = 1000
 _FULL_COLLECTION_EVERY = 120
 
@@ -22,6 +25,7 @@ def tune_interpreter(parent: QObject, is_busy: Callable[[], object]) -> Callable
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The collector runs on whichever thread wakes it, and Qt's objects must die on their own.
     gc.disable()
+    _keep_freed_memory()
     ticks = 0
 
     def collect() -> None:
@@ -42,6 +46,13 @@ def tune_interpreter(parent: QObject, is_busy: Callable[[], object]) -> Callable
             gc.enable()
 
     return restore
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each page's arrays back to the system, and faults them in again for the next."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for parameter, megabytes in _MALLOC_MEGABYTES.items():
+            mallopt(parameter, megabytes << 20)
 
 
 def warm_up(progress: Progress) -> None:

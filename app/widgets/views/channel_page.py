@@ -18,8 +18,6 @@ from .lanes import GUTTER, Frame, Lane, Sheet
 from .paper import (
     Caption,
     ScaleBar,
-    draw_captions,
-    draw_grid,
     draw_hatched,
     draw_scale_bars,
     draw_timeline,
@@ -59,13 +57,12 @@ class ChannelPage:
             )
             for trace, tag in zip(self.shown.traces, self._tags(), strict=True)
         )
-        return Sheet(frame, lanes, *signals, self.theme.removed, ratio)
+        return Sheet(frame, lanes, self.theme, self.view.clock_time, *signals, ratio)
 
-    def draw_under(
+    def draw_spans(
         self, painter: QPainter, sheet: Sheet, annotations: Sequence[Annotation]
     ) -> None:
         frame, recording, theme = sheet.frame, self.snapshot.recording, self.theme
-        draw_grid(painter, frame, recording, theme, clock=self.view.clock_time)
         draw_timeline(painter, frame, recording, theme)
         if judged := self.snapshot.state.judged:
             spans = judged.decomposition.left_out_spans
@@ -81,8 +78,8 @@ class ChannelPage:
             painter, frame, lay_out_flags(frame, annotations, chosen), lanes_of, chosen, theme
         )
 
-    def draw_over(self, painter: QPainter, sheet: Sheet) -> None:
-        captions = [
+    def captions(self, sheet: Sheet) -> list[Caption]:
+        return [
             Caption(
                 self.theme.muted if _is_unfit(tag) else lane.colour,
                 tag,
@@ -91,7 +88,8 @@ class ChannelPage:
             )
             for lane, tag in zip(sheet.lanes, self._tags(), strict=True)
         ]
-        draw_captions(painter, sheet, captions, self.theme)
+
+    def draw_labels(self, painter: QPainter, sheet: Sheet) -> None:
         draw_scale_bars(painter, sheet, self._scale_bars(sheet), self.theme)
 
     def _tags(self) -> list[str]:

@@ -1,9 +1,18 @@
 """The recording's channels, as every workspace shows them."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPixmap,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QToolTip
 
 from ...core.display.clock import time_text
@@ -22,7 +31,7 @@ from .annotation_flags import STRIP_HEIGHT, Flag, flag_at, lay_out_flags
 from .channel_page import ChannelPage
 from .gestures import Gesture, begin_gesture
 from .lanes import GUTTER, Frame, Sheet
-from .paper import AXIS_HEIGHT, Align, draw_plate
+from .paper import AXIS_HEIGHT, Align, captions_picture, draw_plate
 from .trace_view import Scene, TraceView
 
 _MM_AN_INCH = 25.4
@@ -42,8 +51,9 @@ class ChannelTraces(TraceView):
         self.measurement: Measured | None = None
         self._gesture: Gesture | None = None
         self._arranged: tuple[Hashable, Derivation] | None = None
-        self._signals: tuple[Hashable, tuple[Derived, Derived | None]] | None = None
+        self._signals: tuple[object, tuple[Derived, Derived | None]] | None = None
         self._measured_for: Hashable = None
+        self._laid_out: tuple[object, tuple[ChannelPage, Sheet, QPixmap]] | None = None
         session.view_changed.connect(self._keep_paper_speed)
         session.view_changed.connect(self._measure)
         session.review_changed.connect(self._measure)
@@ -82,28 +92,18 @@ class ChannelTraces(TraceView):
         return lay_out_flags(self.frame(), self._annotations(), self.session.view.annotation)
 
     def build_scene(self, frame: Frame, lanes: range) -> Scene:
-        session, view, derivation = self.session, self.session.view, self.derivation()
-        page = ChannelPage(
-            session.snapshot, view, derivation.rows(lanes), session.theme, self.pixels_a_mm()
-        )
-        key = (
-            derivation,
-            lanes,
-            session.snapshot.cleaning,
-            view.mode,
-            view.notch,
-            *view.bands.values(),
-        )
-        if self._signals is None or self._signals[0] != key:
-            self._signals = key, page.signals()
-        sheet = page.sheet(frame, self._signals[1], self.devicePixelRatioF())
+        page, sheet, names = self._layout(frame, lanes)
+        page, sheet = replace(page, view=self.session.view), replace(sheet, frame=frame)
         annotations = self._annotations()
 
-        def draw_over(painter: QPainter) -> None:
-            page.draw_over(painter, sheet)
+        def draw_labels(painter: QPainter) -> None:
+            painter.drawPixmap(0, 0, names)
+            page.draw_labels(painter, sheet)
             self._draw_readouts(painter, sheet)
 
-        return Scene(sheet, lambda painter: page.draw_under(painter, sheet, annotations), draw_over)
+        return Scene(
+            sheet, lambda painter: page.draw_spans(painter, sheet, annotations), draw_labels
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -175,6 +175,26 @@ class ChannelTraces(TraceView):
             about = f"{trace.name}: {trace.type.upper()}, {channel.sfreq:g} Hz"
             return f"{about}\nDrag to move; right-click for more"
         return ""
+
+    def _layout(self, frame: Frame, lanes: range) -> tuple[ChannelPage, Sheet, QPixmap]:
+        """Return all that stays from page to page: lanes, signals and the painted names."""
+        session, view, snapshot = self.session, self.session.view, self.session.snapshot
+        ratio, density = self.devicePixelRatioF(), self.pixels_a_mm()
+        unplaced = replace(view, start=0.0, cursor=None, marked=None, annotation=None)
+        key = (snapshot, unplaced, lanes, frame.height, session.theme, ratio, density)
+        if self._laid_out is None or self._laid_out[0] != key:
+            derivation = self.derivation()
+            page = ChannelPage(snapshot, view, derivation.rows(lanes), session.theme, density)
+            # While the signals stay the same objects, the pages that are drawn stay valid.
+            basis = (derivation, lanes, snapshot.cleaning, view.mode, view.notch, view.bands)
+            if self._signals is None or self._signals[0] != basis:
+                self._signals = basis, page.signals()
+            sheet = page.sheet(frame, self._signals[1], ratio)
+            self._laid_out = (
+                key,
+                (page, sheet, captions_picture(sheet, page.captions(sheet), session.theme)),
+            )
+        return self._laid_out[1]
 
     def _flag_at(self, point: QPointF) -> tuple[Annotation, str] | None:
         in_strip = point.y() < self.top_margin and point.x() >= GUTTER - 4

@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
 
 from ...core.dsp.derived import Derived
 from ...core.recording.model import Span
+from ..shell.theme import Theme
 
 GUTTER = 92
 RIGHT_MARGIN = 12
 _CHAIN_GAP = 0.55
 
 
-@dataclass(frozen=True)
-class Lane:
+class Lane(NamedTuple):
     name: str
     colour: str
     gain: float | None
@@ -40,7 +42,7 @@ class Frame:
         width, height = self.width - GUTTER - RIGHT_MARGIN, self.height - self.top - self.bottom
         return QRectF(GUTTER, self.top, max(width, 1), max(height, 1))
 
-    @property
+    @cached_property
     def pixels_a_second(self) -> float:
         return max(self.width - GUTTER - RIGHT_MARGIN, 1) / (self.page.stop - self.page.start)
 
@@ -57,13 +59,14 @@ class Sheet:
 
     frame: Frame
     lanes: tuple[Lane, ...]
+    theme: Theme
+    clock: bool
     signal: Derived
     behind: Derived | None = None
     """Drawn faintly under the signal."""
-    behind_colour: str = ""
     pixel_ratio: float = 1.0
 
-    @property
+    @cached_property
     def pitch(self) -> float:
         return self.frame.plot.height() / max(_extent(self.lanes), 1)
 

@@ -38,6 +38,7 @@ class Overview(QWidget):
         self._drawn_for: object = None
         self._backdrop: QPixmap | None = None
         self._compact = self._wanted = False
+        self._marked_page = session.view.page
         self.setAccessibleName("Overview")
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -159,7 +160,11 @@ class Overview(QWidget):
             self.setFixedHeight(
                 round(max(row.bottom() for row in self.rows().values())) + _AXIS + 1
             )
-        self.update()
+        if self._backdrop is None:
+            self.update()
+        for page in (self._marked_page, session.view.page):
+            self.update(span_rect(self.frame(), page).toRect().adjusted(-5, 0, 5, 3))
+        self._marked_page = session.view.page
 
     def _draw_backdrop(self) -> QPixmap:
         session, theme, frame, rows = self._session, self._session.theme, self.frame(), self.rows()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 
 from ...core.jobs import Progress
 from .lanes import Sheet
-from .polylines import trace_image
+from .polylines import page_image
 
 
 class PageCache(QObject):
@@ -32,7 +32,7 @@ class PageCache(QObject):
         for sheet in sheets:
             if sheet not in self._pages:
                 progress = Progress()
-                future = self._worker.submit(trace_image, sheet, progress)
+                future = self._worker.submit(page_image, sheet, progress)
                 future.add_done_callback(self._finished.emit)
                 self._pages[sheet] = future, progress
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
 from ...core.dsp.filters import breaks_within
 from ...core.recording.model import Span
@@ -15,6 +15,7 @@ from .time_axis import labelled_ticks, tick_step, ticks
 
 Align = Qt.AlignmentFlag
 AXIS_HEIGHT = 20
+_WIDEST_CAPTION = 400
 
 
 class Caption(NamedTuple):
@@ -118,6 +119,17 @@ def draw_captions(
         if caption.tag:
             painter.setFont(tags)
             draw_plate(painter, QPointF(GUTTER + 2, y - 7), caption.tag, theme.muted, theme.paper)
+
+
+def captions_picture(sheet: Sheet, captions: Sequence[Caption], theme: Theme) -> QPixmap:
+    """Laying out the names would take a quarter of a page turn, so views keep this."""
+    width = _WIDEST_CAPTION if any(caption.tag for caption in captions) else GUTTER
+    picture = QPixmap(QSize(width, sheet.frame.height) * sheet.pixel_ratio)
+    picture.setDevicePixelRatio(sheet.pixel_ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        draw_captions(painter, sheet, captions, theme)
+    return picture
 
 
 def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, ground: str) -> None:

@@ -1,10 +1,13 @@
 """Drawing the traces of a page, one polyline a lane. Runs on any thread."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from ...core.arrays import Floats
@@ -12,36 +15,47 @@ from ...core.display.page import page_curves
 from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
 from ...core.recording.spans import true_runs
-from .lanes import GUTTER, Sheet
+from .lanes import GUTTER, Lane, Sheet
+from .paper import draw_grid
+
+# Filtering lets go of the interpreter, so a second core shortens it; Qt's drawing does not.
+_SECOND_THREAD = ThreadPoolExecutor(1, "page halves")
+_FEWEST_SHARED = 16
 
 
 def polygon(x: Floats, y: Floats) -> QPolygonF:
-    """Fill Qt's own memory from arrays; a Python loop over points would take far longer."""
+    return _polygon(np.column_stack([x, y]))
+
+
+def _polygon(points: Floats) -> QPolygonF:
+    """Fill Qt's own memory from an array; a Python loop over points would take far longer."""
     made = QPolygonF()
-    made.resize(len(x))
-    if len(x):
-        memory = shiboken6.VoidPtr(made.data(), 16 * len(x), True)  # type: ignore[call-arg, arg-type]
-        points = np.frombuffer(cast(memoryview, memory), np.float64).reshape(-1, 2)
-        points[:, 0], points[:, 1] = x, y
+    made.resize(len(points))
+    if len(points):
+        memory = shiboken6.VoidPtr(made.data(), 16 * len(points), True)  # type: ignore[call-arg, arg-type]
+        np.frombuffer(cast(memoryview, memory), np.float64)[:] = points.ravel()
     return made
 
 
-def trace_image(sheet: Sheet, progress: Progress) -> QImage:
-    """Return the traces on a transparent image of the plot's size."""
-    plot, ratio = sheet.frame.plot, sheet.pixel_ratio
-    image = QImage((plot.size() * ratio).toSize(), QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill(Qt.GlobalColor.transparent)
-    with QPainter(image) as painter:
-        painter.scale(ratio, ratio)
-        painter.translate(-plot.topLeft())
-        draw_traces(painter, sheet, progress)
-    if ratio >= 1.5:
-        # Qt draws lines wider than a pixel many times slower, so the thin ones are laid twice.
-        thin = image.copy()
-        with QPainter(image) as painter:
-            painter.drawImage(QPointF(1, 0), thin)
-            painter.drawImage(QPointF(0, 1), thin)
+def page_image(sheet: Sheet, progress: Progress) -> QImage:
+    """Return the traces on their paper. It is opaque, so showing it is a plain copy."""
+    frame, ratio = sheet.frame, sheet.pixel_ratio
+    image = QImage(QSize(frame.width, frame.height) * ratio, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
+    with QPainter(image) as painter:
+        draw_grid(painter, frame, sheet.signal.recording, sheet.theme, clock=sheet.clock)
+        painter.setClipRect(frame.plot)
+        if ratio < 1.5:
+            draw_traces(painter, sheet, progress)
+            return image
+        # Qt draws lines wider than a pixel many times slower, so the thin ones are laid thrice.
+        thin = QImage(image.size(), QImage.Format.Format_ARGB32_Premultiplied)
+        thin.setDevicePixelRatio(ratio)
+        thin.fill(Qt.GlobalColor.transparent)
+        with QPainter(thin) as tracer:
+            draw_traces(tracer, sheet, progress)
+        for shift in (QPointF(), QPointF(1 / ratio, 0), QPointF(0, 1 / ratio)):
+            painter.drawImage(shift, thin)
     return image
 
 
@@ -50,35 +64,66 @@ def draw_traces(painter: QPainter, sheet: Sheet, progress: Progress, pen_width: 
     for signal in (sheet.behind, sheet.signal):
         if signal is None or not sheet.lanes:
             continue
-        x, heights = _points(sheet, signal, progress)
-        for lane, y in zip(sheet.lanes, heights, strict=True):
+        for lane, lines in zip(sheet.lanes, _all_lines(sheet, signal, progress), strict=True):
             progress.check()
-            pen = QPen(
-                QColor(lane.colour if signal is sheet.signal else sheet.behind_colour), pen_width
-            )
-            pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-            painter.setPen(pen)
-            runs = true_runs(~np.isnan(y)) if np.isnan(y.sum()) else [(0, len(y))]
-            for first, last in runs:
-                painter.drawPolyline(polygon(x[first:last], y[first:last]))
+            colour = lane.colour if signal is sheet.signal else sheet.theme.removed
+            painter.setPen(_pen(colour, pen_width))
+            for points in lines:
+                painter.drawPolyline(_polygon(points))
 
 
-def _points(sheet: Sheet, signal: Derived, progress: Progress) -> tuple[Floats, Floats]:
-    frame = sheet.frame
+@lru_cache(maxsize=32)
+def _pen(colour: str, width: float) -> QPen:
+    pen = QPen(QColor(colour), width)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    return pen
+
+
+def _all_lines(sheet: Sheet, signal: Derived, progress: Progress) -> list[list[Floats]]:
+    if len(sheet.lanes) < _FEWEST_SHARED:
+        return _lines(sheet, signal, 0, progress)
+    upper, lower = signal.halves
+    later = _SECOND_THREAD.submit(_lines, sheet, lower, len(upper.matrix), progress)
+    return _lines(sheet, upper, 0, progress) + later.result()
+
+
+def _lines(
+    sheet: Sheet, signal: Derived, first_lane: int, progress: Progress
+) -> list[list[Floats]]:
+    """Return each lane's unbroken lines, as n × 2 pixels."""
+    frame, lanes = sheet.frame, slice(first_lane, first_lane + len(signal.matrix))
     columns = round(frame.plot.width() * sheet.pixel_ratio)
-    times, values = page_curves(signal, frame.page, columns, progress)
-    heights = np.empty(values.shape)
-    pitch = sheet.pitch
-    for row, (lane, baseline) in enumerate(zip(sheet.lanes, sheet.baselines(), strict=True)):
-        gain, level = lane.gain or 0.0, 0.0
-        if lane.gain is None or lane.centred:
-            recorded = values[row, np.isfinite(values[row])]
-            if len(recorded) and lane.gain is None:
-                level = (recorded.max() + recorded.min()) / 2
-                gain = 0.8 * min(pitch, 60) / (np.ptp(recorded) or 1)
-            elif len(recorded):
-                level = np.median(recorded)
-        np.multiply(values[row] - level, -gain, out=heights[row])
-        heights[row] += baseline
-    heights.clip(-frame.height, 2 * frame.height, out=heights)
-    return GUTTER + (times - frame.page.start) * frame.pixels_a_second, heights
+    times, values, corners = page_curves(signal, frame.page, columns, progress)
+    x = GUTTER + (times - frame.page.start) * frame.pixels_a_second
+    pairs = zip(values, sheet.lanes[lanes], strict=True)
+    gains, levels = np.array([_scale(row, lane, sheet.pitch) for row, lane in pairs]).T[..., None]
+    y = values * (-gains).astype(values.dtype)
+    y += (np.array(sheet.baselines()[lanes])[:, None] + levels * gains).astype(values.dtype)
+    y.clip(-frame.height, 2 * frame.height, out=y)
+    if corners is None:
+        return [
+            [
+                np.column_stack([x[first:last], row[first:last]])
+                for first, last in true_runs(~np.isnan(row))
+            ]
+            for row in y
+        ]
+    kept = np.flatnonzero(corners)
+    edges = np.searchsorted(kept, len(x) * np.arange(len(y) + 1))
+    points = np.empty((len(kept), 2))
+    points[:, 0] = x[kept - np.repeat(len(x) * np.arange(len(y)), np.diff(edges))]
+    points[:, 1] = y.ravel()[kept]
+    return [[points[first:last]] for first, last in pairwise(edges.tolist())]
+
+
+def _scale(values: Floats, lane: Lane, pitch: float) -> tuple[float, float]:
+    """Return the pixels for one unit, and the value that lies on the baseline."""
+    if lane.gain is not None and not lane.centred:
+        return lane.gain, 0.0
+    recorded = values[np.isfinite(values)]
+    if not len(recorded):
+        return 0.0, 0.0
+    if lane.gain is not None:
+        return lane.gain, float(np.median(recorded))
+    lowest, highest = float(recorded.min()), float(recorded.max())
+    return 0.8 * min(pitch, 60) / (highest - lowest or 1), (highest + lowest) / 2

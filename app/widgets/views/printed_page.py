@@ -22,7 +22,7 @@ from ..shell.theme import font, load_theme
 from .annotation_flags import STRIP_HEIGHT
 from .channel_page import ChannelPage
 from .lanes import GUTTER, RIGHT_MARGIN, Frame
-from .paper import AXIS_HEIGHT, Align
+from .paper import AXIS_HEIGHT, Align, draw_captions, draw_grid
 from .polylines import draw_traces
 
 PAGE_FORMATS = {".pdf": "PDF", ".png": "PNG image"}
@@ -139,12 +139,14 @@ def _draw_sheet(
             QRectF(0, 17 * line, 4000, 17), Align.AlignLeft | Qt.TextFlag.TextSingleLine, text
         )
     painter.translate(0, _HEADING)
-    page.draw_under(painter, sheet, page.snapshot.annotations().overlapping(span))
+    draw_grid(painter, frame, page.snapshot.recording, page.theme, clock=sheet.clock)
+    page.draw_spans(painter, sheet, page.snapshot.annotations().overlapping(span))
     painter.save()
     painter.setClipRect(frame.plot)
     draw_traces(painter, sheet, progress, pen_width=0.7)
     painter.restore()
-    page.draw_over(painter, sheet)
+    draw_captions(painter, sheet, page.captions(sheet), page.theme)
+    page.draw_labels(painter, sheet)
     painter.restore()
 
 

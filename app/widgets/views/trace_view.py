@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QWidget
 
@@ -23,8 +23,8 @@ _NOTCH = 120
 
 class Scene(NamedTuple):
     sheet: Sheet
-    draw_under: Callable[[QPainter], None]
-    draw_over: Callable[[QPainter], None]
+    draw_spans: Callable[[QPainter], None]
+    draw_labels: Callable[[QPainter], None]
 
 
 class TraceView(QWidget):
@@ -50,6 +50,9 @@ class TraceView(QWidget):
         self.cache.ready.connect(self.update)
         self._scene: Scene | None = None
         self._shown: tuple[Scene, QImage] | None = None
+        # Drawing ahead competes for the interpreter, so it waits until the frame is out.
+        self._after_frame = QTimer(self, singleShot=True, interval=1)
+        self._after_frame.timeout.connect(self._prefetch)
         self._wheel = 0
         self._backward = False
         for signal in (session.review_changed, session.view_changed, session.theme_changed):
@@ -120,11 +123,11 @@ class TraceView(QWidget):
                 painter.fillRect(self.rect(), QColor(theme.paper))
             if self._shown:
                 scene, image = self._shown
-                scene.draw_under(painter)
+                painter.drawImage(0, 0, image)
+                scene.draw_spans(painter)
                 view = self.session.view
                 draw_pointer(painter, scene.sheet.frame, view.cursor, view.marked, theme)
-                painter.drawImage(scene.sheet.frame.plot.topLeft(), image)
-                scene.draw_over(painter)
+                scene.draw_labels(painter)
             painter.setFont(font(13))
             if problem:
                 painter.setPen(QColor(theme.muted))
@@ -139,7 +142,7 @@ class TraceView(QWidget):
                     theme.tint,
                 )
         if is_current:
-            self._prefetch()
+            self._after_frame.start()
             self.painted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -184,8 +187,9 @@ class TraceView(QWidget):
         return image is not None
 
     def _prefetch(self) -> None:
-        sheet = self.scene().sheet
-        self.cache.want([sheet, *self._neighbours(sheet)])
+        if self._shown and self._shown[0] is self._scene and self.isVisible():
+            sheet = self._shown[0].sheet
+            self.cache.want([sheet, *self._neighbours(sheet)])
 
     def _neighbours(self, sheet: Sheet) -> list[Sheet]:
         """The next page and the one before; the one that the reader is heading for comes first."""

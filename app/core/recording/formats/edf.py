@@ -54,6 +54,7 @@ class EdfSource(Source):
         self._gains = np.where(as_stored, 1.0, [signal.gain for signal in self._signals])
         self._offsets = np.where(as_stored, 0.0, [signal.offset for signal in self._signals])
 
+        self._columns = np.array([signal.first_byte // edf.width for signal in self._signals])
         notices = list(edf.notices)
         if any(unscaled):
             names = listed(signal.label for signal in self._signals if signal.gain == 0)
@@ -80,6 +81,9 @@ class EdfSource(Source):
         )
 
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
+        return self.read_scaled(picks, first, last, np.ones((1, 1)))
+
+    def read_scaled(self, picks: Sequence[int], first: int, last: int, factors: Floats) -> Floats:
         large = self._edf.record_bytes > _LARGE_RECORD_BYTES
         try:
             with self._path.open("rb", buffering=0) as file:
@@ -89,9 +93,10 @@ class EdfSource(Source):
             raise LoupeError(
                 f"{self._path.name} cannot be read ({os_reason(error)}); check its drive."
             ) from error
-        data: Floats = digital.astype(float)
-        data *= self._gains[picks, None]
-        data += self._offsets[picks, None]
+        data: Floats = digital.astype(float, order="C")
+        data *= self._gains[picks, None] * factors
+        if (offsets := self._offsets[picks, None]).any():
+            data += offsets * factors
         return data
 
     def read_events(self) -> Events:
@@ -102,10 +107,13 @@ class EdfSource(Source):
         begin, end = first // samples, -(-last // samples)
         content = self._bytes(file, begin * edf.record_bytes, (end - begin) * edf.record_bytes)
         records = _integers(content, edf.width).reshape(end - begin, -1)
-        digital = np.empty((len(picks), end - begin, samples), records.dtype)
-        for row, pick in enumerate(picks):
-            column = self._signals[pick].first_byte // edf.width
-            digital[row] = records[:, column : column + samples]
+        columns = self._columns[picks]
+        digital: Ints
+        if (np.diff(columns) == samples).all():
+            together = records[:, columns[0] : columns[-1] + samples]
+            digital = together.reshape(end - begin, len(picks), samples).swapaxes(0, 1)
+        else:
+            digital = np.stack([records[:, at : at + samples] for at in columns.tolist()])
         skip = first - begin * samples
         return digital.reshape(len(picks), -1)[:, skip : skip + last - first]
 

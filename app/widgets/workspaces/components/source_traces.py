@@ -13,7 +13,7 @@ from ....core.review.requests import toggled_rejection
 from ...shell.session import Session
 from ...shell.theme import faded
 from ...views.lanes import GUTTER, Frame, Lane, Sheet
-from ...views.paper import Caption, draw_captions, draw_grid, draw_timeline
+from ...views.paper import Caption, draw_captions, draw_timeline
 from ...views.trace_view import Scene, TraceView
 from .appearance import looks
 
@@ -66,6 +66,8 @@ class SourceTraces(TraceView):
                 )
                 for index, look in shown.items()
             ),
+            theme,
+            view.clock_time,
             self._signal[1],
             pixel_ratio=self.devicePixelRatioF(),
         )
@@ -74,8 +76,7 @@ class SourceTraces(TraceView):
             for lane, (index, look) in zip(sheet.lanes, shown.items(), strict=True)
         ]
 
-        def draw_under(painter: QPainter) -> None:
-            draw_grid(painter, frame, snapshot.recording, theme, clock=view.clock_time)
+        def draw_spans(painter: QPainter) -> None:
             draw_timeline(painter, frame, snapshot.recording, theme)
             for caption, y in zip(captions, sheet.baselines(), strict=True):
                 if caption.chosen:
@@ -83,7 +84,7 @@ class SourceTraces(TraceView):
                     painter.fillRect(area, faded(theme.accent, 0.07))
 
         return Scene(
-            sheet, draw_under, lambda painter: draw_captions(painter, sheet, captions, theme)
+            sheet, draw_spans, lambda painter: draw_captions(painter, sheet, captions, theme)
         )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
