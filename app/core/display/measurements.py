@@ -97,6 +97,7 @@ def scalp_values(snapshot: Snapshot, view: View) -> ScalpValues | None:
         if spectrum.frequencies[1] <= high - low and low < spectrum.frequencies[-1]
         if np.isfinite(power := spectrum.band_power(low, high)).all()
     }
+    layout.prepare()
     return ScalpValues(layout, channel.unit, voltages, powers)
 
 

@@ -32,6 +32,10 @@ class ScalpLayout:
         """Interpolate one map to a square that covers -1…1, with the nose on top."""
         return (self._basis @ weights).reshape(PIXELS, PIXELS)
 
+    def prepare(self) -> None:
+        """Do the slow part of ``image`` now, on the caller's thread."""
+        self.image(np.zeros(len(self.rows)))
+
     @cached_property
     def _basis(self) -> Floats:
         """A thin-plate spline through each sensor, at every pixel."""

@@ -58,4 +58,4 @@ def welch(
 
 
 def decibels(power: Floats) -> Floats:
-    return 10 * np.log10(np.maximum(power, 1e-300))
+    return 10 * np.log10(np.maximum(power, 1e-300, dtype=float))

@@ -23,6 +23,7 @@ class Sign(NamedTuple):
     strength: float
     """The probability that this sign alone would give; weak signs only back the network."""
     text: str
+    in_blinks: bool = False
 
 
 def find_signs(components: Components) -> list[Sign]:
@@ -91,7 +92,9 @@ def _blinks(components: Components) -> Iterator[Sign]:
     for index in np.flatnonzero((shares > 0.02) & (locking > 3) & (frontal > 1.5)).tolist():
         strength = 0.7 + 0.29 * _ramp(locking[index], 3, 8) * _ramp(frontal[index], 1.5, 2.5)
         share = min(shares[index], 1)
-        yield Sign(index, "eye", strength, f"frontal, carries {share:.0%} of {len(peaks)} blinks")
+        yield Sign(
+            index, "eye", strength, f"frontal, carries {share:.0%} of {len(peaks)} blinks", True
+        )
 
 
 def _frontal_weight(components: Components) -> Floats:
@@ -146,7 +149,8 @@ def _saccades(components: Components) -> Iterator[Sign]:
         steps = across[lag:] - across[:-lag]
         height = max(_EYE_VOLTS, 6 * _spread(steps))
         count = len(find_peaks(np.abs(steps), height, distance=4 * lag)[0])
-        if count >= _FEWEST_BLINKS:
+        # Unless the steps stand far out, the component holds much else besides.
+        if count >= _FEWEST_BLINKS and np.mean(steps**4) > 12 * np.mean(steps**2) ** 2:
             strength = 0.5 + 0.3 * _ramp(count, _FEWEST_BLINKS, 10)
             yield Sign(index, "eye", strength, f"{count} steps between the left and right temple")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..recording.model import Channel
+from ..recording.spans import true_runs
 
 _FLAT = 1e-3
 _LOUD = 4.0
@@ -18,6 +19,7 @@ _MOST_SAMPLES = 40_000
 _WINDOW_SECONDS = 0.5
 _GROSS_ON_MOST = 6.0
 _GROSS_ON_ONE = 60.0
+_SETTLED = 0.3
 
 
 def broken_channels(data: Floats, channels: Sequence[Channel]) -> dict[int, str]:
@@ -57,5 +59,11 @@ def gross_artifacts(data: Floats, sfreq: float) -> Mask:
         [np.sqrt(np.add.reduceat(np.square(row, dtype=float), starts) / sizes) for row in data]
     )
     ratio = level / np.maximum(np.median(level, axis=1, keepdims=True), 1e-300)
-    gross = (np.median(ratio, axis=0) > _GROSS_ON_MOST) | (ratio.max(axis=0) > _GROSS_ON_ONE)
+    excess = np.maximum(
+        np.median(ratio, axis=0) / _GROSS_ON_MOST, ratio.max(axis=0) / _GROSS_ON_ONE
+    )
+    # The high-pass smears a gross artifact, so its span lasts until the level is near normal.
+    gross = np.zeros(len(starts), bool)
+    for first, last in true_runs(excess > _SETTLED):
+        gross[first:last] = excess[first:last].max() > 1
     return np.repeat(gross, sizes)

@@ -23,6 +23,8 @@ _MOST_UNBACKED = 0.85
 # Losing brain signal is the worse error, so nothing is rejected unasked beyond these.
 _CONFIDENT = 0.9
 _ALPHA_AT_STAKE = 0.02
+# A blink that is split over components stays in the signal unless all of them go.
+_CONFIDENT_IN_BLINKS = 0.8
 
 
 def suggest(components: Components, progress: Progress) -> tuple[Suggestion, ...]:
@@ -35,10 +37,13 @@ def suggest(components: Components, progress: Progress) -> tuple[Suggestion, ...
         )
         for index in range(len(components.sources))
     ]
-    return _with_rejections(suggestions, _alpha_shares(components))
+    in_blinks = {sign.component for sign in signs if sign.in_blinks}
+    return _with_rejections(suggestions, _alpha_shares(components), in_blinks)
 
 
-def _with_rejections(suggestions: list[Suggestion], alpha_shares: Floats) -> tuple[Suggestion, ...]:
+def _with_rejections(
+    suggestions: list[Suggestion], alpha_shares: Floats, in_blinks: set[int]
+) -> tuple[Suggestion, ...]:
     """Reject the confident artifacts, as long as the posterior alpha band stays nearly whole.
 
     Eyes are exempt: they are the largest artifact, and their reach to the back is their own.
@@ -47,7 +52,10 @@ def _with_rejections(suggestions: list[Suggestion], alpha_shares: Floats) -> tup
     taken = 0.0
     for index in np.argsort(alpha_shares).tolist():
         suggestion, share = suggestions[index], alpha_shares[index]
-        if suggestion.label not in ARTIFACTS or suggestion.probability < _CONFIDENT:
+        needed = (
+            _CONFIDENT_IN_BLINKS if index in in_blinks and suggestion.label == "eye" else _CONFIDENT
+        )
+        if suggestion.label not in ARTIFACTS or suggestion.probability < needed:
             continue
         if suggestion.label == "eye" or taken + share <= _ALPHA_AT_STAKE:
             taken += 0 if suggestion.label == "eye" else share
@@ -104,9 +112,11 @@ def _combined(network: Floats | None, signs: Sequence[Sign]) -> Suggestion:
     backing = sorted((s for s in signs if s.label == label), key=lambda sign: -sign.strength)
     reasons = [sign.text for sign in backing]
     if network is None:
-        return Suggestion(label, probability if backing else 0.5, "; ".join(reasons) or "no sign")
+        return Suggestion(
+            label, float(probability) if backing else 0.5, "; ".join(reasons) or "no sign"
+        )
     favourite = CLASSES[int(network.argmax())]
     opinion_text = f"ICLabel says {favourite} {network.max():.2f}"
     if favourite in ARTIFACTS and not any(sign.label == favourite for sign in signs):
         opinion_text += ", but no sign in the signal backs that"
-    return Suggestion(label, min(probability, 1.0), "; ".join([*reasons, opinion_text]))
+    return Suggestion(label, float(min(probability, 1.0)), "; ".join([*reasons, opinion_text]))

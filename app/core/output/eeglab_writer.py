@@ -1,5 +1,6 @@
 """EEGLAB sets, through eeglabio, which needs the whole signal in memory."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -55,5 +56,6 @@ def write_eeglab(signal: Outgoing, path: Path, progress: Progress) -> None:
         ch_types=[channel.type.upper() for channel in signal.channels],
     )
     # The set's fields are top-level variables, so more can follow them.
-    with path.open("ab") as file:
+    with path.open("r+b") as file:
+        file.seek(0, os.SEEK_END)
         savemat(file, {"comments": signal.history, "subject": signal.subject.code})

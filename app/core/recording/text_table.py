@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _SPACES = " "
+_LARGEST = 1e30
 
 
 class Row(NamedTuple):
@@ -100,13 +101,13 @@ class TextTable:
         """Return NaN for a missing value. One table has one decimal mark."""
         if cell.lower() in MISSING:
             return math.nan
-        if not is_number(cell):
+        if not is_number(cell) or not abs(value := _parsed(cell)) < _LARGEST:
             raise LoupeError(
                 f"{self.path.name} has {cell[:40]!r} at line {line}, where a plain number should "
                 "be; correct it, and leave out units and thousands separators."
             )
         self._note_mark(cell, line)
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return value
 
     def check_marks(self) -> None:
         """Once all is read, refuse a table whose every comma could be a thousands separator."""
@@ -159,6 +160,10 @@ class TextTable:
                 f"{self.path.name} cannot be read ({os_reason(error)}); check its name and its "
                 "permissions."
             ) from error
+
+
+def _parsed(cell: str) -> float:
+    return float(cell.replace(",", ".").replace("−", "-"))
 
 
 def column_key(cell: str) -> str:

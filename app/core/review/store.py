@@ -60,7 +60,7 @@ class Store:
         except LoupeError:
             raise
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_ERROR:
+            if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) == sqlite3.SQLITE_ERROR:
                 raise self.damaged() from error
             raise LoupeError(
                 f"{self.path.name} cannot be opened ({error}); check its permissions, and that "

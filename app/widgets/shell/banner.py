@@ -34,6 +34,8 @@ class Banner(QFrame):
         self.hide()
 
     def add(self, message: Message) -> None:
+        if message.is_error and message in self.messages:
+            return  # An error in painting would otherwise bring itself on again.
         lasting = [other for other in self.messages if _lasts(other) and other.text != message.text]
         self.messages = [*lasting[-1:], message]
         self._timer.start(_READING_MS + _MS_A_LETTER * len(message.text))

@@ -22,12 +22,13 @@ class Form(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         self.confirm.setProperty("role", "primary")
-        self.confirm.setDefault(True)
         self.buttons.accepted.connect(self._try)
         self.buttons.rejected.connect(self.reject)
 
     def lay_out(self, *items: QWidget | QLayout) -> None:
         self.setLayout(column(*items, self.problem, self.buttons, margin=16, spacing=10))
+        # Only now is the button in the dialog. Earlier, Enter would go to whichever came first.
+        self.confirm.setDefault(True)
 
     def submit(self) -> None:
         raise NotImplementedError

@@ -57,6 +57,6 @@ def _keep_freed_memory() -> None:
 
 def warm_up(progress: Progress) -> None:
     """Import what the panels need, off the window's thread, and leave that thread a core."""
-    for module in progress.each(("qtawesome", "pyqtgraph", "contourpy", "threadpoolctl")):
+    for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "threadpoolctl")):
         import_module(module)
     import_module("threadpoolctl").threadpool_limits(max((os.cpu_count() or 2) - 1, 1))

@@ -1,6 +1,7 @@
 """The one bridge between long core functions and the window's thread."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ class Job:
     work: Callable[[Progress], Any]
     on_done: Callable[[Any], None]
     on_error: Callable[[Exception], object]
+    delay: float
     fraction: float = 0.0
     activity: str = ""
     progress: Progress = field(init=False)
@@ -53,9 +55,10 @@ class Jobs(QObject):
         *,
         title: str | None = None,
         on_error: Callable[[Exception], object] | None = None,
+        delay: float = 0.0,
     ) -> None:
         self.cancel(key)
-        self._waiting[key] = Job(key, title, work, on_done, on_error or self.failed.emit)
+        self._waiting[key] = Job(key, title, work, on_done, on_error or self.failed.emit, delay)
         self._start_waiting(key)
 
     def cancel(self, key: str) -> None:
@@ -96,6 +99,7 @@ class Jobs(QObject):
 
     def _run(self, job: Job) -> None:
         try:
+            time.sleep(job.delay)
             self._ended.emit(job, [job.work(job.progress)], None)
         except Exception as error:  # Whatever it is, the window's thread reports it.
             self._ended.emit(job, [], error)

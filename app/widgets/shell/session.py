@@ -141,7 +141,8 @@ class Session(QObject):
         view = replace(view or self.view, **changes)
         if view != self.view:
             self.view = view
-            self.view_changed.emit()
+            if self.is_open:
+                self.view_changed.emit()
 
     def move_by(self, seconds: float) -> None:
         self.look(self.view.at(self.view.start + seconds, self.recording.duration))
@@ -150,6 +151,7 @@ class Session(QObject):
         self.look(self.view.around(time, self.recording.duration))
 
     def select(self, selection: Selection) -> None:
+        self.hover(None)  # Keys act on the selection, so a preview must not stand in for it.
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()

@@ -17,6 +17,7 @@ from .error_log import catch_errors
 from .file_commands import FileCommands
 from .interpreter import tune_interpreter, warm_up
 from .menus import build_menus
+from .qt_types import create_all_types, create_page_types
 from .session import Session
 from .status import Status
 from .theme import apply_theme
@@ -25,6 +26,7 @@ from .welcome import welcome_page
 from .workspace import DockPage, Workspace
 
 _WORKSPACES = (ReadWorkspace, ComponentsWorkspace)
+_BREATH_MS = 80
 
 
 class MainWindow(QMainWindow):
@@ -35,6 +37,7 @@ class MainWindow(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.session = session = Session(self)
         apply_theme(self, session.theme)
+        create_page_types(session.theme)
         self._undo_setup = [catch_errors(session.report), tune_interpreter(self, session.jobs.live)]
         self.commands = Actions(self, session)
         self.files = FileCommands(self, session)
@@ -43,7 +46,7 @@ class MainWindow(QMainWindow):
         self.traces, self.overview = ChannelTraces(session), Overview(session)
         self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
         self.workspace: Workspace = self.workspaces[0]
-        self._awaiting_first_page = self._is_warm = False
+        self._awaiting_first_page = self.is_warm = False
 
         self._pages = QStackedWidget()
         recent = session.settings.recent_files()
@@ -154,16 +157,20 @@ class MainWindow(QMainWindow):
         self._awaiting_first_page = False
         self.session.read_annotations()
         self.overview.fill_in()
-        if not self._is_warm:
+        if not self.is_warm:
+            create_all_types(self, self._warm_up)
+
+    def _warm_up(self) -> None:
+        if self._undo_setup:
             self.session.jobs.start("warm up", warm_up, self._on_warm)
 
     def _on_warm(self, _: object) -> None:
-        self._is_warm = True
+        self.is_warm = True
         self.commands.show_icons()
-        for workspace in self.workspaces:
-            QTimer.singleShot(0, self, workspace.warmed_up)
+        for turn, workspace in enumerate(self.workspaces, 1):
+            QTimer.singleShot(_BREATH_MS * turn, self, workspace.warmed_up)
 
     def _on_theme(self) -> None:
         apply_theme(self, self.session.theme)
-        if self._is_warm:
+        if self.is_warm:
             self.commands.show_icons()

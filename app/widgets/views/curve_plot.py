@@ -44,7 +44,7 @@ class CurvePlot(QWidget):
         self._plot.setStyleSheet("background: transparent")
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()
-        self._plot.setMinimumSize(120, 60)
+        self._plot.setMinimumSize(120, 50)
         self._plot.scene().sigMouseClicked.connect(self._on_click)
         self._items = [self._plot.plot(antialias=True, connect="finite") for _ in self._legend]
         self._region = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))

@@ -36,6 +36,10 @@ class ScalpMap:
     def colours(self) -> Sequence[str]:
         return DIVERGING if self.signed else SEQUENTIAL
 
+    def prepare(self) -> QImage | None:
+        """Work out the image now, on the caller's thread."""
+        return self.image if self.layout else None
+
     @cached_property
     def limits(self) -> tuple[float, float]:
         largest = float(np.abs(self.values).max())
@@ -137,7 +141,7 @@ class MapView(QWidget):
         self.scalp: ScalpMap | None = None
         self._title = self._unit = ""
         self.setAccessibleName(name)
-        self.setMinimumSize(124, 96)
+        self.setMinimumSize(124, 68)
         offer_saving(self, session)
 
     def show_map(self, scalp: ScalpMap | None, title: str = "", unit: str = "") -> None:

@@ -18,6 +18,7 @@ from .paper import Align, draw_plate, draw_pointer
 
 # A page that is drawn this soon is waited for, so that turning it never flickers.
 _PATIENCE = 0.04
+_UNREMARKED_MS = 150
 _NOTCH = 120
 
 
@@ -53,6 +54,9 @@ class TraceView(QWidget):
         # Drawing ahead competes for the interpreter, so it waits until the frame is out.
         self._after_frame = QTimer(self, singleShot=True, interval=1)
         self._after_frame.timeout.connect(self._prefetch)
+        self._was_current = True
+        self._grace = QTimer(self, singleShot=True, interval=_UNREMARKED_MS)
+        self._grace.timeout.connect(lambda: self._was_current or self.update())
         self._wheel = 0
         self._backward = False
         for signal in (session.review_changed, session.view_changed, session.theme_changed):
@@ -118,6 +122,9 @@ class TraceView(QWidget):
                 problem, self._shown = str(error), None
         else:
             problem, self._shown = "No traces are shown.", None
+        if self._was_current and not is_current:
+            self._grace.start()
+        self._was_current = is_current
         with QPainter(self) as painter:
             if not is_current:
                 painter.fillRect(self.rect(), QColor(theme.paper))
@@ -133,7 +140,7 @@ class TraceView(QWidget):
                 painter.setPen(QColor(theme.muted))
                 flags = Align.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, problem)
-            elif not is_current:
+            elif not is_current and not self._grace.isActive():
                 draw_plate(
                     painter,
                     QPointF(GUTTER + 8, self.top_margin + 6),
@@ -181,7 +188,11 @@ class TraceView(QWidget):
         if self._shown and self._shown[0].sheet.frame.page != sheet.frame.page:
             self._backward = sheet.frame.page < self._shown[0].sheet.frame.page
         self.cache.want([sheet], keeping=self._neighbours(sheet))
-        image = self.cache.image(sheet, _PATIENCE)
+        # After a change of layout much else is being drawn, and the window must not wait too.
+        is_turn = (
+            self._shown is not None and self._shown[1].size() == self.size() * sheet.pixel_ratio
+        )
+        image = self.cache.image(sheet, _PATIENCE * is_turn)
         if image is not None:
             self._shown = scene, image
         return image is not None

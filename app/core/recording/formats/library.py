@@ -1,17 +1,21 @@
 """Calling another library's reader, so that its errors and warnings reach the user plainly."""
 
 import atexit
+import io
 import shutil
 import tempfile
+import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from importlib.util import find_spec
 from pathlib import Path
 
 from ...errors import LoupeError, first_line
 
 _HARMLESS = ("naming conventions", "Complex objects (like classes)", "MNE-Python's")
+# Stdout and the warning filters belong to the process, so one thread swaps them at a time.
+_GLOBAL_STATE = threading.RLock()
 
 
 def require(path: Path, *modules: str) -> None:
@@ -42,10 +46,17 @@ def aliased(path: Path, suffix: str, companions: Mapping[str, Path] | None = Non
 
 
 @contextmanager
+def silenced() -> Iterator[None]:
+    """Some readers print, which would end up among a command's results."""
+    with _GLOBAL_STATE, redirect_stdout(io.StringIO()):
+        yield
+
+
+@contextmanager
 def reading(path: Path, kind: str) -> Iterator[list[str]]:
     """Yield a list that holds the library's warnings, as notices, once the block ends."""
     notices: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
+    with silenced(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             yield notices

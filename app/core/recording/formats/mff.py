@@ -9,13 +9,14 @@ import mne
 
 from ..model import Subject
 from ..source import Source
-from .library import reading, require
+from .library import reading, require, silenced
 from .vendors import through_mne
 
 
 def read_mff(path: Path) -> Source:
     require(path, "mffpy", "defusedxml")
     source = through_mne(path, "EGI MFF", lambda: mne.io.read_raw_egi(path))
+    source.around_reads = silenced
     with reading(path, "EGI MFF"):
         for stamp in _texts(path / "info.xml", "recordTime"):
             source.header.start = datetime.fromisoformat(stamp).replace(tzinfo=None)

@@ -1,7 +1,8 @@
 """MNE's ``Raw``, ``Epochs`` and ``Evoked`` as sources."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,7 @@ class RawSource(Source):
     ) -> None:
         self._raw = raw
         self._lock = threading.Lock()
+        self.around_reads: Callable[[], AbstractContextManager[None]] = nullcontext
         self.header = header_from(raw.info, kind, types_known=types_known)
         self.header.files = [Path(name) for name in raw.filenames if name and not raw.preload]
         self.header.may_hold_nan = True
@@ -42,7 +44,7 @@ class RawSource(Source):
 
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
         try:
-            with self._lock:
+            with self._lock, self.around_reads():
                 data = self._raw.get_data(list(picks), first, last, verbose="error")
         except Exception as error:  # MNE's lazy readers fail with errors of any type.
             raise LoupeError(

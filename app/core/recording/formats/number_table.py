@@ -78,6 +78,8 @@ def _numeric_columns(sample: Sequence[Row]) -> list[int]:
     columns = []
     for index in range(max((len(row.cells) for row in lower), default=0)):
         cells = [row.cells[index].lower() for row in lower if index < len(row.cells)]
+        if 2 * len(cells) < len(lower):
+            break
         values = sum(bool(re.fullmatch(r"[-+−]?[\d.,' \xa0]*\d", c)) or _is_value(c) for c in cells)
         # A gap is a stretch of "nan", which may well fill the sample.
         if (

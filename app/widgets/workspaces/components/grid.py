@@ -1,5 +1,7 @@
 """The grid of scalp maps."""
 
+from itertools import zip_longest
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea
@@ -33,10 +35,11 @@ class ComponentGrid(QAbstractScrollArea):
         self.viewport().setMouseTracking(True)
         self.verticalScrollBar().setSingleStep(24)
         offer_saving(self, session)
+        self._drawn: list[object] = []
         session.review_changed.connect(self._fit)
         session.selection_changed.connect(self._reveal)
-        for signal in (session.hover_changed, session.theme_changed):
-            signal.connect(self.viewport().update)
+        session.hover_changed.connect(self._update_changed)
+        session.theme_changed.connect(self.viewport().update)
 
     def cell(self, component: int) -> QRectF:
         columns = self._columns()
@@ -58,7 +61,7 @@ class ComponentGrid(QAbstractScrollArea):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             maps, _ = scalp_maps(session.judged.decomposition, session.snapshot.channels)
             for component, look in enumerate(looks(session.judged)):
-                if self.cell(component).intersects(event.rect()):
+                if event.region().intersects(self.cell(component).toAlignedRect()):
                     self._draw_cell(painter, component, maps[component], look)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -126,7 +129,7 @@ class ComponentGrid(QAbstractScrollArea):
         bottom = self.cell(max(self._count() - 1, 0)).bottom() + bar.value() + 4
         bar.setRange(0, max(round(bottom) - height, 0))
         bar.setPageStep(height)
-        self.viewport().update()
+        self._update_changed()
 
     def _reveal(self) -> None:
         if (current := self._session.selection.current) is not None:
@@ -135,7 +138,20 @@ class ComponentGrid(QAbstractScrollArea):
                 cell.bottom() + 3 - self.viewport().height(), 0
             )
             bar.setValue(bar.value() + round(overhang))
-        self.viewport().update()
+        self._update_changed()
+
+    def _update_changed(self) -> None:
+        """Painting every map again would take a third of a toggle."""
+        session, judged, drawn = self._session, self._session.judged, self._drawn
+        maps = scalp_maps(judged.decomposition, session.snapshot.channels)[0] if judged else []
+        chosen, current = session.selection.items, session.selection.current
+        self._drawn = [
+            (maps[index], look, index in chosen, index == current, index == session.hovered)
+            for index, look in enumerate(looks(judged) if judged else ())
+        ]
+        for index, (before, now) in enumerate(zip_longest(drawn, self._drawn)):
+            if before != now:
+                self.viewport().update(self.cell(index).toRect().adjusted(-2, -2, 2, 2))
 
     def _draw_cell(self, painter: QPainter, component: int, scalp: ScalpMap, look: Look) -> None:
         session, theme, cell = self._session, self._session.theme, self.cell(component)

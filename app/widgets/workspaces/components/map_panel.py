@@ -13,6 +13,8 @@ from .appearance import looks
 
 _METHODS = {"t-SNE": "tsne", "PCA": "pca"}
 _BASES = {"Map and spectrum": "both", "Scalp map": "map", "Spectrum": "spectrum"}
+# Loading t-SNE competes for the interpreter, so the other panels are painted first.
+_AFTER_FIRST_PAINT = 0.15
 
 
 class MapPanel(QWidget):
@@ -61,5 +63,5 @@ class MapPanel(QWidget):
                 method=method,
                 basis=basis,
             )
-            session.jobs.start("component map", work, self.map.show_items)
+            session.jobs.start("component map", work, self.map.show_items, delay=_AFTER_FIRST_PAINT)
         self.map.show_looks(looks(judged))

@@ -24,6 +24,7 @@ from ...shell.dialogs import ask_to_open, ask_to_save
 from ...shell.session import Message, Session
 from ...shell.workspace import DockPage, Workspace
 from ...views.channel_traces import ChannelTraces
+from .appearance import scalp_maps
 from .start_page import DecomposeDialog, StartPage
 
 if TYPE_CHECKING:
@@ -204,7 +205,15 @@ class ComponentsWorkspace(Workspace):
 
     def _fit(self, work: Callable[[Progress], AddDecomposition], title: str) -> None:
         self.actions["components"].trigger()
-        self.session.jobs.start(_JOB, work, self._add, title=title)
+        channels = self.session.snapshot.channels
+
+        def fit_and_draw(progress: Progress) -> AddDecomposition:
+            edit = work(progress)
+            for scalp in scalp_maps(edit.decomposition, channels)[0]:
+                scalp.prepare()
+            return edit
+
+        self.session.jobs.start(_JOB, fit_and_draw, self._add, title=title)
 
     def _add(self, edit: AddDecomposition) -> None:
         session, replaces = self.session, self.session.judged is not None

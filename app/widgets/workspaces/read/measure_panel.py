@@ -67,6 +67,7 @@ class MeasurePanel(QWidget):
             self.spectrum = CurvePlot(self._session, "Spectrum")
             self._spectrum_slot.addWidget(self.spectrum)
             self._show_spectrum()
+            self._schedule()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._schedule()
@@ -77,7 +78,7 @@ class MeasurePanel(QWidget):
 
     def _compute(self) -> None:
         session = self._session
-        if self.isVisible() and session.annotations_ready:
+        if self.isVisible() and session.annotations_ready and self.spectrum:
             snapshot, view = session.snapshot, session.view
             session.jobs.start(
                 "scalp values",
