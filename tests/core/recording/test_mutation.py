@@ -1,0 +1,139 @@
+"""Damaged input to the project's own parsers gives a result or a clear refusal."""
+
+import os
+import random
+import shutil
+from contextlib import suppress
+
+import pytest
+from support import scalp_edf
+
+import eegloupe
+from eegloupe.core.recording.position_files import read_positions
+from eegloupe.core.review.annotation_import import import_annotations
+from eegloupe.core.review.log import Log
+
+ROUNDS = 3 * int(os.environ.get("EEGLOUPE_TEST_EXAMPLES", 40))
+PIECES = [
+    b"",
+    b"0",
+    b"-1",
+    b"9" * 8,
+    b"1e308",
+    b"1e-300",
+    b"nan",
+    b"inf",
+    b",",
+    b";",
+    b"\t",
+    b"\n",
+    b"\0",
+    b"\x14",
+    b"\xff",
+    b'"',
+    b" " * 8,
+    b".",
+]
+
+
+def mutants(content, reach):
+    chance = random.Random(len(content))
+    for _ in range(ROUNDS):
+        mutant = bytearray(content)
+        for _ in range(chance.randint(1, 4)):
+            at = chance.randrange(min(chance.choice([reach, len(content)]), len(mutant)) or 1)
+            piece = chance.choice([*PIECES, chance.randbytes(2)])
+            mutant[at : at + chance.choice([len(piece), len(piece), 0, 5])] = piece
+        yield mutant[: chance.randrange(len(mutant))] if chance.random() < 0.1 else mutant
+
+
+def survive(path, read, reach=1500):
+    """Return how many mutants were accepted. Any error but a refusal fails the test."""
+    accepted = 0
+    for mutant in mutants(path.read_bytes(), reach):
+        path.write_bytes(mutant)
+        with suppress(eegloupe.LoupeError):
+            read(path)
+            accepted += 1
+    return accepted
+
+
+def read_all(path):
+    recording = eegloupe.load(path)
+    assert len(recording.read(0, min(5, 1e5 / recording.sfreq))) == len(recording.channels)
+    recording.read(recording.duration - 1 / recording.sfreq)
+    assert all(note.duration >= 0 for note in recording.annotations)
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_edf(tmp_path, width):
+    path = scalp_edf(
+        tmp_path / "a.edf",
+        4,
+        ["C3", "Status"],
+        onsets=[0, 1, 7, 8],
+        notes=[(7.5, 1, "spike")],
+        width=width,
+    )
+    assert survive(path, read_all, 1024) > 0
+
+
+@pytest.mark.parametrize(
+    ("pattern", "lines"),
+    [
+        ("formats/persyst/*.lay", None),
+        ("formats/brainvision/test.vmrk", None),
+        ("formats/brainvision/test.vhdr", None),
+        ("formats/muse/*.csv", None),
+        ("erp/*13.csv", 60),
+        ("formats/openbci/*v6*", 40),
+        ("formats/openbci/*sample*", 40),
+    ],
+)
+def test_text_formats(data, tmp_path, pattern, lines):
+    original = next(data.glob(pattern))
+    for file in original.parent.glob(f"{original.stem}.*"):
+        shutil.copyfile(file, tmp_path / file.name)
+    path = tmp_path / original.name
+    path.write_bytes(b"".join(original.read_bytes().splitlines(True)[:lines]))
+    assert survive(path, read_all) > 0
+
+
+def test_plain_table(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(
+        "time (s),C3 (uV),event\n"
+        + "".join(f"{n / 100},{n % 7}.5,{'go' * (n == 9)}\n" for n in range(40))
+    )
+    assert survive(path, read_all, 60) > 0
+
+
+@pytest.mark.parametrize("pattern", ["*.locs", "*.ced", "*.sfp", "*.elc", "*.bvef"])
+def test_positions(data, tmp_path, pattern):
+    original = next((data / "formats/electrodes").glob(pattern))
+    assert survive(shutil.copyfile(original, tmp_path / original.name), read_positions) > 0
+
+
+@pytest.mark.parametrize(
+    "text", ["onset\tduration\ttext\n1.5\t2\ta\n0:01:02\t0\tb\n", "# per 30 s\n" + "0\n2\n4\n" * 5]
+)
+def test_annotations(tmp_path, text):
+    recording, path = eegloupe.load(scalp_edf(tmp_path / "a.edf")), tmp_path / "notes.txt"
+    path.write_text(text)
+
+    def read(path):
+        log = Log(recording)
+        log.apply(import_annotations(log.snapshot, path).edit)
+
+    assert survive(path, read) > 0
+
+
+def test_review_file(tmp_path):
+    recording, path = eegloupe.load(scalp_edf(tmp_path / "a.edf")), tmp_path / "a.loupe"
+    eegloupe.Review(recording, path).annotate(1, 2, "spike")
+
+    def read(path):
+        texts = [note.text for note in eegloupe.Review(recording, path).annotations]
+        assert texts in ([], ["spike"])
+
+    assert survive(path, read, 200) > 0

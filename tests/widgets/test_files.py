@@ -1,0 +1,154 @@
+import sqlite3
+from contextlib import closing
+
+import mne
+import numpy as np
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+from support import noise, scalp_edf
+
+import eegloupe
+from eegloupe.widgets.shell.export_dialog import ExportDialog
+from eegloupe.widgets.shell.import_dialog import ImportDialog
+from eegloupe.widgets.shell.window import MainWindow
+
+
+def drop(ui, path):
+    content = QMimeData()
+    content.setUrls([QUrl.fromLocalFile(str(path))])
+    how = (
+        Qt.DropAction.CopyAction,
+        content,
+        Qt.MouseButton.LeftButton,
+        Qt.KeyboardModifier.NoModifier,
+    )
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(ui.window, kind(QPoint(300, 300), *how))
+    ui.settle()
+
+
+def test_a_dropped_file_opens_and_a_wrong_one_leaves_the_recording_open(ui, tmp_path):
+    (tmp_path / "<b>letter.edf").write_bytes(b"%PDF-1.7")
+    drop(ui, tmp_path / "<b>letter.edf")
+    assert ui.said.startswith("<b>letter.edf is a PDF")
+    assert (ui.window.banner.text.textFormat(), ui.session.recording.name) == (
+        Qt.TextFormat.PlainText,
+        "a.edf",
+    )
+    drop(ui, scalp_edf(tmp_path / "b.edf"))
+    assert (ui.session.recording.name, ui.said) == ("b.edf", "")
+
+
+def test_the_import_dialog_asks_once_and_only_for_what_is_missing(open_window, tmp_path):
+    np.savetxt(
+        path := tmp_path / "a.csv", noise(2, 900).T, delimiter=",", header="C3,C4", comments=""
+    )
+    ui = open_window(path)
+    dialog = ui.dialog(ImportDialog)
+    assert [f.isVisible() for f in (dialog.sfreq, dialog.unit, dialog.names, dialog.variable)] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert dialog.table.model().index(0, 1).data() == f"{noise(2, 900)[1, 0]:.6g}"
+    ui.click(dialog.confirm)
+    assert "rate is needed" in dialog.problem.text()
+    ui.type(dialog.sfreq, "90", enter=True)
+    ui.settle()
+    ui.keys("S")
+    ui.window.close()
+    again = open_window(path)
+    assert (again.session.recording.duration, len(again.session.annotations)) == (10, 1)
+
+
+def test_the_export_leaves_out_filters_and_montage_unless_they_are_ticked(ui, tmp_path):
+    source = mne.io.read_raw(tmp_path / "a.edf")
+    ui.keys("F3", "Ctrl+Shift+E")
+    dialog = ui.dialog(ExportDialog)
+    assert "recorded 2004-03-02" in dialog.identity.text()
+    ui.type(dialog.path, tmp_path / "a.edf", enter=True)
+    assert "never written" in dialog.problem.text()
+    ui.type(dialog.path, tmp_path / "plain.fif", enter=True)
+    ui.settle()
+    np.testing.assert_allclose(
+        mne.io.read_raw(tmp_path / "plain.fif").get_data(), source.get_data(), atol=1e-11
+    )
+
+    ui.keys("Ctrl+Shift+E")
+    dialog = ui.dialog(ExportDialog)
+    for box in (dialog.filters, dialog.montage, dialog.anonymize):
+        ui.click(box, (6, box.height() / 2))
+    assert dialog.remaining.toPlainText() == "spike\narousal"
+    ui.type(dialog.path, tmp_path / "plain.fif", enter=True)
+    ui.click(dialog.confirm)  # Now "Replace".
+    ui.settle()
+    shown = mne.io.read_raw(tmp_path / "plain.fif")
+    assert (shown.ch_names[0], shown.info["highpass"], shown.info["meas_date"].year) == (
+        "Fp1-F7",
+        1,
+        1985,
+    )
+
+
+def test_a_second_window_warns_and_can_save_elsewhere(ui, open_window, tmp_path):
+    ui.keys("S")
+    second = open_window(tmp_path / "a.edf")
+    assert "another window" in second.said
+    second.keys("Z")
+    second.click(second.window.banner.offer)
+    second.choose_file(tmp_path / "mine.loupe")
+    for name, count in (("a.edf.loupe", 3), ("mine.loupe", 4)):
+        assert len(eegloupe.Review(ui.session.recording, tmp_path / name).annotations) == count
+
+
+def test_a_review_from_a_newer_version_is_not_overwritten(ui, open_window, tmp_path):
+    ui.keys("S")
+    ui.window.close()
+    with closing(sqlite3.connect(path := tmp_path / "a.edf.loupe")) as database:
+        database.execute("PRAGMA user_version = 99")
+    before = path.read_bytes()
+    again = open_window(tmp_path / "a.edf")
+    again.keys("S")
+    assert ("newer" in again.said, again.window.status.saved.text()) == (True, "Not saved")
+    assert path.read_bytes() == before
+
+
+def test_a_recording_that_vanishes_is_reported_and_the_review_lives(ui, tmp_path):
+    ui.keys("S")
+    (tmp_path / "a.edf").rename(tmp_path / "away")
+    ui.keys("End", "Ctrl+D")
+    ui.wait(lambda: "can no longer be read" in ui.said)
+    (tmp_path / "away").rename(tmp_path / "a.edf")
+    ui.keys("Left")
+    ui.settle()
+    assert len(eegloupe.Review(ui.session.recording, tmp_path / "a.edf.loupe").annotations) == 3
+
+
+def test_an_unexpected_error_is_logged_and_shown_and_the_window_lives_on(ui, home, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(ui.session, "move_by", lambda _: 1 / 0)
+        ui.keys("Right")
+    assert "ZeroDivisionError" in ui.said
+    assert "Traceback" in (home / "errors.log").read_text()
+    (home / "errors.log").write_text("")
+    ui.keys("Right")
+    assert ui.view.start == 10
+
+
+def test_show_returns_the_review_that_was_edited_in_the_window(qtbot):
+    raw = mne.io.RawArray(
+        noise(4, 3000) * 1e-6, mne.create_info(["C3", "C4", "Fz", "Pz"], 100, "eeg")
+    )
+
+    def reject_and_close():
+        (window,) = (
+            w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow) and w.isVisible()
+        )
+        window.commands["toggle_rejection"].trigger()
+        window.close()
+
+    ica = mne.preprocessing.ICA(4, rng=0).fit(raw)
+    QTimer.singleShot(0, reject_and_close)
+    assert eegloupe.show(raw, ica=ica).ica.rejected == [0]

@@ -1,0 +1,138 @@
+"""Polarity, scale and montage arithmetic, read off the painted page."""
+
+import numpy as np
+import pytest
+from driver import pixels
+from PySide6.QtGui import QImage
+from support import TEN_TWENTY, sine, write_edf
+
+# Each electrode steps to its own level in the fifth second.
+LEVELS = dict(
+    zip([*TEN_TWENTY, "A1", "A2"], np.random.default_rng(2).permutation(21) * 1.5 - 15, strict=True)
+)
+PULSE = (np.arange(1000) // 100 == 4).astype(float)
+MEAN = np.mean([LEVELS[name] for name in TEN_TWENTY])
+
+
+def inked_rows(picture, x, top, bottom):
+    """Return the rows in which a few columns are dark or coloured, unlike paper and grid."""
+    patch = picture[round(top) : round(bottom), round(x) - 2 : round(x) + 3]
+    return round(top) + np.flatnonzero((patch.min(axis=2) < 175).any(axis=1)) + 0.5
+
+
+def microvolts(ui, picture, trace, time):
+    x, baseline = ui.at(time, trace)
+    reach = ui.traces.scene().sheet.pitch / 2
+    drop = inked_rows(picture, x, baseline - reach, baseline + reach).mean() - baseline
+    return drop / ui.traces.pixels_a_mm() * ui.view.scales["eeg"]
+
+
+def unfiltered(ui):
+    ui.choose("band", "High-pass off")
+    ui.choose("band", "Low-pass off")
+
+
+def test_negative_is_up_at_seven_microvolts_a_calibrated_millimetre(open_window, tmp_path):
+    ui = open_window(write_edf(tmp_path / "a.edf", {"Cz": -70 * PULSE}))
+    unfiltered(ui)
+    ui.command("calibrate")
+    ui.type(ui.dialog().length, "80", enter=True)  # The bar of 400 pixels: 5 pixels a millimetre.
+
+    def rise():
+        picture, bottom = ui.screen(), ui.traces.height() - 25
+        rest, pulse = (
+            inked_rows(picture, ui.at(time)[0], 25, bottom).mean() for time in (2.5, 4.5)
+        )
+        return rest - pulse
+
+    assert rise() == pytest.approx(50, abs=1)
+    ui.keys("N")
+    assert rise() == pytest.approx(-50, abs=1)
+    ui.choose("scale", "2 µV/mm")
+    assert rise() == pytest.approx(-175, abs=1)
+    ui.choose("page", "30 mm/s")
+    assert ui.at(1)[0] - ui.at(0)[0] == pytest.approx(150)
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [
+        ("F2", ["Fp1", "O2", "A1"]),
+        (
+            "F3",
+            [
+                "Fp1-F7",
+                "F7-T3",
+                "T3-T5",
+                "T5-O1",
+                "Fp2-F8",
+                "T6-O2",
+                "F3-C3",
+                "C4-P4",
+                "Fz-Cz",
+                "Cz-Pz",
+            ],
+        ),
+        ("F4", ["F7-F3", "F3-Fz", "Fz-F4", "T3-C3", "C3-Cz", "C4-T4", "P3-Pz", "O1-O2"]),
+        ("F5", ["Fp1-A1", "T5-A1", "C4-A2", "O2-A2"]),
+        ("F6", ["Fp1-Cz", "T4-Cz", "Pz-Cz"]),
+        ("F7", ["Fp1-Avg", "Cz-Avg", "O2-Avg"]),
+        ("F8", ["Cz-Lap"]),
+    ],
+)
+def test_each_montage_shows_its_differences(open_window, tmp_path, key, expected):
+    path = write_edf(tmp_path / "a.edf", {name: level * PULSE for name, level in LEVELS.items()})
+    ui = open_window(path, size=(1366, 1500))
+    unfiltered(ui)
+    ui.keys(key)
+    picture = ui.screen()
+    levels = LEVELS | {
+        "": 0,
+        "Avg": MEAN,
+        "Lap": np.mean([LEVELS[n] for n in ("Fz", "Pz", "C3", "C4")]),
+    }
+    for trace in expected:
+        active, _, reference = trace.partition("-")
+        assert microvolts(ui, picture, trace, 4.5) == pytest.approx(
+            levels[active] - levels[reference], abs=1.5
+        ), trace
+
+
+def test_left_is_blue_right_is_red_and_chains_stand_apart(ui):
+    ui.keys("F3")
+    picture = ui.screen()
+    for trace, strongest in (("T3-T5", 2), ("T4-T6", 0)):
+        y = round(ui.at(0, trace)[1])
+        assert picture[y - 4 : y + 4, 100:900].mean(axis=(0, 1)).argmax() == strongest
+    steps = np.diff([ui.at(0, name)[1] for name in ("T3-T5", "T5-O1", "Fp2-F8")])
+    assert steps[1] > 1.3 * steps[0]
+
+
+def test_a_one_sample_spike_shows_on_a_page_of_ten_minutes(open_window, tmp_path):
+    values = np.full(60_000, 100.0)
+    values[33_333] = -200
+    ui = open_window(write_edf(tmp_path / "a.edf", {"Cz": values}, records=600))
+    unfiltered(ui)
+    ui.choose("page", "10 min")
+    rows = inked_rows(ui.screen(), ui.at(333.33)[0], 25, ui.traces.height() - 25)
+    assert np.ptp(rows) == pytest.approx(300 / 7 * ui.traces.pixels_a_mm(), abs=3)
+
+
+def test_a_saved_page_is_at_true_scale(open_window, tmp_path):
+    ui = open_window(
+        write_edf(
+            tmp_path / "a.edf",
+            {"C3": sine(amplitude=0), "Cz": -70 * PULSE, "C4": sine(amplitude=0)},
+        )
+    )
+    unfiltered(ui)
+    ui.keys("Ctrl+Shift+P")
+    ui.choose_file(tmp_path / "page.png")
+    image = QImage(str(tmp_path / "page.png"))
+    a_mm, picture = image.dotsPerMeterX() / 1000, pixels(image)
+    black = (picture.max(axis=2) < 130)[
+        round(24 * a_mm) : -round(14 * a_mm), round(40 * a_mm) : -round(40 * a_mm)
+    ]
+    top, bottom = np.flatnonzero(black.sum(axis=1) > 10 * a_mm)[[0, -1]]
+    assert (bottom - top) / a_mm == pytest.approx(10, abs=0.3)
+    assert black[top].sum() / a_mm == pytest.approx(30, abs=0.6)
