@@ -1,4 +1,4 @@
-"""One viewer on one file: ``reading_trial.py loupe|peer|precomputed FILE CHANNELS [launch]``."""
+"""One viewer on one file: ``reading_trial.py loupe|peer FILE CHANNELS``."""
 
 import os
 import random
@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from harness import SCREEN, pause, pump, report
 
@@ -44,18 +44,19 @@ def open_loupe(path: Path, channels: int) -> Viewer:
     )
 
 
-def open_peer(path: Path, channels: int, precompute: bool) -> Viewer:
+def open_peer(path: Path, channels: int) -> Viewer:
     import mne
     from PySide6.QtCore import QEvent, QObject
 
     mne.set_log_level("error")
     mne.viz.set_browser_backend("qt")
     raw, frames = mne.io.read_raw_edf(path), list[float]()
+    # Precomputing would load the whole file, which takes gigabytes.
     settings = {"highpass": 1, "lowpass": 70}
     browser = raw.plot(
         duration=10,
         n_channels=channels,
-        precompute=precompute,
+        precompute=False,
         show=False,
         splash=False,
         **settings,
@@ -75,7 +76,7 @@ def open_peer(path: Path, channels: int, precompute: bool) -> Viewer:
         lambda: browser.hscroll("+full"),
         lambda start: browser.mne.plt.setXRange(start, start + 10, padding=0),
         frames,
-        lambda: browser.mne.data_precomputed or not precompute,
+        lambda: True,
         raw.times[-1],
     )
 
@@ -92,23 +93,23 @@ def median_ms(viewer: Viewer, move: Callable[[], object], look: float) -> float:
     return statistics.median(times)
 
 
-def main(kind: str, name: str, channels: str, only_launch: str = "") -> None:
-    path, count = Path(name), int(channels)
-    viewer = open_loupe(path, count) if kind == "loupe" else open_peer(path, count, kind != "peer")
-    result: dict[str, Any] = {"launch": 1000 * (time.time() - float(os.environ["STARTED_AT"]))}
-    if not only_launch:
-        import psutil
+def main(kind: str, name: str, channels: str) -> None:
+    viewer = (open_loupe if kind == "loupe" else open_peer)(Path(name), int(channels))
+    launch = 1000 * (time.time() - float(os.environ["STARTED_AT"]))
+    import psutil
 
-        pause(1.5)
-        pump(viewer.is_idle)
-        chance = random.Random(0)
-        result["turn"] = median_ms(viewer, viewer.turn, _LOOK_SECONDS)
-        result["flip"] = median_ms(viewer, viewer.turn, 0)
-        result["jump"] = median_ms(
-            viewer, lambda: viewer.jump(chance.randrange(int(viewer.duration) - 10)), _LOOK_SECONDS
-        )
-        result["memory"] = psutil.Process().memory_full_info().uss / 1e6
-    report(result)
+    pause(1.5)
+    pump(viewer.is_idle)
+    chance, latest = random.Random(0), int(viewer.duration) - 10
+    report(
+        {
+            "launch": launch,
+            "turn": median_ms(viewer, viewer.turn, _LOOK_SECONDS),
+            "flip": median_ms(viewer, viewer.turn, 0),
+            "jump": median_ms(viewer, lambda: viewer.jump(chance.randrange(latest)), _LOOK_SECONDS),
+            "memory": psutil.Process().memory_full_info().uss / 1e6,
+        }
+    )
 
 
 if __name__ == "__main__":
