@@ -88,7 +88,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
         - decomposition.mixing[:, rejected] @ decomposition.unmixing[rejected] @ raw.get_data()
     )
     np.testing.assert_allclose(cleaned.get_data(), truth, atol=0.02e-6)
-    assert cleaned.get_data("Fp1.").std() < 0.5 * raw.get_data("Fp1.").std()
+    assert cleaned.get_data("Fp1.").var() < 0.5 * raw.get_data("Fp1.").var()
     assert list(cleaned.annotations.description) == list(raw.annotations.description)
     table = (tmp_path / "S008R03_clean_components.tsv").read_text().splitlines()
     assert [

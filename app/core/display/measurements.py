@@ -44,7 +44,9 @@ def measure_trace(snapshot: Snapshot, view: View) -> Measured | None:
     row = names.index(view.trace)
     trace, sfreq = derivation.traces[row], snapshot.recording.sfreq
     signal = snapshot.derived(
-        derivation.matrix[[row]], [view.band(trace.type)], cleaned=view.mode != "raw"
+        derivation.matrix[[row]],
+        [view.band_of(trace, snapshot.channels)],
+        cleaned=view.mode != "raw",
     )
     data, breaks = _read(signal, view.marked)
     recorded = data[0, np.isfinite(data[0])]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..dsp.filters import Band
-from ..dsp.montages import AS_RECORDED, Montage
+from ..dsp.montages import AS_RECORDED, Montage, Trace
 from ..errors import LoupeError
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
 from ..review.sleep import EPOCH_SECONDS, epoch_at
@@ -69,6 +69,10 @@ class View:
 
     def band(self, kind: str) -> Band:
         return replace(self.bands[kind], notch=self.notch) if kind in self.bands else Band()
+
+    def band_of(self, trace: Trace, channels: Sequence[Channel]) -> Band:
+        """A cut-off beyond a slow channel's own rate would leave nothing of it."""
+        return self.band(trace.type).at_rate(max(channels[i].sfreq for i in trace.electrodes))
 
     def at(self, start: float, duration: float) -> "View":
         """Start the page here. Paging keeps its rhythm, so the last page may be partly empty."""

@@ -50,7 +50,7 @@ def table_annotations(table: TextTable) -> Events:
         annotations.append(Annotation(onset, duration, text, channel))
         check_annotation_count(table.path.name, len(annotations))
     notice = f"Left out of {table.path.name} for lack of a time: {counted(timeless, 'row')}."
-    return Events(annotations, [notice] if timeless else [])
+    return Events(annotations, [notice] * bool(timeless) + table.notices)
 
 
 def _first(record: Mapping[str, str], columns: Sequence[str]) -> str:

@@ -26,6 +26,7 @@ from .triggers import trigger_events
 from .upsample import upsampled
 
 _BLOCK_VALUES = 1 << 21
+_LATEST = 1e10
 # Larger files are not searched for NaN when opened; filters, fits and exports still honour it.
 _MOST_VALUES_SEARCHED = 50_000_000
 
@@ -233,6 +234,9 @@ class Recording:
             for note in (*events.annotations, *beside)
         ]
         notices = list(events.notices)
+        if timeless := sum(not abs(note.stop) < _LATEST for note in annotations):
+            annotations = [note for note in annotations if abs(note.stop) < _LATEST]
+            notices.append(f"Left out for an impossible time: {counted(timeless, 'annotation')}.")
         noted = {round(note.onset * self.sfreq) for note in annotations}
         for pick, channel in enumerate(self.channels):
             if channel.type == "stim":

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..errors import LoupeError, os_reason
 from ..wording import listed
-from .text import decode, decode_field, unguarded
+from .text import decode, decode_field, is_utf8, unguarded
 
 MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
 _COMMENT_MARKS = ("#", "%", "//")
@@ -44,6 +44,8 @@ class TextTable:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.comments: list[str] = []
+        self.notices: list[str] = []
+        """Complete once the rows have been read."""
         self._decimal_mark = ""
         self._only_groups: tuple[int, str] | None = None
         sample = [line.rstrip() for line in islice(self._lines(), _SAMPLED_LINES)]
@@ -137,13 +139,22 @@ class TextTable:
             self._only_groups = line, cell
         self._decimal_mark = mark or self._decimal_mark
 
+    def _decoded(self, line: bytes) -> str:
+        if not self.notices and not is_utf8(line):
+            self.notices.append(
+                f"{self.path.name} is not UTF-8, and was read as Western Windows text; if letters "
+                "look wrong, save it as UTF-8."
+            )
+        return decode_field(line)
+
     def _lines(self) -> Iterator[str]:
         try:
             with self.path.open("rb") as file:
                 head = file.read(4096)
-            if not is_text(head):
+            if not head or not is_text(head):
+                cause = "holds control characters" if head else "is empty"
                 raise LoupeError(
-                    f"{self.path.name} is no text table; save it as TSV or CSV, in UTF-8."
+                    f"{self.path.name} {cause}, so it is no text table; save it as TSV or CSV."
                 )
             if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
                 wide = "utf-32" if head.startswith(codecs.BOM_UTF32_LE) else "utf-16"
@@ -153,7 +164,7 @@ class TextTable:
             # Latin-1 keeps the bytes, so that each line can be decoded as what it is.
             with self.path.open(encoding="latin-1") as text:
                 for line in text:
-                    line = line if line.isascii() else decode_field(line.encode("latin-1"))
+                    line = line if line.isascii() else self._decoded(line.encode("latin-1"))
                     yield line.removeprefix("\ufeff").rstrip("\x1a")
         except OSError as error:
             raise LoupeError(

@@ -47,7 +47,8 @@ class AnnotationIndex:
 
     def overlapping(self, span: Span) -> list[Annotation]:
         end = int(np.searchsorted(self.onsets, span.stop))
-        return [self.all[i] for i in np.flatnonzero(self.stops[:end] >= span.start).tolist()]
+        reaches = (self.stops[:end] > span.start) | (self.onsets[:end] >= span.start)
+        return [self.all[index] for index in np.flatnonzero(reaches).tolist()]
 
     def matching(self, text: str) -> list[Annotation]:
         """Return those whose text or channel holds ``text``, in any case."""

@@ -47,7 +47,7 @@ class ImportDialog(Form):
             ("&Channels lie in", self.layout_choice), ("&Names", self.names),
         ):  # fmt: skip
             self._form.addRow(title, field)
-        about = label("The file leaves these open. It starts like this:", "muted")
+        about = label("The file starts like this. Add what it does not say.", "muted")
         self.lay_out(about, self.table, self._summary, self._form)
         self.variable.activated.connect(lambda: self._look_again(None))
         self.layout_choice.textActivated.connect(self._look_again)

@@ -27,6 +27,7 @@ from .workspace import DockPage, Workspace
 
 _WORKSPACES = (ReadWorkspace, ComponentsWorkspace)
 _BREATH_MS = 80
+_TITLE_BAR = 32
 
 
 class MainWindow(QMainWindow):
@@ -126,7 +127,7 @@ class MainWindow(QMainWindow):
         saved = self.session.settings.get("window", "")
         if not self.restoreGeometry(QByteArray.fromBase64(saved.encode())):
             screen = self.screen().availableSize()
-            self.resize(min(screen.width(), 1600), min(screen.height(), 980))
+            self.resize(min(screen.width(), 1600), min(screen.height() - _TITLE_BAR, 980))
 
     def _show_page(self) -> None:
         if not self.session.is_open:

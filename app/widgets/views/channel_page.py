@@ -36,7 +36,7 @@ class ChannelPage:
 
     def signals(self) -> tuple[Derived, Derived | None]:
         """Return what is drawn in ink, and what is drawn faintly behind it."""
-        bands = [self.view.band(trace.type) for trace in self.shown.traces]
+        bands = [self.view.band_of(trace, self.snapshot.channels) for trace in self.shown.traces]
         raw = self.snapshot.derived(self.shown.matrix, bands, cleaned=False)
         if self.view.mode == "raw" or self.snapshot.cleaning.matrix is None:
             return raw, None
@@ -44,16 +44,14 @@ class ChannelPage:
         return cleaned, raw if self.view.mode == "both" else None
 
     def sheet(self, frame: Frame, signals: tuple[Derived, Derived | None], ratio: float) -> Sheet:
-        sfreq = self.snapshot.recording.sfreq
-        types = {trace.type for trace in self.shown.traces}
-        offset = {kind: not self.view.band(kind).at_rate(sfreq).highpass for kind in types}
+        channels = self.snapshot.channels
         lanes = tuple(
             Lane(
                 trace.name,
                 self._colour(trace, tag),
                 self._gain(trace),
                 trace.chain,
-                offset[trace.type],
+                not self.view.band_of(trace, channels).highpass,
             )
             for trace, tag in zip(self.shown.traces, self._tags(), strict=True)
         )
@@ -123,15 +121,14 @@ class ChannelPage:
         """One for each type of channel, beside the last of its lanes."""
         last_of = {trace.type: index for index, trace in enumerate(self.shown.traces)}
         bars = []
-        for kind, index in last_of.items():
+        for index in last_of.values():
             if gain := sheet.lanes[index].gain:
                 unit = display_unit(self.shown.traces[index].unit)
                 pixels = abs(gain) * unit.factor
                 room = 11 * self.pixels_a_mm if len(last_of) == 1 else max(sheet.pitch, 14) * 1.3
                 value = max((v for v in _BAR_VALUES if v * pixels <= min(room, 60)), default=2)
                 sign = "−" if gain < 0 else "+"
-                name = "" if kind in BRAIN_TYPES else f"{kind.upper()} "
-                bars.append(ScaleBar(index, value * pixels, f"{name}↑ {sign}{value} {unit.symbol}"))
+                bars.append(ScaleBar(index, value * pixels, f"{sign}{value}\n{unit.symbol} ↑"))
         return bars
 
 

@@ -28,6 +28,21 @@ class Curve(NamedTuple):
     name: str = ""
 
 
+class _Axis(pg.AxisItem):
+    """Ticks stand as far apart as their labels need; pyqtgraph's collide on a small plot."""
+
+    unit = ""
+
+    def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+        least = (high - low) * (44 if self.orientation == "bottom" else 16) / max(pixels, 1)
+        decade = 10.0 ** np.floor(np.log10(least)) if least > 0 else 1.0
+        return [(next(decade * step for step in (1, 2, 3, 4, 5, 10) if decade * step >= least), 0)]
+
+    def tickStrings(self, values: Sequence[float], *_: float) -> list[str]:
+        texts = (pg.siFormat(v, space=False) if abs(v) >= 1000 else f"{v:g}" for v in values)
+        return [f"{text} {self.unit}".strip().replace("-", "−") for text in texts]
+
+
 class CurvePlot(QWidget):
     clicked = Signal(float)
 
@@ -40,7 +55,11 @@ class CurvePlot(QWidget):
         for text in (self.title, *self._legend):
             text.setFont(font(11))
             text.setMinimumWidth(1)
-        self._plot = pg.PlotWidget(background=None, enableMenu=False)
+        self._plot = pg.PlotWidget(
+            background=None,
+            enableMenu=False,
+            axisItems={side: _Axis(side) for side in ("left", "bottom")},
+        )
         self._plot.setStyleSheet("background: transparent")
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()
@@ -60,9 +79,7 @@ class CurvePlot(QWidget):
     def show_curves(self, curves: Sequence[Curve], title: str, x_unit: str) -> None:
         self.curves = curves = [curve for curve in curves if np.isfinite(curve.y).any()]
         self.title.setText(title)
-        self._plot.getAxis("bottom").tickStrings = lambda values, *_: [
-            f"{v:g} {x_unit}" for v in values
-        ]
+        self._plot.getAxis("bottom").unit = x_unit
         lowest = min((float(np.nanmin(curve.y)) for curve in curves), default=0.0)
         for index, (item, legend) in enumerate(zip(self._items, self._legend, strict=True)):
             item.setVisible(index < len(curves))
@@ -101,11 +118,7 @@ class CurvePlot(QWidget):
             axis.setPen(theme.faint)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=font(10), tickLength=3, maxTickLevel=0, maxTextLevel=0)
-        left = self._plot.getAxis("left")
-        left.setWidth(32)
-        left.tickStrings = lambda values, *_: [
-            pg.siFormat(v, space=False) if abs(v) >= 1000 else f"{v:g}" for v in values
-        ]
+        self._plot.getAxis("left").setWidth(32)
 
     def _on_click(self, event: Any) -> None:
         self.clicked.emit(self._plot.getViewBox().mapSceneToView(event.scenePos()).x())

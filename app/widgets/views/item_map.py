@@ -67,7 +67,7 @@ class ItemMap(QWidget):
         self._hovered_cluster: int | None = None
         self.setAccessibleName(name)
         self.setMouseTracking(True)
-        self.setMinimumSize(180, 140)
+        self.setMinimumSize(180, 110)
         offer_saving(self, session)
         for signal in (session.selection_changed, session.hover_changed, session.theme_changed):
             signal.connect(self.update)

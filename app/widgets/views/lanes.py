@@ -13,7 +13,8 @@ from ...core.recording.model import Span
 from ..shell.theme import Theme
 
 GUTTER = 92
-RIGHT_MARGIN = 12
+RIGHT_MARGIN = 56
+"""Holds the scale bars and the scroll bar."""
 _CHAIN_GAP = 0.55
 
 

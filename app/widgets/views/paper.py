@@ -144,15 +144,17 @@ def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, groun
 def draw_scale_bars(
     painter: QPainter, sheet: Sheet, bars: Sequence[ScaleBar], theme: Theme
 ) -> None:
+    """In the margin, where they hide no signal."""
     plot, baselines = sheet.frame.plot, sheet.baselines()
-    painter.setFont(font(11))
+    painter.setFont(font(10))
+    painter.setPen(QColor(theme.muted))
+    x = round(plot.right()) + 4
     for bar in bars:
-        foot = min(baselines[bar.lane] + bar.pixels / 2, plot.bottom() - 3)
-        x, width = round(plot.right()) - 6, painter.fontMetrics().horizontalAdvance(bar.text) + 8
-        corner = QPointF(x - width - 3, foot - bar.pixels / 2 - 8)
-        painter.fillRect(QRectF(x - 4, foot - bar.pixels, 10, bar.pixels), faded(theme.paper, 0.92))
-        draw_plate(painter, corner, bar.text, theme.text, theme.paper)
-        painter.fillRect(QRectF(x, foot - bar.pixels, 2, bar.pixels), QColor(theme.text))
+        top = min(baselines[bar.lane] + bar.pixels / 2, plot.bottom() - 3) - bar.pixels
+        painter.fillRect(QRectF(x, top, 2, bar.pixels), QColor(theme.text))
+        painter.drawText(
+            QRectF(x + 5, top + bar.pixels / 2 - 15, 60, 30), Align.AlignVCenter, bar.text
+        )
 
 
 def draw_pointer(

@@ -51,25 +51,31 @@ def page_image(sheet: Sheet, progress: Progress) -> QImage:
         # Qt draws lines wider than a pixel many times slower, so the thin ones are laid thrice.
         thin = QImage(image.size(), QImage.Format.Format_ARGB32_Premultiplied)
         thin.setDevicePixelRatio(ratio)
-        thin.fill(Qt.GlobalColor.transparent)
-        with QPainter(thin) as tracer:
-            draw_traces(tracer, sheet, progress)
-        for shift in (QPointF(), QPointF(1 / ratio, 0), QPointF(0, 1 / ratio)):
-            painter.drawImage(shift, thin)
+        for signal in filter(None, (sheet.behind, sheet.signal)):
+            thin.fill(Qt.GlobalColor.transparent)
+            with QPainter(thin) as tracer:
+                _draw_layer(tracer, sheet, signal, progress, 0)
+            for shift in (QPointF(), QPointF(1 / ratio, 0), QPointF(0, 1 / ratio)):
+                painter.drawImage(shift, thin)
     return image
 
 
 def draw_traces(painter: QPainter, sheet: Sheet, progress: Progress, pen_width: float = 0) -> None:
+    for signal in filter(None, (sheet.behind, sheet.signal) if sheet.lanes else ()):
+        _draw_layer(painter, sheet, signal, progress, pen_width)
+
+
+def _draw_layer(
+    painter: QPainter, sheet: Sheet, signal: Derived, progress: Progress, pen_width: float
+) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for signal in (sheet.behind, sheet.signal):
-        if signal is None or not sheet.lanes:
-            continue
-        for lane, lines in zip(sheet.lanes, _all_lines(sheet, signal, progress), strict=True):
-            progress.check()
-            colour = lane.colour if signal is sheet.signal else sheet.theme.removed
-            painter.setPen(_pen(colour, pen_width))
-            for points in lines:
-                painter.drawPolyline(_polygon(points))
+    for lane, lines in zip(sheet.lanes, _all_lines(sheet, signal, progress), strict=True):
+        progress.check()
+        painter.setPen(
+            _pen(lane.colour if signal is sheet.signal else sheet.theme.removed, pen_width)
+        )
+        for points in lines:
+            painter.drawPolyline(_polygon(points))
 
 
 @lru_cache(maxsize=32)

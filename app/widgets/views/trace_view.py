@@ -12,7 +12,7 @@ from ...core.errors import LoupeError
 from ...core.recording.model import Span
 from ..shell.session import Session
 from ..shell.theme import font
-from .lanes import GUTTER, RIGHT_MARGIN, Frame, Sheet
+from .lanes import GUTTER, Frame, Sheet
 from .page_cache import PageCache
 from .paper import Align, draw_plate, draw_pointer
 
@@ -20,6 +20,7 @@ from .paper import Align, draw_plate, draw_pointer
 _PATIENCE = 0.04
 _UNREMARKED_MS = 150
 _NOTCH = 120
+_BAR_WIDTH = 12
 
 
 class Scene(NamedTuple):
@@ -154,9 +155,7 @@ class TraceView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         height = self.height() - self.top_margin - self.bottom_margin
-        self.scroll_bar.setGeometry(
-            self.width() - RIGHT_MARGIN, self.top_margin, RIGHT_MARGIN, height
-        )
+        self.scroll_bar.setGeometry(self.width() - _BAR_WIDTH, self.top_margin, _BAR_WIDTH, height)
         self.invalidate()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

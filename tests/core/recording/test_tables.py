@@ -135,3 +135,11 @@ def test_exported_annotations_come_back_as_they_were(tmp_path, log, suffix):
         assert edfio.read_edf(tmp_path / "notes.edf").annotations[0].text == texts[0]
     else:
         assert "'=1+1" in (tmp_path / f"notes{suffix}").read_text("utf-8")
+
+
+def test_a_time_column_is_found_anywhere_and_a_guessed_encoding_is_said(tmp_path):
+    rows = "".join(f"{n % 5},{n % 3},{n * 4}\n" for n in range(50))
+    (tmp_path / "a.csv").write_bytes(f"Tête,C4,time (ms)\n{rows}".encode("latin-1"))
+    recording = eegloupe.load(tmp_path / "a.csv")
+    assert (recording.sfreq, recording.channel_names) == (250, ["Tête", "C4"])
+    assert "not UTF-8" in recording.notices[0]

@@ -147,6 +147,8 @@ def _format_of(path: Path) -> str:
             f"{path.name} is in no known format by itself; if it has a {described_by[0]} file, put "
             "that beside it."
         )
+    if suffix in (".csv", ".tsv", ".txt"):
+        return "text"
     raise LoupeError(f"{path.name} is not a recording in a known format; choose another file.")
 
 

@@ -10,7 +10,7 @@ from ...errors import LoupeError
 from ..text_table import TextTable
 from .number_table import Columns
 from .plain import Matrix, in_memory
-from .signal_table import set_times
+from .signal_table import in_seconds, set_times
 from .stamps import Clock
 
 _MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
@@ -22,7 +22,7 @@ def headset_matrix(table: TextTable, columns: Columns) -> Matrix | None:
     names = columns.names
     if any("openbci" in line.lower() for line in table.comments):
         return _openbci(table, columns)
-    if names[:1] == ["timestamps"] and tuple(names[1:5]) == _MUSE_SITES:
+    if tuple(name.upper() for name in names[:5]) == ("TIMESTAMPS", *_MUSE_SITES):
         return _muse_lsl(table.path, columns)
     if "TimeStamp" in names and all(f"RAW_{site}" in names for site in _MUSE_SITES):
         return _muse_monitor(table.path, columns)
@@ -39,7 +39,7 @@ def _marks(columns: Columns, prefix: str) -> list[tuple[int, str]]:
     return [
         (row, f"{codes[row]:g}")
         for name, codes in zip(columns.names, columns.values.T, strict=False)
-        if name.startswith(prefix)
+        if name.lower().startswith(prefix)
         for row in np.flatnonzero(np.nan_to_num(codes)).tolist()
     ]
 
@@ -57,7 +57,7 @@ def _openbci(table: TextTable, columns: Columns) -> Matrix:
     names = columns.names[1 : count + 1] or [f"EXG Channel {index}" for index in range(count)]
     matrix = _matrix("OpenBCI", table.path, values[:, 1 : count + 1], names)
     matrix.sfreq = (float(rate[1]) or None) if rate else None
-    matrix.marks = _marks(columns, "Marker")
+    matrix.marks = _marks(columns, "marker")
     matrix.notices = [notice for notice in columns.notices if "not numeric" not in notice]
     matrix.notices.append("Only its EXG channels and markers are read.")
     if matrix.sfreq:
@@ -82,16 +82,19 @@ def _packet_clock(counter: Floats, sfreq: float) -> Clock | None:
 
 
 def _with_muse_clock(matrix: Matrix, times: Floats) -> Matrix:
-    set_times(matrix, times)
+    seconds = in_seconds(times, "")
+    set_times(matrix, times if seconds is None else seconds)
     rate = matrix.sfreq or 0.0
     matrix.sfreq = next((usual for usual in _MUSE_RATES if abs(rate / usual - 1) < 0.03), rate)
     return matrix
 
 
 def _muse_lsl(path: Path, columns: Columns) -> Matrix:
-    picks = [i for i, name in enumerate(columns.names) if i and not name.startswith("Marker")]
+    picks = [
+        i for i, name in enumerate(columns.names) if i and not name.lower().startswith("marker")
+    ]
     matrix = _matrix("Muse", path, columns.values[:, picks], [columns.names[i] for i in picks])
-    matrix.marks, matrix.notices = _marks(columns, "Marker"), list(columns.notices)
+    matrix.marks, matrix.notices = _marks(columns, "marker"), list(columns.notices)
     _with_muse_clock(matrix, columns.values[:, 0])
     matrix.notices += ["Its clock time is UTC."] if matrix.start else []
     return matrix

@@ -65,6 +65,7 @@ def read_columns(table: TextTable, text_columns: Sequence[str] = ()) -> Columns:
     table.check_marks()
     if not blocks or not numeric:
         raise LoupeError(f"{name} holds no samples; choose a file with signals.")
+    found.notices += table.notices
     found.values = np.vstack(blocks)
     return found
 
@@ -106,14 +107,16 @@ def _counts_columns(cells: Sequence[str]) -> bool:
 
 def _header(above: Sequence[Row], numeric: Sequence[int]) -> tuple[list[str], int]:
     """Return the names, with a row of units joined to them, and how many other rows there are."""
-    rows = [list(map(unguarded, row.cells)) for row in above]
+    rows = [[" ".join(unguarded(cell).split()) for cell in row.cells] for row in above]
     fitting = [
         row for row in rows if len(row) > numeric[-1] and 2 * sum(map(bool, row)) > len(numeric)
     ]
     if not fitting:
         return [], len(rows)
-    units = [cell.strip("()[]") for cell in fitting[-1]]
-    if len(fitting) > 1 and all(not u or parse_unit(u) or is_other_quantity(u) for u in units):
+    units = [cell.strip("()[]-") for cell in fitting[-1]]
+    if len(fitting) > 1 and all(
+        not u or parse_unit(u) or is_other_quantity(u) or u == "sec" for u in units
+    ):
         pairs = zip(fitting[-2], [*units, *[""] * len(fitting[-2])], strict=False)
         return [f"{name} ({unit})" if unit else name for name, unit in pairs], len(rows) - 2
     return fitting[-1], len(rows) - 1

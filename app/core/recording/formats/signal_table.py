@@ -29,11 +29,13 @@ def table_matrix(path: Path, columns: Columns) -> Matrix:
     names, values = [_name_and_unit(name) for name in columns.names], columns.values
     keys = [column_key(name) for name, _ in names] or [""] * values.shape[1]
     notices, times, dropped = list(columns.notices), None, []
-    for column, key in enumerate(keys[:2] if len(keys) > 1 else ()):
+    for column, key in enumerate(keys if len(keys) > 1 else ()):
+        if column > 1 and key not in _TIME_NAMES:
+            continue
         steps = np.diff(values[:, column])
         is_ramp = len(steps) > 8 and steps.min() > 0 and np.ptp(steps) <= 0.5 * steps.max()
         if times is None and (key in _TIME_NAMES or (not key and is_ramp and steps.max() < 0.5)):
-            times = _seconds(values[:, column], names[column][1] if names else "")
+            times = in_seconds(values[:, column], names[column][1] if names else "")
             dropped.append(column)
             if times is None or not key:
                 meaning = (
@@ -100,7 +102,7 @@ def _name_and_unit(title: str) -> tuple[str, str]:
     return (name, unit) if is_unit else (title, "")
 
 
-def _seconds(times: Floats, unit: str) -> Floats | None:
+def in_seconds(times: Floats, unit: str) -> Floats | None:
     """Without a unit, only Unix times and steps below half a second tell it themselves."""
     if unit in _TIME_UNITS:
         return times * _TIME_UNITS[unit]

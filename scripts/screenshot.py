@@ -1,0 +1,58 @@
+"""Make the README's pictures from the real window, on the simulated demo. Needs Xvfb."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "benchmarks"))
+
+from harness import own_display, pause, pump  # noqa: E402
+
+SIZE = (1500, 900)
+SHARPNESS = 2
+WIDTH = 1800
+
+
+def photograph() -> None:
+    from PySide6.QtCore import Qt
+
+    from eegloupe.core.recording.model import Span
+    from eegloupe.widgets.launch import new_window
+
+    window = new_window()
+    session = window.session
+    window.resize(*SIZE)
+    window.show()
+    window.files.open_demo()
+
+    def press(*commands: str) -> None:
+        for command in commands:
+            pause(1)
+            pump(lambda: not session.jobs.live())
+            window.commands[command].trigger()
+
+    def save(name: str) -> None:
+        pause(1)
+        pump(lambda: not session.jobs.live())
+        window.banner.dismiss()
+        pause(0.5)
+        picture = window.grab().scaledToWidth(WIDTH, Qt.TransformationMode.SmoothTransformation)
+        picture.save(str(ROOT / "docs" / name), quality=0)
+
+    press("montage_3", "decompose", "accept", "smaller")
+    save("components.png")
+    press("read", "dark", "raw", "larger")
+    session.look(marked=Span(1.0, 2.0), trace="P8-O2", cursor=4.47)
+    save("read.png")
+    window.close()
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory() as home,
+        own_display((SIZE[0] * SHARPNESS, SIZE[1] * SHARPNESS)),
+    ):
+        os.environ |= {"EEGLOUPE_HOME": home, "QT_SCALE_FACTOR": str(SHARPNESS)}
+        photograph()
