@@ -1,5 +1,6 @@
-"""Names for the array types that the core passes around."""
+"""The array types that the core passes around, and indexing them."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,3 +9,9 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
+
+
+def as_index(picks: Sequence[int]) -> slice | list[int]:
+    """A slice where one will do, as NumPy takes ten times as long over a list."""
+    is_run = isinstance(picks, range) and picks.step == 1
+    return slice(picks[0], picks[-1] + 1) if is_run and picks else list(picks)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, as_index
 from ..errors import LoupeError
 from ..wording import counted, length_text
 from .channels import find_channels, interpret
@@ -56,6 +56,7 @@ class Recording:
         )
         self.channels, self.stored_gains, notices = interpret(header.channels)
         self._gains = np.array(self.stored_gains)
+        self._has_one_rate = all(channel.sfreq == self.sfreq for channel in self.channels)
         self._run_starts = [run.first for run in self._runs]
         self.breaks = self._run_starts[1:]
         """Samples that do not follow on from the one before: after a gap, or a new epoch."""
@@ -138,6 +139,9 @@ class Recording:
     def read_samples(self, first: int, last: int, picks: Sequence[int] | None = None) -> Floats:
         """Return samples by index on the timeline, with NaN wherever nothing was recorded."""
         picks = range(len(self.channels)) if picks is None else picks
+        run = self._runs[max(bisect_right(self._run_starts, first) - 1, 0)]
+        if self._has_one_rate and picks and run.first <= first < last <= run.first + run.length:
+            return self._stored(picks, run.stored_first, first - run.first, last - run.first)
         rows_by_rate = defaultdict(list)
         for row, pick in enumerate(picks):
             channel = self.channels[pick]
@@ -195,10 +199,10 @@ class Recording:
         at = np.arange(first - run.first, last - run.first) * ratio
         return upsampled(read, round(run.length * ratio), at, smooth=smooth)
 
-    def _stored(self, picks: list[int], offset: int, first: int, last: int) -> Floats:
+    def _stored(self, picks: Sequence[int], offset: int, first: int, last: int) -> Floats:
         check_unchanged(self._stamps)
         data = self._source.read_scaled(
-            picks, offset + first, offset + last, self._gains[picks, None]
+            picks, offset + first, offset + last, self._gains[as_index(picks), None]
         )
         if self.header.may_hold_nan:
             data[np.isinf(data)] = np.nan

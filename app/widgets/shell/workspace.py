@@ -1,12 +1,17 @@
 """What the window needs from a workspace, and the page of docks that each one fills."""
 
-from PySide6.QtCore import QByteArray, QObject, Qt, Signal
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from .actions import Actions, Menus
 from .controls import column, having
 from .session import Session
+
+_STAGGER_MS = 45
 
 
 class DockPage(QMainWindow):
@@ -38,6 +43,16 @@ class DockPage(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
         self.docks.append(dock)
         return dock
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Panels are first painted one after another; all at once would stall the window."""
+        super().showEvent(event)
+        for turn, dock in enumerate(self.docks, 1):
+            if content := dock.widget():
+                content.setUpdatesEnabled(False)
+                QTimer.singleShot(
+                    _STAGGER_MS * turn, content, partial(content.setUpdatesEnabled, True)
+                )
 
     def size_docks(self, width: int, height: int) -> None:
         """Give the docks their first sizes, for a page of this size."""

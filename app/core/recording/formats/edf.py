@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, as_index
 from ...errors import LoupeError, os_reason
 from ...wording import counted, listed
 from ..labels import parse_label
@@ -55,6 +55,8 @@ class EdfSource(Source):
         self._offsets = np.where(as_stored, 0.0, [signal.offset for signal in self._signals])
 
         self._columns = np.array([signal.first_byte // edf.width for signal in self._signals])
+        self._has_offsets = bool((np.abs(self._offsets) > 1e-9 * np.abs(self._gains)).any())
+        self._is_one_block = bool((np.diff(self._columns) == fastest).all())
         notices = list(edf.notices)
         if any(unscaled):
             names = listed(signal.label for signal in self._signals if signal.gain == 0)
@@ -93,10 +95,10 @@ class EdfSource(Source):
             raise LoupeError(
                 f"{self._path.name} cannot be read ({os_reason(error)}); check its drive."
             ) from error
-        data: Floats = digital.astype(float, order="C")
-        data *= self._gains[picks, None] * factors
-        if (offsets := self._offsets[picks, None]).any():
-            data += offsets * factors
+        data, rows = digital.astype(float, order="C"), as_index(picks)
+        data *= self._gains[rows, None] * factors
+        if self._has_offsets:
+            data += self._offsets[rows, None] * factors
         return data
 
     def read_events(self) -> Events:
@@ -107,9 +109,11 @@ class EdfSource(Source):
         begin, end = first // samples, -(-last // samples)
         content = self._bytes(file, begin * edf.record_bytes, (end - begin) * edf.record_bytes)
         records = _integers(content, edf.width).reshape(end - begin, -1)
-        columns = self._columns[picks]
+        columns = self._columns[as_index(picks)]
         digital: Ints
-        if (np.diff(columns) == samples).all():
+        if (self._is_one_block and isinstance(as_index(picks), slice)) or (
+            np.diff(columns) == samples
+        ).all():
             together = records[:, columns[0] : columns[-1] + samples]
             digital = together.reshape(end - begin, len(picks), samples).swapaxes(0, 1)
         else:

@@ -14,7 +14,7 @@ from .appearance import looks
 _METHODS = {"t-SNE": "tsne", "PCA": "pca"}
 _BASES = {"Map and spectrum": "both", "Scalp map": "map", "Spectrum": "spectrum"}
 # Loading t-SNE competes for the interpreter, so the other panels are painted first.
-_AFTER_FIRST_PAINT = 0.15
+_AFTER_FIRST_PAINT = 0.3
 
 
 class MapPanel(QWidget):
