@@ -16,6 +16,7 @@ from .core.errors import LoupeError
 from .core.explore import embedding
 from .core.ica import unmix as unmixing
 from .core.ica.classes import Suggestion
+from .core.ica.recipe import Protocol, Recipe
 from .core.jobs import Progress
 from .core.output.components_table import write_components
 from .core.output.export import Exported, check_targets, export
@@ -26,7 +27,7 @@ from .core.recording.import_options import ImportOptions
 from .core.recording.load import load_mne, load_path
 from .core.recording.model import Annotation
 from .core.recording.recording import Recording
-from .core.review import edits, requests
+from .core.review import component_edits, component_requests, edits, requests
 from .core.review.log import Log, this_person
 from .core.review.snapshot import Snapshot
 from .core.review.state import Judged
@@ -62,10 +63,18 @@ def load(
 
 
 def unmix(
-    array: ArrayLike, method: str = "infomax", seed: int = 0, *, n_components: int | None = None
+    array: ArrayLike,
+    method: str = "infomax",
+    seed: int = 0,
+    *,
+    n_components: int | None = None,
+    sfreq: float | None = None,
 ) -> unmixing.Unmixed:
-    """Separate channels × samples into independent components: ``.unmixing`` and ``.mixing``."""
-    return unmixing.unmix(array, method=method, seed=seed, n_components=n_components)
+    """Separate channels × samples into independent components: ``.unmixing`` and ``.mixing``.
+
+    SOBI takes lags up to 0.4 s if it knows ``sfreq``, and otherwise up to 100 samples.
+    """
+    return unmixing.unmix(array, method=method, seed=seed, n_components=n_components, sfreq=sfreq)
 
 
 def embed(
@@ -80,12 +89,11 @@ def embed(
 
 
 class Ica:
-    """A review's decomposition, with the decisions about it as they are now."""
+    """A decomposition of the recording or of a piece of it, with its decisions as they are now."""
 
-    def __init__(self, log: Log) -> None:
-        self._log = log
+    def __init__(self, log: Log, run: int, piece: int = 0) -> None:
+        self._log, self._run, self._piece = log, run, piece
         self._snapshot: Snapshot = log.snapshot
-        self._index = log.state.active
 
     def __repr__(self) -> str:
         return (
@@ -94,11 +102,31 @@ class Ica:
 
     @property
     def _judged(self) -> Judged:
-        own = self._snapshot.state.decompositions[self._index]
-        for judged in self._log.state.decompositions:
-            if judged.decomposition.measures is own.decomposition.measures:
-                return judged
-        return own
+        return (
+            (self._log.state if self._is_held else self._snapshot.state)
+            .runs[self._run]
+            .pieces[self._piece]
+        )
+
+    @property
+    def _is_held(self) -> bool:
+        """False once it has been undone."""
+        own, held = self._snapshot.state.runs[self._run], self._log.state.runs[self._run :]
+        return bool(held) and held[0].first.measures is own.first.measures
+
+    @property
+    def spans(self) -> list[tuple[float, float]]:
+        """The time that it was fitted on and cleans."""
+        return [*self._judged.decomposition.spans] or [(0.0, self._snapshot.recording.duration)]
+
+    @property
+    def stage(self) -> str | None:
+        return self._judged.decomposition.stage
+
+    @property
+    def stability(self) -> Floats | None:
+        """From 0 to 1 for each component, if the method was repeated."""
+        return None if self._judged.stability is None else self._judged.stability.copy()
 
     @property
     def method(self) -> str:
@@ -125,7 +153,7 @@ class Ica:
 
     @property
     def notices(self) -> list[str]:
-        return list(self._judged.decomposition.notices)
+        return list(self._snapshot.state.runs[self._run].notices)
 
     @property
     def suggestions(self) -> list[Suggestion]:
@@ -137,7 +165,7 @@ class Ica:
 
     @property
     def rejected(self) -> list[int]:
-        return self._judged.rejected
+        return list(self._judged.rejected)
 
     def to_mne(self) -> "mne.preprocessing.ICA":
         from .core.output.mne_bridge import to_ica
@@ -151,7 +179,7 @@ class Ica:
     def save_table(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write ``components.tsv``."""
         check_targets(self._snapshot.recording, [Path(path)], overwrite=overwrite)
-        write_components(self._judged, Path(path))
+        write_components([self._judged], Path(path))
 
 
 class Review:
@@ -181,34 +209,75 @@ class Review:
 
     @property
     def ica(self) -> Ica | None:
-        """The decomposition that cleans the signal."""
-        return Ica(self._log) if self._log.state.judged else None
+        """The decomposition that cleans the signal; its first piece, if it has several."""
+        return Ica(self._log, self._log.state.active) if self._log.state.run else None
+
+    @property
+    def pieces(self) -> list[Ica]:
+        """All pieces of the decomposition that cleans the signal."""
+        state = self._log.state
+        return [
+            Ica(self._log, state.active, n)
+            for n in range(len(state.run.pieces) if state.run else 0)
+        ]
+
+    @property
+    def decompositions(self) -> list[Ica]:
+        """The first piece of each decomposition that the review holds, the oldest first."""
+        return [Ica(self._log, run) for run in range(len(self._log.state.runs))]
 
     def decompose(
-        self, method: str = "infomax", seed: int = 0, *, n_components: int | None = None
+        self,
+        method: str = "infomax",
+        seed: int = 0,
+        *,
+        n_components: int | None = None,
+        scope: str = "whole",
+        repeats: int = 1,
     ) -> Ica:
-        snapshot = self._log.snapshot
-        self._log.apply(
-            requests.decomposed(
-                snapshot, Progress(), method=method, seed=seed, n_components=n_components
-            )
+        """``scope`` may also be "stage", "segment" (each minute) or "protocol" (the study's)."""
+        protocol = Protocol() if scope == "protocol" else None
+        recipe = Recipe(
+            (method,), seed, n_components, "segment" if protocol else scope, repeats, protocol
         )
-        return Ica(self._log)
+        self._log.apply(component_requests.decomposed(self._log.snapshot, recipe, Progress()))
+        return Ica(self._log, self._log.state.active)
 
     def load_ica(self, ica: "PathLike | mne.preprocessing.ICA") -> Ica:
         """Take over MNE's ``ICA``, an ``-ica.fif``, or the ICA in an EEGLAB set."""
-        self._log.apply(requests.imported_ica(self._log.snapshot, ica, Progress()))
-        return Ica(self._log)
+        self._log.apply(component_requests.imported_ica(self._log.snapshot, ica, Progress()))
+        return Ica(self._log, self._log.state.active)
 
-    def label(self, components: Iterable[int], label: str | None) -> None:
-        self._log.apply(edits.SetLabel(_indices(components), label, this_person()))
+    def use(self, ica: Ica) -> None:
+        """Clean with another of the review's decompositions."""
+        self._log.apply(component_edits.UseRun(self._run_of(ica)))
 
-    def reject(self, components: Iterable[int], rejected: bool = True) -> None:
-        self._log.apply(edits.SetRejected(_indices(components), bool(rejected), this_person()))
+    def carry_labels(self, source: Ica) -> int:
+        """Fill in decisions from the matching components of another decomposition; say how many."""
+        run = self._log.state.runs[self._run_of(source)]
+        edit = component_requests.carried_labels(self._log.snapshot, run, Progress())
+        self._log.apply(edit)
+        return len(edit.decisions)
+
+    def label(
+        self, components: Iterable[int], label: str | None, *, piece: int | None = None
+    ) -> None:
+        self._log.apply(
+            component_edits.SetLabel(_indices(components), label, this_person(), self._piece(piece))
+        )
+
+    def reject(
+        self, components: Iterable[int], rejected: bool = True, *, piece: int | None = None
+    ) -> None:
+        self._log.apply(
+            component_edits.SetRejected(
+                _indices(components), bool(rejected), this_person(), self._piece(piece)
+            )
+        )
 
     def accept_suggestions(self) -> None:
         """Label what is unlabelled, and reject the confident artifacts that no one has ruled on."""
-        self._log.apply(edits.AcceptSuggestions())
+        self._log.apply(component_edits.AcceptSuggestions())
 
     def annotate(
         self, onset: float, duration: float, text: str, *, channel: str | None = None
@@ -269,6 +338,21 @@ class Review:
         from .core.output.mne_bridge import to_raw
 
         return to_raw(Outgoing(self._log.snapshot, ExportOptions()))
+
+    def _run_of(self, ica: Ica) -> int:
+        if ica._log is not self._log or not ica._is_held:
+            raise LoupeError(
+                "This decomposition is not in the review; take one of its decompositions."
+            )
+        return ica._run
+
+    def _piece(self, piece: int | None) -> int:
+        count = len(component_edits.active_run(self._log.state).pieces)
+        if piece not in range(count) and (piece is not None or count > 1):
+            raise LoupeError(
+                f"Say which piece these components are of, with piece=0 to {count - 1}."
+            )
+        return int(piece or 0)
 
     def _picks(self, channels: Iterable[str]) -> tuple[int, ...]:
         return tuple(find_channels(self._log.state.channels, channels))

@@ -5,9 +5,8 @@ import statistics
 import sys
 import tempfile
 import time
-from pathlib import Path
 
-from harness import long_edf, print_table, report, trial
+from harness import long_edf, peak_megabytes, print_table, report, trial
 
 _HOURS = (2.4, 24)
 _ROUNDS = 3
@@ -30,11 +29,10 @@ def measure(kind: str, source: str, folder: str, suffix: str) -> dict[str, float
         words = ["clean", source, "-o", target, "--force", "--review", review, "--reject", "0,3"]
         if main(words + ["--save-ica", f"{folder}/fit-ica.fif"] * (kind == "fit")):
             sys.exit(1)
-    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
     return {
         "seconds": time.perf_counter() - began,
         "processor": os.times().user,
-        "peak": int(status["VmHWM"].split()[0]) * 1024e-6,
+        "peak": peak_megabytes(),
     }
 
 

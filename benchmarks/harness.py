@@ -91,6 +91,12 @@ def trial(script: str, *arguments: object) -> Any:
     return json.loads(output.stdout.splitlines()[-1])
 
 
+def peak_megabytes() -> float:
+    """The most that this process has had resident, libraries included. Linux only."""
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) * 1024e-6
+
+
 def report(result: object) -> None:
     """End a trial at once: how long a program takes to quit is not measured."""
     print(json.dumps(result), flush=True)

@@ -52,8 +52,11 @@ class Driver:
             QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(name))
 
     def dialog(self, kind=QDialog):
+        return self._last_shown(kind)
+
+    def _last_shown(self, *what):
         def shown():
-            return [each for each in self.window.findChildren(kind) if each.isVisible()]
+            return [each for each in self.window.findChildren(*what) if each.isVisible()]
 
         self.wait(shown)
         return shown()[-1]
@@ -81,7 +84,7 @@ class Driver:
         self.type(self.dialog().search, words, enter=True)
 
     def button(self, name):
-        return next(b for b in self.window.findChildren(QToolButton, name) if b.isVisible())
+        return self._last_shown(QToolButton, name)
 
     def click(self, widget, point=None, modifier=NO_KEY):
         QTest.mouseClick(

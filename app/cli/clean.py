@@ -3,19 +3,22 @@
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import LoupeError
+from ..core.ica.recipe import Recipe
 from ..core.ica.unmix import METHODS
 from ..core.output.components_table import table_beside, write_components
 from ..core.output.export import check_targets, export, export_targets
 from ..core.output.ica_file import write_ica
 from ..core.output.outgoing import Outgoing
-from ..core.review import requests
-from ..core.review.edits import AcceptSuggestions, SetRejected
+from ..core.review.component_edits import AcceptSuggestions, SetRejected, UseRun, active_run
+from ..core.review.component_requests import decomposed, imported_ica
 from ..core.review.log import Log, this_person
-from ..core.review.state import Judged
-from ..core.wording import listed
+from ..core.review.state import Run
+from ..core.wording import counted, listed
 from .flags import add_export, export_options, report_export
+from .recipes import add_recipe, protocol_of
 from .reviewing import add_review, add_to_review, open_review
 from .terminal import shown_progress, tell
 
@@ -25,18 +28,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_review(parser)
     add = parser.add_argument_group("components").add_argument
     add("--method", choices=list(METHODS), help="default: infomax")
-    add("--seed", type=int, metavar="N", help="default: 0")
     add(
         "--reject", type=_rejection, metavar="auto|none|0,3",
         help="default: the review's decisions if it has any, otherwise auto",
     )  # fmt: skip
     add("--ica", type=Path, metavar="F", help="load this -ica.fif or EEGLAB set instead of fitting")
     add("--save-ica", type=Path, metavar="F", help="also write the ICA as MNE's -ica.fif")
+    add_recipe(parser, scope="whole", repeats="1")
 
 
 def run(arguments: Namespace) -> None:
-    if arguments.ica and (arguments.method or arguments.seed is not None):
-        raise LoupeError("--ica loads a finished ICA; leave out --method and --seed.")
+    if arguments.ica and _given(arguments):
+        raise LoupeError("--ica loads a finished ICA; leave out the flags that say how to fit one.")
     log, options = open_review(arguments, may_create=True), export_options(arguments)
     recording = log.recording
     table = table_beside(arguments.output)
@@ -47,19 +50,18 @@ def run(arguments: Namespace) -> None:
 
     _decompose(log, arguments)
     _decide(log, arguments.reject)
-    judged = log.state.judged
-    assert judged is not None
-    tell([*recording.notices, *judged.decomposition.notices])
+    used = active_run(log.state)
+    tell([*recording.notices, *used.notices])
     with shown_progress() as progress:
         exported = export(
             log.snapshot, arguments.output, options, progress, overwrite=arguments.force
         )
-    write_components(judged, table, anonymize=options.anonymize)
-    print(_summary(judged), file=sys.stderr)
+    write_components(used.pieces, table, anonymize=options.anonymize)
+    print(_summary(used), file=sys.stderr)
     report_export(exported)
     print(table)
     if arguments.save_ica:
-        write_ica(log.snapshot, judged, arguments.save_ica, overwrite=arguments.force)
+        write_ica(log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force)
         print(arguments.save_ica)
 
 
@@ -72,36 +74,86 @@ def _rejection(text: str) -> str | tuple[int, ...]:
         raise ArgumentTypeError(f"{text!r} is neither auto, none nor numbers such as 0,3") from None
 
 
+def _given(arguments: Namespace) -> dict[str, Any]:
+    """Return the fields of the recipe that the flags set."""
+    protocol = protocol_of(arguments)
+    fields = {
+        "methods": arguments.method and (arguments.method,),
+        "seed": arguments.seed,
+        "n_components": arguments.components,
+        "scope": "segment" if protocol else arguments.scope,
+        "repeats": arguments.repeats,
+        "protocol": protocol,
+    }
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _fits(run: Run, given: dict[str, Any]) -> bool:
+    first, is_measured = run.first, run.pieces[0].stability is not None
+    held = {
+        "methods": (first.method,),
+        "seed": first.seed,
+        "n_components": first.n_components,
+        "scope": run.scope,
+        "protocol": run.protocol,
+    }
+    return all(
+        held[name] == value if name in held else is_measured or value == 1
+        for name, value in given.items()
+    )
+
+
 def _decompose(log: Log, arguments: Namespace) -> None:
-    """A review's own decomposition stays, unless the flags ask for another."""
-    held = log.state.judged.decomposition if log.state.judged else None
+    """A review's own decomposition is used, unless the flags ask for one that it does not hold."""
+    given, state = _given(arguments), log.state
+    order = (
+        [state.active, *reversed(range(len(state.runs)))]
+        if state.runs and not arguments.ica
+        else []
+    )
+    held = next((index for index in order if _fits(state.runs[index], given)), None)
+    recipe = Recipe(**given)
+    is_whole = recipe.scope == "whole" if held is None else state.runs[held].is_whole
+    if not is_whole and (arguments.save_ica or isinstance(arguments.reject, tuple)):
+        raise LoupeError(
+            "Each piece has components of its own, so numbers and --save-ica do not apply; use "
+            "--reject auto, or label them in the window."
+        )
     with shown_progress() as progress:
         if arguments.ica:
-            log.apply(requests.imported_ica(log.snapshot, arguments.ica, progress))
-        elif (
-            not held
-            or arguments.method not in (None, held.method)
-            or arguments.seed not in (None, held.seed)
-        ):
-            method, seed = arguments.method or "infomax", arguments.seed or 0
-            log.apply(requests.decomposed(log.snapshot, progress, method=method, seed=seed))
+            log.apply(imported_ica(log.snapshot, arguments.ica, progress))
+        elif held is None:
+            log.apply(decomposed(log.snapshot, recipe, progress))
+        elif held != state.active:
+            log.apply(UseRun(held))
 
 
 def _decide(log: Log, reject: str | tuple[int, ...] | None) -> None:
-    judged = log.state.judged
-    assert judged is not None
-    undecided = not any(d.label or d.rejection_origin for d in judged.decisions)
+    pieces = active_run(log.state).pieces
+    undecided = not any(d.label or d.rejection_origin for piece in pieces for d in piece.decisions)
     if reject == "auto" or (reject is None and undecided):
         log.apply(AcceptSuggestions())
     elif reject is not None:
         # For this export only: a flag must not erase the decisions in a person's review.
         log.detach()
-        wanted = reject if isinstance(reject, tuple) else ()
-        log.apply(SetRejected(tuple(judged.rejected), False, this_person()))
-        log.apply(SetRejected(wanted, True, this_person()))
+        for index, piece in enumerate(pieces):
+            log.apply(SetRejected(tuple(piece.rejected), False, this_person(), index))
+        if isinstance(reject, tuple):
+            log.apply(SetRejected(reject, True, this_person()))
 
 
-def _summary(judged: Judged) -> str:
-    removed = (f"{i} ({judged.decisions[i].label or 'unlabelled'})" for i in judged.rejected)
-    count = f"Removed {len(judged.rejected)} of {len(judged.decisions)} components"
-    return f"{count}: {listed(removed, limit=20)}." if judged.rejected else f"{count}."
+def _summary(run: Run) -> str:
+    removed = [
+        f"{i} ({p.decisions[i].label or 'unlabelled'})" for p in run.pieces for i in p.rejected
+    ]
+    total, settled = (
+        sum(len(p.decisions) for p in run.pieces),
+        sum(p.decomposition.converged for p in run.pieces),
+    )
+    count = f"Removed {len(removed)} of {total} components"
+    if not run.is_whole:
+        return f"{run.title}: {settled} of {counted(len(run.pieces), 'piece')} converged. {count}."
+    fit = f"{run.title} converged in {counted(run.first.iterations, 'iteration')}. " * bool(
+        settled and run.first.iterations
+    )
+    return f"{fit}{count}: {listed(removed, limit=20)}." if removed else f"{fit}{count}."

@@ -14,6 +14,7 @@ _COMMANDS = {
     "info": "describe a recording",
     "clean": "remove artifact components and export the signal",
     "convert": "write the same signal in another format",
+    "compare": "match the components of Infomax, FastICA and SOBI",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "simulate": "write a simulated recording with its ground truth",

@@ -11,6 +11,10 @@ from ..core.review.store import stored_import_options
 
 def add_recording(parser: ArgumentParser, *, optional: bool = False) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?" if optional else None, help="a recording")
+    add_import_details(parser)
+
+
+def add_import_details(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("what a plain table or array does not say").add_argument
     add("--sfreq", type=float, metavar="HZ", help="its sampling rate")
     add("--unit", metavar="U", help="V, mV, uV or nV; default: uV, with a notice")

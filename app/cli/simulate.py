@@ -2,26 +2,24 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..core.output.simulated import write_simulation
-from ..core.simulate.artifacts import simulate_artifacts
+from ..core.output.simulated import KINDS, write_simulation
 from .flags import add_target
 from .terminal import shown_progress
-
-_KINDS = {"artifacts": simulate_artifacts}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "kind", choices=list(_KINDS), metavar="KIND",
-        help="artifacts: waking EEG with eye, heart, muscle, mains and electrode artifacts",
+        "kind", choices=list(KINDS), metavar="KIND",
+        help="artifacts: waking EEG with the common artifacts; night: a staged sleep cycle",
     )  # fmt: skip
     add_target(parser)
-    parser.add_argument("--duration", type=float, default=120.0, metavar="S", help="default: 120")
+    parser.add_argument("--duration", type=float, metavar="S", help="default: 120, or 1200 a night")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
 def run(arguments: Namespace) -> None:
-    simulation = _KINDS[arguments.kind](arguments.duration, arguments.seed)
+    length = [] if arguments.duration is None else [arguments.duration]
+    simulation = KINDS[arguments.kind](*length, seed=arguments.seed)
     with shown_progress() as progress:
         written = write_simulation(
             simulation, arguments.output, progress, overwrite=arguments.force

@@ -25,6 +25,15 @@ def check_target(target: Path, *, overwrite: bool) -> None:
         pass
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise LoupeError(
+            f"The folder {folder} cannot be created ({os_reason(error)}); choose another."
+        ) from error
+
+
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yield a path of the target's name in a hidden folder beside it.

@@ -50,6 +50,10 @@ class Progress:
         step.report(0.0)
         return step
 
+    def split(self, count: int) -> Iterator["Progress"]:
+        """Begin equal steps, one after another."""
+        return (self.part(index / count, (index + 1) / count) for index in range(count))
+
     def each(self, items: Sequence[Item]) -> Iterator[Item]:
         """Yield the items, reporting before each one."""
         for index, item in enumerate(items):

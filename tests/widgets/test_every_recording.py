@@ -10,8 +10,8 @@ from support import DATA
 
 KEYS = """
 Right Left End Home Up Down M Shift+M + - Ctrl+- Ctrl+= V N T ] [ S B Z Del Ctrl+Z Ctrl+Y Ctrl+K
-W 1 3 0 X Ctrl+1 Ctrl+2 Ctrl+A Ctrl+Return Ctrl+T Shift+PgDown Shift+Right F3 F5 F8 Ctrl+E Esc A
-Ctrl+Shift+E
+W 1 3 0 X Ctrl+3 . Ctrl+1 Ctrl+2 Ctrl+A Ctrl+Return Ctrl+T Shift+PgDown Shift+Right F3 F5 F8
+Ctrl+E Esc A Ctrl+Shift+E
 """
 FILES = """
 formats/edf_plus_d/edfPlusD.edf formats/edf_mixed_rates/test_reduced.edf
@@ -26,7 +26,7 @@ meg/test_ctf_comp_raw.fif formats/mef3/multi_segment.mefd erp/data_2017-02-04-15
 def test_random_keys_and_drags_cause_no_error(open_window, data, monkeypatch, name):
     monkeypatch.setattr("eegloupe.core.review.location.is_writable", lambda _: False)
     ui, chance = open_window(DATA / name), random.Random(name)
-    ui.keys("Ctrl+D")
+    ui.keys("Ctrl+Shift+D" if len(ui.session.recording.channels) < 40 else "Ctrl+D")
     ui.settle()
     for _ in range(2 * int(os.environ.get("EEGLOUPE_TEST_EXAMPLES", 40))):
         if chance.random() < 0.25:

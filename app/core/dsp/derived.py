@@ -9,12 +9,19 @@ from ..arrays import Floats
 from ..recording.recording import Recording
 from .filters import Band, breaks_within, filtered, with_margin
 from .mixing import mixed
+from .piecewise import Piecewise
 
 
 class Derived:
     """A page on the screen and a block of an export are both read through this."""
 
-    def __init__(self, recording: Recording, matrix: Floats, bands: Sequence[Band] = ()) -> None:
+    def __init__(
+        self,
+        recording: Recording,
+        matrix: Floats,
+        bands: Sequence[Band] = (),
+        before: Piecewise | None = None,
+    ) -> None:
         self.recording = recording
         self.matrix = matrix
         self._bands = bands
@@ -23,7 +30,11 @@ class Derived:
             for band in dict.fromkeys(bands)
         }
         self._margin = max((band.margin(recording.sfreq) for band in bands), default=0)
-        self._picks = np.flatnonzero(matrix.any(axis=0)).tolist()
+        used = np.count_nonzero(matrix, axis=0) > 0
+        self._before = before if before and used[before.picks].any() else None
+        if self._before:
+            used[self._before.picks] = True
+        self._picks = np.flatnonzero(used).tolist()
         self.n_inputs = len(self._picks)
         self._weights = matrix[:, self._picks]
         self._only_picks = np.array_equal(self._weights, np.eye(len(matrix)))
@@ -34,15 +45,24 @@ class Derived:
         middle = len(self.matrix) // 2
         upper, lower = slice(middle), slice(middle, None)
         return (
-            Derived(self.recording, self.matrix[upper], self._bands[upper]),
-            Derived(self.recording, self.matrix[lower], self._bands[lower]),
+            Derived(self.recording, self.matrix[upper], self._bands[upper], self._before),
+            Derived(self.recording, self.matrix[lower], self._bands[lower], self._before),
         )
+
+    def is_mixed(self, row: int) -> bool:
+        """Whether a row is more than one recorded channel, scaled."""
+        is_patched = self._before is not None and self.matrix[row, self._before.picks].any()
+        return bool(is_patched or np.count_nonzero(self.matrix[row]) != 1)
 
     def read(self, first: int, last: int) -> Floats:
         """Return rows × samples. Enough is read around them that their edges have no transient."""
         recording = self.recording
         begin, end = with_margin(recording, first, last, self._margin)
         data = recording.read_samples(begin, end, self._picks)
+        if self._before:
+            data = self._before.applied(
+                data, begin, np.searchsorted(self._picks, self._before.picks).tolist()
+            )
         if not self._only_picks:
             data = mixed(self._weights, data)
         if not self._margin:

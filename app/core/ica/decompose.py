@@ -1,43 +1,184 @@
-"""Decomposing a recording: screen, fit, measure."""
+"""Decomposing a recording, whole or in pieces, by one method or several: screen, fit, measure."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import LoupeError
 from ..jobs import Progress
+from ..recording.model import Span
+from ..recording.spans import without
+from ..wording import counted, length_text, listed
 from .decomposition import Decomposition
 from .excerpt import FitSource
-from .fit_data import prepare
+from .fit_data import FitData, left_out_notice, prepare
 from .measuring import measure, unit_scales
-from .unmix import METHOD_TITLES, check_request, unmix
+from .pieces import Dropped, Piece, plan_pieces
+from .protocol import prepare_segment
+from .recipe import Protocol, Recipe
+from .stability import stability
+from .unmix import METHOD_TITLES, unmix
+from .whitening import covariance
+
+_LEVEL_SECONDS = 5.0
+
+
+class Fitted(NamedTuple):
+    decomposition: Decomposition
+    stability: Floats | None
+
+
+class Outcome(NamedTuple):
+    by_method: dict[str, list[Fitted]]
+    """Every method has the same pieces."""
+    dropped: list[Dropped]
 
 
 def decompose(
     source: FitSource,
+    recipe: Recipe,
+    scores: Sequence[tuple[Span, str]],
     progress: Progress,
     *,
-    method: str = "infomax",
-    seed: int = 0,
-    n_components: int | None = None,
-) -> Decomposition:
-    check_request(method, seed, n_components)
-    fit = prepare(source, progress.part(0.0, 0.1, "Reading"))
-    scales = unit_scales(source, fit)
+    suggesting: bool = True,
+) -> Outcome:
+    pieces, dropped = plan_pieces(recipe, source.recording.duration, scores)
+    # Channels are screened once, so that all pieces have the same ones.
+    reading = 0.1 / max(len(pieces) * len(recipe.methods), 1)
+    whole = prepare(source, progress.part(0.0, reading, "Reading"))
+    by_method: dict[str, list[Fitted]] = {method: [] for method in recipe.methods}
+    for piece, share in zip(pieces, progress.part(reading, 1.0).split(len(pieces)), strict=True):
+        part = source._replace(within=piece.spans)
+        try:
+            fit = (
+                fit_data_of(part, whole.picks, recipe.protocol, share.part(0, 0))
+                if piece.spans
+                else whole
+            )
+            fit = replace(fit, left_out_channels=whole.left_out_channels)
+            steps = zip(recipe.methods, share.split(len(recipe.methods)), strict=True)
+            found = [
+                _fit(part, fit, piece, method, recipe, step, suggesting) for method, step in steps
+            ]
+        except LoupeError as error:
+            if not piece.spans:
+                raise
+            reason = str(error) if str(error).endswith(" lost") else "too little signal"
+            dropped += [Dropped(span, reason) for span in piece.spans]
+            continue
+        for method, fitted in zip(recipe.methods, found, strict=True):
+            by_method[method].append(fitted)
+    if not all(by_method.values()):
+        reasons = listed(dict.fromkeys(each.reason for each in dropped), limit=4)
+        raise LoupeError(
+            f"Every piece of {source.recording.name} was dropped ({reasons}); decompose the whole "
+            "recording instead."
+        )
+    return Outcome(by_method, sorted(dropped, key=lambda each: each.span))
+
+
+def fit_data_of(
+    source: FitSource, picks: Sequence[int], protocol: Protocol | None, progress: Progress
+) -> FitData:
+    if protocol:
+        return prepare_segment(source, picks, source.within[0], protocol)
+    return prepare(source, progress, fixed=picks)
+
+
+def summary_notices(
+    source: FitSource, pieces: Sequence[Decomposition], dropped: Sequence[Dropped]
+) -> list[str]:
+    """Say once what many pieces would each say."""
+    if not pieces[0].spans:
+        return list(pieces[0].notices)
+    notices = left_out_notice(source.channels, pieces[0].left_out_channels)
+    cut = [span for piece in pieces for span in piece.left_out_spans]
+    for spans, what in (
+        (cut, "Cut from the fit"),
+        ([each.span for each in dropped], "Dropped, and so not cleaned"),
+    ):
+        if spans:
+            total = length_text(sum(stop - start for start, stop in spans))
+            notices.append(f"{what}: {counted(len(spans), 'span')}, {total} in all.")
+    for phrase, what in (
+        ("did not converge", "did not converge"),
+        ("are few for", "had fewer samples than advised"),
+        ("caps the", "had fewer components than channels"),
+    ):
+        if count := sum(any(phrase in notice for notice in piece.notices) for piece in pieces):
+            title = METHOD_TITLES[pieces[0].method]
+            notices.append(f"{title} {what} in {count} of {counted(len(pieces), 'piece')}.")
+    return notices
+
+
+def _fit(
+    source: FitSource,
+    fit: FitData,
+    piece: Piece,
+    method: str,
+    recipe: Recipe,
+    progress: Progress,
+    suggesting: bool,
+) -> Fitted:
+    scales, first_run = unit_scales(source, fit), 1.3 / (recipe.repeats + 0.3)
     result = unmix(
         fit.data / scales[:, None].astype(fit.data.dtype),
         method=method,
-        seed=seed,
-        n_components=n_components,
-        progress=progress.part(0.1, 0.75, METHOD_TITLES[method]),
+        seed=recipe.seed,
+        n_components=recipe.n_components,
+        sfreq=fit.sfreq,
+        breaks=fit.breaks,
+        progress=progress.part(0.0, 0.72 * first_run, METHOD_TITLES[method]),
     )
     mixing, unmixing = result.mixing * scales[:, None], result.unmixing / scales
-    return Decomposition(
+    decomposition = Decomposition(
         method=method,
-        seed=int(seed),
+        seed=int(recipe.seed),
         picks=fit.picks,
         mixing=mixing,
         unmixing=unmixing,
-        measures=measure(source, fit, mixing, unmixing, progress.part(0.75, 1.0)),
+        measures=measure(
+            source,
+            fit,
+            mixing,
+            unmixing,
+            progress.part(0.72 * first_run, first_run),
+            suggesting=suggesting,
+        ),
         fitted_seconds=fit.data.shape[1] / fit.sfreq,
         converged=result.converged,
         iterations=result.iterations,
         left_out_channels=fit.left_out_channels,
         left_out_spans=fit.left_out_spans,
         notices=fit.notices + result.notices,
+        unsettled=result.unsettled,
+        covariance=covariance(fit.data),
+        stage=piece.stage,
+        spans=piece.spans,
+        levels=_levels(source, fit.picks, piece.spans) if piece.spans else None,
     )
+    if recipe.repeats == 1:
+        return Fitted(decomposition, None)
+    repeating = progress.part(first_run, 1.0, f"Repeating {METHOD_TITLES[method]}")
+    return Fitted(decomposition, stability(decomposition, fit, scales, recipe.repeats, repeating))
+
+
+def _levels(source: FitSource, picks: Sequence[int], spans: Sequence[Span]) -> Floats:
+    """Take a trimmed mean around each border, or around the nearest time that was recorded."""
+    from scipy.stats import trim_mean
+
+    recording = source.recording
+    levels = np.zeros((len(spans), 2, len(picks)))
+    for index, span in enumerate(spans):
+        recorded = without(span, recording.gaps) or [span]
+        for side, time in enumerate((recorded[0].start, recorded[-1].stop)):
+            data = recording.read_samples(
+                *recording.sample_range(time - _LEVEL_SECONDS, time + _LEVEL_SECONDS), picks
+            )
+            levels[index, side] = [
+                trim_mean(row[~np.isnan(row)], 0.1) if np.isfinite(row).any() else 0 for row in data
+            ]
+    return levels

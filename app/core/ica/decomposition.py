@@ -45,6 +45,14 @@ class Decomposition:
     left_out_channels: tuple[LeftOut, ...] = ()
     left_out_spans: tuple[Span, ...] = ()
     notices: tuple[str, ...] = ()
+    unsettled: int = 0
+    covariance: Floats | None = None
+    """Of the fitted signal. With it, time series are correlated without reading them again."""
+    stage: str | None = None
+    spans: tuple[Span, ...] = ()
+    """The time that it was fitted on and cleans; empty for all."""
+    levels: Floats | None = None
+    """Spans × 2 × channels: the recording's baseline at each span's start and end."""
 
     @property
     def n_components(self) -> int:
@@ -58,6 +66,10 @@ class Decomposition:
     def rescaled(self, channel: int, factor: float) -> "Decomposition":
         """Return the same components for a recording in which one channel is multiplied."""
         factors = np.where(np.array(self.picks) == channel, factor, 1.0)
+        spread = None if self.covariance is None else self.covariance * np.outer(factors, factors)
         return replace(
-            self, mixing=self.mixing * factors[:, None], unmixing=self.unmixing / factors
+            self,
+            mixing=self.mixing * factors[:, None],
+            unmixing=self.unmixing / factors,
+            covariance=spread,
         )

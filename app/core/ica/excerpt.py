@@ -33,6 +33,8 @@ class FitSource(NamedTuple):
     gains: Floats
     """The user's corrections of each channel's unit."""
     bad_spans: Sequence[Span] = ()
+    within: Sequence[Span] = ()
+    """The part to use; empty for all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +107,9 @@ def _usable_chunks(source: FitSource, stride: int) -> list[tuple[int, int]]:
     recording = source.recording
     size = round(_CHUNK_SECONDS * recording.sfreq / stride) * stride
     chunks = []
-    for span in without(Span(0, recording.duration), [*recording.gaps, *source.bad_spans]):
+    whole = Span(0, recording.duration)
+    outside = without(whole, source.within or [whole])
+    for span in without(whole, [*recording.gaps, *source.bad_spans, *outside]):
         first, last = recording.sample_range(*span)
         cuts = [first + at for at in breaks_within(recording, first, last)]
         for begin, end in pairwise([first, *cuts, last]):

@@ -40,13 +40,9 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
             f"{name} has {counted(len(picks), 'good brain channel')}, and a decomposition needs "
             "at least two; check the channel types, or use a recording with more."
         )
-    monitors = [
-        index
-        for index, channel in enumerate(channels)
-        if channel.type in ("eog", "ecg") and not channel.bad and index not in picks
-    ]
+    monitors = monitor_picks(channels, picks)
     excerpt = read_excerpt(source, [*picks, *monitors], len(picks), progress)
-    _check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(picks), excerpt.flat_spans)
+    check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(picks), excerpt.flat_spans)
 
     rows = list(range(len(picks)))
     if fixed is None:
@@ -59,16 +55,13 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
             "nothing to separate; use a recording with at least two live ones."
         )
     excerpt = excerpt.kept(np.atleast_1d(~np.isnan(excerpt.data[rows]).any(axis=0)))
-    _check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
+    check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
     gross = gross_artifacts(excerpt.data[rows], excerpt.sfreq)
     spans = merged([*excerpt.spans(gross), *excerpt.flat_spans])
     excerpt = excerpt.kept(~gross)
-    _check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
+    check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
 
-    notices = []
-    if left_out:
-        reasons = (f"{channels[item.channel].name} ({item.reason})" for item in left_out)
-        notices.append(f"Left out of the decomposition, and so not cleaned: {listed(reasons)}.")
+    notices = left_out_notice(channels, left_out)
     if spans:
         total = length_text(sum(stop - start for start, stop in spans))
         notices.append(
@@ -90,6 +83,19 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
     )
 
 
+def left_out_notice(channels: Sequence[Channel], left_out: Sequence[LeftOut]) -> list[str]:
+    reasons = listed(f"{channels[item.channel].name} ({item.reason})" for item in left_out)
+    return [f"Left out of the decomposition, and so not cleaned: {reasons}."] if left_out else []
+
+
+def monitor_picks(channels: Sequence[Channel], fitted: Sequence[int]) -> list[int]:
+    return [
+        i
+        for i, channel in enumerate(channels)
+        if channel.type in ("eog", "ecg") and not channel.bad and i not in fitted
+    ]
+
+
 def _candidates(channels: Sequence[Channel]) -> tuple[list[int], list[LeftOut]]:
     brain = [index for index, channel in enumerate(channels) if channel.is_brain]
     usual_rate = np.median([channels[index].sfreq for index in brain] or [0])
@@ -101,7 +107,7 @@ def _candidates(channels: Sequence[Channel]) -> tuple[list[int], list[LeftOut]]:
     return sorted(set(brain) - {item.channel for item in left_out}), left_out
 
 
-def _check_length(name: str, length: int, sfreq: float, count: int, flat: Sequence[Span]) -> None:
+def check_length(name: str, length: int, sfreq: float, count: int, flat: Sequence[Span]) -> None:
     needed = max(_FEWEST_SECONDS, FEWEST_SAMPLES_A_CHANNEL * count / sfreq)
     if length / sfreq >= needed:
         return

@@ -74,6 +74,7 @@ def adopt(source: FitSource, foreign: ForeignIca, progress: Progress) -> Decompo
         fitted_seconds=fit.data.shape[1] / fit.sfreq,
         left_out_spans=fit.left_out_spans,
         notices=notices,
+        covariance=spread,
     )
 
 

@@ -5,20 +5,22 @@ sign makes it super- or sub-Gaussian.
 """
 
 import math
-from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..jobs import Progress
+from .quasi_newton import Memory
 from .solution import Solution, random_rotation
 
 _TOLERANCE = 1e-3
 _MOST_ITERATIONS = 1000
-_MEMORY = 10
 _HALVINGS = 8
-_SMALLEST_CURVATURE = 0.01
+# Near-Gaussian pairs ask for huge steps. These two bounds halve the passes over the data.
+_SMALLEST_CURVATURE = 0.05
+_LARGEST_STEP = 0.15
 _BLOCK = 1024
 # So many factors between 1 and 2 can be multiplied in float32 before one logarithm is taken.
 _FACTORS = 32
@@ -63,7 +65,7 @@ def infomax(samples: Floats, seed: int, progress: Progress) -> Solution:
     size = samples.shape[1]
     point = _evaluate(samples, random_rotation(size, seed))
     signs = point.signs()
-    history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
+    history = Memory()
     done = 0.0
     for iteration in range(_MOST_ITERATIONS):
         gradient = point.gradient(signs)
@@ -74,7 +76,7 @@ def infomax(samples: Floats, seed: int, progress: Progress) -> Solution:
         done = max(done, 0.5 * closeness + 0.5 * iteration / (iteration + 50))
         progress.report(done)
 
-        step = _direction(gradient, point.curvature(signs), history)
+        step = history.direction(gradient, partial(_newton_step, point.curvature(signs)))
         found = _line_search(samples, point, signs, step)
         if found is None:
             history.clear()
@@ -82,9 +84,7 @@ def infomax(samples: Floats, seed: int, progress: Progress) -> Solution:
         if found is None:
             return Solution(point.unmixing, iteration, converged=False)
         point, step = found
-        change = point.gradient(signs) - gradient
-        if (agreement := float(np.vdot(step, change))) > 0:
-            history.append((step, change, 1 / agreement))
+        history.add(step, point.gradient(signs) - gradient)
         if (point.signs() != signs).any():
             signs = point.signs()
             history.clear()
@@ -120,27 +120,19 @@ def _evaluate(samples: Floats, unmixing: Floats) -> _Point:
     return _Point(unmixing, log_cosh / count, t_y / count, t2 / count, t2_y2 / count)
 
 
-def _direction(
-    gradient: Floats, curvature: Floats, history: deque[tuple[Floats, Floats, float]]
-) -> Floats:
-    rest = gradient.copy()
-    shares = []
-    for step, change, weight in reversed(history):
-        shares.append(weight * np.vdot(step, rest))
-        rest -= shares[-1] * change
+def _newton_step(curvature: Floats, gradient: Floats) -> Floats:
+    """Solve each pair's 2 × 2 block."""
     determinant = curvature * curvature.T - 1
     np.fill_diagonal(determinant, 1)
-    result = (curvature.T * rest - rest.T) / determinant
-    np.fill_diagonal(result, np.diag(rest) / np.diag(curvature))
-    for (step, change, weight), share in zip(history, reversed(shares), strict=True):
-        result += (share - weight * np.vdot(change, result)) * step
-    return -result
+    result = (curvature.T * gradient - gradient.T) / determinant
+    np.fill_diagonal(result, np.diag(gradient) / np.diag(curvature))
+    return result
 
 
 def _line_search(
     samples: Floats, start: _Point, signs: Floats, step: Floats
 ) -> tuple[_Point, Floats] | None:
-    loss = start.loss(signs)
+    loss, step = start.loss(signs), step * min(1, _LARGEST_STEP / np.abs(step).max())
     for _ in range(_HALVINGS):
         point = _evaluate(samples, start.unmixing + step @ start.unmixing)
         if point.loss(signs) < loss:

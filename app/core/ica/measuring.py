@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..dsp.derived import Derived
 from ..dsp.filters import Band
 from ..jobs import Progress
+from ..recording.model import Span
 from ..recording.spans import blocks
 from .components import Components
 from .decomposition import Measures
@@ -28,7 +29,13 @@ def unit_scales(source: FitSource, fit: FitData) -> Floats:
 
 
 def measure(
-    source: FitSource, fit: FitData, mixing: Floats, unmixing: Floats, progress: Progress
+    source: FitSource,
+    fit: FitData,
+    mixing: Floats,
+    unmixing: Floats,
+    progress: Progress,
+    *,
+    suggesting: bool = True,
 ) -> Measures:
     scales = unit_scales(source, fit)[:, None]
     components = Components(
@@ -39,7 +46,9 @@ def measure(
         breaks=fit.breaks,
         monitors=fit.monitors,
     )
-    suggestions = suggest(components, progress.part(0.0, 0.8, "Suggesting classes"))
+    suggestions = (
+        suggest(components, progress.part(0.0, 0.8, "Suggesting classes")) if suggesting else ()
+    )
     times, power = _power_over_time(source, fit, unmixing, progress.part(0.8, 1.0))
     return Measures(
         # Scaled so, the channels have unit variance on average.
@@ -55,18 +64,18 @@ def measure(
 def _power_over_time(
     source: FitSource, fit: FitData, unmixing: Floats, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """Cover the whole recording in bins; a long one is sampled at the start of each."""
+    """Cover the decomposed time in bins; a long one is sampled at the start of each."""
     recording, sfreq = source.recording, source.recording.sfreq
     matrix = unmixing @ np.diag(source.gains)[list(fit.picks)]
     signal = Derived(recording, matrix, [Band(HIGHPASS)] * len(matrix))
-    size = max(
-        math.ceil(recording.n_samples / _MOST_BINS), math.ceil(_SHORTEST_BIN_SECONDS * sfreq)
-    )
-    count = recording.n_samples // size
+    spans = source.within or [Span(0, recording.duration)]
+    begin, end = recording.sample_range(spans[0].start, spans[-1].stop)
+    size = max(math.ceil((end - begin) / _MOST_BINS), math.ceil(_SHORTEST_BIN_SECONDS * sfreq))
+    count = (end - begin) // size
     used = min(size, math.ceil(_LONGEST_READ_SECONDS * sfreq))
     power = np.empty((len(unmixing), count), np.float32)
     at_once = max(recording.block_length() // size, 1) if used == size else 1
     for first, last in progress.each(blocks(0, count, at_once)):
-        sources = signal.read(first * size, first * size + (last - first) * used)
+        sources = signal.read(begin + first * size, begin + first * size + (last - first) * used)
         power[:, first:last] = (sources.reshape(len(matrix), -1, used) ** 2).mean(axis=2)
-    return (np.arange(count) * size + used / 2) / sfreq, power
+    return (begin + np.arange(count) * size + used / 2) / sfreq, power

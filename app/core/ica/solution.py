@@ -12,6 +12,8 @@ class Solution(NamedTuple):
     """Square, for whitened signals."""
     iterations: int
     converged: bool
+    unsettled: int = 0
+    """Of a method that finds components one by one: how many of them did not converge."""
 
 
 def random_rotation(size: int, seed: int) -> Floats:

@@ -1,6 +1,6 @@
 """Independent components of a plain array."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +10,18 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..wording import counted, listed
+from . import fastica, sobi
 from .infomax import infomax
 from .solution import Solution
 from .whitening import whiten
 
-METHODS: dict[str, Callable[[Floats, int, Progress], Solution]] = {"infomax": infomax}
-METHOD_TITLES = {"infomax": "Extended Infomax", "imported": "Imported ICA"}
+METHODS = {
+    "infomax": "Extended Infomax",
+    "fastica": "FastICA",
+    "fastica-deflation": "FastICA by deflation",
+    "sobi": "SOBI",
+}
+METHOD_TITLES = {**METHODS, "imported": "Imported ICA"}
 FEWEST_SAMPLES_A_CHANNEL = 5
 _ADVISED_SAMPLES_A_WEIGHT = 20
 
@@ -31,6 +37,7 @@ class Unmixed:
     iterations: int
     converged: bool
     notices: tuple[str, ...]
+    unsettled: int = 0
 
 
 def check_request(method: str, seed: int, n_components: int | None) -> None:
@@ -48,6 +55,8 @@ def unmix(
     method: str = "infomax",
     seed: int = 0,
     n_components: int | None = None,
+    sfreq: float | None = None,
+    breaks: Sequence[int] = (),
     progress: Progress | None = None,
 ) -> Unmixed:
     from threadpoolctl import threadpool_limits
@@ -62,7 +71,7 @@ def unmix(
                 "The channels are flat or all carry the same signal, so there is nothing to "
                 "separate; use a recording with at least two different signals."
             )
-        solution = METHODS[method](white.samples, seed, progress or Progress())
+        solution = _solve(method, white.samples, seed, sfreq, breaks, progress or Progress())
     rotation = solution.unmixing / np.linalg.norm(solution.unmixing, axis=1, keepdims=True)
     unmixing, mixing = rotation @ white.whitener, white.colourer @ np.linalg.inv(rotation)
     order = np.argsort(-(mixing**2).sum(axis=0), kind="stable")
@@ -81,9 +90,14 @@ def unmix(
             f"({_ADVISED_SAMPLES_A_WEIGHT * count**2:,} are advised), so small ones may vary."
         )
     if not solution.converged:
+        outcome = (
+            f"for {solution.unsettled} of {count} components"
+            if solution.unsettled
+            else f"in {solution.iterations} iterations"
+        )
         notices.append(
-            f"{METHOD_TITLES[method]} did not converge in {solution.iterations} iterations; "
-            "check the components, or try another seed or fewer components."
+            f"{METHOD_TITLES[method]} did not converge {outcome}; check the components, or try "
+            "another method or fewer components."
         )
     return Unmixed(
         (unmixing * signs[:, None])[order],
@@ -91,7 +105,28 @@ def unmix(
         solution.iterations,
         solution.converged,
         tuple(notices),
+        solution.unsettled,
     )
+
+
+def _solve(
+    method: str,
+    samples: Floats,
+    seed: int,
+    sfreq: float | None,
+    breaks: Sequence[int],
+    progress: Progress,
+) -> Solution:
+    if method == "sobi":
+        wanted = round(sobi.LONGEST_LAG_SECONDS * sfreq) if sfreq else sobi.MOST_LAGS
+        lags = max(min(wanted, sobi.MOST_LAGS, len(samples) // 3), 1)
+        return sobi.sobi(samples, lags, breaks, progress)
+    solvers = {
+        "infomax": infomax,
+        "fastica": fastica.symmetric,
+        "fastica-deflation": fastica.deflation,
+    }
+    return solvers[method](samples, seed, progress)
 
 
 def _checked(data: ArrayLike) -> Floats:

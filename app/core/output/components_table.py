@@ -1,28 +1,32 @@
 """``components.tsv``, in the columns of BIDS with the suggestion beside them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import LoupeError
 from ..ica.unmix import METHOD_TITLES
-from ..review.state import IMPORT, PERSON, SUGGESTION, Judged
+from ..review.state import IMPORT, MATCH, PERSON, SUGGESTION, Judged
 from .tables import write_table
 
 COLUMNS = (
     *("component", "type", "description", "status", "status_description", "annotate_method"),
     *("annotate_author", "ic_type", "suggestion", "probability", "variance_share"),
+    *("stability", "stage", "onset", "duration"),
 )
-_METHODS = {PERSON: "manual", SUGGESTION: "automatic", IMPORT: "imported"}
+_METHODS = {PERSON: "manual", SUGGESTION: "automatic", IMPORT: "imported", MATCH: "matched"}
 
 
 def table_beside(export: Path) -> Path:
     return export.with_name(f"{export.stem}_components.tsv")
 
 
-def write_components(judged: Judged | None, path: Path, *, anonymize: bool = False) -> None:
-    if judged is None:
-        raise LoupeError("There are no components to list; decompose the recording first.")
-    measures = judged.decomposition.measures
-    rows = []
+def write_components(pieces: Sequence[Judged], path: Path, *, anonymize: bool = False) -> None:
+    write_table(path, COLUMNS, (row for piece in pieces for row in _rows(piece, anonymize)))
+
+
+def _rows(judged: Judged, anonymize: bool) -> list[tuple[object, ...]]:
+    measures, spans = judged.decomposition.measures, judged.decomposition.spans
+    extent = (spans[0].start, sum(stop - start for start, stop in spans)) if spans else (None, None)
+    rows: list[tuple[object, ...]] = []
     for index, decision in enumerate(judged.decisions):
         suggestion = measures.suggestions[index]
         origin = decision.rejection_origin or decision.label_origin
@@ -40,6 +44,9 @@ def write_components(judged: Judged | None, path: Path, *, anonymize: bool = Fal
                 suggestion.label,
                 round(suggestion.probability, 3),
                 round(float(measures.variance_shares[index]), 5),
+                None if judged.stability is None else round(float(judged.stability[index]), 3),
+                judged.decomposition.stage,
+                *extent,
             )
         )
-    write_table(path, COLUMNS, rows)
+    return rows

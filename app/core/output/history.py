@@ -2,21 +2,23 @@
 
 from datetime import datetime
 
-from ..ica.unmix import METHOD_TITLES
 from ..recording.model import Subject
 from ..review.state import State
+from ..wording import counted
 from .anonymize import ANONYMOUS_DAY
 
 
 def cleaning_steps(state: State) -> list[str]:
     steps = []
-    if judged := state.judged:
-        decomposition, rejected = judged.decomposition, judged.rejected
-        if rejected:
-            steps.append(
-                f"removed {len(rejected)} of {decomposition.n_components} ICA components "
-                f"({METHOD_TITLES[decomposition.method]}: {', '.join(map(str, rejected))})"
-            )
+    run = state.run
+    if run and (count := sum(len(piece.rejected) for piece in run.pieces)):
+        total = sum(len(piece.decisions) for piece in run.pieces)
+        which = (
+            ", ".join(map(str, run.pieces[0].rejected))
+            if run.is_whole
+            else counted(len(run.pieces), "piece")
+        )
+        steps.append(f"removed {count} of {total} ICA components ({run.title}: {which})")
     if state.interpolated:
         names = ", ".join(state.channels[index].name for index in sorted(state.interpolated))
         steps.append(f"interpolated {names}")

@@ -180,7 +180,7 @@ def to_ica(snapshot: Snapshot, judged: Judged) -> mne.preprocessing.ICA:
     ica.unmixing_matrix_ = (left * strengths)[:, ::-1]
     ica.mixing_matrix_ = np.linalg.inv(ica.unmixing_matrix_)
     ica._update_ica_names()
-    ica.exclude = judged.rejected
+    ica.exclude = list(judged.rejected)
     for index, decision in enumerate(judged.decisions):
         if decision.label:
             ica.labels_.setdefault(_LABEL_KEYS.get(decision.label, decision.label), []).append(

@@ -104,7 +104,7 @@ class Outgoing:
         return np.pad(values, (0, wanted - len(values)), constant_values=np.nan)
 
     def is_changed(self, row: int) -> bool:
-        return bool(self.bands[row] or np.count_nonzero(self._signal.matrix[row]) != 1)
+        return bool(self.bands[row] or self._signal.is_mixed(row))
 
     def provenance(self, row: int) -> tuple[str, str]:
         """Return the transducer and the earlier filters of the channel that a row is mostly of."""

@@ -1,5 +1,6 @@
 """Writing a simulated recording with its truth beside it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ..atomic import staged
@@ -8,9 +9,15 @@ from ..folders import data_folder
 from ..jobs import Progress
 from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
+from ..simulate.night import simulate_night
 from ..simulate.simulation import Simulation
 from .export import check_targets, export
 from .outgoing import ExportOptions
+
+KINDS: dict[str, Callable[..., Simulation]] = {
+    "artifacts": simulate_artifacts,
+    "night": simulate_night,
+}
 
 
 def write_simulation(
@@ -24,9 +31,9 @@ def write_simulation(
     return [path, truth]
 
 
-def demo_recording(progress: Progress) -> Path:
+def demo_recording(progress: Progress, kind: str = "artifacts") -> Path:
     """Return the demo's file. It is written once, so that its review keeps fitting it."""
-    path = data_folder() / "demo" / "simulated-demo.edf"
+    path = data_folder() / "demo" / f"simulated-{'demo' if kind == 'artifacts' else kind}.edf"
     if not path.exists():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -35,5 +42,5 @@ def demo_recording(progress: Progress) -> Path:
                 f"{path.parent} cannot be created ({os_reason(error)}); set EEGLOUPE_HOME to a "
                 "folder that can be written."
             ) from error
-        write_simulation(simulate_artifacts(), path, progress, overwrite=True)
+        write_simulation(KINDS[kind](), path, progress, overwrite=True)
     return path

@@ -33,7 +33,7 @@ def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None
 
 
 def _cell(value: object) -> str:
-    if value is None:
+    if value is None or value != value:  # NaN
         return MISSING
     if isinstance(value, str):
         return guarded(value.replace("\r\n", "\n").replace("\r", "\n"))

@@ -123,6 +123,7 @@ def find_channels(channels: Sequence[Channel], wanted: Iterable[str | int]) -> l
     """Return the index of each channel, given by name, label or index."""
     index_of: dict[str | int, int] = {}
     for index, channel in reversed(list(enumerate(channels))):
+        index_of.setdefault((channel.site or channel.name).lower(), index)
         index_of[channel.label.lower()] = index_of[channel.name.lower()] = index
     index_of |= {label: index for index, label in enumerate(unique_labels(channels))}
     index_of |= {channel.name: index for index, channel in enumerate(channels)}

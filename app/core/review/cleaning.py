@@ -1,16 +1,21 @@
-"""The one matrix that turns recorded channels into cleaned ones, on screen and in exports."""
+"""What turns recorded channels into cleaned ones, on screen and in exports."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
+from ..dsp.piecewise import Patch, Piecewise
 from ..dsp.splines import interpolation_matrix
 from ..errors import LoupeError
+from ..ica.decomposition import Decomposition
+from ..recording.recording import Recording
 from ..wording import listed
 from .state import State
 
 _FEWEST_NEIGHBOURS = 4
+_FADE_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,27 +26,54 @@ class Cleaning:
     matrix: Floats | None
     """Channels × channels, for signals in corrected units; None where it would change nothing."""
 
+    piecewise: Piecewise | None = None
+    """The removal, where it changes with time. It works on the channels as they are read."""
+    removed: tuple[tuple[Decomposition, list[int]], ...] = ()
+
+    @property
+    def changes_signal(self) -> bool:
+        return self.matrix is not None or self.piecewise is not None
+
     def equals(self, other: "Cleaning") -> bool:
-        if self.matrix is None or other.matrix is None:
-            return self.matrix is other.matrix and np.array_equal(self.gains, other.gains)
-        return np.array_equal(self.matrix, other.matrix) and np.array_equal(self.gains, other.gains)
+        pairs = ((self.gains, other.gains), (self.matrix, other.matrix))
+        return self.removed == other.removed and all(
+            np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs
+        )
 
 
-def cleaning_of(state: State) -> Cleaning:
-    gains = np.array(state.gains)
-    judged = state.judged
-    if not state.interpolated and not (judged and judged.rejected):
-        return Cleaning(gains, None)
+def cleaning_of(state: State, recording: Recording) -> Cleaning:
+    gains, run = np.array(state.gains), state.run
+    removed = tuple(
+        (p.decomposition, p.rejected) for p in (run.pieces if run else ()) if p.rejected
+    )
+    piecewise = _piecewise(removed, gains, recording) if removed and removed[0][0].spans else None
+    if not state.interpolated and (piecewise or not removed):
+        return Cleaning(gains, None, piecewise, removed)
     matrix = np.eye(len(gains))
-    if judged and judged.rejected:
-        picks = judged.decomposition.picks
-        matrix[np.ix_(picks, picks)] = judged.decomposition.removal(judged.rejected)
+    if removed and not piecewise:
+        decomposition, rejected = removed[0]
+        matrix[np.ix_(decomposition.picks, decomposition.picks)] = decomposition.removal(rejected)
     if state.interpolated:
         wanted = sorted(state.interpolated)
         known = _neighbours(state, wanted)
         directions = [np.array([state.channels[i].direction for i in of]) for of in (known, wanted)]
         matrix[wanted] = interpolation_matrix(*directions) @ matrix[known]
-    return Cleaning(gains, matrix)
+    return Cleaning(gains, matrix, piecewise, removed)
+
+
+def _piecewise(
+    removed: Sequence[tuple[Decomposition, list[int]]], gains: Floats, recording: Recording
+) -> Piecewise:
+    patches = [
+        Patch(*recording.sample_range(*span), each.mixing, each.unmixing, rejected, levels)
+        for each, rejected in removed
+        if each.levels is not None
+        for span, levels in zip(each.spans, each.levels, strict=True)
+        if span.stop - span.start >= 1 / recording.sfreq
+    ]
+    return Piecewise(
+        patches, removed[0][0].picks, gains, _FADE_SECONDS * recording.sfreq, recording.n_samples
+    )
 
 
 def _neighbours(state: State, wanted: list[int]) -> list[int]:
@@ -53,7 +85,7 @@ def _neighbours(state: State, wanted: list[int]) -> list[int]:
                 "interpolated; load positions, or just mark it bad."
             )
     references = {channels[index].reference for index in wanted}
-    left_out = state.judged.decomposition.left_out_channels if state.judged else ()
+    left_out = state.left_out_channels
     known = [
         index
         for index, channel in enumerate(channels)

@@ -5,10 +5,11 @@ import json
 from dataclasses import fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from . import component_edits  # noqa: F401  (Its classes are found through Edit.)
 from .edits import Edit
 
 
@@ -53,7 +54,7 @@ def _built(kind: Any, value: Any, blobs: list[bytes]) -> Any:
         if not isinstance(value, int | float if kind is float else kind):
             raise TypeError(f"{value!r} is no {kind.__name__}")
         return kind(value)
-    if origin is UnionType:
+    if origin in (UnionType, Union):
         (present,) = (option for option in arguments if option is not NoneType)
         return None if value is None else _built(present, value, blobs)
     if origin is tuple:

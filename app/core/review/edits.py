@@ -1,4 +1,4 @@
-"""The decisions that a review's log can hold.
+"""The edits that a review's log can hold, apart from those in ``component_edits``.
 
 Class names, field names and their meanings are the review file's format: add, never change.
 Channels are given by index and annotations by value, as neither depends on how names are parsed.
@@ -7,16 +7,13 @@ Channels are given by index and annotations by value, as neither depends on how 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ..errors import LoupeError
-from ..ica.classes import checked_class
-from ..ica.decomposition import Decomposition
 from ..recording.channels import retyped
 from ..recording.model import CHANNEL_TYPES, VOLTAGE_TYPES, Annotation, Point
 from ..recording.placement import placed
 from ..wording import counted, listed
-from .state import SUGGESTION, Decision, Judged, Origin, State
+from .state import State
 
 
 class Edit(ABC):
@@ -28,77 +25,6 @@ class Edit(ABC):
     @abstractmethod
     def title(self) -> str:
         """What the edit does, to follow "Undo"."""
-
-
-@dataclass(frozen=True, eq=False)
-class AddDecomposition(Edit):
-    decomposition: Decomposition
-    decisions: tuple[Decision, ...] = ()
-    """Those that came with an imported one."""
-
-    def applied_to(self, state: State) -> State:
-        blank = (Decision(),) * self.decomposition.n_components
-        held = (*state.decompositions, Judged(self.decomposition, self.decisions or blank))
-        return replace(state, decompositions=held, active=len(held) - 1)
-
-    @property
-    def title(self) -> str:
-        return "decomposition"
-
-
-@dataclass(frozen=True)
-class SetLabel(Edit):
-    components: tuple[int, ...]
-    label: str | None
-    origin: Origin
-
-    def applied_to(self, state: State) -> State:
-        label = None if self.label is None else checked_class(self.label)
-        return _decided(
-            state, self.components, label=label, label_origin=self.origin if label else None
-        )
-
-    @property
-    def title(self) -> str:
-        return f"label of {_components(self.components)}"
-
-
-@dataclass(frozen=True)
-class SetRejected(Edit):
-    components: tuple[int, ...]
-    rejected: bool
-    origin: Origin
-
-    def applied_to(self, state: State) -> State:
-        return _decided(
-            state, self.components, rejected=self.rejected, rejection_origin=self.origin
-        )
-
-    @property
-    def title(self) -> str:
-        return f"{'rejecting' if self.rejected else 'keeping'} {_components(self.components)}"
-
-
-@dataclass(frozen=True)
-class AcceptSuggestions(Edit):
-    """Fills in what is still undecided. A person's label also stops the suggested rejection."""
-
-    def applied_to(self, state: State) -> State:
-        judged, origin = _judged(state), Origin(SUGGESTION)
-        decisions = []
-        suggestions = judged.decomposition.measures.suggestions
-        for decision, suggestion in zip(judged.decisions, suggestions, strict=True):
-            if decision.label is None:
-                decision = replace(decision, label=suggestion.label, label_origin=origin)
-            agreed = decision.label == suggestion.label
-            if suggestion.rejects and agreed and decision.rejection_origin is None:
-                decision = replace(decision, rejected=True, rejection_origin=origin)
-            decisions.append(decision)
-        return state.with_judged(replace(judged, decisions=tuple(decisions)))
-
-    @property
-    def title(self) -> str:
-        return "accepting the suggestions"
 
 
 @dataclass(frozen=True)
@@ -182,16 +108,22 @@ class SetUnit(Edit):
     """What the reader took it for, channel by channel."""
 
     def applied_to(self, state: State) -> State:
-        channels, gains, held = list(state.channels), list(state.gains), state.decompositions
+        channels, gains, held = list(state.channels), list(state.gains), state.runs
         for index, read_as in zip(self.channels, self.read_as, strict=True):
             factor = self.volts / read_as / gains[index]
             channels[index] = replace(channels[index], unit="V")
             gains[index] = self.volts / read_as
             held = tuple(
-                replace(judged, decomposition=judged.decomposition.rescaled(index, factor))
-                for judged in held
+                replace(
+                    run,
+                    pieces=tuple(
+                        replace(p, decomposition=p.decomposition.rescaled(index, factor))
+                        for p in run.pieces
+                    ),
+                )
+                for run in held
             )
-        return replace(state, channels=tuple(channels), gains=tuple(gains), decompositions=held)
+        return replace(state, channels=tuple(channels), gains=tuple(gains), runs=held)
 
     @property
     def title(self) -> str:
@@ -242,25 +174,3 @@ class SetOrder(Edit):
     @property
     def title(self) -> str:
         return "order of the traces"
-
-
-def _judged(state: State) -> Judged:
-    if state.judged is None:
-        raise LoupeError("There are no components yet; decompose the recording first.")
-    return state.judged
-
-
-def _decided(state: State, components: tuple[int, ...], **changes: Any) -> State:
-    judged = _judged(state)
-    decisions = list(judged.decisions)
-    for index in components:
-        if not 0 <= index < len(decisions):
-            raise LoupeError(
-                f"There is no component {index}; they count from 0 to {len(decisions) - 1}."
-            )
-        decisions[index] = replace(decisions[index], **changes)
-    return state.with_judged(replace(judged, decisions=tuple(decisions)))
-
-
-def _components(indices: tuple[int, ...]) -> str:
-    return f"IC {indices[0]}" if len(indices) == 1 else f"{len(indices)} components"

@@ -105,7 +105,7 @@ class Log:
         annotations: Callable[[], AnnotationIndex] = cache(
             lambda: original().changed(removed, added)
         )
-        cleaning = cleaning_of(state)
+        cleaning = cleaning_of(state, self.recording)
         if before is not None:
             if (
                 before.state.removed_annotations is removed

@@ -1,50 +1,18 @@
-"""Edits that must be worked out from a review before they can be applied."""
+"""Edits of channels and annotations that must be worked out before they can be applied."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import LoupeError
-from ..ica.decompose import decompose
-from ..ica.importing import adopt, read_ica
-from ..jobs import Progress
 from ..recording.model import Annotation, Span
 from ..recording.placement import oriented
 from ..recording.position_files import matched_positions
 from ..recording.sites import find_site
 from ..recording.units import parse_unit
-from .edits import AddDecomposition, ChangeAnnotations, SetPositions, SetRejected, SetUnit
-from .log import this_person
+from .edits import ChangeAnnotations, SetPositions, SetUnit
 from .sleep import hypnogram_from, making_room, stage_annotation
 from .snapshot import Snapshot
-from .state import IMPORT, Decision, Origin
-
-
-def decomposed(
-    snapshot: Snapshot,
-    progress: Progress,
-    *,
-    method: str = "infomax",
-    seed: int = 0,
-    n_components: int | None = None,
-) -> AddDecomposition:
-    source = snapshot.fit_source()
-    return AddDecomposition(
-        decompose(source, progress, method=method, seed=seed, n_components=n_components)
-    )
-
-
-def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddDecomposition:
-    foreign = read_ica(ica)
-    decomposition = adopt(snapshot.fit_source(), foreign, progress)
-    origin = Origin(IMPORT)
-    decisions = []
-    for index in range(decomposition.n_components):
-        label, rejected = foreign.labels.get(index), index in foreign.rejected
-        decisions.append(
-            Decision(label, rejected, origin if label else None, origin if rejected else None)
-        )
-    return AddDecomposition(decomposition, tuple(decisions))
 
 
 def corrected_unit(snapshot: Snapshot, channels: Sequence[int], unit: str) -> SetUnit:
@@ -76,13 +44,6 @@ def annotated(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
             f"{recording.duration:g} s."
         )
     return added_annotations(snapshot, [note])
-
-
-def toggled_rejection(snapshot: Snapshot, components: Sequence[int]) -> SetRejected:
-    """Reject them all, unless all are rejected already."""
-    judged = snapshot.state.judged
-    keep = judged is not None and set(components) <= set(judged.rejected)
-    return SetRejected(tuple(sorted(components)), not keep, this_person())
 
 
 def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list[str]]:

@@ -31,17 +31,15 @@ class Snapshot:
         """Return the signals that ``matrix`` makes of the raw or of the cleaned channels."""
         if cleaned and self.cleaning.matrix is not None:
             matrix = matrix @ self.cleaning.matrix
-        return Derived(self.recording, matrix * self.cleaning.gains, bands)
+        piecewise = self.cleaning.piecewise if cleaned else None
+        return Derived(self.recording, matrix * self.cleaning.gains, bands, piecewise)
 
     def derivation(self, montage: Montage) -> Derivation:
         return derive(montage, self.channels, set(self.usable_channels()))
 
     def usable_channels(self) -> list[int]:
         """The brain channels that may enter an average, a map or a spectrum."""
-        judged = self.state.judged
-        left_out = (
-            {item.channel for item in judged.decomposition.left_out_channels} if judged else ()
-        )
+        left_out = {item.channel for item in self.state.left_out_channels}
         return [
             index
             for index, channel in enumerate(self.channels)

@@ -1,13 +1,21 @@
 """What a review's edits add up to."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from ..ica.decomposition import Decomposition
-from ..recording.model import Annotation, Channel
+import numpy as np
+
+from ..arrays import Floats
+from ..ica.decomposition import Decomposition, LeftOut
+from ..ica.pieces import Dropped
+from ..ica.recipe import Protocol
+from ..ica.unmix import METHOD_TITLES
+from ..recording.model import Annotation, Channel, Span
 
 PERSON = "person"
 SUGGESTION = "suggestion"
 IMPORT = "import"
+MATCH = "match"
 
 
 @dataclass(frozen=True)
@@ -35,9 +43,61 @@ class Judged:
     decomposition: Decomposition
     decisions: tuple[Decision, ...]
 
-    @property
+    stability: Floats | None = None
+
+    @cached_property
     def rejected(self) -> list[int]:
         return [index for index, decision in enumerate(self.decisions) if decision.rejected]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One method's decomposition of the recording: whole, or in pieces of time."""
+
+    pieces: tuple[Judged, ...]
+    scope: str = "whole"
+    protocol: Protocol | None = None
+    dropped: tuple[Dropped, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    @property
+    def first(self) -> Decomposition:
+        """For what all pieces share: the method, the seed and the channels."""
+        return self.pieces[0].decomposition
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.first.spans
+
+    @property
+    def title(self) -> str:
+        scope = "study protocol" if self.protocol else "" if self.is_whole else f"by {self.scope}"
+        seed = f"seed {self.first.seed}" if self.first.seed and self.first.method != "sobi" else ""
+        return ", ".join(filter(None, (METHOD_TITLES[self.first.method], scope, seed)))
+
+    @cached_property
+    def left_out_spans(self) -> list[Span]:
+        return [span for piece in self.pieces for span in piece.decomposition.left_out_spans]
+
+    def piece_at(self, time: float) -> int:
+        """Return the piece that covers a time, or else the nearest."""
+        if self.is_whole:
+            return 0
+        starts, stops, owners = self._timeline
+        return int(owners[np.maximum(starts - time, time - stops + 1e-9).argmin()])
+
+    def with_piece(self, index: int, judged: Judged) -> "Run":
+        return replace(self, pieces=(*self.pieces[:index], judged, *self.pieces[index + 1 :]))
+
+    @cached_property
+    def _timeline(self) -> Floats:
+        return np.array(
+            [
+                (*span, n)
+                for n, piece in enumerate(self.pieces)
+                for span in piece.decomposition.spans
+            ]
+        ).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +108,7 @@ class State:
     interpolated: frozenset[int] = frozenset()
     removed_annotations: tuple[Annotation, ...] = ()
     added_annotations: tuple[Annotation, ...] = ()
-    decompositions: tuple[Judged, ...] = ()
+    runs: tuple[Run, ...] = ()
     active: int = 0
     hidden: frozenset[str] = frozenset()
     """Names of traces, which in a montage are not those of channels."""
@@ -56,11 +116,13 @@ class State:
     """For each montage that the user rearranged, its traces from the top."""
 
     @property
-    def judged(self) -> Judged | None:
-        """The decomposition that cleans the signal."""
-        return self.decompositions[self.active] if self.decompositions else None
+    def run(self) -> Run | None:
+        """The one that cleans the signal."""
+        return self.runs[self.active] if self.runs else None
 
-    def with_judged(self, judged: Judged) -> "State":
-        held = list(self.decompositions)
-        held[self.active] = judged
-        return replace(self, decompositions=tuple(held))
+    @property
+    def left_out_channels(self) -> tuple[LeftOut, ...]:
+        return self.run.first.left_out_channels if self.run else ()
+
+    def with_run(self, run: Run) -> "State":
+        return replace(self, runs=(*self.runs[: self.active], run, *self.runs[self.active + 1 :]))

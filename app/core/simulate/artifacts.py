@@ -40,12 +40,12 @@ def simulate_artifacts(duration: float = 120.0, seed: int = 0) -> Simulation:
     parts = [
         *_brain(random, times, directions),
         *_eyes(random, times, directions, blink_onsets),
-        Part("heartbeat", "heart", _scaled(directions @ (-0.8, -0.3, -0.5), 22), heart),
+        Part("heartbeat", "heart", scaled(directions @ (-0.8, -0.3, -0.5), 22), heart),
         *_muscles(random, times, directions),
         Part(
             "mains hum",
             "line noise",
-            _scaled(random.uniform(0.2, 1, len(SITES)), 7),
+            scaled(random.uniform(0.2, 1, len(SITES)), 7),
             np.sin(2 * np.pi * _MAINS * times),
         ),
         Part("bad electrode", "channel noise", 1e-6 * (np.array(SITES) == BAD_ELECTRODE), broken),
@@ -60,7 +60,7 @@ def simulate_artifacts(duration: float = 120.0, seed: int = 0) -> Simulation:
     )
 
 
-def _scaled(pattern: Floats, microvolts: float) -> Floats:
+def scaled(pattern: Floats, microvolts: float) -> Floats:
     return pattern / np.abs(pattern).max() * microvolts * 1e-6
 
 
@@ -69,44 +69,57 @@ def _brain(random: Generator, times: Floats, directions: Floats) -> list[Part]:
         Part(
             name,
             "brain",
-            _scaled(dipole_map(directions, place, moment), size),
+            scaled(dipole_map(directions, place, moment), size),
             waveforms.rhythm(random, times, frequency),
         )
         for name, (place, moment, frequency, size) in _RHYTHMS.items()
     ]
-    for number in range(_BACKGROUND_SOURCES):
+    return parts + background_parts(random, times, directions, _BACKGROUND_SOURCES)
+
+
+def background_parts(
+    random: Generator, times: Floats, directions: Floats, count: int
+) -> list[Part]:
+    parts = []
+    for number in range(count):
         # A spiral spreads them evenly over the upper half of the head.
-        up, turn = (number + 0.5) / _BACKGROUND_SOURCES, 2.4 * number
+        up, turn = (number + 0.5) / count, 2.4 * number
         outward = np.array(
             [np.sqrt(1 - up**2) * np.cos(turn), np.sqrt(1 - up**2) * np.sin(turn), up]
         )
         moment = outward + 0.6 * random.standard_normal(3)
-        pattern = _scaled(dipole_map(directions, 0.72 * outward, moment), random.uniform(5, 8))
+        pattern = scaled(dipole_map(directions, 0.72 * outward, moment), random.uniform(5, 8))
         parts.append(
             Part(f"background {number}", "brain", pattern, waveforms.background(random, times))
         )
     return parts
 
 
-def _near(directions: Floats, place: tuple[float, float, float], moment: Floats) -> Floats:
+def near(directions: Floats, place: tuple[float, float, float], moment: Floats) -> Floats:
     """The field of a dipole outside the skull, which no layer blurs."""
     offsets = directions - place
     return offsets @ moment / np.linalg.norm(offsets, axis=1) ** 3
 
 
-def _eyes(random: Generator, times: Floats, directions: Floats, onsets: Floats) -> list[Part]:
-    def both_eyes(*moment: float) -> Floats:
-        places = ((-0.33, 0.8, -0.55), (0.33, 0.8, -0.55))
-        return np.sum([_near(directions, place, np.array(moment)) for place in places], axis=0)
+def eyes_map(directions: Floats, *moment: float) -> Floats:
+    places = ((-0.33, 0.8, -0.55), (0.33, 0.8, -0.55))
+    return np.sum([near(directions, place, np.array(moment)) for place in places], axis=0)
 
+
+def _eyes(random: Generator, times: Floats, directions: Floats, onsets: Floats) -> list[Part]:
     return [
         Part(
             "blinks",
             "eye",
-            _scaled(both_eyes(0, 0.6, 1), 170),
+            scaled(eyes_map(directions, 0, 0.6, 1), 170),
             waveforms.blinks(random, times, onsets),
         ),
-        Part("saccades", "eye", _scaled(both_eyes(1, 0, 0), 70), waveforms.saccades(random, times)),
+        Part(
+            "saccades",
+            "eye",
+            scaled(eyes_map(directions, 1, 0, 0), 70),
+            waveforms.saccades(random, times),
+        ),
     ]
 
 
@@ -115,7 +128,7 @@ def _muscles(random: Generator, times: Floats, directions: Floats) -> list[Part]
         Part(
             f"{side} temporal muscle",
             "muscle",
-            _scaled(_near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24),
+            scaled(near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24),
             waveforms.muscle(random, times),
         )
         for side, sign in (("left", -1), ("right", 1))

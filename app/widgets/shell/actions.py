@@ -130,6 +130,7 @@ class Actions(QObject):
         button.setToolTip(choice.title)
         button.setAccessibleName(choice.title)
         button.setObjectName(choice_id)
+        button.setMaximumWidth(380)
         self._drop_downs.append((choice, button))
         return button
 

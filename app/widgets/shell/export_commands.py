@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from ...core.jobs import Progress
 from ...core.output.components_table import table_beside, write_components
 from ...core.output.export import Exported, export
+from ...core.review.component_edits import active_run
 from ..views.channel_traces import ChannelTraces
 from ..views.printed_page import PAGE_FORMATS, print_page, printed_page, save_page
 from .actions import Action, Entry
@@ -47,7 +48,9 @@ class ExportCommands:
             exported = export(snapshot, path, options, progress, overwrite=request.overwrite)
             if request.with_table:
                 write_components(
-                    snapshot.state.judged, table_beside(path), anonymize=options.anonymize
+                    active_run(snapshot.state).pieces,
+                    table_beside(path),
+                    anonymize=options.anonymize,
                 )
             return exported
 

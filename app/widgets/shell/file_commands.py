@@ -69,6 +69,12 @@ class FileCommands:
             Action("open_folder", "Open a folder…", ask_folder, needs_recording=False),
             Choice("recent", "Open recent", self._recent, needs_recording=False),
             Action("demo", "Open the simulated demo", self.open_demo, needs_recording=False),
+            Action(
+                "night",
+                "Open a simulated night",
+                partial(self.open_demo, "night"),
+                needs_recording=False,
+            ),
             None,
             Action("save_review", "Save the review as…", self._ask_save_review, ("Ctrl+Shift+S",)),
             Action("use_review", "Use another review…", ask_review),
@@ -82,11 +88,11 @@ class FileCommands:
     def open_path(self, path: Path, options: ImportOptions | None = None) -> None:
         self._open(lambda _: recording_of(path), options, f"Opening {path.name}")
 
-    def open_demo(self) -> None:
+    def open_demo(self, kind: str = "artifacts") -> None:
         def demo(progress: Progress) -> Path:
             from ...core.output.simulated import demo_recording
 
-            return demo_recording(progress)
+            return demo_recording(progress, kind)
 
         self._open(demo, None, "Simulating the demo")
 

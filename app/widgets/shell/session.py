@@ -19,7 +19,7 @@ from ...core.review.edits import Edit
 from ...core.review.location import is_writable
 from ...core.review.log import Log
 from ...core.review.snapshot import Snapshot
-from ...core.review.state import Judged
+from ...core.review.state import Judged, Run
 from .error_log import log_path
 from .jobs import Jobs
 from .theme import load_theme
@@ -37,7 +37,7 @@ class Message(NamedTuple):
 class Session(QObject):
     opened = Signal()
     review_changed = Signal()
-    """Also when a recording opens, and when its annotations have been read."""
+    """Also when a recording opens, its annotations are read, or the page enters another piece."""
     view_changed = Signal()
     selection_changed = Signal()
     hover_changed = Signal()
@@ -74,8 +74,18 @@ class Session(QObject):
         return self.log.recording
 
     @property
+    def run(self) -> Run | None:
+        return self._log.state.run if self._log else None
+
+    @property
+    def piece(self) -> int:
+        """The run's piece in the middle of the page."""
+        middle = self.view.start + self.view.seconds / 2
+        return self.run.piece_at(middle) if self.run else 0
+
+    @property
     def judged(self) -> Judged | None:
-        return self._log.state.judged if self._log else None
+        return self.run.pieces[self.piece] if self.run else None
 
     @property
     def annotations(self) -> AnnotationIndex:
@@ -140,7 +150,9 @@ class Session(QObject):
     def look(self, view: View | None = None, **changes: Any) -> None:
         view = replace(view or self.view, **changes)
         if view != self.view:
-            self.view = view
+            earlier, self.view = self.judged, view
+            if self.judged is not earlier:
+                self._announce(earlier)
             if self.is_open:
                 self.view_changed.emit()
 
@@ -191,19 +203,24 @@ class Session(QObject):
         self.review_changed.emit()
 
     def _on_edit(self, before: Snapshot) -> None:
-        view, judged, earlier = self.view, self.judged, before.state.judged
+        view, run = self.view, before.state.run
+        earlier = run.pieces[run.piece_at(view.start + view.seconds / 2)] if run else None
         if view.annotation and self.annotations.position_of(view.annotation) is None:
             self.view = replace(view, annotation=None)
-        if before.channels is not self.snapshot.channels or judged is not earlier:
+        if before.channels is not self.snapshot.channels or self.run is not run:
             self._fall_back_to_recorded()
-        measures = [each.decomposition.measures if each else None for each in (judged, earlier)]
-        if measures[0] is not measures[1]:
-            self.selection, self.hovered = Selection((0,) if judged else ()), None
-        self.review_changed.emit()
-        if measures[0] is not measures[1]:
-            self.selection_changed.emit()
+        self._announce(earlier)
         if self.view is not view:
             self.view_changed.emit()
+
+    def _announce(self, earlier: Judged | None) -> None:
+        """A selection means nothing among other components, so it starts afresh with them."""
+        now, before = (each and each.decomposition.measures for each in (self.judged, earlier))
+        if now is not before:
+            self.selection, self.hovered = Selection((0,) if now else ()), None
+        self.review_changed.emit()
+        if now is not before:
+            self.selection_changed.emit()
 
     def _fall_back_to_recorded(self) -> None:
         try:

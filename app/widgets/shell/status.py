@@ -41,7 +41,7 @@ class Status(QStatusBar):
 
     def notices(self) -> list[str]:
         session = self._session
-        fitted = session.judged.decomposition.notices if session.judged else ()
+        fitted = session.run.notices if session.run else ()
         montage = session.snapshot.derivation(session.view.montage).notice
         return [*session.recording.notices_so_far, *fitted, *filter(None, [montage])]
 

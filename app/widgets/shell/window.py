@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from ..views.overview import Overview
+from ..workspaces.compare.workspace import CompareWorkspace
 from ..workspaces.components.workspace import ComponentsWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
 from .actions import Actions
@@ -25,7 +26,7 @@ from .toolbars import Toolbars
 from .welcome import welcome_page
 from .workspace import DockPage, Workspace
 
-_WORKSPACES = (ReadWorkspace, ComponentsWorkspace)
+_WORKSPACES = (ReadWorkspace, ComponentsWorkspace, CompareWorkspace)
 _BREATH_MS = 80
 _TITLE_BAR = 32
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from .actions import Actions, Menus
-from .controls import column, having
+from .controls import column, having, label, panel, row
 from .session import Session
 
 _STAGGER_MS = 45
@@ -17,7 +17,9 @@ _STAGGER_MS = 45
 class DockPage(QMainWindow):
     """The shared channel traces, with a workspace's own panels around them."""
 
-    def __init__(self, session: Session, name: str, below: QWidget | None = None) -> None:
+    def __init__(
+        self, session: Session, name: str, below: QWidget | None = None, share: float = 0.3
+    ) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -28,11 +30,12 @@ class DockPage(QMainWindow):
         self._slot_layout = column()
         self._slot.setLayout(self._slot_layout)
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for widget, share in ((self._slot, 7), (below, 3)):
+        self._heights = [round(10_000 * (1 - share)), round(10_000 * share)]
+        for widget, height in zip((self._slot, below), self._heights, strict=True):
             if widget is not None:
                 self._splitter.addWidget(widget)
-                self._splitter.setStretchFactor(self._splitter.count() - 1, share)
-        self._splitter.setSizes([7000, 3000])
+                self._splitter.setStretchFactor(self._splitter.count() - 1, height // 100)
+        self._splitter.setSizes(self._heights)
         self.setCentralWidget(self._splitter)
 
     def dock(self, title: str, content: QWidget) -> QDockWidget:
@@ -78,7 +81,7 @@ class DockPage(QMainWindow):
     def reset(self) -> None:
         if self._default is not None:
             self.restoreState(self._default)
-            self._splitter.setSizes([7000, 3000])
+            self._splitter.setSizes(self._heights)
             self.size_docks(self.width(), self.height())
 
 
@@ -113,3 +116,22 @@ class Workspace(QObject):
 
     def shut_down(self) -> None:
         """Stop its own threads."""
+
+
+class EmptyPage(DockPage):
+    """Says what a workspace is for. The first button runs it with good defaults."""
+
+    def __init__(
+        self, session: Session, title: str, purpose: str, first: QWidget, *others: QWidget
+    ) -> None:
+        super().__init__(session, f"empty {title}")
+        texts = label(title, "title"), label(purpose, wrap=True)
+        content = column(
+            None, *texts, row(first, None), row(*others, None), None, margin=28, spacing=14
+        )
+        dock = self.dock(title, panel(content))
+        dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+        dock.setTitleBarWidget(QWidget())
+
+    def size_docks(self, width: int, height: int) -> None:
+        self.resizeDocks(self.docks, [360], Qt.Orientation.Horizontal)

@@ -21,6 +21,7 @@ from .paper import (
     draw_hatched,
     draw_scale_bars,
     draw_timeline,
+    overlapping,
 )
 
 _BAR_VALUES = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000)
@@ -38,7 +39,7 @@ class ChannelPage:
         """Return what is drawn in ink, and what is drawn faintly behind it."""
         bands = [self.view.band_of(trace, self.snapshot.channels) for trace in self.shown.traces]
         raw = self.snapshot.derived(self.shown.matrix, bands, cleaned=False)
-        if self.view.mode == "raw" or self.snapshot.cleaning.matrix is None:
+        if self.view.mode == "raw" or not self.snapshot.cleaning.changes_signal:
             return raw, None
         cleaned = self.snapshot.derived(self.shown.matrix, bands, cleaned=True)
         return cleaned, raw if self.view.mode == "both" else None
@@ -62,9 +63,17 @@ class ChannelPage:
     ) -> None:
         frame, recording, theme = sheet.frame, self.snapshot.recording, self.theme
         draw_timeline(painter, frame, recording, theme)
-        if judged := self.snapshot.state.judged:
-            spans = judged.decomposition.left_out_spans
-            draw_hatched(painter, frame, spans, theme.warning, "not in the fit")
+        if run := self.snapshot.state.run:
+            draw_hatched(painter, frame, run.left_out_spans, theme.warning, "not in the fit")
+            for each in run.dropped:
+                if overlapping([each.span], frame.page):
+                    draw_hatched(
+                        painter,
+                        frame,
+                        [each.span],
+                        theme.warning,
+                        f"dropped, not cleaned: {each.reason}",
+                    )
         lanes_of: dict[str, list[QRectF]] = {}
         if any(note.channel for note in annotations):
             for trace, y in zip(self.shown.traces, sheet.baselines(), strict=True):
@@ -92,7 +101,7 @@ class ChannelPage:
 
     def _tags(self) -> list[str]:
         state = self.snapshot.state
-        left_out = state.judged.decomposition.left_out_channels if state.judged else ()
+        left_out = state.left_out_channels
         tags = {item.channel: f"left out: {item.reason}" for item in left_out}
         tags |= {index: "bad" for index, channel in enumerate(state.channels) if channel.bad}
         if self.view.mode != "raw":
@@ -125,10 +134,19 @@ class ChannelPage:
             if gain := sheet.lanes[index].gain:
                 unit = display_unit(self.shown.traces[index].unit)
                 pixels = abs(gain) * unit.factor
-                room = 11 * self.pixels_a_mm if len(last_of) == 1 else max(sheet.pitch, 14) * 1.3
+                room = 11 * self.pixels_a_mm if len(last_of) == 1 else max(sheet.pitch, 14)
                 value = max((v for v in _BAR_VALUES if v * pixels <= min(room, 60)), default=2)
                 sign = "−" if gain < 0 else "+"
-                bars.append(ScaleBar(index, value * pixels, f"{sign}{value}\n{unit.symbol} ↑"))
+                size = (
+                    f"{value // 1000} mV"
+                    if value >= 1000 and unit.symbol == "µV"
+                    else f"{value} {unit.symbol}"
+                )
+                is_tight = len(last_of) > 1 and sheet.pitch < 26
+                text = sign + (
+                    size.replace(" ", "") if is_tight else size.replace(" ", "\n") + " ↑"
+                )
+                bars.append(ScaleBar(index, value * pixels, text))
         return bars
 
 

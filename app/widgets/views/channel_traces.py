@@ -69,7 +69,7 @@ class ChannelTraces(TraceView):
 
     def derivation(self) -> Derivation:
         state, montage = self.session.snapshot.state, self.session.view.montage
-        fitted = state.judged.decomposition if state.judged else None
+        fitted = state.left_out_channels
         key = (montage, state.channels, state.interpolated, state.hidden, state.orders, fitted)
         if self._arranged is None or self._arranged[0] != key:
             self._arranged = key, arranged(self.session.snapshot, montage)

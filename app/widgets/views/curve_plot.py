@@ -93,7 +93,8 @@ class CurvePlot(QWidget):
                     legend.setStyleSheet(f"color: {colour}")
         if curves:
             highest = max(float(np.nanmax(curve.y)) for curve in curves)
-            self._plot.setXRange(0, float(curves[0].x[-1]), padding=0.01)
+            first, last = curves[0].x[[0, -1]].tolist()
+            self._plot.setXRange(first if first > last / 20 else 0, last, padding=0.01)
             self._plot.setYRange(lowest, highest, padding=0.1)
 
     def show_spectra(self, curves: Sequence[Curve], title: str, shown: Unit) -> None:

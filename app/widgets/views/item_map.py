@@ -50,6 +50,7 @@ class Look(NamedTuple):
     decided: bool
     """Solid for a decision, hollow for a suggestion."""
     rejected: bool
+    stability: float | None = None
 
 
 class ItemMap(QWidget):

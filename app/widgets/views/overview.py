@@ -154,7 +154,14 @@ class Overview(QWidget):
         session = self._session
         if not session.is_open:
             return
-        key = (session.annotations, session.view.clock_time, session.view.scoring, self._compact)
+        dropped = session.run and session.run.dropped
+        key = (
+            session.annotations,
+            dropped,
+            session.view.clock_time,
+            session.view.scoring,
+            self._compact,
+        )
         if key != self._drawn_for:
             self._drawn_for, self._backdrop = key, None
             self.setFixedHeight(
@@ -298,9 +305,10 @@ class Overview(QWidget):
     def _draw_marks(self, painter: QPainter, area: QRectF) -> None:
         session, frame, theme = self._session, self.frame(), self._session.theme
         notes = session.annotations
+        dropped = [each.span for each in session.run.dropped] if session.run else []
         for spans, colour, target in (
             (notes.event_spans, theme.note, area),
-            (np.array(notes.bad_spans), theme.warning, area),
+            (np.array([*notes.bad_spans, *dropped]), theme.warning, area),
             (np.array(session.recording.gaps), theme.faint, frame.plot.adjusted(0, 4, 0, 0)),
         ):
             # Counted by pixel column, so that the cost does not grow with their number.

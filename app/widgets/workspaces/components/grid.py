@@ -7,19 +7,20 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QAbstractScrollArea
 
 from ....core.explore.selection import Selection
-from ....core.review.requests import toggled_rejection
+from ....core.review.component_requests import toggled_rejection
 from ...shell.controls import claims_keys
 from ...shell.session import Session
 from ...shell.theme import faded, font
+from ...views.component_looks import looks, scalp_maps
 from ...views.item_map import Look
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.topomap import ScalpMap, draw_map
-from .appearance import looks, scalp_maps
 
 _NARROWEST = 72
 _CAPTION = 17
 _TOGGLE = 15
+_STABLE = 0.8
 _Key = Qt.Key
 _SHORT_NAMES = {"line noise": "line", "channel noise": "channel"}
 
@@ -75,7 +76,7 @@ class ComponentGrid(QAbstractScrollArea):
             chosen = (
                 session.selection.items if component in session.selection.items else (component,)
             )
-            session.apply(toggled_rejection(session.snapshot, chosen))
+            session.apply(toggled_rejection(session.snapshot, session.piece, chosen))
         elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             session.select(session.selection.toggled(component))
         else:
@@ -183,6 +184,14 @@ class ComponentGrid(QAbstractScrollArea):
         painter.setBrush(faded(look.colour, float(look.decided)))
         painter.drawEllipse(QPointF(left - 7, middle), 3.2, 3.2)
 
+        if look.stability is not None:
+            is_shaky = look.stability < _STABLE
+            painter.setFont(font(9, bold=is_shaky))
+            painter.setPen(QColor(theme.warning if is_shaky else theme.muted))
+            text = f"{look.stability:.2f}".removeprefix("0")
+            painter.drawText(
+                cell.adjusted(0, 0, -1, 1 - _CAPTION), Align.AlignRight | Align.AlignBottom, text
+            )
         centre = self.toggle(component).center()
         painter.setPen(QPen(QColor(theme.warning if look.rejected else theme.border), 1))
         painter.setBrush(QColor(theme.warning if look.rejected else theme.panel))

@@ -6,16 +6,16 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ....core.ica.classes import CLASSES
 from ....core.recording.model import Span
-from ....core.review.state import IMPORT, SUGGESTION, Judged
+from ....core.review.state import IMPORT, MATCH, SUGGESTION, Judged
 from ...shell.actions import Actions
 from ...shell.controls import column, label, plain_tip, row, styled
 from ...shell.session import Session
 from ...shell.theme import class_colour, font
+from ...views.component_looks import looks, scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
-from .appearance import looks, scalp_maps
 
-_ORIGINS = {SUGGESTION: " (accepted suggestion)", IMPORT: " (imported)"}
+_ORIGINS = {SUGGESTION: " (accepted)", IMPORT: " (imported)", MATCH: " (carried over)"}
 
 
 class Inspector(QWidget):
@@ -80,7 +80,9 @@ class Inspector(QWidget):
         if not self.isVisible() or judged is None or component is None:
             return
         measures, decision = judged.decomposition.measures, judged.decisions[component]
-        facts = [f"IC {component}", f"{measures.variance_shares[component]:.1%} of the variance"]
+        facts = [f"IC {component}", f"{measures.variance_shares[component]:.1%} of variance"]
+        if judged.stability is not None:
+            facts.append(f"stability {judged.stability[component]:.2f}")
         if decision.label and decision.label_origin:
             facts.append(
                 decision.label.capitalize() + _ORIGINS.get(decision.label_origin.method, "")
@@ -109,7 +111,7 @@ class Inspector(QWidget):
         self.spectrum.show_spectra(
             [Curve(measures.frequencies, spectrum, colour, True)], "Spectrum", unit
         )
-        duration = session.recording.duration
+        duration = measures.power_times[-1] - measures.power_times[0]
         self._time_unit, name = (
             (3600, "h") if duration > 10800 else (60, "min") if duration > 400 else (1, "s")
         )

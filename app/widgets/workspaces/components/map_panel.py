@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from ....core.ica.component_map import component_items
 from ...shell.controls import column, having, row, styled
 from ...shell.session import Session
+from ...views.component_looks import looks
 from ...views.item_map import ItemMap
-from .appearance import looks
 
 _METHODS = {"t-SNE": "tsne", "PCA": "pca"}
 _BASES = {"Map and spectrum": "both", "Scalp map": "map", "Spectrum": "spectrum"}

@@ -9,13 +9,14 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from ....core.display.view import main_type
 from ....core.dsp.derived import Derived
 from ....core.explore.selection import Selection
-from ....core.review.requests import toggled_rejection
+from ....core.recording.spans import without
+from ....core.review.component_requests import toggled_rejection
 from ...shell.session import Session
 from ...shell.theme import faded
+from ...views.component_looks import looks
 from ...views.lanes import GUTTER, Frame, Lane, Sheet
-from ...views.paper import Caption, draw_captions, draw_timeline
+from ...views.paper import Caption, draw_captions, draw_hatched, draw_timeline
 from ...views.trace_view import Scene, TraceView
-from .appearance import looks
 
 _PIXELS_A_DEVIATION = 4.5
 
@@ -76,8 +77,11 @@ class SourceTraces(TraceView):
             for lane, (index, look) in zip(sheet.lanes, shown.items(), strict=True)
         ]
 
+        elsewhere = without(frame.page, decomposition.spans or [frame.page])
+
         def draw_spans(painter: QPainter) -> None:
             draw_timeline(painter, frame, snapshot.recording, theme)
+            draw_hatched(painter, frame, elsewhere, theme.muted, "another piece")
             for caption, y in zip(captions, sheet.baselines(), strict=True):
                 if caption.chosen:
                     area = QRectF(GUTTER, y - sheet.pitch / 2, frame.plot.width(), sheet.pitch)
@@ -100,7 +104,9 @@ class SourceTraces(TraceView):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.session.selection.items:
             self.session.apply(
-                toggled_rejection(self.session.snapshot, self.session.selection.items)
+                toggled_rejection(
+                    self.session.snapshot, self.session.piece, self.session.selection.items
+                )
             )
 
     def _follow_selection(self) -> None:

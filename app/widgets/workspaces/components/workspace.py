@@ -3,34 +3,43 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.classes import CLASSES
-from ....core.jobs import Progress
+from ....core.ica.recipe import Recipe
 from ....core.output.components_table import write_components
 from ....core.output.export import check_targets
 from ....core.output.ica_file import write_ica
-from ....core.review import requests
-from ....core.review.edits import AcceptSuggestions, AddDecomposition, SetLabel
+from ....core.review import component_requests as requests
+from ....core.review.component_edits import (
+    AcceptSuggestions,
+    CarryDecisions,
+    SetLabel,
+    SetStability,
+    active_run,
+)
 from ....core.review.log import this_person
-from ....core.review.state import Decision
+from ....core.review.state import Decision, Run
 from ....core.wording import counted
-from ...shell.actions import Action, Actions, Entry, Menus
+from ...shell.actions import Action, Actions, Choice, Entry, Menus, Option
 from ...shell.dialogs import ask_to_open, ask_to_save
-from ...shell.session import Message, Session
-from ...shell.workspace import DockPage, Workspace
+from ...shell.fitting import FIT_JOB, fit_recipe, is_idle, run_entries, start_fit
+from ...shell.recipe_dialog import RecipeDialog
+from ...shell.session import Session
+from ...shell.workspace import DockPage, EmptyPage, Workspace
 from ...views.channel_traces import ChannelTraces
-from .appearance import scalp_maps
-from .start_page import DecomposeDialog, StartPage
 
 if TYPE_CHECKING:
     from .pages import ComponentsPage
 
-_JOB = "decompose"
+_PURPOSE = (
+    "Split the recording into independent sources, so that blinks, heartbeat, muscle and hum can "
+    "be labelled and taken out."
+)
 
 
 class ComponentsWorkspace(Workspace):
@@ -51,8 +60,15 @@ class ComponentsWorkspace(Workspace):
         return ComponentsPage(self.session, self.actions)
 
     @cached_property
-    def _start_page(self) -> StartPage:
-        return StartPage(self.session, self.actions)
+    def _start_page(self) -> EmptyPage:
+        button = self.actions.button
+        others = (
+            button("decompose_with", "Settings…", "flat"),
+            button("load_ica", "Load an ICA…", "flat"),
+        )
+        return EmptyPage(
+            self.session, self.title, _PURPOSE, button("decompose", "Decompose", "primary"), *others
+        )
 
     def page(self) -> DockPage:
         return self.panels if self.session.judged else self._start_page
@@ -65,13 +81,14 @@ class ComponentsWorkspace(Workspace):
             self.panels.sources.cache.shut_down()
 
     def tools(self) -> list[QWidget]:
-        return [self.actions.button("accept", "Accept suggestions")]
+        button = self.actions.button
+        pieces = button("previous_piece"), self.actions.drop_down("run"), button("next_piece")
+        return [*pieces, button("stability", "Stability"), button("accept", "Accept suggestions")]
 
     def global_menus(self) -> Menus:
         session = self.session
 
-        def idle() -> bool:
-            return not session.jobs.is_running(_JOB)
+        idle = partial(is_idle, session)
 
         def ask_ica() -> None:
             ask_to_open(
@@ -88,11 +105,13 @@ class ComponentsWorkspace(Workspace):
 
         return {
             "&Analyse": [
-                Action("decompose", "Decompose", self.decompose, ("Ctrl+D",), idle),
+                Action(
+                    "decompose", "Decompose", partial(self.decompose, Recipe()), ("Ctrl+D",), idle
+                ),
                 Action(
                     "decompose_with",
                     "Decompose with settings…",
-                    lambda: DecomposeDialog(self.window, self.decompose),
+                    lambda: RecipeDialog(self.window, self.decompose),
                     (),
                     idle,
                 ),
@@ -113,6 +132,16 @@ class ComponentsWorkspace(Workspace):
                     (),
                     lambda: session.judged,
                 ),
+                None,
+                *run_entries(session),
+                Action(
+                    "stability",
+                    "Measure stability by ten runs",
+                    self._measure_stability,
+                    (),
+                    lambda: session.run and idle(),
+                ),
+                Choice("carry", "Carry labels from", self._label_sources),
             ]
         }
 
@@ -179,11 +208,17 @@ class ComponentsWorkspace(Workspace):
             ]
         }
 
-    def decompose(self, **settings: Any) -> None:
-        self._fit(partial(requests.decomposed, self.session.snapshot, **settings), "Decomposing")
+    def decompose(self, recipe: Recipe) -> None:
+        self.actions["components"].trigger()
+        fit_recipe(self.session, recipe)
 
     def load_ica(self, path: Path) -> None:
-        self._fit(partial(requests.imported_ica, self.session.snapshot, path), "Loading the ICA")
+        self.actions["components"].trigger()
+        start_fit(
+            self.session,
+            partial(requests.imported_ica, self.session.snapshot, path),
+            "Loading the ICA",
+        )
 
     def save_ica(self, path: Path) -> None:
         session, snapshot, judged = self.session, self.session.snapshot, self.session.judged
@@ -198,36 +233,57 @@ class ComponentsWorkspace(Workspace):
     def save_table(self, path: Path) -> None:
         def save() -> None:
             check_targets(self.session.recording, [path], overwrite=True)
-            write_components(self.session.judged, path)
+            write_components(active_run(self.session.snapshot.state).pieces, path)
             self.session.say(f"Saved {path}.")
 
         self.session.attempt(save)
 
-    def _fit(self, work: Callable[[Progress], AddDecomposition], title: str) -> None:
-        self.actions["components"].trigger()
-        channels = self.session.snapshot.channels
+    def _measure_stability(self) -> None:
+        session, measured = self.session, active_run(self.session.snapshot.state).first
 
-        def fit_and_draw(progress: Progress) -> AddDecomposition:
-            edit = work(progress)
-            for scalp in scalp_maps(edit.decomposition, channels)[0]:
-                scalp.prepare()
-            return edit
+        def apply(edit: SetStability) -> None:
+            if any(run.first is measured for run in session.snapshot.state.runs[edit.run :][:1]):
+                session.log.apply(edit)
+                session.say(
+                    "Each map now shows its stability. Below 0.8, do not lean on a component."
+                )
 
-        self.session.jobs.start(_JOB, fit_and_draw, self._add, title=title)
+        session.jobs.start(
+            FIT_JOB,
+            partial(requests.measured_stability, session.snapshot),
+            apply,
+            title="Repeating the fit",
+        )
 
-    def _add(self, edit: AddDecomposition) -> None:
-        session, replaces = self.session, self.session.judged is not None
-        try:
-            session.log.apply(edit)
-        except LoupeError as error:
-            # The long work is not lost to a full disk.
-            session.said.emit(Message(str(error), True, ("Try again", partial(self._add, edit))))
-            return
-        notices = list(edit.decomposition.notices)
-        if replaces:
-            notices.append("Undo brings the earlier components and their labels back.")
-        if notices:
-            session.say(" ".join(notices))
+    def _label_sources(self) -> list[Option | None]:
+        state, judged = self.session.snapshot.state, self.session.judged
+        sources = {
+            f"{n + 1}. {run.title}": run for n, run in enumerate(state.runs) if n != state.active
+        }
+        if judged and state.run and len(state.run.pieces) > 1:
+            sources["This piece, to all others"] = Run((judged,))
+        return [Option(title, partial(self._carry, run)) for title, run in sources.items()] or [
+            Option("No other decomposition", str, obstacle="")
+        ]
+
+    def _carry(self, source: Run) -> None:
+        session, target = self.session, self.session.run
+
+        def apply(edit: CarryDecisions) -> None:
+            if session.run is not target:
+                raise LoupeError("The components changed meanwhile; carry the labels again.")
+            if edit.decisions:
+                session.log.apply(edit)
+            session.say(
+                f"Carried decisions to {counted(len(edit.decisions), 'matching component')}."
+            )
+
+        session.jobs.start(
+            "carry",
+            partial(requests.carried_labels, session.snapshot, source),
+            apply,
+            title="Matching",
+        )
 
     def _follow_review(self) -> None:
         if self._had_components != (self.session.judged is not None):
@@ -250,22 +306,27 @@ class ComponentsWorkspace(Workspace):
     def _label(self, label: str | None) -> None:
         """One component moves on to the next. Many stay selected, so that they can be rejected."""
         items = self.session.selection.items
-        self.session.log.apply(SetLabel(tuple(sorted(items)), label, this_person()))
+        self.session.log.apply(
+            SetLabel(tuple(sorted(items)), label, this_person(), self.session.piece)
+        )
         if label and len(items) == 1:
             self._step(1)
 
     def _toggle(self) -> None:
         self.session.log.apply(
-            requests.toggled_rejection(self.session.snapshot, self.session.selection.items)
+            requests.toggled_rejection(
+                self.session.snapshot, self.session.piece, self.session.selection.items
+            )
         )
 
     def _accept(self) -> None:
-        session, before = self.session, self.session.judged
+        session, before = self.session, active_run(self.session.snapshot.state).pieces
         session.log.apply(AcceptSuggestions())
-        assert before is not None
-        assert session.judged is not None
-        labelled = sum(decision.label is None for decision in before.decisions)
-        rejected = len(session.judged.rejected) - len(before.rejected)
+        after = active_run(session.snapshot.state).pieces
+        labelled = sum(decision.label is None for piece in before for decision in piece.decisions)
+        rejected = sum(
+            len(a.rejected) - len(b.rejected) for a, b in zip(after, before, strict=True)
+        )
         session.say(
             f"Labelled {counted(labelled, 'component')}, and rejected {rejected} as confident "
             "artifacts. Undo takes it all back."

@@ -2,29 +2,36 @@
 
 from functools import lru_cache
 
-from ....core.dsp.scalp import scalp_layout
-from ....core.ica.decomposition import Decomposition
-from ....core.recording.model import Channel
-from ....core.recording.units import Unit, display_unit
-from ....core.review.state import Judged
-from ...shell.theme import class_colour
-from ...views.item_map import Look
-from ...views.topomap import ScalpMap
+from ...core.dsp.scalp import scalp_layout
+from ...core.ica.decomposition import Decomposition
+from ...core.recording.model import Channel
+from ...core.recording.units import Unit, display_unit
+from ...core.review.state import Judged
+from ..shell.theme import class_colour
+from .item_map import Look
+from .topomap import ScalpMap
 
 
 def looks(judged: Judged) -> list[Look]:
     """A component is shown by its label, or else by its suggestion."""
     result = []
     suggestions = judged.decomposition.measures.suggestions
-    for decision, suggestion in zip(judged.decisions, suggestions, strict=True):
+    stabilities = (
+        [None] * len(suggestions) if judged.stability is None else judged.stability.tolist()
+    )
+    for decision, suggestion, stability in zip(
+        judged.decisions, suggestions, stabilities, strict=True
+    ):
         label = decision.label or suggestion.label
         result.append(
-            Look(label, class_colour(label), decision.label is not None, decision.rejected)
+            Look(
+                label, class_colour(label), decision.label is not None, decision.rejected, stability
+            )
         )
     return result
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=6)
 def scalp_maps(
     decomposition: Decomposition, channels: tuple[Channel, ...]
 ) -> tuple[list[ScalpMap], Unit]:

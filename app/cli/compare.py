@@ -1,0 +1,94 @@
+"""``eegloupe compare``."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.analyses.comparison import comparable_runs
+from ..core.atomic import check_target, make_folder
+from ..core.errors import LoupeError
+from ..core.ica.recipe import COMPARED, STUDY, Recipe
+from ..core.output.comparison_tables import COLUMNS, ComparisonTables
+from ..core.output.export import check_targets
+from ..core.recording.channels import find_channels, unique
+from ..core.recording.load import load_path
+from ..core.review.annotation_import import import_annotations
+from ..core.review.component_requests import decomposed
+from ..core.review.edits import SetBad
+from ..core.review.log import Log
+from .opening import add_import_details, import_options, names
+from .recipes import add_recipe, protocol_of
+from .terminal import shown_progress, tell
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", metavar="FILE", nargs="+", help="recordings")
+    add("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder for the tables")
+    add("--force", action="store_true", help="replace tables that exist")
+    add("--hypnograms", nargs="+", type=Path, metavar="F", help="one for each recording, in order")
+    add("--channels", type=names, metavar="A,B", help="decompose only these")
+    add_recipe(parser, scope="the study protocol", repeats="10")
+    add_import_details(parser)
+
+
+def run(arguments: Namespace) -> None:
+    files, recipe = arguments.files, _recipe(arguments)
+    hypnograms = arguments.hypnograms or [None] * len(files)
+    if len(hypnograms) != len(files):
+        raise LoupeError(
+            f"There are {len(files)} recordings and {len(hypnograms)} hypnograms; give one "
+            "for each."
+        )
+    # A mistake in the last file must show before the long work, so each is opened twice.
+    for name, hypnogram in zip(files, hypnograms, strict=True):
+        _opened(name, hypnogram, arguments)
+    make_folder(arguments.output)
+    for name in COLUMNS:
+        check_target(arguments.output / name, overwrite=arguments.force)
+    tables, refusals = ComparisonTables(), []
+    titles = unique(Path(name).name for name in files)
+    for name, title, hypnogram in zip(files, titles, hypnograms, strict=True):
+        log, notices = _opened(name, hypnogram, arguments)
+        try:
+            with shown_progress() as progress:
+                edit = decomposed(log.snapshot, recipe, progress, suggesting=False)
+                log.apply(edit)
+                tables.add(title, log.recording.duration, comparable_runs(log.state), progress)
+            notices += [notice for each in edit.runs for notice in each.notices]
+        except LoupeError as error:
+            refusals.append(error)
+            if len(refusals) == len(files):
+                raise
+            notices = [f"Skipped: {error}"]
+        tell(f"{title}: {notice}" for notice in dict.fromkeys(notices))
+    print(*tables.write(arguments.output), sep="\n")
+
+
+def _recipe(arguments: Namespace) -> Recipe:
+    recipe = replace(STUDY, protocol=protocol_of(arguments) or STUDY.protocol)
+    if arguments.scope:
+        recipe = replace(STUDY, methods=COMPARED, scope=arguments.scope, protocol=None)
+    repeats = recipe.repeats if arguments.repeats is None else arguments.repeats
+    return replace(
+        recipe, seed=arguments.seed or 0, n_components=arguments.components, repeats=repeats
+    )
+
+
+def _opened(name: str, hypnogram: Path | None, arguments: Namespace) -> tuple[Log, list[str]]:
+    log = Log(load_path(name, import_options(arguments)))
+    notices, channels = log.recording.notices, log.state.channels
+    if arguments.output.is_dir():
+        check_targets(
+            log.recording, [arguments.output / table for table in COLUMNS], overwrite=True
+        )
+    if hypnogram:
+        imported = import_annotations(log.snapshot, hypnogram)
+        log.apply(imported.edit)
+        notices += imported.notices
+    if arguments.channels:
+        wanted = find_channels(channels, arguments.channels)
+        log.apply(
+            SetBad(tuple(i for i, c in enumerate(channels) if c.is_brain and i not in wanted), True)
+        )
+    return log, notices

@@ -1,0 +1,1 @@
+"""Published workflows. None imports another."""

@@ -1,0 +1,89 @@
+"""Which components of two decompositions are the same."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from .decomposition import Decomposition
+
+BASES = {"time": "Time series", "maps": "Scalp maps", "spectra": "Spectra"}
+STRONG = 0.8
+MODERATE = 0.5
+_FREQUENCIES = np.arange(0.5, 30.25, 0.5)
+
+
+class Counts(NamedTuple):
+    """Of both sides' components, each by its best partner. The first three add up to all."""
+
+    strong: int
+    moderate: int
+    unpaired: int
+    multiple: int
+    """With more than one partner above ``MODERATE``."""
+
+
+def correlations(first: Decomposition, second: Decomposition, basis: str) -> Floats:
+    """Return first × second. Time series are correlated on the signal that ``second`` had."""
+    if basis == "spectra":
+        return _row_correlations(_spectra(first), _spectra(second))
+    shared = [pick for pick in first.picks if pick in second.picks]
+    if basis == "maps" and len(shared) >= 2:
+        rows = [[each.picks.index(pick) for pick in shared] for each in (first, second)]
+        return _row_correlations(first.mixing[rows[0]].T, second.mixing[rows[1]].T)
+    widest = second if len(second.picks) >= len(first.picks) else first
+    if widest.covariance is None or len(shared) < min(len(first.picks), len(second.picks)):
+        raise LoupeError(
+            "Each of these decompositions has channels that the other lacks, so their time series "
+            "cannot be matched; decompose again with the same good channels."
+        )
+    weights = [each.unmixing @ np.equal.outer(each.picks, widest.picks) for each in (first, second)]
+    return source_correlations(weights[0], weights[1], widest.covariance)
+
+
+def source_correlations(first: Floats, second: Floats, covariance: Floats) -> Floats:
+    sizes = [np.sqrt(np.abs((each @ covariance * each).sum(axis=1))) for each in (first, second)]
+    return (first @ covariance @ second.T / np.maximum(np.outer(sizes[0], sizes[1]), 1e-300)).clip(
+        -1, 1
+    )
+
+
+def count_matches(matrix: Floats) -> Counts:
+    sizes = np.abs(matrix)
+    best = np.r_[sizes.max(axis=1), sizes.max(axis=0)]
+    partners = np.r_[(sizes > MODERATE).sum(axis=1), (sizes > MODERATE).sum(axis=0)]
+    strong, paired = int((best > STRONG).sum()), int((best > MODERATE).sum())
+    return Counts(strong, paired - strong, len(best) - paired, int((partners > 1).sum()))
+
+
+def assignment(matrix: Floats) -> list[tuple[int, int]]:
+    """Return the one-to-one pairs with the largest sum of |r|."""
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(np.abs(matrix), maximize=True)
+    return list(zip(rows.tolist(), columns.tolist(), strict=True))
+
+
+def three_way(ab: Floats, ac: Floats, bc: Floats) -> list[tuple[int, int, int]]:
+    """Return triples that are strong on every side, the best first, each component in one only."""
+    weakest = np.minimum(np.minimum(np.abs(ab)[:, :, None], np.abs(ac)[:, None]), np.abs(bc))
+    triples = []
+    while weakest.max() > STRONG:
+        a, b, c = map(int, np.unravel_index(weakest.argmax(), weakest.shape))
+        triples.append((a, b, c))
+        weakest[a] = weakest[:, b] = weakest[:, :, c] = 0
+    return triples
+
+
+def _spectra(decomposition: Decomposition) -> Floats:
+    frequencies, spectra = decomposition.measures.frequencies, decomposition.measures.spectra
+    return np.array([np.interp(_FREQUENCIES, frequencies, row, right=0) for row in spectra])
+
+
+def _row_correlations(first: Floats, second: Floats) -> Floats:
+    centred = [rows - rows.mean(axis=1, keepdims=True) for rows in (first, second)]
+    a, b = (
+        rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300) for rows in centred
+    )
+    return (a @ b.T).clip(-1, 1)

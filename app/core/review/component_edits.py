@@ -1,0 +1,165 @@
+"""The edits about components. As in ``edits``, names and fields are the review file's format.
+
+They apply to the active run, and ``piece`` counts its pieces.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..arrays import Floats
+from ..errors import LoupeError
+from ..ica.classes import checked_class
+from ..wording import counted
+from .edits import Edit
+from .state import SUGGESTION, Decision, Judged, Origin, Run, State
+
+
+@dataclass(frozen=True, eq=False)
+class AddRuns(Edit):
+    """The first becomes the active one."""
+
+    runs: tuple[Run, ...]
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, runs=state.runs + self.runs, active=len(state.runs))
+
+    @property
+    def title(self) -> str:
+        return "decomposition" if len(self.runs) == 1 else f"{len(self.runs)} decompositions"
+
+
+@dataclass(frozen=True)
+class UseRun(Edit):
+    index: int
+
+    def applied_to(self, state: State) -> State:
+        if not 0 <= self.index < len(state.runs):
+            raise LoupeError(
+                f"There is no decomposition {self.index}; the review has {len(state.runs)}."
+            )
+        return replace(state, active=self.index)
+
+    @property
+    def title(self) -> str:
+        return "change of decomposition"
+
+
+@dataclass(frozen=True)
+class SetLabel(Edit):
+    components: tuple[int, ...]
+    label: str | None
+    origin: Origin
+    piece: int = 0
+
+    def applied_to(self, state: State) -> State:
+        label = None if self.label is None else checked_class(self.label)
+        origin = self.origin if label else None
+        return _decided(state, self.piece, self.components, label=label, label_origin=origin)
+
+    @property
+    def title(self) -> str:
+        return f"label of {_components(self.components)}"
+
+
+@dataclass(frozen=True)
+class SetRejected(Edit):
+    components: tuple[int, ...]
+    rejected: bool
+    origin: Origin
+    piece: int = 0
+
+    def applied_to(self, state: State) -> State:
+        return _decided(
+            state, self.piece, self.components, rejected=self.rejected, rejection_origin=self.origin
+        )
+
+    @property
+    def title(self) -> str:
+        return f"{'rejecting' if self.rejected else 'keeping'} {_components(self.components)}"
+
+
+@dataclass(frozen=True)
+class AcceptSuggestions(Edit):
+    """Fills in what is still undecided. A person's label also stops the suggested rejection."""
+
+    def applied_to(self, state: State) -> State:
+        run = active_run(state)
+        return state.with_run(replace(run, pieces=tuple(map(_with_suggestions, run.pieces))))
+
+    @property
+    def title(self) -> str:
+        return "accepting the suggestions"
+
+
+@dataclass(frozen=True)
+class CarryDecisions(Edit):
+    decisions: tuple[tuple[int, int, Decision], ...]
+    """Each with its piece and its component."""
+
+    def applied_to(self, state: State) -> State:
+        run = active_run(state)
+        held = [list(piece.decisions) for piece in run.pieces]
+        for piece, component, decision in self.decisions:
+            held[piece][component] = decision
+        pieces = (replace(p, decisions=tuple(d)) for p, d in zip(run.pieces, held, strict=True))
+        return state.with_run(replace(run, pieces=tuple(pieces)))
+
+    @property
+    def title(self) -> str:
+        return f"carrying over {counted(len(self.decisions), 'label')}"
+
+
+@dataclass(frozen=True, eq=False)
+class SetStability(Edit):
+    run: int
+    indices: tuple[Floats, ...]
+    """One array a piece."""
+
+    def applied_to(self, state: State) -> State:
+        runs = list(state.runs)
+        pairs = zip(runs[self.run].pieces, self.indices, strict=True)
+        runs[self.run] = replace(
+            runs[self.run], pieces=tuple(replace(p, stability=s) for p, s in pairs)
+        )
+        return replace(state, runs=tuple(runs))
+
+    @property
+    def title(self) -> str:
+        return "measuring stability"
+
+
+def active_run(state: State) -> Run:
+    if state.run is None:
+        raise LoupeError("There are no components yet; decompose the recording first.")
+    return state.run
+
+
+def _with_suggestions(judged: Judged) -> Judged:
+    origin, decisions = Origin(SUGGESTION), []
+    suggestions = judged.decomposition.measures.suggestions
+    for decision, suggestion in zip(judged.decisions, suggestions, strict=True):
+        if decision.label is None:
+            decision = replace(decision, label=suggestion.label, label_origin=origin)
+        agreed = decision.label == suggestion.label
+        if suggestion.rejects and agreed and decision.rejection_origin is None:
+            decision = replace(decision, rejected=True, rejection_origin=origin)
+        decisions.append(decision)
+    return replace(judged, decisions=tuple(decisions))
+
+
+def _decided(state: State, piece: int, components: tuple[int, ...], **changes: Any) -> State:
+    run = active_run(state)
+    decisions = list(run.pieces[piece].decisions)
+    for index in components:
+        if not 0 <= index < len(decisions):
+            raise LoupeError(
+                f"There is no component {index}; they count from 0 to {len(decisions) - 1}."
+            )
+        decisions[index] = replace(decisions[index], **changes)
+    return state.with_run(
+        run.with_piece(piece, replace(run.pieces[piece], decisions=tuple(decisions)))
+    )
+
+
+def _components(indices: tuple[int, ...]) -> str:
+    return f"IC {indices[0]}" if len(indices) == 1 else f"{len(indices)} components"
