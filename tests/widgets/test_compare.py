@@ -6,11 +6,6 @@ from support import TEN_TWENTY, scalp_edf
 from eegloupe.widgets.shell.recipe_dialog import RecipeDialog
 
 
-def choose(box, text):
-    box.setFocus()
-    QTest.keyClicks(box, text[0])
-
-
 def analyse_menu(ui, title):
     menu = next(
         action.menu() for action in ui.window.menuBar().actions() if action.text() == "&Analyse"
@@ -38,7 +33,7 @@ def test_three_methods_are_compared_and_labels_go_from_one_to_another(open_windo
         "Time series",
         "12",
     ]
-    choose(page.correlations.second, "SOBI")
+    QTest.keyClick(page.correlations.second, Qt.Key.Key_Down)
     assert matrix.table.titles == ("Infomax", "SOBI")
     ui.click(ui.button("save_comparison"))
     ui.choose_file(tmp_path)
@@ -70,7 +65,7 @@ def test_the_components_follow_the_page_through_the_protocols_segments(open_wind
     plain = ui.screen()
     ui.command("compare with settings")
     dialog = ui.dialog(RecipeDialog)
-    choose(dialog.scope, "Segments")
+    QTest.keyClick(dialog.scope, Qt.Key.Key_End)
     ui.type(dialog.settings["lowpass"], "200", enter=True)
     assert "below half the rate" in dialog.problem.text()
     ui.type(dialog.settings["lowpass"], "30")

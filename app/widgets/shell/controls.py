@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QPushButton, QWidget
 
 Widget = TypeVar("Widget", bound=QWidget)
 STRETCH = None
@@ -98,3 +98,16 @@ def claims_keys(event: QEvent, *keys: Qt.Key) -> bool:
     if is_claimed:
         event.accept()
     return is_claimed
+
+
+class PanelChoice(QComboBox):
+    """A drop-down inside the window, whose keys would otherwise go to the window's shortcuts."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+
+    def event(self, event: QEvent) -> bool:
+        keys = Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Space
+        return claims_keys(event, *keys) or super().event(event)

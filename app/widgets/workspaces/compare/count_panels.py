@@ -3,12 +3,12 @@
 import math
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.comparison import Pair, Tally, Test, by_stage, stage_tests, tally_runs
 from ....core.ica.matching import BASES, MODERATE, STRONG, Counts
 from ....core.jobs import Progress
-from ...shell.controls import column, having, label, row, styled
+from ...shell.controls import PanelChoice, column, label, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
 from ...views.box_plot import BoxPlot
@@ -60,7 +60,7 @@ class StagesPanel(QWidget):
         self._session, self._choice = session, choice
         self._shown_for: object = None
         self._tallied: tuple[object, list[Tally]] = None, []
-        self.count = having(QComboBox(), accessibleName="Count")
+        self.count = PanelChoice("Count")
         self.count.addItems([name.capitalize() for name in Counts._fields])
         self.boxes, self._about = BoxPlot(session, "Counts by stage"), label(role="muted")
         titles = (

@@ -1,10 +1,10 @@
 """The correlations of two runs' components, with the choice of runs and basis."""
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.ica.matching import BASES, assignment
-from ...shell.controls import column, having, label, row, styled
+from ...shell.controls import PanelChoice, column, label, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
 from ...views.matrix import MatrixView, Table2D
@@ -17,7 +17,7 @@ class MatrixPanel(QWidget):
         self._choice = choice
         self.matrix = MatrixView(session, "Correlation matrix")
         self.first, self.second, self.basis = (
-            having(QComboBox(), accessibleName=name) for name in ("Rows", "Columns", "Basis")
+            PanelChoice(name) for name in ("Rows", "Columns", "Basis")
         )
         for key, title in BASES.items():
             self.basis.addItem(title, key)

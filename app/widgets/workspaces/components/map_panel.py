@@ -3,10 +3,10 @@
 from functools import partial
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.ica.component_map import component_items
-from ...shell.controls import column, having, row, styled
+from ...shell.controls import PanelChoice, column, row, styled
 from ...shell.session import Session
 from ...views.component_looks import looks
 from ...views.item_map import ItemMap
@@ -24,12 +24,11 @@ class MapPanel(QWidget):
         self._laid_out_for: object = None
         self.map = ItemMap(session, "Similarity map")
         self.method, self.basis = (
-            having(QComboBox(), accessibleName="Embedding"),
-            having(QComboBox(), accessibleName="Compare by"),
+            PanelChoice("Embedding"),
+            PanelChoice("Compare by"),
         )
         for box, options in ((self.method, _METHODS), (self.basis, _BASES)):
             box.addItems(list(options))
-            box.setToolTip(box.accessibleName())
             box.activated.connect(self._on_choice)
         layout = column(
             row(self.method, self.basis, None, margin=4, spacing=4), self.map, spacing=0
