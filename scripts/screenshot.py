@@ -46,6 +46,10 @@ def photograph() -> None:
     press("read", "dark", "raw", "larger")
     session.look(marked=Span(1.0, 2.0), trace="P8-O2", cursor=4.47)
     save("read.png")
+    window.files.open_demo("night")
+    press("dark", "study", "next_piece", *["next_piece"] * 6, "smaller")
+    window.page.docks[3].raise_()
+    save("compare.png")
     window.close()
 
 

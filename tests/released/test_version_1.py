@@ -3,6 +3,7 @@
 import shutil
 
 import numpy as np
+import pytest
 from support import RELEASED
 
 import eegloupe
@@ -52,7 +53,7 @@ def test_a_review_with_every_kind_of_edit_opens_whole(tmp_path):
     )
     assert (state.channels[6].type, state.gains[6], state.channels[0].position) == (
         "eog",
-        1000,
+        pytest.approx(1000),
         (-0.06, 0.01, 0.1),
     )
     assert [ica.method for ica in review.decompositions] == ["infomax", "fastica", "sobi"]

@@ -40,6 +40,7 @@ def test_three_methods_are_compared_and_labels_go_from_one_to_another(open_windo
     assert (tmp_path / "summary.tsv").read_text().count("\n") == 10
 
     ui.keys("Ctrl+2", "X", "3")
+    ui.settle()
     ui.pick(
         f"2. FastICA converged in {runs[1].first.iterations} iterations",
         menu=ui.button("run").menu(),

@@ -22,6 +22,7 @@ _HALVINGS = 8
 _SMALLEST_CURVATURE = 0.05
 _LARGEST_STEP = 0.15
 _BLOCK = 1024
+_CURVATURE_SAMPLES = 10_000
 # So many factors between 1 and 2 can be multiplied in float32 before one logarithm is taken.
 _FACTORS = 32
 
@@ -99,6 +100,8 @@ def _evaluate(samples: Floats, unmixing: Floats) -> _Point:
     t_y, t2_y2 = np.zeros((size, size)), np.zeros((size, size))
     ones = np.ones(_BLOCK, np.float32)
     sources, scores, scratch = np.empty((3, _BLOCK, size), np.float32)
+    # The curvature only shapes the steps, so a part of the blocks is enough for it.
+    every, sampled = max(count // _CURVATURE_SAMPLES, 1), 0
     for first in range(0, count, _BLOCK):
         block = samples[first : first + _BLOCK]
         length = len(block)
@@ -114,10 +117,11 @@ def _evaluate(samples: Floats, unmixing: Floats) -> _Point:
         products = scratch.reshape(_FACTORS, -1, size).prod(axis=0)
         log_cosh += ones @ sources - np.log(products).sum(axis=0)
         np.square(scores, out=scores)
-        np.square(sources, out=sources)
         t2 += ones @ scores
-        t2_y2 += scores.T @ sources
-    return _Point(unmixing, log_cosh / count, t_y / count, t2 / count, t2_y2 / count)
+        if first // _BLOCK % every == 0:
+            t2_y2 += scores.T @ np.square(sources, out=sources)
+            sampled += length
+    return _Point(unmixing, log_cosh / count, t_y / count, t2 / count, t2_y2 / sampled)
 
 
 def _newton_step(curvature: Floats, gradient: Floats) -> Floats:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,12 +61,10 @@ def unmix(
     breaks: Sequence[int] = (),
     progress: Progress | None = None,
 ) -> Unmixed:
-    from threadpoolctl import threadpool_limits
-
     check_request(method, seed, n_components)
     signals = _checked(data)
     # Blocks that fit the cache gain nothing from threads, and one thread makes a seed repeatable.
-    with threadpool_limits(1):
+    with _thread_pools().limit(limits=1):
         white = whiten(signals, n_components)
         if white.rank < 2:
             raise LoupeError(
@@ -107,6 +107,14 @@ def unmix(
         tuple(notices),
         solution.unsettled,
     )
+
+
+@cache
+def _thread_pools() -> Any:
+    """Finding the libraries takes longer than a small fit, so it is done once."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _solve(

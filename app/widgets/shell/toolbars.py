@@ -40,6 +40,8 @@ class Toolbars:
         for mode in MODES:
             display.addWidget(actions.button(mode, mode.capitalize()))
 
+        # Workspaces have tools of different heights, which must not move the traces.
+        main.setFixedHeight(main.fontMetrics().height() + 28)
         for bar in self._bars:
             window.addToolBar(bar)
             window.addToolBarBreak()

@@ -71,7 +71,9 @@ class Overview(QWidget):
         sides = self.trend.sides if self.trend else ("left", "right")
         heights = {"marks": _MARKS}
         for side in sides:
-            heights[side] = _SPECTROGRAM * (1 if self._compact else 2) // len(sides)
+            heights[side] = (_SPECTROGRAM * (1 if self._compact else 2) + 2 * _GAP) // len(
+                sides
+            ) - _GAP
         if not self._compact:
             heights["amplitude"] = _AMPLITUDE
             if session.annotations.hypnogram or session.view.scoring:
