@@ -1,10 +1,16 @@
 """Polarity, scale and montage arithmetic, read off the painted page."""
 
+import re
+
 import numpy as np
 import pytest
 from driver import pixels
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPageLayout, QPageSize
+from PySide6.QtPrintSupport import QPrinter
 from support import TEN_TWENTY, sine, write_edf
+
+from eegloupe.core.jobs import Progress
+from eegloupe.widgets.views.printed_page import print_page, printed_page
 
 # Each electrode steps to its own level in the fifth second.
 LEVELS = dict(
@@ -136,3 +142,29 @@ def test_a_saved_page_is_at_true_scale(open_window, tmp_path):
     top, bottom = np.flatnonzero(black.sum(axis=1) > 10 * a_mm)[[0, -1]]
     assert (bottom - top) / a_mm == pytest.approx(10, abs=0.3)
     assert black[top].sum() / a_mm == pytest.approx(30, abs=0.6)
+
+
+def test_an_offset_of_40_millivolts_is_centred_without_a_high_pass(open_window, tmp_path):
+    signals = {"C3": 40_000 + 20 * PULSE, "C4": -40_000 - 20 * PULSE}
+    ui = open_window(write_edf(tmp_path / "a.bdf", signals, limits=(-262144, 262143), width=3))
+    unfiltered(ui)
+    picture = ui.screen()
+    found = [microvolts(ui, picture, name, time) for name in signals for time in (2.5, 4.5)]
+    assert found == pytest.approx([0, 20, 0, -20], abs=1.5)
+
+
+def test_a_page_that_is_wider_than_the_paper_is_printed_on_two_sheets(ui, tmp_path):
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setOutputFileName(str(tmp_path / "a.pdf"))
+    printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+    print_page(printed_page(ui.session.snapshot, ui.view), printer, Progress())
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 2
+
+
+@pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml")])
+def test_a_plot_saves_as_a_picture(ui, tmp_path, suffix, start):
+    ui.window.overview.actions()[0].trigger()
+    ui.choose_file(path := tmp_path / f"strip{suffix}")
+    assert path.read_bytes().startswith(start)
+    assert path.stat().st_size > 5000

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from driver import CTRL, SHIFT
-from PySide6.QtCore import QPoint
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QContextMenuEvent, QTextDocument
 from PySide6.QtWidgets import QApplication
 from support import TEN_TWENTY, scalp_edf, sine, write_edf
 
@@ -165,3 +165,20 @@ def test_the_overview_shows_each_sides_rhythm_and_amplitude_and_is_cached(
     }
     np.testing.assert_allclose(trend.amplitude[:, 60] * 1e6, [[40, 40], [10, 10]], rtol=0.05)
     assert len(list(home.glob("cache/trends/*.npz"))) == 1
+
+
+def test_markup_in_an_annotation_stays_text_in_the_list_and_its_tooltip(open_window, tmp_path):
+    ui = open_window(write_edf(tmp_path / "a.edf", notes=[(1, 0, "<b>x</b>")]))
+    cell, tip = ui.window.page.annotations.table.model().index(0, 2), QTextDocument()
+    tip.setHtml(cell.data(Qt.ItemDataRole.ToolTipRole))
+    assert cell.data() == tip.toPlainText() == "<b>x</b>"
+
+
+def test_of_10000_annotations_a_page_lays_out_only_its_own(open_window, tmp_path):
+    many = [(n / 10, 0, f"spike {n}") for n in range(10_000)]
+    ui = open_window(write_edf(tmp_path / "a.edf", records=1000, notes=many))
+    ui.keys("End")
+    assert [flag.annotation.text for flag in ui.traces.flags()] == [
+        text for *_, text in many[-100:]
+    ]
+    assert ui.window.page.annotations.table.model().rowCount() == 10_000

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import mne
 import numpy as np
 import pytest
@@ -189,3 +191,9 @@ def test_a_sign_invariant_map_keeps_a_pattern_and_its_negative_together(method):
     )
     centres = np.array([positions[kinds == kind].mean(axis=0) for kind in range(3)])
     assert (np.linalg.norm(positions[:, None] - centres, axis=2).argmin(axis=1) == kinds).all()
+
+
+def test_a_fit_that_would_not_fit_in_memory_says_so_first(monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1e5))
+    with pytest.raises(LoupeError, match="GB of memory"):
+        review_of(noise(5, 8000)).decompose()
