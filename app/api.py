@@ -57,9 +57,10 @@ def load(
     )
     if isinstance(source, str | os.PathLike):
         return load_path(source, options)
+    recording = load_mne(source)
     if options.given():
         raise LoupeError("An MNE object says everything about itself; leave out the keywords.")
-    return load_mne(source)
+    return recording
 
 
 def unmix(
@@ -365,7 +366,10 @@ def log_of(review: Review) -> Log:
 
 def _indices(components: Iterable[int]) -> tuple[int, ...]:
     try:
-        return tuple(map(operator.index, components))
+        numbers = list(components)
+        if any(isinstance(number, bool) for number in numbers):
+            raise TypeError
+        return tuple(map(operator.index, numbers))
     except TypeError:
         raise LoupeError(
             f"{components!r} is no list of components; give one like [0, 3]."

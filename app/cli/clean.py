@@ -40,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     if arguments.ica and _given(arguments):
         raise LoupeError("--ica loads a finished ICA; leave out the flags that say how to fit one.")
+    is_new = bool(arguments.review and not arguments.review.exists())
     log, options = open_review(arguments, may_create=True), export_options(arguments)
     recording = log.recording
     table = table_beside(arguments.output)
@@ -51,7 +52,8 @@ def run(arguments: Namespace) -> None:
     _decompose(log, arguments)
     _decide(log, arguments.reject)
     used = active_run(log.state)
-    tell([*recording.notices, *used.notices])
+    started = [f"{arguments.review} did not exist, so a new review was started."] * is_new
+    tell([*recording.notices, *started, *used.notices])
     with shown_progress() as progress:
         exported = export(
             log.snapshot, arguments.output, options, progress, overwrite=arguments.force

@@ -4,7 +4,9 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 from ..core.errors import LoupeError
@@ -40,6 +42,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     else:
         name, parser = "window", _window_parser()
+        if (
+            words
+            and not Path(words[0]).exists()
+            and (meant := get_close_matches(words[0], _COMMANDS, 1, 0.75))
+        ):
+            print(
+                f"eegloupe: {words[0]} is neither a file nor a command; did you mean {meant[0]}?",
+                file=sys.stderr,
+            )
+            return _BAD_INPUT
     # Only the chosen command is imported, so that the window is up sooner.
     command = import_module(f".{name}", __package__)
     command.add_arguments(parser)

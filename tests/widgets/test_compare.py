@@ -89,3 +89,17 @@ def test_the_components_follow_the_page_through_the_protocols_segments(open_wind
     ui.pick("This piece, to all others", menu=analyse_menu(ui, "Carry labels from"))
     ui.settle()
     assert [len(piece.rejected) for piece in ui.session.run.pieces] == [1, 1, 1]
+
+
+def test_comparing_reuses_a_fit_and_leaves_the_cleaning(open_window, tmp_path):
+    ui = open_window(scalp_edf(tmp_path / "a.edf", 60, TEN_TWENTY[:5]))
+    ui.keys("Ctrl+D")
+    ui.settle()
+    ui.keys("X", "Ctrl+Shift+D")
+    ui.settle()
+    assert (list(ui.window.page.choice.runs), ui.session.judged.rejected) == (
+        ["infomax", "fastica", "sobi"],
+        [0],
+    )
+    ui.keys("Ctrl+Z")
+    assert ui.said == "Undid 2 decompositions."

@@ -182,3 +182,10 @@ def test_of_10000_annotations_a_page_lays_out_only_its_own(open_window, tmp_path
         text for *_, text in many[-100:]
     ]
     assert ui.window.page.annotations.table.model().rowCount() == 10_000
+
+
+def test_a_drag_across_a_long_event_annotates_and_does_not_move_it(open_window, tmp_path):
+    ui = open_window(write_edf(tmp_path / "a.edf", notes=[(0, 10, "rest")]))
+    ui.drag(ui.traces, ui.at(3), ui.at(4))
+    ui.answer("new")
+    assert notes(ui) == [(0, 10, "rest", None), (3, 1, "new", None)]

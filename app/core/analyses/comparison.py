@@ -12,6 +12,7 @@ from ..arrays import Floats
 from ..ica.matching import BASES, Counts, correlations, count_matches, three_way
 from ..jobs import Progress
 from ..recording.channels import unique
+from ..review.component_edits import AddRuns
 from ..review.sleep import STAGES
 from ..review.state import Run, State
 
@@ -80,11 +81,30 @@ class Test(NamedTuple):
 def comparable_runs(state: State) -> dict[str, Run]:
     """Return, by a name, the runs that have the active one's pieces."""
 
-    def cuts(run: Run) -> list[object]:
-        return [piece.decomposition.spans for piece in run.pieces]
-
-    runs = [run for run in state.runs if state.run and cuts(run) == cuts(state.run)]
+    runs = [run for run in state.runs if state.run and _cuts(run) == _cuts(state.run)]
     return dict(zip(unique(run.first.method for run in runs), runs, strict=True))
+
+
+def beside_active(state: State, edit: AddRuns) -> AddRuns:
+    """Let runs join the active one if they can: none is added twice, and the cleaning stays."""
+    if state.run is None or _cuts(edit.runs[0]) != _cuts(state.run):
+        return edit
+
+    def is_held(new: Run) -> bool:
+        return any(
+            (run.pieces[0].stability is not None or new.pieces[0].stability is None)
+            and all(
+                np.array_equal(a.decomposition.unmixing, b.decomposition.unmixing)
+                for a, b in zip(run.pieces, new.pieces, strict=True)
+            )
+            for run in comparable_runs(state).values()
+        )
+
+    return AddRuns(tuple(run for run in edit.runs if not is_held(run)), activate=False)
+
+
+def _cuts(run: Run) -> list[object]:
+    return [piece.decomposition.spans for piece in run.pieces]
 
 
 def match_piece(runs: Mapping[str, Run], piece: int) -> Matches:

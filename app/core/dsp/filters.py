@@ -116,19 +116,22 @@ def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int)
     # The offset leaves in float64: tens of millivolts would use up float32's digits.
     offset = data[:, :1]
     run = np.subtract(data, offset, out=np.empty(data.shape, np.float32), casting="same_kind")
-    basis = _trend_basis(length)
-    trend = run @ basis.T
-    run -= trend @ basis
     # A true edge is mirrored. Unlike a point reflection, that adds no step for the high-pass.
     left, right = max(margin - first, 0), max(margin - (length - last), 0)
     if left or right:
         run = np.pad(run, ((0, 0), (left, right)), mode="reflect")
+    # After the mirroring, or the values near an edge would depend on how much was read.
+    basis = _trend_basis(run.shape[1])
+    trend = run @ basis.T
+    run -= trend @ basis
     size = _fast_length(run.shape[1])
     # NumPy's, as SciPy's takes a quarter of a second to import. With "ortho" it stays in float32.
     spectrum = np.fft.rfft(run, size, norm="ortho")
     spectrum *= _gain(band, sfreq, size)
     result = np.fft.irfft(spectrum, size, norm="ortho")[:, left + first : left + last]
-    return result if band.highpass else result + trend @ basis[:, first:last] + offset
+    return (
+        result if band.highpass else result + trend @ basis[:, left + first : left + last] + offset
+    )
 
 
 @lru_cache(maxsize=64)

@@ -22,6 +22,8 @@ from .whitening import covariance
 
 # Maps whose mean is below this share of their size were fitted in average reference.
 _AVERAGE_REFERENCED = 1e-3
+# A typical component's largest correlation with another; on its own recording it is far lower.
+_FOREIGN = 0.25
 
 
 class ForeignIca(NamedTuple):
@@ -56,6 +58,13 @@ def adopt(source: FitSource, foreign: ForeignIca, progress: Progress) -> Decompo
     deviations[deviations == 0] = 1
     mixing, unmixing = foreign.mixing * deviations, foreign.unmixing / deviations[:, None]
     notices = fit.notices
+    likeness = np.abs(unmixing @ spread @ unmixing.T - np.eye(len(unmixing))).max(axis=1)
+    if np.median(likeness) > _FOREIGN:
+        notices += (
+            f"On this recording the components are far from independent "
+            f"(r = {np.median(likeness):.2f}); "
+            "check that the ICA was fitted on it.",
+        )
     if _lacks_common_part(source, fit, mixing, spread):
         # Without this, the part of an artifact that all channels share would stay behind.
         with_sources = spread @ unmixing.T

@@ -18,9 +18,14 @@ from ..recording.spans import blocks
 from ..recording.timeline import BREAK_MARK
 from ..review.snapshot import Snapshot
 from ..version import VERSION
-from ..wording import counted
+from ..wording import counted, listed
 from .anonymize import ANONYMOUS_DAY, scrubber
 from .history import cleaning_steps
+
+_SPREAD_HOLES = (
+    "Where one channel has no samples, the cleaning or the montage leaves none in the channels "
+    "that depend on it. To keep those, mark it bad and decompose again."
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,9 @@ class Outgoing:
             self.steps.append(f"montage {options.montage.name}")
         if any(self.bands):
             self.steps.append(f"filtered {max(self.bands, key=bool)}")
+        self.notices += self._filter_notices()
+        if options.cleaned and snapshot.cleaning.removed:
+            self.notices += snapshot.cleaning_notices()
         self.annotations = self._choose_annotations(snapshot)
         offset = timedelta(seconds=self.first / self.sfreq)
         self.start = recording.start + offset if recording.start else None
@@ -92,7 +100,10 @@ class Outgoing:
 
     def stream(self, progress: Progress) -> Iterator[tuple[int, Floats]]:
         for first, last in progress.each(blocks(0, self.n_samples, self.recording.block_length())):
-            yield first, self.read(first, last)
+            block = self.read(first, last)
+            if _SPREAD_HOLES not in self.notices and self._has_spread_holes(block, first):
+                self.notices.append(_SPREAD_HOLES)
+            yield first, block
 
     def read_slow(self, row: int, first: int, last: int) -> Floats:
         """Return an unchanged slow channel's own samples, for a span at the common rate."""
@@ -116,6 +127,26 @@ class Outgoing:
         texts = [note.text for note in self.annotations if not note.text.isdigit()]
         odd_labels = [channel.label for channel in self.channels if channel.type == "misc"]
         return list(dict.fromkeys([*texts, *odd_labels]))
+
+    def _has_spread_holes(self, block: Floats, first: int) -> bool:
+        if not np.isnan(block.sum()):
+            return False
+        mixed = [row for row in range(len(block)) if self._signal.is_mixed(row)]
+        begin = self.first + first
+        recorded = ~np.isnan(self.recording.read_samples(begin, begin + block.shape[1]))
+        brain = [index for index, channel in enumerate(self.recording.channels) if channel.is_brain]
+        return bool((np.isnan(block[mixed]).any(axis=0) & recorded[brain].any(axis=0)).any())
+
+    def _filter_notices(self) -> list[str]:
+        band, notices = self.options.band, []
+        if band.at_rate(self.sfreq) != band:
+            notices.append(
+                f"Cut-offs of {self.sfreq / 2:g} Hz or more do not apply at this rate, and "
+                "were left out."
+            )
+        if band and (others := [channel.name for channel in self.channels if not channel.is_brain]):
+            notices.append(f"Only brain channels are filtered, and so not {listed(others)}.")
+        return notices
 
     def _choose_channels(self, snapshot: Snapshot) -> tuple[list[Channel], Floats]:
         montage = self.options.montage
@@ -167,6 +198,10 @@ class Outgoing:
         gap_ends = {round(gap.stop * self.sfreq) - self.first for gap in self.recording.gaps}
         marked = {round(note.onset * self.sfreq) for note in kept if note.text == BREAK_MARK}
         breaks = breaks_within(self.recording, self.first, self.first + self.n_samples)
+        if set(breaks) - gap_ends:
+            self.notices.append(
+                f"Its epochs or pieces are written as one signal, joined at {BREAK_MARK} marks."
+            )
         kept += [
             Annotation(at / self.sfreq, 0.0, BREAK_MARK) for at in set(breaks) - gap_ends - marked
         ]
@@ -188,4 +223,6 @@ def _of_trace(name: str, electrodes: Sequence[Channel]) -> Channel:
     if name == active.name:
         return active
     bad = any(channel.bad for channel in electrodes)
+    if len(electrodes) == 1 and name.startswith(f"{active.name}-"):
+        return replace(active, name=name, label=name)
     return Channel(name, name, active.type, active.unit, active.sfreq, bipolar=True, bad=bad)

@@ -16,12 +16,16 @@ from .state import SUGGESTION, Decision, Judged, Origin, Run, State
 
 @dataclass(frozen=True, eq=False)
 class AddRuns(Edit):
-    """The first becomes the active one."""
-
     runs: tuple[Run, ...]
+    activate: bool = True
+    """Whether the first becomes the one that cleans."""
 
     def applied_to(self, state: State) -> State:
-        return replace(state, runs=state.runs + self.runs, active=len(state.runs))
+        return replace(
+            state,
+            runs=state.runs + self.runs,
+            active=len(state.runs) if self.activate else state.active,
+        )
 
     @property
     def title(self) -> str:

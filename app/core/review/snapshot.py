@@ -10,6 +10,7 @@ from ..dsp.montages import Derivation, Montage, derive
 from ..ica.excerpt import FitSource
 from ..recording.model import Channel
 from ..recording.recording import Recording
+from ..wording import listed
 from .annotations import AnnotationIndex
 from .cleaning import Cleaning
 from .state import State
@@ -46,6 +47,17 @@ class Snapshot:
             if channel.is_brain
             and (index in self.state.interpolated or not (channel.bad or index in left_out))
         ]
+
+    def cleaning_notices(self) -> list[str]:
+        run = self.state.run
+        bad = [
+            self.channels[i].name for i in (run.first.picks if run else ()) if self.channels[i].bad
+        ]
+        notice = (
+            f"Marked bad, but part of the decomposition: {listed(bad)}. Rejected components carry "
+            "such faults into the other channels; decompose again."
+        )
+        return [notice] if bad else []
 
     def fit_source(self) -> FitSource:
         bad_spans = self.annotations().bad_spans

@@ -69,6 +69,7 @@ class DisplayCommands:
                 lambda: session.recording.start,
                 lambda: session.view.clock_time,
             ),
+            Action("edit_montages", "Edit montages…", self._edit_montages),
             Action(
                 "calibrate", "Calibrate the screen…", lambda: Calibration(session, self._traces)
             ),
@@ -172,10 +173,10 @@ class DisplayCommands:
             )
             for key, montage in enumerate(self._all_montages(), _FIRST_MONTAGE_KEY)
         ]
-        edit = Option(
-            "Edit montages…", lambda: MontageEditor(self._window, self._session, self.use_montage)
-        )
-        return [*options, None, edit]
+        return [*options, None, Option("Edit montages…", self._edit_montages)]
+
+    def _edit_montages(self) -> None:
+        MontageEditor(self._window, self._session, self.use_montage)
 
     def _cycle_montage(self, step: int) -> None:
         possible = [montage for montage in self._all_montages() if not self._obstacle(montage)]

@@ -20,6 +20,7 @@ from ...core.review.requests import loaded_positions
 from ...core.wording import counted
 from .actions import Action, Choice, Entry, Option
 from .dialogs import ask_for_folder, ask_to_open, ask_to_save
+from .fitting import is_idle
 from .session import Message, Session
 
 _POSITION_KINDS = "Positions (*.locs *.loc *.ced *.sfp *.elc *.bvef *.tsv *.csv)"
@@ -167,7 +168,10 @@ class FileCommands:
             problem = f"The review of {log.recording.name} is open in another window."
             log.detach()
         self._saved_edits = list(log.edits) if problem else None
+        was_fitting = not is_idle(session)
         session.open(log)
+        if was_fitting:
+            session.say("The decomposition of the recording before was cancelled.")
         if log.recording.path:
             session.settings.add_recent(log.recording.path)
             session.attempt(session.settings.save)

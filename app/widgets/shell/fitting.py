@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from ...core.analyses.comparison import beside_active
 from ...core.errors import LoupeError
 from ...core.ica.recipe import Recipe
 from ...core.jobs import Progress
@@ -112,6 +113,11 @@ def _step(session: Session, step: int) -> None:
 
 
 def _add(session: Session, edit: AddRuns) -> None:
+    if len(edit.runs) > 1:
+        edit = beside_active(session.snapshot.state, edit)
+    if not edit.runs:
+        session.say("The review already holds these decompositions.")
+        return
     had_rejections = bool(session.snapshot.cleaning.removed)
     try:
         session.log.apply(edit)
@@ -120,6 +126,10 @@ def _add(session: Session, edit: AddRuns) -> None:
         session.said.emit(Message(str(error), True, ("Try again", partial(_add, session, edit))))
         return
     notices = [*(f"{_outcome(run)}." for run in edit.runs), *edit.runs[0].notices]
-    if had_rejections:
-        notices.append("The new components now do the cleaning; Analyse can carry the labels over.")
+    if had_rejections and edit.activate:
+        notices.insert(
+            0,
+            "The earlier rejections no longer apply: pick their decomposition in the "
+            "toolbar, or carry its labels over.",
+        )
     session.say(" ".join(notices))

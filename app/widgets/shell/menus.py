@@ -1,5 +1,6 @@
 """Which commands stand in which menu."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -91,6 +92,10 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
     def titled(verb: str, edit: Edit | None) -> str:
         return f"{verb} {edit.title}" if edit else verb
 
+    def step(verb: str, edit: Edit | None, move: Callable[[], bool]) -> None:
+        if move():
+            session.say(f"{titled(verb, edit)}.")
+
     def escape() -> None:
         if session.jobs.shown():
             window.status.cancel_job()
@@ -103,7 +108,7 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
         Action(
             "undo",
             lambda: titled("Undo", session.log.undoable if session.is_open else None),
-            lambda: session.log.undo(),
+            lambda: step("Undid", session.log.undoable, session.log.undo),
             ("Ctrl+Z",),
             lambda: session.log.undoable,
             icon="arrow-u-up-left",
@@ -111,7 +116,7 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
         Action(
             "redo",
             lambda: titled("Redo", session.log.redoable if session.is_open else None),
-            lambda: session.log.redo(),
+            lambda: step("Redid", session.log.redoable, session.log.redo),
             ("Ctrl+Shift+Z", "Ctrl+Y"),
             lambda: session.log.redoable,
             icon="arrow-u-up-right",

@@ -209,6 +209,8 @@ class Session(QObject):
             self.view = replace(view, annotation=None)
         if before.channels is not self.snapshot.channels or self.run is not run:
             self._fall_back_to_recorded()
+        for notice in set(self.snapshot.cleaning_notices()) - set(before.cleaning_notices()):
+            self.said.emit(Message(notice, is_error=True))
         self._announce(earlier)
         if self.view is not view:
             self.view_changed.emit()

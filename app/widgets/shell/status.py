@@ -43,7 +43,12 @@ class Status(QStatusBar):
         session = self._session
         fitted = session.run.notices if session.run else ()
         montage = session.snapshot.derivation(session.view.montage).notice
-        return [*session.recording.notices_so_far, *fitted, *filter(None, [montage])]
+        return [
+            *session.recording.notices_so_far,
+            *fitted,
+            *session.snapshot.cleaning_notices(),
+            *filter(None, [montage]),
+        ]
 
     def show_notices(self) -> None:
         dialog = having(QDialog(self.window()), windowTitle="Notices")

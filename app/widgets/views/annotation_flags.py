@@ -49,7 +49,7 @@ def lay_out_flags(
 
 
 def flag_at(flags: Sequence[Flag], point: QPointF) -> tuple[Annotation, str] | None:
-    """Return the annotation under a point of the strip, and the part: start, stop or body."""
+    """Return the annotation under a point of the strip, and the part: start, stop, flag or span."""
     x = point.x()
     for note, box, _ in reversed(flags):
         if note.duration and abs(x - box.right()) <= _GRIP and x > box.center().x():
@@ -58,9 +58,9 @@ def flag_at(flags: Sequence[Flag], point: QPointF) -> tuple[Annotation, str] | N
             return note, "start"
     for note, box, room in reversed(flags):
         if room.left() <= x <= room.right() or abs(x - box.left()) <= _GRIP:
-            return note, "body"
+            return note, "flag"
     around = [flag for flag in flags if flag.box.left() <= x <= flag.box.right()]
-    return (min(around, key=lambda flag: flag.box.width()).annotation, "body") if around else None
+    return (min(around, key=lambda flag: flag.box.width()).annotation, "span") if around else None
 
 
 def draw_flags(

@@ -124,8 +124,8 @@ class ChannelTraces(TraceView):
         elif self.session.is_open:
             hit = self._flag_at(event.position())
             shapes = Qt.CursorShape
-            grip = shapes.OpenHandCursor if hit and hit[1] == "body" else shapes.SizeHorCursor
-            self.setCursor(grip if hit else shapes.ArrowCursor)
+            grip = shapes.OpenHandCursor if hit and hit[1] == "flag" else shapes.SizeHorCursor
+            self.setCursor(grip if hit and hit[1] != "span" else shapes.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._gesture and event.button() == Qt.MouseButton.LeftButton:

@@ -86,7 +86,12 @@ class _Create(Gesture):
         if self.dragged:
             self.view.text_requested.emit(self._draft(), None)
         else:
-            self.session.look(annotation=None)
+            hit = (
+                flag_at(self.view.flags(), self.origin)
+                if self.origin.y() < self.view.top_margin
+                else None
+            )
+            self.session.look(annotation=hit and hit[0])
 
 
 class _Reshape(Gesture):
@@ -101,7 +106,7 @@ class _Reshape(Gesture):
         note, time = self._note, self.snapped(self.view.time_at(self.point.x()))
         if not self.dragged:
             return note
-        if self._part == "body":
+        if self._part == "flag":
             shift = time - self.snapped(self.view.time_at(self.origin.x()))
             return replace(note, onset=max(note.onset + shift, 0.0))
         start, stop = sorted((time, note.stop if self._part == "start" else note.onset))
@@ -144,7 +149,8 @@ def begin_gesture(view: "ChannelTraces", event: QMouseEvent) -> Gesture:
         return _Reorder(view, point)
     if modifiers & Qt.KeyboardModifier.ControlModifier:
         return _Create(view, point, one_channel=False)
-    if in_strip and (hit := flag_at(view.flags(), point)):
+    # Long events may fill the strip, so only their flags and ends take hold of them.
+    if in_strip and (hit := flag_at(view.flags(), point)) and hit[1] != "span":
         return _Reshape(view, point, hit[0], "stop" if shift else hit[1])
     if in_strip or shift:
         return _Create(view, point, one_channel=not in_strip)

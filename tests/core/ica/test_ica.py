@@ -197,3 +197,11 @@ def test_a_fit_that_would_not_fit_in_memory_says_so_first(monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1e5))
     with pytest.raises(LoupeError, match="GB of memory"):
         review_of(noise(5, 8000)).decompose()
+
+
+def test_an_ica_of_another_person_is_noticed(data):
+    own, other = (Review(eegloupe.load(data / f"motor/S00{n}R03.edf")) for n in (3, 1))
+    ica = own.decompose(n_components=20).to_mne()
+    assert [
+        mentions(each.load_ica(ica).notices, "far from independent") for each in (own, other)
+    ] == [False, True]

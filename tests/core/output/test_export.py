@@ -283,3 +283,45 @@ def test_a_kill_during_an_export_leaves_the_earlier_file(tmp_path):
         process.kill()
     assert process.returncode != 0
     assert target.read_text() == "earlier"
+
+
+@pytest.mark.parametrize("suffix", [".edf", ".fif"])
+def test_a_filtered_range_equals_that_range_of_the_whole_up_to_its_edges(data, tmp_path, suffix):
+    review = review_of(data / "motor/S001R03.edf")
+    whole = review.export(tmp_path / f"a{suffix}", highpass=1, lowpass=40).path
+    start = review.export(tmp_path / f"b{suffix}", highpass=1, lowpass=40, stop=1).path
+    np.testing.assert_allclose(
+        mne.io.read_raw(start).get_data(), mne.io.read_raw(whole).get_data(stop=160), atol=0.1e-6
+    )
+
+
+def test_filters_that_do_not_apply_are_named(tmp_path):
+    review = review_of(scalp_edf(tmp_path / "a.edf", names=["Cz", "EOG"]))
+    notices = review.export(tmp_path / "b.fif", highpass=1, lowpass=400).notices
+    assert mentions(notices, "50 Hz or more")
+    assert mentions(notices, "not EOG")
+
+
+def test_an_average_reference_keeps_positions_and_electrode_names_choose(tmp_path):
+    review_of(scalp_edf(tmp_path / "a.edf")).export(
+        tmp_path / "b.fif", montage="average", channels=["Cz"]
+    )
+    assert (
+        mne.io.read_raw(tmp_path / "b.fif").get_montage().get_positions()["ch_pos"]["Cz-Avg"][2]
+        > 0.08
+    )
+
+
+def test_faults_that_the_cleaning_spreads_are_named(tmp_path):
+    signal = noise(3, 3000)
+    signal[0, 1000:1100] = np.nan
+    review = review_of(raw_of(signal))
+    review.decompose()
+    assert not mentions(review.export(tmp_path / "a.csv").notices, "depend on it")
+    with pytest.raises(LoupeError, match="no list of components"):
+        review.reject([False, True, False])
+    review.reject([0])
+    review.mark_bad(["Cz"])
+    notices = review.export(tmp_path / "b.csv").notices
+    assert mentions(notices, "depend on it")
+    assert mentions(notices, "part of the decomposition: Cz")

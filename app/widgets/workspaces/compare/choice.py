@@ -84,7 +84,8 @@ class PairChoice(QObject):
 
     def _show(self, runs: dict[str, Run], piece: int, matches: Matches) -> None:
         self.runs, self.piece, self.matches, self.problem = runs, piece, matches, ""
-        first, second, *_ = runs
+        first, *others = runs
+        second = min(others, key=lambda name: runs[name].first.method == runs[first].first.method)
         self.look_at(self.names if set(self.names) <= set(runs) else (first, second), self.basis)
 
     def _refuse(self, error: Exception) -> None:
