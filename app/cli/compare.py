@@ -16,6 +16,7 @@ from ..core.review.annotation_import import import_annotations
 from ..core.review.component_requests import decomposed
 from ..core.review.edits import SetBad
 from ..core.review.log import Log
+from .flags import add_folder
 from .opening import add_import_details, import_options, names
 from .recipes import add_recipe, protocol_of
 from .terminal import shown_progress, tell
@@ -24,8 +25,7 @@ from .terminal import shown_progress, tell
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", metavar="FILE", nargs="+", help="recordings")
-    add("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder for the tables")
-    add("--force", action="store_true", help="replace tables that exist")
+    add_folder(parser)
     add("--hypnograms", nargs="+", type=Path, metavar="F", help="one for each recording, in order")
     add("--channels", type=names, metavar="A,B", help="decompose only these")
     add_recipe(parser, scope="the study protocol", repeats="10")

@@ -20,6 +20,14 @@ def add_target(parser: ArgumentParser, suffixes: Iterable[str] = FORMATS) -> Non
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
 
+def add_folder(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-o", "--output", required=True, type=Path, metavar="DIR", help="the folder for the results"
+    )
+    add("--force", action="store_true", help="replace files that exist")
+
+
 def add_export(parser: ArgumentParser) -> None:
     add_target(parser)
     add = parser.add_argument_group("what is written").add_argument

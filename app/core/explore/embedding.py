@@ -1,12 +1,14 @@
 """Placing items on a 2D map, so that similar ones lie together."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..recording.spans import blocks
+from .neighbours import nearest
 
 METHODS = ("tsne", "pca")
 _PERPLEXITY = 40.0
@@ -14,7 +16,7 @@ _EARLY_ITERATIONS = 125
 _ITERATIONS = 375
 _FEWEST_FOR_TSNE = 6
 _MOST_SIGNED_AXES = 24
-_BLOCK_VALUES = 1 << 22
+_PLACING_NEIGHBOURS = 5
 
 
 def embed(
@@ -23,6 +25,7 @@ def embed(
     method: str = "tsne",
     signed_columns: int = 0,
     seed: int = 0,
+    perplexity: float = _PERPLEXITY,
     progress: Progress | None = None,
 ) -> Floats:
     """Return n × 2 positions. The sign of each row's first ``signed_columns`` is ignored."""
@@ -33,13 +36,53 @@ def embed(
         raise LoupeError(f"The features have the shape {rows.shape}; give items × features.")
     if not np.isfinite(rows).all():
         raise LoupeError("The features hold NaN or infinity; leave those items out first.")
+    if method == "pca" and not signed_columns:
+        return _principal_plane(rows, 0)
     # Twins would be pushed apart by t-SNE, so each is placed once.
     distinct, twin_of = np.unique(_oriented(rows, signed_columns), axis=0, return_inverse=True)
     distinct = distinct / max(float(np.abs(distinct).max()), 1e-300)
     positions = _principal_plane(distinct, signed_columns)
     if method == "tsne" and len(distinct) >= _FEWEST_FOR_TSNE:
-        positions = _tsne(distinct, signed_columns, positions, seed, progress or Progress())
+        positions = _tsne(
+            distinct, signed_columns, positions, seed, perplexity, progress or Progress()
+        )
     return positions[twin_of.ravel()]
+
+
+def placed(
+    features: Floats,
+    known: Floats,
+    positions: Floats,
+    *,
+    signed_columns: int = 0,
+    progress: Progress | None = None,
+) -> Floats:
+    """Put new items on the map of the ``known`` ones, which stays as it is."""
+    indices, distances = nearest(
+        features, known, _PLACING_NEIGHBOURS, signed=signed_columns, progress=progress
+    )
+    around = positions[indices]
+    # Neighbours may lie in two clusters, and their mean would then fall into the void between.
+    apart = np.linalg.norm(around[:, :, None] - around[:, None], axis=-1)
+    weights = 1 / np.maximum(distances, 1e-9)
+    rows = np.arange(len(features))
+    from_central = apart[rows, (apart * weights[:, None]).sum(axis=2).argmin(axis=1)]
+    weights *= from_central <= np.median(from_central, axis=1, keepdims=True)
+    return (around * weights[..., None]).sum(axis=1) / weights.sum(axis=1, keepdims=True)
+
+
+class PrincipalAxes(NamedTuple):
+    loadings: Floats
+    """Features × axes. The first two span the PCA map."""
+    shares: Floats
+    """Of the variance, on each axis."""
+
+
+def principal_axes(rows: Floats) -> PrincipalAxes:
+    centred = rows - rows.mean(axis=0)
+    variances, axes = (each[..., ::-1] for each in np.linalg.eigh(centred.T @ centred))
+    signs = np.sign(axes[np.abs(axes).argmax(axis=0), range(len(axes))])
+    return PrincipalAxes(axes * signs, variances.clip(0) / max(variances.sum(), 1e-300))
 
 
 def _oriented(rows: Floats, signed: int) -> Floats:
@@ -54,9 +97,7 @@ def _oriented(rows: Floats, signed: int) -> Floats:
 def _principal_plane(rows: Floats, signed: int) -> Floats:
     if signed:
         rows = np.hstack([_sign_free(rows[:, :signed]), rows[:, signed:]])
-    centred = rows - rows.mean(axis=0)
-    axes = np.linalg.eigh(centred.T @ centred)[1][:, ::-1][:, :2]
-    plane = centred @ (axes * np.sign(axes[np.abs(axes).argmax(axis=0), range(axes.shape[1])]))
+    plane = (rows - rows.mean(axis=0)) @ principal_axes(rows).loadings[:, :2]
     return np.pad(plane, ((0, 0), (0, 2 - plane.shape[1])))
 
 
@@ -69,33 +110,16 @@ def _sign_free(rows: Floats) -> Floats:
     return products / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
 
 
-def nearest_neighbours(
-    rows: Floats, signed: int, count: int, progress: Progress
-) -> tuple[Ints, Floats]:
-    """Return exact neighbours by min(‖a − b‖, ‖a + b‖) over the signed columns, in blocks."""
-    either, fixed = rows[:, :signed], rows[:, signed:] - rows[:, signed:].mean(axis=0)
-    squares = (either**2).sum(axis=1) + (fixed**2).sum(axis=1)
-    indices, distances = np.empty((len(rows), count), int), np.empty((len(rows), count))
-    for first, last in progress.each(blocks(0, len(rows), _BLOCK_VALUES // len(rows))):
-        products = np.abs(either[first:last] @ either.T) + fixed[first:last] @ fixed.T
-        block = squares[first:last, None] + squares - 2 * products
-        block[np.arange(last - first), np.arange(first, last)] = np.inf
-        nearest = np.argpartition(block, count - 1, axis=1)[:, :count]
-        found = np.take_along_axis(block, nearest, axis=1)
-        order = found.argsort(axis=1)
-        indices[first:last] = np.take_along_axis(nearest, order, axis=1)
-        distances[first:last] = np.sqrt(np.maximum(np.take_along_axis(found, order, axis=1), 0))
-    return indices, distances
-
-
-def _tsne(rows: Floats, signed: int, start: Floats, seed: int, progress: Progress) -> Floats:
+def _tsne(
+    rows: Floats, signed: int, start: Floats, seed: int, perplexity: float, progress: Progress
+) -> Floats:
     from openTSNE import TSNEEmbedding
     from openTSNE.affinity import PerplexityBasedNN
     from openTSNE.nearest_neighbors import PrecomputedNeighbors
 
-    perplexity = min(_PERPLEXITY, max((len(rows) - 1) / 9, 1.5))
+    perplexity = min(perplexity, max((len(rows) - 1) / 9, 1.5))
     count = min(int(3 * perplexity), len(rows) - 1)
-    neighbours = nearest_neighbours(rows, signed, count, progress.part(0.0, 0.2))
+    neighbours = nearest(rows, None, count, signed=signed, progress=progress.part(0.0, 0.2))
     affinities = PerplexityBasedNN(
         knn_index=PrecomputedNeighbors(*neighbours), perplexity=perplexity
     )

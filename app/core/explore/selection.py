@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,8 @@ class Selection:
     @classmethod
     def of(cls, items: Iterable[int]) -> "Selection":
         """Select many, with the lowest as the current one."""
-        return cls(tuple(sorted({int(item) for item in items}, reverse=True)))
+        chosen = items if isinstance(items, np.ndarray) else np.fromiter(items, int)
+        return cls(tuple(np.unique(chosen)[::-1].tolist()))
 
     @property
     def current(self) -> int | None:
@@ -38,11 +39,14 @@ class Selection:
         return Selection(tuple(dict.fromkeys((*self.items, *other.items))))
 
 
-def inside_polygon(points: Floats, polygon: Floats) -> list[int]:
+def inside_polygon(points: Floats, polygon: Floats) -> Ints:
     """Return which of n × 2 points a lasso encloses, by the even-odd rule."""
-    x, y = points.T
-    inside = np.zeros(len(points), bool)
-    for (x1, y1), (x2, y2) in zip(polygon, np.roll(polygon, 1, axis=0), strict=True):
+    # In order of height, each edge need only meet the points beside it.
+    order = np.argsort(points[:, 1])
+    x, y = points[order, 0], points[order, 1]
+    inside, stops = np.zeros(len(points), bool), np.searchsorted(y, polygon[:, 1]).tolist()
+    for index, (x1, y1) in enumerate(polygon.tolist()):
+        (x2, y2), beside = polygon[index - 1], slice(*sorted((stops[index], stops[index - 1])))
         if y1 != y2:
-            inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (x2 - x1) * (y - y1) / (y2 - y1))
-    return np.flatnonzero(inside).tolist()
+            inside[beside] ^= x[beside] < x1 + (x2 - x1) / (y2 - y1) * (y[beside] - y1)
+    return np.sort(order[inside])

@@ -10,18 +10,18 @@ from ..jobs import Progress
 from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
 from ..simulate.night import simulate_night
-from ..simulate.simulation import Simulation
+from ..simulate.simulation import Simulated
 from .export import check_targets, export
 from .outgoing import ExportOptions
 
-KINDS: dict[str, Callable[..., Simulation]] = {
+KINDS: dict[str, Callable[..., Simulated]] = {
     "artifacts": simulate_artifacts,
     "night": simulate_night,
 }
 
 
 def write_simulation(
-    simulation: Simulation, path: Path, progress: Progress, *, overwrite: bool
+    simulation: Simulated, path: Path, progress: Progress, *, overwrite: bool
 ) -> list[Path]:
     recording, truth = simulation.recording(), path.with_name(f"{path.stem}_truth.npz")
     check_targets(recording, [truth], overwrite=overwrite)

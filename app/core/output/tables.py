@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..atomic import staged
+from ..explore.items import ItemSet
 from ..recording.model import Annotation
 from ..recording.text import guarded
 
@@ -24,6 +25,11 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[objec
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with staged(path) as draft:
         write_rows(draft, columns, rows)
+
+
+def write_items(path: Path, items: ItemSet) -> None:
+    table = items.table()
+    write_table(path, list(table), zip(*table.values(), strict=True))
 
 
 def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None:

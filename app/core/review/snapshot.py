@@ -28,6 +28,11 @@ class Snapshot:
     def channels(self) -> tuple[Channel, ...]:
         return self.state.channels
 
+    def signal_key(self) -> tuple[object, ...]:
+        """Equal for two snapshots in which an analysis would meet the same signal."""
+        bad_spans = self.annotations().bad_spans
+        return self.recording, self.cleaning, self.channels, self.usable_channels(), bad_spans
+
     def derived(self, matrix: Floats, bands: Sequence[Band] = (), *, cleaned: bool) -> Derived:
         """Return the signals that ``matrix`` makes of the raw or of the cleaned channels."""
         if cleaned and self.cleaning.matrix is not None:

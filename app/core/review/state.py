@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ PERSON = "person"
 SUGGESTION = "suggestion"
 IMPORT = "import"
 MATCH = "match"
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ class State:
     """Names of traces, which in a montage are not those of channels."""
     orders: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """For each montage that the user rearranged, its traces from the top."""
+    analyses: tuple[object, ...] = ()
+    """The settings and decisions of each analysis, at most one of a type."""
 
     @property
     def run(self) -> Run | None:
@@ -126,3 +130,10 @@ class State:
 
     def with_run(self, run: Run) -> "State":
         return replace(self, runs=(*self.runs[: self.active], run, *self.runs[self.active + 1 :]))
+
+    def analysis(self, kind: type[Kept]) -> Kept | None:
+        return next((each for each in self.analyses if isinstance(each, kind)), None)
+
+    def with_analysis(self, kept: object) -> "State":
+        others = (each for each in self.analyses if type(each) is not type(kept))
+        return replace(self, analyses=(*others, kept))

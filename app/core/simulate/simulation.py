@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from ..recording.recording import Recording
 from ..recording.source import ArraySource, Header, Run, StoredChannel
 
 _DURATIONS = (10.0, 3600.0)
+
+
+class Simulated(Protocol):
+    def recording(self) -> Recording: ...
+
+    def write_truth(self, path: Path) -> None: ...
 
 
 class Part(NamedTuple):
