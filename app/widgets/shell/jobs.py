@@ -22,6 +22,7 @@ class Job:
     on_done: Callable[[Any], None]
     on_error: Callable[[Exception], object]
     delay: float
+    on_cancel: Callable[[], object] | None
     fraction: float = 0.0
     activity: str = ""
     progress: Progress = field(init=False)
@@ -56,9 +57,13 @@ class Jobs(QObject):
         title: str | None = None,
         on_error: Callable[[Exception], object] | None = None,
         delay: float = 0.0,
+        on_cancel: Callable[[], object] | None = None,
     ) -> None:
+        """``on_cancel`` is not called if another job has taken this one's place."""
         self.cancel(key)
-        self._waiting[key] = Job(key, title, work, on_done, on_error or self.failed.emit, delay)
+        self._waiting[key] = Job(
+            key, title, work, on_done, on_error or self.failed.emit, delay, on_cancel
+        )
         self._start_waiting(key)
 
     def cancel(self, key: str) -> None:
@@ -110,6 +115,8 @@ class Jobs(QObject):
         if job.title:
             self.changed.emit()
         if job.progress.cancelled or isinstance(error, Cancelled):
+            if job.on_cancel and not self.is_running(job.key):
+                job.on_cancel()
             return
         try:
             if error is not None:

@@ -22,6 +22,7 @@ from ...core.review.snapshot import Snapshot
 from ...core.review.state import Judged, Run
 from .error_log import log_path
 from .jobs import Jobs
+from .picks import Picks
 from .theme import load_theme
 
 _NO_ANNOTATIONS = AnnotationIndex()
@@ -34,13 +35,13 @@ class Message(NamedTuple):
     """A button's title, and what it does."""
 
 
-class Session(QObject):
+class Session(Picks):
+    """Its own picks are those among the components."""
+
     opened = Signal()
     review_changed = Signal()
     """Also when a recording opens, its annotations are read, or the page enters another piece."""
     view_changed = Signal()
-    selection_changed = Signal()
-    hover_changed = Signal()
     theme_changed = Signal()
     said = Signal(object)
 
@@ -49,8 +50,6 @@ class Session(QObject):
         self.settings = Settings()
         self.theme = load_theme(self.settings.get("theme", "light"))
         self.view = self.settings.view()
-        self.selection = Selection()
-        self.hovered: int | None = None
         self.jobs = Jobs(self)
         self.jobs.failed.connect(self.report)
         self._log: Log | None = None
@@ -161,17 +160,6 @@ class Session(QObject):
 
     def go_to(self, time: float) -> None:
         self.look(self.view.around(time, self.recording.duration))
-
-    def select(self, selection: Selection) -> None:
-        self.hover(None)  # Keys act on the selection, so a preview must not stand in for it.
-        if selection != self.selection:
-            self.selection = selection
-            self.selection_changed.emit()
-
-    def hover(self, item: int | None) -> None:
-        if item != self.hovered:
-            self.hovered = item
-            self.hover_changed.emit()
 
     def set_theme(self, name: str) -> None:
         self.theme = load_theme(name)

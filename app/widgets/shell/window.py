@@ -26,7 +26,11 @@ from .toolbars import Toolbars
 from .welcome import welcome_page
 from .workspace import DockPage, Workspace
 
-_WORKSPACES = (ReadWorkspace, ComponentsWorkspace, CompareWorkspace)
+_WORKSPACES = (
+    ReadWorkspace,
+    ComponentsWorkspace,
+    CompareWorkspace,
+)
 _BREATH_MS = 80
 _TITLE_BAR = 32
 
@@ -48,6 +52,7 @@ class MainWindow(QMainWindow):
         self.traces, self.overview = ChannelTraces(session), Overview(session)
         self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
         self.workspace: Workspace = self.workspaces[0]
+        self.workspace.is_shown = True
         self._awaiting_first_page = self.is_warm = False
 
         self._pages = QStackedWidget()
@@ -69,6 +74,7 @@ class MainWindow(QMainWindow):
         self.traces.painted.connect(self._after_first_page, Qt.ConnectionType.QueuedConnection)
         for workspace in self.workspaces:
             workspace.page_changed.connect(self._show_page)
+            workspace.demo_requested.connect(self.files.open_demo)
         self.commands.refresh()
         self._restore_size()
         if session.settings.notice:
@@ -80,7 +86,8 @@ class MainWindow(QMainWindow):
         return page if isinstance(page, DockPage) else None
 
     def show_workspace(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+        self.workspace.is_shown = False
+        self.workspace, workspace.is_shown = workspace, True
         self.session.look(scoring=False)
         self._show_page()
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from .actions import Actions, Menus
-from .controls import column, having, label, panel, row
+from .controls import column, having, label, panel, push_button, row
 from .session import Session
 
 _STAGGER_MS = 45
@@ -87,6 +87,8 @@ class DockPage(QMainWindow):
 
 class Workspace(QObject):
     page_changed = Signal()
+    demo_requested = Signal(str)
+    """With the kind of simulation."""
     title = ""
     compact_overview = False
 
@@ -95,6 +97,7 @@ class Workspace(QObject):
     ) -> None:
         super().__init__(window)
         self.window, self.session, self.actions, self.traces = window, session, actions, traces
+        self.is_shown = False
 
     def menus(self) -> Menus:
         """Return the commands that are in force while this workspace is shown."""
@@ -110,6 +113,11 @@ class Workspace(QObject):
 
     def page(self) -> DockPage:
         raise NotImplementedError
+
+    def demo_button(self, kind: str) -> QWidget:
+        return push_button(
+            "Try it on a simulation", partial(self.demo_requested.emit, kind), "flat"
+        )
 
     def warmed_up(self) -> None:
         """The plotting library is loaded, so panels that need it are now cheap to build."""

@@ -11,6 +11,11 @@ from ...core.arrays import Floats
 # ColorBrewer's RdBu, and viridis: both stay ordered for colour-blind readers.
 DIVERGING = ("#1B5A9C", "#4393C3", "#A7D0E4", "#F7F7F5", "#F7B799", "#D6604D", "#A51429")
 SEQUENTIAL = ("#440154", "#443A83", "#31688E", "#21908D", "#35B779", "#8FD744", "#FDE725")
+# Okabe and Ito's, then some of Paul Tol's. All show on both themes.
+_SERIES = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#AA4499", "#999933", "#44AA99", "#CC6677", "#7A68C9", "#A6761D"),
+)
 
 
 @cache
@@ -29,3 +34,8 @@ def colour_image(values: Floats, anchors: Sequence[str]) -> QImage:
     pixels[np.isnan(values)] = 0
     height, width = values.shape
     return QImage(pixels.tobytes(), width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+def series_colour(index: int) -> str:
+    """For clusters, recordings and other things whose colours mean only that they differ."""
+    return _SERIES[index % len(_SERIES)]

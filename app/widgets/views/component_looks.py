@@ -1,6 +1,7 @@
 """How a decomposition's components look, the same in every panel."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 from ...core.dsp.scalp import scalp_layout
 from ...core.ica.decomposition import Decomposition
@@ -8,8 +9,23 @@ from ...core.recording.model import Channel
 from ...core.recording.units import Unit, display_unit
 from ...core.review.state import Judged
 from ..shell.theme import class_colour
-from .item_map import Look
+from .map_points import Looks
 from .topomap import ScalpMap
+
+
+class Look(NamedTuple):
+    """How one component is drawn."""
+
+    label: str
+    colour: str
+    decided: bool
+    rejected: bool
+    stability: float | None
+
+
+def map_looks(judged: Judged) -> Looks:
+    labels, _, decided, rejected, _ = zip(*looks(judged), strict=True)
+    return Looks.of(labels, class_colour, decided, rejected)
 
 
 def looks(judged: Judged) -> list[Look]:

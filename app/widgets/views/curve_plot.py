@@ -1,23 +1,25 @@
 """A small plot of curves with labelled axes."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import zip_longest
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtWidgets import QLabel, QWidget
 
 from ...core.arrays import Floats
 from ...core.dsp.spectra import decibels
 from ...core.recording.model import Span
 from ...core.recording.units import Unit
-from ..shell.controls import column, label, row
+from ..shell.controls import column, having, label, plain_tip, row
 from ..shell.session import Session
 from ..shell.theme import faded, font
 from .plot_saving import offer_saving
 
 _HIGHEST_SHOWN = 100.0
+_SAMPLES = {"line": "—", "thin": "—", "dashed": "- -", "dots": "•"}
 
 
 class Curve(NamedTuple):
@@ -26,6 +28,10 @@ class Curve(NamedTuple):
     colour: str
     filled: bool = False
     name: str = ""
+    """For the legend."""
+    style: Literal["line", "thin", "dashed", "dots"] = "line"
+    lower: Floats | None = None
+    """With it, the curve is the band from here to ``y``."""
 
 
 class _Axis(pg.AxisItem):
@@ -45,16 +51,17 @@ class _Axis(pg.AxisItem):
 
 class CurvePlot(QWidget):
     clicked = Signal(float)
+    span_dragged = Signal(object)
 
     def __init__(self, session: Session, name: str) -> None:
         super().__init__()
         self._session = session
         self.curves: Sequence[Curve] = ()
         self.title = label(name, "muted")
-        self._legend = [label(), label()]
-        for text in (self.title, *self._legend):
-            text.setFont(font(11))
-            text.setMinimumWidth(1)
+        self.title.setFont(font(11))
+        self.title.setMinimumWidth(1)
+        self._legend: list[QLabel] = []
+        self._heading = row(self.title, None)
         self._plot = pg.PlotWidget(
             background=None,
             enableMenu=False,
@@ -65,37 +72,67 @@ class CurvePlot(QWidget):
         self._plot.hideButtons()
         self._plot.setMinimumSize(120, 50)
         self._plot.scene().sigMouseClicked.connect(self._on_click)
-        self._items = [self._plot.plot(antialias=True, connect="finite") for _ in self._legend]
+        self._items: list[Any] = []
+        self._rules: list[Any] = []
         self._region = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
         self._plot.addItem(self._region, ignoreBounds=True)
         self._region.hide()
+        self._region.sigRegionChangeFinished.connect(
+            lambda region: self.span_dragged.emit(Span(*region.getRegion()))
+        )
         self.setAccessibleName(name)
-        self.setLayout(column(row(self.title, None, *self._legend), self._plot, spacing=0))
+        self.setLayout(column(self._heading, self._plot, spacing=0))
         self.layout().setStretch(1, 1)  # type: ignore[union-attr]
         offer_saving(self, session)
         session.theme_changed.connect(self._restyle)
         self._restyle()
 
-    def show_curves(self, curves: Sequence[Curve], title: str, x_unit: str) -> None:
+    def show_curves(
+        self,
+        curves: Sequence[Curve],
+        title: str,
+        x_unit: str,
+        *,
+        x_range: tuple[float, float] | None = None,
+        y_range: tuple[float, float] | None = None,
+        square: bool = False,
+    ) -> None:
+        """The title names the upright axis. With ``square``, a circle stays round."""
         self.curves = curves = [curve for curve in curves if np.isfinite(curve.y).any()]
         self.title.setText(title)
+        self.title.setToolTip(plain_tip(title))
         self._plot.getAxis("bottom").unit = x_unit
-        lowest = min((float(np.nanmin(curve.y)) for curve in curves), default=0.0)
-        for index, (item, legend) in enumerate(zip(self._items, self._legend, strict=True)):
-            item.setVisible(index < len(curves))
-            legend.setText("")
-            if index < len(curves):
-                x, y, colour, filled, name = curves[index]
-                fill = {"fillLevel": lowest if filled else None, "brush": faded(colour, 0.18)}
-                item.setData(x, y, pen=pg.mkPen(colour, width=1.4), **fill)
-                legend.setText(f"— {name}" if name else "")
-                if name and colour not in legend.styleSheet():
-                    legend.setStyleSheet(f"color: {colour}")
+        self._plot.setAspectLocked(square)
+        heights = [each for c in curves for each in (c.y, c.lower) if each is not None]
+        lowest = min((float(np.nanmin(each)) for each in heights), default=0.0)
+        for item in self._items[len(curves) :]:
+            item.hide()
+        while len(self._items) < len(curves):
+            self._items.append(self._plot.plot(antialias=True, connect="finite"))
+        for item, curve in zip(self._items, curves, strict=False):
+            _fill(item, curve, lowest)
+        self._show_legend([curve for curve in curves if curve.name])
         if curves:
-            highest = max(float(np.nanmax(curve.y)) for curve in curves)
-            first, last = curves[0].x[[0, -1]].tolist()
-            self._plot.setXRange(first if first > last / 20 else 0, last, padding=0.01)
-            self._plot.setYRange(lowest, highest, padding=0.1)
+            highest = max(float(np.nanmax(each)) for each in heights)
+            first = min(float(np.nanmin(curve.x)) for curve in curves)
+            last = max(float(np.nanmax(curve.x)) for curve in curves)
+            across = x_range or (0 if 0 < first <= last / 20 else first, last)
+            has_dots = any(curve.style == "dots" for curve in curves)
+            self._plot.setXRange(*across, padding=0.04 if has_dots else 0.01)
+            self._plot.setYRange(*(y_range or (lowest, highest)), padding=0.1)
+
+    def show_rules(self, *, x: Sequence[float] = (), y: Sequence[float] = ()) -> None:
+        """Draw dashed lines across the plot, such as a threshold or the cursor."""
+        for rule in self._rules:
+            self._plot.removeItem(rule)
+        pen = pg.mkPen(self._session.theme.muted, style=Qt.PenStyle.DashLine)
+        self._rules = [
+            pg.InfiniteLine(value, angle, pen)
+            for values, angle in ((x, 90), (y, 0))
+            for value in values
+        ]
+        for rule in self._rules:
+            self._plot.addItem(rule, ignoreBounds=True)
 
     def show_spectra(self, curves: Sequence[Curve], title: str, shown: Unit) -> None:
         """Plot powers in SI units as decibels of the display unit, up to 100 Hz."""
@@ -107,13 +144,33 @@ class CurvePlot(QWidget):
             levels.append(curve._replace(x=curve.x[inside], y=np.maximum(level, floor)))
         self.show_curves(levels, f"{title} (dB {shown.symbol}²/Hz)", "Hz")
 
-    def mark(self, span: Span) -> None:
-        self._region.setRegion(span)
-        self._region.show()
+    def mark(self, span: Span | None, *, movable: bool = False) -> None:
+        self._region.setVisible(span is not None)
+        self._region.setMovable(movable)
+        self._region.blockSignals(True)
+        self._region.setRegion(span or (0, 0))
+        self._region.blockSignals(False)
+
+    def pixel_of(self, x: float, y: float) -> tuple[QWidget, QPoint]:
+        """Return the widget that takes the mouse, and where a point of the plot is in it."""
+        place = self._plot.getViewBox().mapViewToScene(QPointF(x, y))
+        return self._plot.viewport(), self._plot.mapFromScene(place)
+
+    def _show_legend(self, curves: Sequence[Curve]) -> None:
+        while len(self._legend) < len(curves):
+            self._legend.append(having(label(), font=font(11), minimumWidth=1))
+            self._heading.addWidget(self._legend[-1])
+        for legend, curve in zip_longest(self._legend, curves):
+            legend.setVisible(curve is not None)
+            if curve:
+                legend.setText(f"{_SAMPLES[curve.style]} {curve.name}")
+                if curve.colour not in legend.styleSheet():
+                    legend.setStyleSheet(f"color: {curve.colour}")
 
     def _restyle(self) -> None:
         theme = self._session.theme
         self._region.setBrush(faded(theme.accent, 0.2))
+        self._region.setHoverBrush(faded(theme.accent, 0.28))
         for side in ("left", "bottom"):
             axis = self._plot.getAxis(side)
             axis.setPen(theme.faint)
@@ -123,3 +180,28 @@ class CurvePlot(QWidget):
 
     def _on_click(self, event: Any) -> None:
         self.clicked.emit(self._plot.getViewBox().mapSceneToView(event.scenePos()).x())
+
+
+def _fill(item: Any, curve: Curve, floor: float) -> None:
+    x, y, colour = curve.x, curve.y, curve.colour
+    dashes = Qt.PenStyle.DashLine if curve.style == "dashed" else Qt.PenStyle.SolidLine
+    pen = pg.mkPen(colour, width=1 if curve.style == "thin" else 1.4, style=dashes)
+    level: float | str | None = floor if curve.filled else None
+    if curve.lower is not None:
+        x, y, level = (
+            np.concatenate([x, x[::-1]]),
+            np.concatenate([y, curve.lower[::-1]]),
+            "enclosed",
+        )
+    item.setData(
+        x,
+        y,
+        pen=None if curve.style == "dots" else pg.mkPen(None) if curve.lower is not None else pen,
+        fillLevel=level,
+        brush=faded(colour, 0.18),
+        symbol="o" if curve.style == "dots" else None,
+        symbolSize=5,
+        symbolPen=None,
+        symbolBrush=colour,
+    )
+    item.show()

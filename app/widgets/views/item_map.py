@@ -3,20 +3,20 @@
 It paints itself, because outlines, captions and hits are all measured in screen pixels.
 """
 
-from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
     QPainter,
     QPainterPath,
-    QPainterPathStroker,
     QPaintEvent,
     QPen,
+    QPixmap,
     QPolygonF,
     QResizeEvent,
     QWheelEvent,
@@ -24,109 +24,154 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
-from ...core.explore.clustering import outline
 from ...core.explore.items import ItemSet
 from ...core.explore.selection import Selection, inside_polygon
+from ..shell.picks import Picks
 from ..shell.session import Session
 from ..shell.theme import faded, font
+from . import map_clusters as clusters
+from .map_clusters import Badge, Shape
+from .map_frame import AXES_ROOM, LEGEND_HEIGHT, draw_axes, draw_legend
+from .map_points import MOST_DETAILED, RADIUS, Looks, draw_point, draw_points
 from .paper import Align
 from .plot_saving import offer_saving
-from .polylines import polygon
 
-_RADIUS = 5.0
 _REACH = 8.0
-_HALO = 12.0
 _MARGIN = 26.0
-# A cluster is named after a class that holds this share of it.
-_PURE = 0.75
 _Button = Qt.MouseButton
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
 
-class Look(NamedTuple):
-    """How one item is drawn."""
+@dataclass(frozen=True, eq=False)
+class _Projection:
+    """The map in pixels, at one size, zoom and pan."""
 
-    label: str
-    colour: str
-    decided: bool
-    """Solid for a decision, hollow for a suggestion."""
-    rejected: bool
-    stability: float | None = None
+    positions: Floats
+    shapes: Mapping[int, Shape]
+    scale: Floats
+    offset: Floats
+
+    def of(self, points: Floats) -> Floats:
+        return points * self.scale + self.offset
+
+    @cached_property
+    def places(self) -> Floats:
+        # Column by column: NumPy is slow along an axis of two.
+        return np.array([self.positions[:, n] * self.scale[n] + self.offset[n] for n in (0, 1)]).T
+
+    @cached_property
+    def outlines(self) -> dict[int, QPainterPath]:
+        """A crowd needs none: its points show its shape."""
+        width = 12 if len(self.positions) <= MOST_DETAILED else 0
+        return {
+            c: clusters.halo(self.of(s.corners), width) for c, s in self.shapes.items() if width
+        }
 
 
 class ItemMap(QWidget):
     """Click a point or a cluster, or drag a lasso; Ctrl adds. Wheel zooms, middle button pans."""
 
-    def __init__(self, session: Session, name: str) -> None:
+    activated = Signal(int)
+    """An item was double-clicked."""
+
+    def __init__(
+        self,
+        session: Session,
+        name: str,
+        picks: Picks | None = None,
+        *,
+        clusters_first: bool = False,
+        legend: bool = False,
+    ) -> None:
+        """With ``clusters_first``, a click on a point takes its cluster, and a second the point."""
         super().__init__()
-        self._session = session
+        self._session, self._picks = session, picks or session
+        self._clusters_first, self._legend = clusters_first, legend
         self.items: ItemSet | None = None
-        self._looks: Sequence[Look] = ()
+        self.waiting_text = "Laying out the map…"
+        self._axes: tuple[str, str] | None = None
+        self._looks: Looks | None = None
+        self._shapes: Mapping[int, Shape] = {}
+        self._badges: Mapping[int, Badge] = {}
+        self._bounds: Floats = np.zeros((2, 2))
         self._zoom = 1.0
         self._pan: Floats = np.zeros(2)
-        self._outlines: dict[int, QPainterPath] | None = None
+        self._projected: _Projection | None = None
+        self._picture: QPixmap | None = None
         self._lasso: list[QPointF] = []
         self._hovered_cluster: int | None = None
         self.setAccessibleName(name)
         self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(180, 110)
         offer_saving(self, session)
-        for signal in (session.selection_changed, session.hover_changed, session.theme_changed):
-            signal.connect(self.update)
+        self._picks.hover_changed.connect(self.update)
+        for signal in (self._picks.selection_changed, session.theme_changed):
+            signal.connect(self._redraw)
 
-    def show_items(self, items: ItemSet | None) -> None:
-        self.items, self._hovered_cluster = items, None
-        self._move(1.0, np.zeros(2))
+    def show_items(self, items: ItemSet | None, axes: tuple[str, str] | None = None) -> None:
+        """``axes`` are titles, where positions have units. The same positions keep their zoom."""
+        earlier, self.items, self._axes = self.items, items, axes
+        if items is None or not len(items):
+            self.items, self._shapes = None, {}
+        elif earlier is None or earlier.positions is not items.positions:
+            self._bounds = np.array(
+                [[f(items.positions[:, n]) for n in (0, 1)] for f in (np.min, np.max)]
+            )
+            self._zoom, self._pan, self._shapes = 1.0, np.zeros(2), clusters.shapes_of(items)
+        elif earlier.clusters is not items.clusters:
+            self._shapes = clusters.shapes_of(items)
+        self._hovered_cluster = None
+        self._move(self._zoom, self._pan)
 
-    def show_looks(self, looks: Sequence[Look]) -> None:
-        self._looks = looks
-        self.update()
+    def show_looks(self, looks: Looks, badges: Mapping[int, Badge] | None = None) -> None:
+        self._looks, self._badges = looks, badges or {}
+        self._redraw()
 
     def places(self) -> Floats:
         """Return where the items are in the widget."""
-        assert self.items is not None
-        positions, size = self.items.positions, np.array([self.width(), self.height()])
-        low, high = positions.min(axis=0), positions.max(axis=0)
-        scale = (size - 2 * _MARGIN) / np.maximum(high - low, 1e-12)
-        # Stretched a little to use the room, but never so much that distances would mislead.
-        scale = np.minimum(scale, 1.6 * scale.min()) * [1, -1]
-        return (positions - (low + high) / 2) * scale * self._zoom + size / 2 + self._pan + [0, 4]
+        return self._projection().places
 
-    def outlines(self) -> dict[int, QPainterPath]:
-        if self._outlines is None:
-            assert self.items is not None
-            stroker = QPainterPathStroker()
-            stroker.setWidth(2 * _HALO)
-            stroker.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-            stroker.setCapStyle(Qt.PenCapStyle.RoundCap)
-            self._outlines, places = {}, self.places()
-            for cluster in set(self.items.clusters.tolist()) - {-1}:
-                corners = outline(places[self.items.clusters == cluster])
-                path = QPainterPath()
-                path.addPolygon(polygon(*np.vstack([corners, corners[:1] + 0.01]).T))
-                self._outlines[cluster] = stroker.createStroke(path).united(path).simplified()
-        return self._outlines
+    def badge_boxes(self) -> dict[int, QRectF]:
+        at, area = self._projection().of, self._area()
+        centres = {c: QPointF(*at(s.centre)) for c, s in self._shapes.items() if c in self._badges}
+        room = (area.width() * area.height() / max(len(centres), 1)) ** 0.5
+        return clusters.badge_boxes(centres, min(max(0.36 * room * self._zoom**0.5, 28), 56), area)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme = self._session.theme
+        theme, looks, hovered = self._session.theme, self._looks, self._picks.hovered
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(font(11))
-            if self.items is None or len(self._looks) != len(self.items):
+            _prepare(painter)
+            if self.items is None or looks is None or len(looks.kinds) != len(self.items):
                 painter.setPen(QColor(theme.muted))
-                painter.drawText(self.rect(), Align.AlignCenter, "Laying out the map…")
+                painter.drawText(self.rect(), Align.AlignCenter, self.waiting_text)
                 return
-            self._draw_clusters(painter, self.items)
-            self._draw_points(painter)
+            if len(self.items) <= MOST_DETAILED:
+                self._draw(painter, looks)
+            else:
+                painter.drawPixmap(0, 0, self._kept_picture(looks))
+            if self._hovered_cluster is not None and self._hovered_cluster in self._shapes:
+                shape = self._shapes[self._hovered_cluster]
+                width = 12 if len(self.items) <= MOST_DETAILED else 5
+                path = clusters.halo(self._projection().of(shape.corners), width)
+                colour = clusters.described(shape, looks, theme)[1]
+                clusters.draw_outline(painter, path, colour, hovered=True)
+            if hovered is not None and hovered < len(self.items):
+                draw_point(painter, self.places()[hovered], looks, hovered, theme, ring=1)
             if len(self._lasso) > 1:
                 painter.setPen(QPen(QColor(theme.accent), 1, Qt.PenStyle.DashLine))
                 painter.setBrush(faded(theme.accent, 0.1))
                 painter.drawPolygon(QPolygonF(self._lasso))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._outlines = None
+        self._move(self._zoom, self._pan)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._lasso = [event.position()]
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.items and (item := self._hit(event.position())[0]) is not None:
+            self.activated.emit(item)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = event.position()
@@ -138,9 +183,8 @@ class ItemMap(QWidget):
         elif event.buttons() & _Button.LeftButton and self._lasso:
             self._lasso.append(point)
         else:
-            item = self._item_at(point)
-            self._session.hover(item)
-            self._hovered_cluster = self._cluster_at(point) if item is None else None
+            item, self._hovered_cluster = self._hit(point)
+            self._picks.hover(item)
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -148,113 +192,110 @@ class ItemMap(QWidget):
         self.update()
         if self.items is None or event.button() != _Button.LeftButton or not lasso:
             return
-        adding = bool(
-            event.modifiers()
-            & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
-        )
-        earlier = self._session.selection
+        adding, earlier = bool(event.modifiers() & _ADDING), self._picks.selection
         corners = np.array([(point.x(), point.y()) for point in lasso])
-        if np.ptp(corners, axis=0).max() > _RADIUS:
+        item, cluster = self._hit(event.position())
+        chosen = Selection() if cluster is None else Selection.of(self.items.members(cluster))
+        if np.ptp(corners, axis=0).max() > RADIUS:
             chosen = Selection.of(inside_polygon(self.places(), corners))
-        elif (item := self._item_at(event.position())) is not None:
-            self._session.select(earlier.toggled(item) if adding else Selection((item,)))
+        elif item is not None and (cluster is None or chosen == earlier):
+            self._picks.select(earlier.toggled(item) if adding else Selection((item,)))
             return
-        elif (cluster := self._cluster_at(event.position())) is not None:
-            chosen = Selection.of(np.flatnonzero(self.items.clusters == cluster))
-        else:
+        elif cluster is None:
             chosen = Selection(earlier.items[-1:])
         if chosen.items:
-            self._session.select(earlier.joined(chosen) if adding else chosen)
+            self._picks.select(earlier.joined(chosen) if adding else chosen)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hovered_cluster = None
-        self._session.hover(None)
+        self._picks.hover(None)
         self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         zoom = min(max(self._zoom * 1.2 ** (event.angleDelta().y() / 120), 1.0), 50.0)
-        point = event.position() - QRectF(self.rect()).center()
+        point = event.position() - self._area().center()
         fixed = np.array([point.x(), point.y()])
         self._move(zoom, (fixed + (self._pan - fixed) * zoom / self._zoom) * (zoom > 1))
 
     def _move(self, zoom: float, pan: Floats) -> None:
-        self._zoom, self._pan, self._outlines = zoom, pan, None
+        self._zoom, self._pan, self._projected = zoom, pan, None
+        self._redraw()
+
+    def _redraw(self) -> None:
+        self._picture = None
         self.update()
 
-    def _item_at(self, point: QPointF) -> int | None:
-        distances = np.linalg.norm(self.places() - [point.x(), point.y()], axis=1)
-        return int(distances.argmin()) if distances.min() <= _REACH else None
+    def _area(self) -> QRectF:
+        left, bottom = AXES_ROOM if self._axes else (0, 0)
+        return QRectF(self.rect()).adjusted(left, LEGEND_HEIGHT * self._legend, 0, -bottom)
 
-    def _cluster_at(self, point: QPointF) -> int | None:
-        around = {c: path for c, path in self.outlines().items() if path.contains(point)}
-        return max(around, default=None)
+    def _projection(self) -> _Projection:
+        if self._projected is None:
+            assert self.items is not None
+            (low, high), area = self._bounds, self._area()
+            size = np.maximum(np.array([area.width(), area.height()]) - 2 * _MARGIN, 10)
+            scale = size / np.where(high > low, high - low, 1)
+            if not self._axes:
+                # Stretched a little to use the room, but never so much that distances mislead.
+                scale = np.minimum(scale, 1.6 * scale.min())
+            scale = scale * [self._zoom, -self._zoom]
+            centre = np.array([area.center().x(), area.center().y() + 4]) + self._pan
+            offset = centre - (low + high) / 2 * scale
+            self._projected = _Projection(self.items.positions, self._shapes, scale, offset)
+        return self._projected
 
-    def _draw_clusters(self, painter: QPainter, items: ItemSet) -> None:
-        theme, taken = self._session.theme, list[QRectF]()
-        captions = []
-        for cluster, path in sorted(self.outlines().items()):
-            looks = [
-                self._looks[item] for item in np.flatnonzero(items.clusters == cluster).tolist()
-            ]
-            (label, colour), count = Counter(
-                (look.label, look.colour) for look in looks
-            ).most_common(1)[0]
-            if count < _PURE * len(looks):
-                label, colour = "mixed", theme.faint
-            hovered = cluster == self._hovered_cluster
-            painter.setPen(QPen(faded(colour, 0.9 if hovered else 0.35), 1))
-            painter.setBrush(faded(colour, 0.24 if hovered else 0.11))
-            painter.drawPath(path)
-            captions.append((f"{label.capitalize()} · {len(looks)}", path.boundingRect()))
-        painter.setPen(QColor(theme.muted))
+    def _hit(self, point: QPointF) -> tuple[int | None, int | None]:
+        """Return the item and the cluster that a click here means."""
+        assert self.items is not None
+        for cluster, box in self.badge_boxes().items():
+            if box.contains(point):
+                return None, cluster
         places = self.places()
-        for text, bounds in captions:
-            box = self._caption_box(
-                painter.fontMetrics().horizontalAdvance(text) + 4, bounds, places, taken
-            )
-            taken.append(box)
-            painter.drawText(box, Align.AlignCenter, text)
+        squares = (places[:, 0] - point.x()) ** 2 + (places[:, 1] - point.y()) ** 2
+        item = int(squares.argmin())
+        own = int(self.items.clusters[item]) if self.items.clusters[item] >= 0 else None
+        if squares[item] <= _REACH**2:
+            return item, own if self._clusters_first else None
+        around = [c for c, path in self._projection().outlines.items() if path.contains(point)]
+        return None, max(around, default=own if squares[item] <= 4 * _REACH**2 else None)
 
-    def _caption_box(
-        self, width: float, bounds: QRectF, places: Floats, taken: list[QRectF]
-    ) -> QRectF:
-        """Return the place around a cluster where its caption covers least."""
-        middle = bounds.center()
-        corners = (
-            (middle.x() - width / 2, bounds.top() - 14),
-            (middle.x() - width / 2, bounds.bottom()),
-            (bounds.right() + 2, middle.y() - 7),
-            (bounds.left() - width - 2, middle.y() - 7),
-        )
-        boxes = [QRectF(x, y, width, 14) for x, y in corners]
-        if self._zoom == 1:
-            for box in boxes:
-                box.moveTo(
-                    min(max(box.x(), 0), self.width() - width),
-                    min(max(box.y(), 0), self.height() - 14),
-                )
+    def _kept_picture(self, looks: Looks) -> QPixmap:
+        ratio = self.devicePixelRatioF()
+        if self._picture is None or self._picture.devicePixelRatio() != ratio:
+            self._picture = QPixmap(self.size() * ratio)
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(QColor(self._session.theme.panel))
+            with QPainter(self._picture) as painter:
+                _prepare(painter)
+                self._draw(painter, looks)
+        return self._picture
 
-        def cover(box: QRectF) -> int:
-            near = np.abs(places - [box.center().x(), box.center().y()]) < [width / 2 + 7, 14]
-            return int(near.all(axis=1).sum()) + 5 * sum(box.intersects(other) for other in taken)
+    def _draw(self, painter: QPainter, looks: Looks) -> None:
+        theme, projection, area = self._session.theme, self._projection(), self._area()
+        if self._axes:
+            draw_axes(painter, area, projection.scale, projection.offset, self._axes, theme)
+        if self._legend:
+            draw_legend(painter, self.width(), looks, theme)
+        painter.setClipRect(area)
+        captions = []
+        for cluster, shape in self._shapes.items():
+            if self._badges and cluster not in projection.outlines:
+                continue
+            text, colour = clusters.described(shape, looks, theme)
+            bounds = QRectF(QPointF(*projection.of(shape.centre)), QSizeF(1, 1))
+            if path := projection.outlines.get(cluster):
+                clusters.draw_outline(painter, path, colour, hovered=False)
+                bounds = path.boundingRect()
+            captions += [] if self._badges else [(text, bounds)]
+        chosen = np.zeros(len(looks.kinds), bool)
+        picked = np.array(self._picks.selection.items, int)
+        chosen[picked[picked < len(chosen)]] = True
+        draw_points(painter, self.size(), projection.places, looks, chosen, theme)
+        clusters.draw_captions(painter, captions, projection.places, area, theme)
+        for cluster, box in self.badge_boxes().items():
+            clusters.draw_badge(painter, box, self._badges[cluster], theme)
 
-        return min(boxes, key=cover)
 
-    def _draw_points(self, painter: QPainter) -> None:
-        session, theme = self._session, self._session.theme
-        places, chosen = self.places().tolist(), set(session.selection.items)
-        for item in sorted(range(len(places)), key=chosen.__contains__):
-            centre, look = QPointF(*places[item]), self._looks[item]
-            if item in chosen or item == session.hovered:
-                painter.setPen(QPen(QColor(theme.accent), 2 if item in chosen else 1))
-                painter.setBrush(QColor(theme.panel))
-                painter.drawEllipse(centre, _RADIUS + 3, _RADIUS + 3)
-            painter.setPen(QPen(QColor(look.colour), 1.6))
-            painter.setBrush(QColor(look.colour if look.decided else theme.panel))
-            painter.drawEllipse(centre, _RADIUS - 0.5, _RADIUS - 0.5)
-            if look.rejected:
-                painter.setPen(QPen(QColor(theme.text), 1.4))
-                for slope in (-1, 1):
-                    painter.drawLine(
-                        centre + QPointF(-4.5, 4.5 * slope), centre + QPointF(4.5, -4.5 * slope)
-                    )
+def _prepare(painter: QPainter) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setFont(font(11))

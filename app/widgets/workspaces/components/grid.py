@@ -11,8 +11,7 @@ from ....core.review.component_requests import toggled_rejection
 from ...shell.controls import claims_keys
 from ...shell.session import Session
 from ...shell.theme import faded, font
-from ...views.component_looks import looks, scalp_maps
-from ...views.item_map import Look
+from ...views.component_looks import Look, looks, scalp_maps
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.topomap import ScalpMap, draw_map

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from ....core.ica.component_map import component_items
 from ...shell.controls import PanelChoice, column, row, styled
 from ...shell.session import Session
-from ...views.component_looks import looks
+from ...views.component_looks import map_looks
 from ...views.item_map import ItemMap
 
 _METHODS = {"t-SNE": "tsne", "PCA": "pca"}
@@ -63,4 +63,4 @@ class MapPanel(QWidget):
                 basis=basis,
             )
             session.jobs.start("component map", work, self.map.show_items, delay=_AFTER_FIRST_PAINT)
-        self.map.show_looks(looks(judged))
+        self.map.show_looks(map_looks(judged))
