@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import LoupeError
 from ..wording import listed
-from .density import dbscan, hdbscan, proposed_density
+from .density import dbscan, hdbscan, proposed_points, proposed_radius
 
 METHODS = {"dbscan": "DBSCAN", "hdbscan": "HDBSCAN", "kmeans": "k-means"}
 _MOST_CLUSTERS = 10
@@ -41,7 +41,10 @@ def proposed(points: Floats, settings: Clustering) -> Clustering:
     """Fill in what the method needs and ``settings`` leave open."""
     if settings.method == "kmeans":
         return replace(settings, count=settings.count or min(round(len(points) ** 0.5), 36))
-    radius, min_points = proposed_density(points, settings.radius, settings.min_points)
+    min_points = settings.min_points or proposed_points(len(points))
+    if settings.method == "hdbscan":
+        return replace(settings, min_points=settings.min_points or 2 * min_points)
+    radius = settings.radius or proposed_radius(points, min_points)
     return replace(settings, radius=radius, min_points=min_points)
 
 
@@ -50,10 +53,10 @@ def clusters_of(points: Floats, settings: Clustering, seed: int = 0) -> Ints:
     settings = proposed(points, settings)
     if settings.method == "kmeans":
         return kmeans(points, settings.count or 1, seed)
-    assert settings.radius is not None
     assert settings.min_points is not None
     if settings.method == "hdbscan":
         return by_size(hdbscan(points, settings.min_points, seed))
+    assert settings.radius is not None
     return by_size(dbscan(points, settings.radius, settings.min_points))
 
 

@@ -6,6 +6,10 @@ from ..arrays import Floats, Ints
 
 # scikit-learn's HDBSCAN takes quadratic time.
 _MOST_FOR_HDBSCAN = 8000
+_POINTS_IN_TRIALS = 12
+_DENSE_SHARES = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96, 0.995)
+# A cluster with this share of the map's variance is too wide for one decision.
+_LOOSE = 0.1
 
 
 def dbscan(points: Floats, radius: float, min_points: int) -> Ints:
@@ -52,14 +56,24 @@ def hdbscan(points: Floats, smallest: int, seed: int) -> Ints:
     return model.fit_predict(sample)[KDTree(sample).query(points)[1]]
 
 
-def proposed_density(
-    points: Floats, radius: float | None, min_points: int | None
-) -> tuple[float, int]:
-    """Return DBSCAN's radius and number of points, where they are not given."""
+def proposed_points(count: int) -> int:
+    return max(round(count**0.5 / 4), 3)
+
+
+def proposed_radius(points: Floats, min_points: int) -> float:
+    """Try radii that make ever more points dense, and keep the one with the best clusters."""
     from scipy.spatial import KDTree
 
-    min_points = min_points or max(round(len(points) ** 0.5 / 4), 3)
-    if radius is None:
-        reaches = KDTree(points).query(points, [min(min_points, len(points))])[0]
-        radius = float(np.quantile(reaches, 0.6)) or 1.0
-    return radius, min_points
+    thinning = max(min_points // _POINTS_IN_TRIALS, 1)
+    order = np.random.default_rng(0).permutation(len(points))
+    sample, needed = points[order[::thinning]], round(min_points / thinning)
+    reaches = KDTree(sample).query(sample, [min(needed, len(sample))])[0]
+    radii = [r for r in np.quantile(reaches, _DENSE_SHARES).tolist() if r > 0] or [1.0]
+    return max(radii, key=lambda radius: _worth(sample, dbscan(sample, radius, needed)))
+
+
+def _worth(points: Floats, clusters: Ints) -> float:
+    """Each point counts as much as its cluster is tight; one in none counts for nothing."""
+    whole = float(points.var(axis=0).sum()) or 1.0
+    groups = (points[clusters == cluster] for cluster in range(clusters.max() + 1))
+    return sum(len(g) * np.exp(-g.var(axis=0).sum() / (_LOOSE * whole)) for g in groups)

@@ -1,5 +1,6 @@
 """Placing items on a 2D map, so that similar ones lie together."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,11 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
 from .neighbours import nearest
+from .tsne import PERPLEXITY, tsne
 
 METHODS = ("tsne", "pca")
-_PERPLEXITY = 40.0
-_EARLY_ITERATIONS = 125
-_ITERATIONS = 375
 _FEWEST_FOR_TSNE = 6
-_MOST_SIGNED_AXES = 24
+_MOST_SIGNED_AXES = 12
 _PLACING_NEIGHBOURS = 5
 
 
@@ -25,10 +24,14 @@ def embed(
     method: str = "tsne",
     signed_columns: int = 0,
     seed: int = 0,
-    perplexity: float = _PERPLEXITY,
+    perplexity: float = PERPLEXITY,
     progress: Progress | None = None,
+    on_step: Callable[[Floats], object] | None = None,
 ) -> Floats:
-    """Return n × 2 positions. The sign of each row's first ``signed_columns`` is ignored."""
+    """Return n × 2 positions. The sign of each row's first ``signed_columns`` is ignored.
+
+    ``on_step`` is given the positions as they form.
+    """
     rows = np.asarray(features, float)
     if method not in METHODS:
         raise LoupeError(f"There is no embedding {method!r}; use tsne or pca.")
@@ -43,8 +46,9 @@ def embed(
     distinct = distinct / max(float(np.abs(distinct).max()), 1e-300)
     positions = _principal_plane(distinct, signed_columns)
     if method == "tsne" and len(distinct) >= _FEWEST_FOR_TSNE:
-        positions = _tsne(
-            distinct, signed_columns, positions, seed, perplexity, progress or Progress()
+        positions = tsne(
+            distinct, positions, signed=signed_columns, seed=seed, perplexity=perplexity, progress=progress or Progress(),
+            on_step=on_step and (lambda forming: on_step(forming[twin_of.ravel()])),
         )
     return positions[twin_of.ravel()]
 
@@ -104,36 +108,6 @@ def _principal_plane(rows: Floats, signed: int) -> Floats:
 def _sign_free(rows: Floats) -> Floats:
     """Replace each row a by the distinct entries of aaᵀ / ‖a‖, which -a shares."""
     axes = np.linalg.eigh(rows.T @ rows)[1][:, ::-1][:, :_MOST_SIGNED_AXES]
-    reduced = rows @ axes
+    reduced = rows @ axes / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300) ** 0.5
     left, right = np.triu_indices(reduced.shape[1])
-    products = reduced[:, left] * reduced[:, right] * np.where(left == right, 0.5**0.5, 1)
-    return products / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-
-
-def _tsne(
-    rows: Floats, signed: int, start: Floats, seed: int, perplexity: float, progress: Progress
-) -> Floats:
-    from openTSNE import TSNEEmbedding
-    from openTSNE.affinity import PerplexityBasedNN
-    from openTSNE.nearest_neighbors import PrecomputedNeighbors
-
-    perplexity = min(perplexity, max((len(rows) - 1) / 9, 1.5))
-    count = min(int(3 * perplexity), len(rows) - 1)
-    neighbours = nearest(rows, None, count, signed=signed, progress=progress.part(0.0, 0.2))
-    affinities = PerplexityBasedNN(
-        knn_index=PrecomputedNeighbors(*neighbours), perplexity=perplexity
-    )
-    jitter = np.random.default_rng(seed).normal(0, 1e-6, start.shape)
-    initial = np.ascontiguousarray(1e-4 * start / max(float(start[:, 0].std()), 1e-300) + jitter)
-    embedding = TSNEEmbedding(initial, affinities, negative_gradient_method="auto")
-    for iterations, exaggeration, share in ((_EARLY_ITERATIONS, 12, 0.4), (_ITERATIONS, 1, 1.0)):
-        embedding.optimize(
-            iterations,
-            exaggeration=exaggeration,
-            momentum=0.8,
-            inplace=True,
-            callbacks=lambda *_: progress.check(),
-            callbacks_every_iters=25,
-        )
-        progress.report(share)
-    return np.array(embedding)
+    return reduced[:, left] * reduced[:, right] * np.where(left == right, 0.5**0.5, 1)
