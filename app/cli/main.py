@@ -16,6 +16,8 @@ _COMMANDS = {
     "info": "describe a recording",
     "clean": "remove artifact components and export the signal",
     "convert": "write the same signal in another format",
+    "atlas": "put the components of many recordings on one map, and label its clusters",
+    "raters": "compare two raters' labels, and list their disagreements",
     "compare": "match the components of Infomax, FastICA and SOBI",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",

@@ -8,14 +8,14 @@ from ..core.ica.recipe import SCOPES, Protocol
 _SETTINGS = [field.name for field in fields(Protocol)]
 
 
-def add_recipe(parser: ArgumentParser, *, scope: str, repeats: str) -> None:
+def add_recipe(parser: ArgumentParser, *, scope: str, repeats: str | None = None) -> None:
     """``scope`` and ``repeats`` say in words what the command does without these flags."""
     group = parser.add_argument_group("the decomposition")
     group.add_argument("--seed", type=int, metavar="N", help="default: 0")
     group.add_argument("--components", type=int, metavar="N", help="default: the data's rank")
-    group.add_argument(
-        "--repeats", type=int, metavar="N", help=f"runs for the stability index; default: {repeats}"
-    )
+    if repeats:
+        about = f"runs for the stability index; default: {repeats}"
+        group.add_argument("--repeats", type=int, metavar="N", help=about)
     either = group.add_mutually_exclusive_group()
     either.add_argument(
         "--scope", choices=list(SCOPES), help=f"what is decomposed at a time; default: {scope}"

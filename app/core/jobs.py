@@ -50,6 +50,10 @@ class Progress:
         step.report(0.0)
         return step
 
+    def to(self, listener: Callable[[float, str], None]) -> "Progress":
+        """Begin work that reports to a listener of its own, and is cancelled with this job."""
+        return Progress(listener, self._cancel)
+
     def split(self, count: int) -> Iterator["Progress"]:
         """Begin equal steps, one after another."""
         return (self.part(index / count, (index + 1) / count) for index in range(count))

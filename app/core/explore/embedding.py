@@ -47,7 +47,12 @@ def embed(
     positions = _principal_plane(distinct, signed_columns)
     if method == "tsne" and len(distinct) >= _FEWEST_FOR_TSNE:
         positions = tsne(
-            distinct, positions, signed=signed_columns, seed=seed, perplexity=perplexity, progress=progress or Progress(),
+            distinct,
+            positions,
+            signed=signed_columns,
+            seed=seed,
+            perplexity=perplexity,
+            progress=progress or Progress(),
             on_step=on_step and (lambda forming: on_step(forming[twin_of.ravel()])),
         )
     return positions[twin_of.ravel()]

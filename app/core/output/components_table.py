@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..ica.unmix import METHOD_TITLES
-from ..review.state import IMPORT, MATCH, PERSON, SUGGESTION, Judged
+from ..review.state import IMPORT, MATCH, PERSON, SUGGESTION, Judged, Origin
 from .tables import write_table
 
 COLUMNS = (
@@ -23,14 +23,20 @@ def write_components(pieces: Sequence[Judged], path: Path, *, anonymize: bool = 
     write_table(path, COLUMNS, (row for piece in pieces for row in _rows(piece, anonymize)))
 
 
+def how_and_who(origin: Origin | None) -> tuple[str | None, str | None]:
+    if origin is None:
+        return None, None
+    author = "EEG Loupe" if origin.method == SUGGESTION else origin.author
+    return _METHODS.get(origin.method, origin.method), author or None
+
+
 def _rows(judged: Judged, anonymize: bool) -> list[tuple[object, ...]]:
     measures, spans = judged.decomposition.measures, judged.decomposition.spans
     extent = (spans[0].start, sum(stop - start for start, stop in spans)) if spans else (None, None)
     rows: list[tuple[object, ...]] = []
     for index, decision in enumerate(judged.decisions):
         suggestion = measures.suggestions[index]
-        origin = decision.rejection_origin or decision.label_origin
-        author = origin and ("EEG Loupe" if origin.method == SUGGESTION else origin.author)
+        method, author = how_and_who(decision.rejection_origin or decision.label_origin)
         rows.append(
             (
                 index,
@@ -38,8 +44,8 @@ def _rows(judged: Judged, anonymize: bool) -> list[tuple[object, ...]]:
                 f"{METHOD_TITLES[judged.decomposition.method]} component",
                 "bad" if decision.rejected else "good",
                 suggestion.reason if decision.label in (None, suggestion.label) else None,
-                origin and _METHODS.get(origin.method, origin.method),
-                None if anonymize or not author else author,
+                method,
+                None if anonymize else author,
                 decision.label,
                 suggestion.label,
                 round(suggestion.probability, 3),

@@ -1,6 +1,7 @@
 """Writing a simulated recording with its truth beside it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ..atomic import staged
@@ -18,6 +19,7 @@ KINDS: dict[str, Callable[..., Simulated]] = {
     "artifacts": simulate_artifacts,
     "night": simulate_night,
 }
+_COHORT_SIZE = 12
 
 
 def write_simulation(
@@ -32,8 +34,22 @@ def write_simulation(
 
 
 def demo_recording(progress: Progress, kind: str = "artifacts") -> Path:
-    """Return the demo's file. It is written once, so that its review keeps fitting it."""
-    path = data_folder() / "demo" / f"simulated-{'demo' if kind == 'artifacts' else kind}.edf"
+    name = f"simulated-{'demo' if kind == 'artifacts' else kind}.edf"
+    return _demo_file(name, KINDS[kind], progress)
+
+
+def demo_cohort(progress: Progress) -> list[Path]:
+    return [
+        _demo_file(
+            f"cohort/simulated-{seed:02}.edf", partial(simulate_artifacts, 60.0, seed), share
+        )
+        for seed, share in enumerate(progress.split(_COHORT_SIZE), 1)
+    ]
+
+
+def _demo_file(name: str, simulate: Callable[[], Simulated], progress: Progress) -> Path:
+    """It is written once, so that its review keeps fitting it."""
+    path = data_folder() / "demo" / name
     if not path.exists():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,5 +58,5 @@ def demo_recording(progress: Progress, kind: str = "artifacts") -> Path:
                 f"{path.parent} cannot be created ({os_reason(error)}); set EEGLOUPE_HOME to a "
                 "folder that can be written."
             ) from error
-        write_simulation(KINDS[kind](), path, progress, overwrite=True)
+        write_simulation(simulate(), path, progress, overwrite=True)
     return path

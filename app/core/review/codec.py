@@ -2,22 +2,25 @@
 
 import io
 import json
+import zlib
 from dataclasses import fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from ..arrays import Ints
 from . import component_edits  # noqa: F401  (Its classes are found through Edit.)
-from .edits import Edit
+
+Stored = TypeVar("Stored")
 
 
 class UnknownContent(Exception):
     """An edit or a field that this version does not know."""
 
 
-def encode(edit: Edit) -> tuple[str, str, list[bytes]]:
+def encode(edit: object) -> tuple[str, str, list[bytes]]:
     """Return the edit's kind, its fields as JSON, and the arrays that the JSON counts."""
     blobs: list[bytes] = []
 
@@ -36,11 +39,24 @@ def encode(edit: Edit) -> tuple[str, str, list[bytes]]:
     return type(edit).__name__, json.dumps(edit, default=plain), blobs
 
 
-def decode(kind: str, body: str, blobs: list[bytes]) -> Edit:
-    known = {edit.__name__: edit for edit in Edit.__subclasses__()}
+def decode(kind: str, body: str, blobs: list[bytes], base: type[Stored]) -> Stored:
+    known = {edit.__name__: edit for edit in (base, *base.__subclasses__())}
     if kind not in known:
         raise UnknownContent(kind)
     return _built(known[kind], json.loads(body), blobs)
+
+
+def packed(edit: object) -> Ints:
+    """Return an edit as compressed bytes, for one that is seldom needed and slow to decode."""
+    kind, body, blobs = encode(edit)
+    head = json.dumps([kind, body, [len(blob) for blob in blobs]]).encode()
+    return np.frombuffer(zlib.compress(b"\n".join([head, b"".join(blobs)]), 1), np.uint8)
+
+
+def unpacked(content: Ints, base: type[Stored]) -> Stored:
+    stream = io.BytesIO(zlib.decompress(content.tobytes()))
+    kind, body, lengths = json.loads(stream.readline())
+    return decode(kind, body, [stream.read(length) for length in lengths], base)
 
 
 @cache

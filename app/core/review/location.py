@@ -47,7 +47,7 @@ def load_as_reviewed(path: Path, options: ImportOptions | None) -> Recording:
     """Open a recording for the window. A plain file is read as its review remembers it."""
     if options and options.given():
         return load_path(path, options, ask=True)
-    if (remembered := stored_import_options(_beside(path.absolute()))).given():
+    if (remembered := stored_options(path)).given():
         return load_path(path, remembered)
     try:
         return load_path(path, ask=True)
@@ -56,6 +56,11 @@ def load_as_reviewed(path: Path, options: ImportOptions | None) -> Recording:
         if not remembered.given():
             raise
         return load_path(path, remembered)
+
+
+def stored_options(path: Path) -> ImportOptions:
+    """Return how the review beside a plain file reads it."""
+    return stored_import_options(_beside(path.absolute()))
 
 
 def _beside(recording: Path) -> Path:

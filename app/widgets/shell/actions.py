@@ -22,7 +22,7 @@ class Action:
     run: Callable[[], object]
     keys: tuple[str, ...] = ()
     enabled: Callable[[], object] | None = None
-    """Asked only while a recording is open."""
+    """Asked only while a recording is open, if it needs one."""
     checked: Callable[[], bool] | None = None
     icon: str | None = None
     needs_recording: bool = True
@@ -130,7 +130,7 @@ class Actions(QObject):
         button.setToolTip(choice.title)
         button.setAccessibleName(choice.title)
         button.setObjectName(choice_id)
-        button.setMaximumWidth(380)
+        button.setMaximumWidth(300)
         self._drop_downs.append((choice, button))
         return button
 

@@ -78,6 +78,14 @@ def ask_to_open(
     _open(dialog, on_path)
 
 
+def ask_for_files(
+    parent: QWidget, title: str, folder: Path, kinds: str, on_paths: Callable[[list[Path]], object]
+) -> None:
+    dialog = QFileDialog(parent.window(), title, str(folder), f"{kinds};;All files (*)")
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    _open(dialog, lambda _: on_paths([*map(Path, dialog.selectedFiles())]))
+
+
 def ask_for_folder(
     parent: QWidget, title: str, folder: Path, on_path: Callable[[Path], object]
 ) -> None:

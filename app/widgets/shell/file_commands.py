@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile
+from PySide6.QtCore import QLockFile, QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ...core.errors import LoupeError
@@ -13,6 +13,7 @@ from ...core.folders import cache_folder
 from ...core.jobs import Progress
 from ...core.recording.formats.detect import OPENABLE
 from ...core.recording.import_options import ImportOptions, NeedsDetails
+from ...core.review.edit_file import kind_of
 from ...core.review.edits import Edit, SetPositions
 from ...core.review.location import SUFFIX, load_as_reviewed, recording_of, review_path
 from ...core.review.log import Log
@@ -21,13 +22,18 @@ from ...core.wording import counted
 from .actions import Action, Choice, Entry, Option
 from .dialogs import ask_for_folder, ask_to_open, ask_to_save
 from .fitting import is_idle
+from .jobs import REVIEW_WRITER
 from .session import Message, Session
 
+RECORDING_KINDS = f"Recordings ({' '.join(f'*{s} *{s.upper()}' for s in OPENABLE)})"
 _POSITION_KINDS = "Positions (*.locs *.loc *.ced *.sfp *.elc *.bvef *.tsv *.csv)"
 
 
-class FileCommands:
+class FileCommands(QObject):
+    atlas_chosen = Signal(object)
+
     def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
         self._window, self._session = window, session
         self._lock: QLockFile | None = None
         self._saved_edits: list[Edit] | None = None
@@ -83,11 +89,24 @@ class FileCommands:
         ]
 
     def ask_open(self) -> None:
-        kinds = f"Recordings ({' '.join(f'*{s} *{s.upper()}' for s in OPENABLE)})"
-        ask_to_open(self._window, "Open a recording", self._session.folder(), kinds, self.open_path)
+        ask_to_open(
+            self._window,
+            "Open a recording",
+            self._session.folder(),
+            RECORDING_KINDS,
+            self.open_path,
+        )
 
-    def open_path(self, path: Path, options: ImportOptions | None = None) -> None:
-        self._open(lambda _: recording_of(path), options, f"Opening {path.name}")
+    def open_path(
+        self,
+        path: Path,
+        options: ImportOptions | None = None,
+        then: Callable[[], object] | None = None,
+    ) -> None:
+        if path.suffix == SUFFIX and kind_of(path) == "atlas":
+            self.atlas_chosen.emit(path)
+        else:
+            self._open(lambda _: recording_of(path), options, f"Opening {path.name}", then)
 
     def open_demo(self, kind: str = "artifacts") -> None:
         def demo(progress: Progress) -> Path:
@@ -141,16 +160,28 @@ class FileCommands:
         self._lock = None
 
     def _open(
-        self, find: Callable[[Progress], Path], options: ImportOptions | None, title: str
+        self,
+        find: Callable[[Progress], Path],
+        options: ImportOptions | None,
+        title: str,
+        then: Callable[[], object] | None = None,
     ) -> None:
+        wait_for_writer = self._session.jobs.halt(REVIEW_WRITER)
+
+        def show(opened: tuple[Log, str | None]) -> None:
+            self._show(opened)
+            if then and self._session.is_open and self._session.log is opened[0]:
+                then()
+
         def work(progress: Progress) -> tuple[Log, str | None]:
+            wait_for_writer()
             recording = load_as_reviewed(find(progress), options)
             try:
                 return Log(recording, review_path(recording)), None
             except LoupeError as error:
                 return Log(recording), str(error)
 
-        self._session.jobs.start("open", work, self._show, title=title, on_error=self._on_refusal)
+        self._session.jobs.start("open", work, show, title=title, on_error=self._on_refusal)
 
     def _on_refusal(self, error: Exception) -> None:
         if isinstance(error, NeedsDetails):

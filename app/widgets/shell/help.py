@@ -21,7 +21,9 @@ _MOUSE = (
     ("Scroll the channels", "Shift+wheel, or wheel over the names"),
     ("Change the sensitivity", "Ctrl+wheel"),
     ("Reorder a trace", "Drag its name"),
-    ("Select many components", "Lasso or click a cluster; Ctrl adds"),
+    ("Select many points of a map", "Lasso or click a cluster; Ctrl adds"),
+    ("Zoom and pan a map", "Wheel; drag with the middle button"),
+    ("Go to a point's signal", "Double-click it"),
 )
 
 

@@ -11,6 +11,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from ...core.jobs import Cancelled, Progress
 
 Result = TypeVar("Result")
+REVIEW_WRITER = "atlas flow"
+"""The job that writes reviews which are not open. None is opened while it runs."""
 
 
 @dataclass(eq=False)
@@ -73,8 +75,15 @@ class Jobs(QObject):
             if self._running[key].title:
                 self.changed.emit()
 
-    def cancel_all(self, *, sparing: str = "") -> None:
-        for key in self._running.keys() - {sparing}:
+    def halt(self, key: str) -> Callable[[], None]:
+        """Cancel a job, and return the way for another thread to wait until it has stopped."""
+        self.cancel(key)
+        thread = self._running[key].thread if key in self._running else None
+        return thread.join if thread else lambda: None
+
+    def cancel_all(self, *, sparing: tuple[str, ...] = ()) -> None:
+        """``sparing`` are the beginnings of keys."""
+        for key in [key for key in self._running if not key.startswith(sparing)]:
             self.cancel(key)
 
     def is_running(self, key: str) -> bool:

@@ -1,12 +1,11 @@
 """Which commands stand in which menu."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
-from ...core.review.edits import Edit, SetHidden, SetOrder
+from ...core.review.edits import SetHidden, SetOrder
 from .actions import Action, Choice, Entry, Menus, Option
 from .annotation_commands import AnnotationCommands
 from .display_commands import DisplayCommands
@@ -67,11 +66,16 @@ def build_menus(window: "MainWindow") -> None:
         ],
     }
     menus: dict[str, QMenu] = {}
+
+    def shows_traces() -> bool:
+        return window.workspace.needs_recording
+
     for title, entries in shared.items():
         menus[title] = window.menuBar().addMenu(title)
-        actions.add(menus[title], entries, title.replace("&", ""))
+        in_scope = shows_traces if title in ("&Go", "A&nnotate") else lambda: True
+        actions.add(menus[title], entries, title.replace("&", ""), in_scope)
     for action in display.unlisted():
-        actions.add_key(action, "View")
+        actions.add_key(action, "View", shows_traces)
     for workspace in window.workspaces:
         for title, entries in workspace.global_menus().items():
             actions.add(menus[title], entries, title.replace("&", ""))
@@ -89,12 +93,15 @@ def _is_shown(window: "MainWindow", workspace: Workspace) -> bool:
 def _edit_entries(window: "MainWindow") -> list[Entry]:
     session = window.session
 
-    def titled(verb: str, edit: Edit | None) -> str:
-        return f"{verb} {edit.title}" if edit else verb
+    def pending(back: bool) -> str:
+        history = window.workspace.history()
+        edit = history and (history.undoable if back else history.redoable)
+        return edit.title if edit else ""
 
-    def step(verb: str, edit: Edit | None, move: Callable[[], bool]) -> None:
-        if move():
-            session.say(f"{titled(verb, edit)}.")
+    def step(back: bool) -> None:
+        history, title = window.workspace.history(), pending(back)
+        if history and (history.undo() if back else history.redo()):
+            session.say(f"{'Undid' if back else 'Redid'} {title}.")
 
     def escape() -> None:
         if session.jobs.shown():
@@ -107,19 +114,21 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
     return [
         Action(
             "undo",
-            lambda: titled("Undo", session.log.undoable if session.is_open else None),
-            lambda: step("Undid", session.log.undoable, session.log.undo),
+            lambda: f"Undo {pending(True)}".strip(),
+            partial(step, True),
             ("Ctrl+Z",),
-            lambda: session.log.undoable,
+            partial(pending, True),
             icon="arrow-u-up-left",
+            needs_recording=False,
         ),
         Action(
             "redo",
-            lambda: titled("Redo", session.log.redoable if session.is_open else None),
-            lambda: step("Redid", session.log.redoable, session.log.redo),
+            lambda: f"Redo {pending(False)}".strip(),
+            partial(step, False),
             ("Ctrl+Shift+Z", "Ctrl+Y"),
-            lambda: session.log.redoable,
+            partial(pending, False),
             icon="arrow-u-up-right",
+            needs_recording=False,
         ),
         Action("escape", "Cancel, dismiss or deselect", escape, ("Esc",), needs_recording=False),
         None,
@@ -146,6 +155,7 @@ def _workspace_entries(window: "MainWindow") -> list[Entry]:
             partial(window.show_workspace, workspace),
             (f"Ctrl+{number}",),
             checked=partial(_is_shown, window, workspace),
+            needs_recording=False,
         )
         for number, workspace in enumerate(window.workspaces, 1)
     ]

@@ -24,10 +24,16 @@ _PROTOCOL_FIELDS = {
 
 class RecipeDialog(Form):
     def __init__(
-        self, window: QWidget, start: Callable[[Recipe], object], *, comparing: bool = False
+        self,
+        window: QWidget,
+        start: Callable[[Recipe], object],
+        *,
+        comparing: bool = False,
+        for_later: bool = False,
     ) -> None:
+        """``for_later`` only collects the settings, for single runs."""
         verb = "Compare" if comparing else "Decompose"
-        super().__init__(window, verb, verb)
+        super().__init__(window, *(("Settings", "OK") if for_later else (verb, verb)))
         self._start, self._comparing = start, comparing
         self.method, self.scope = QComboBox(), QComboBox()
         for box, options in (
@@ -51,6 +57,7 @@ class RecipeDialog(Form):
         ):
             self._form.addRow(title, field)
         self._form.setRowVisible(self.method, not comparing)
+        self._form.setRowVisible(self.repeats, not for_later)
         self.settings: dict[str, QDoubleSpinBox] = {}
         for name, (title, unit) in _PROTOCOL_FIELDS.items():
             self.settings[name] = QDoubleSpinBox(maximum=10_000, decimals=3, suffix=unit)

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from ...core.atomic import check_target
 from ...core.display.settings import Settings
 from ...core.display.view import View
 from ...core.dsp.montages import AS_RECORDED, Montage
 from ...core.errors import LoupeError, first_line
 from ...core.explore.selection import Selection
+from ...core.output.export import check_targets
 from ...core.recording.recording import Recording
 from ...core.review.annotations import AnnotationIndex
 from ...core.review.edits import Edit
@@ -102,11 +104,17 @@ class Session(Picks):
 
     def beside(self, ending: str) -> Path:
         """Propose a file that is named after the recording, in its folder if that is writable."""
-        path = self.recording.path or Path.cwd() / "recording"
+        path = (self.recording.path if self._log else None) or self.folder() / "eeg"
         return (path.parent if is_writable(path.parent) else Path.home()) / f"{path.stem}{ending}"
 
+    def check_target(self, path: Path) -> None:
+        """For a file whose dialog has already asked whether to replace it."""
+        if self._log:
+            check_targets(self.recording, [path], overwrite=True)
+        check_target(path, overwrite=True)
+
     def open(self, log: Log) -> None:
-        self.jobs.cancel_all(sparing="export")
+        self.jobs.cancel_all(sparing=("export", "atlas", "warm up"))
         self.release()
         self._log, self._annotations_ready = log, False
         log.listeners.append(self._on_edit)

@@ -29,7 +29,7 @@ class Toolbars:
         main.addSeparator()
         for action_id in ("undo", "redo", "open"):
             main.addWidget(actions.button(action_id))
-        main.addWidget(actions.button("export", "Export…", "primary"))
+        self._export = main.addWidget(actions.button("export", "Export…", "primary"))
 
         for choice_id in ("montage", "scale", "band", "notch", "page"):
             display.addWidget(actions.drop_down(choice_id))
@@ -45,13 +45,14 @@ class Toolbars:
         for bar in self._bars:
             window.addToolBar(bar)
             window.addToolBarBreak()
-            bar.hide()
 
-    def show_for(self, shown: Workspace) -> None:
+    def show_for(self, shown: Workspace | None) -> None:
+        """None is for the welcome page."""
         for workspace, tools in self._tools.items():
             tools.setVisible(workspace is shown)
-        for bar in self._bars:
-            bar.show()
+        shows_traces = shown is not None and shown.needs_recording
+        self._export.setVisible(shows_traces)
+        self._bars[1].setVisible(shows_traces)
 
 
 def _stretch(bar: QToolBar) -> None:

@@ -1,39 +1,50 @@
 """What the window shows before a recording is open."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from .controls import column, label, literal, panel, plain_tip, push_button, row
+from .controls import column, label, literal, plain_tip, push_button, row, styled
+from .file_commands import FileCommands
+from .workspace import Workspace
 
 _MOST_RECENT = 5
+_PURPOSE = "Read a recording, label its artifact components, and export the cleaned signal."
 
 
-def welcome_page(
-    recent: list[Path],
-    ask_open: Callable[[], None],
-    open_demo: Callable[[], None],
-    open_path: Callable[[Path], None],
-) -> QWidget:
-    buttons = row(
-        push_button("Open a recording…", ask_open, "primary"),
-        push_button("Try the simulated demo", open_demo),
-        None,
-        spacing=8,
-    )
-    content = column(
-        label("EEG Loupe", "title"),
-        label("Read a recording, label its artifact components, and export the cleaned signal."),
-        buttons,
-        label("Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF and more.", "muted"),
-        spacing=14,
-    )
-    links = column(label("Recent", "heading") if recent else label(), spacing=2)
-    for path in recent[:_MOST_RECENT]:
-        link = push_button(literal(path.name), partial(open_path, path), "flat")
-        link.setToolTip(plain_tip(str(path)))
-        links.addLayout(row(link, None))
-    content.addLayout(links)
-    return panel(column(None, row(None, content, None), None))
+class Welcome(QWidget):
+    """It says what the chosen workspace is for, and offers that one's demo."""
+
+    def __init__(self, recent: list[Path], files: FileCommands) -> None:
+        super().__init__()
+        self._demo = "artifacts"
+        self._title, self._purpose = label(role="title"), label(wrap=True)
+        self._purpose.setFixedWidth(560)
+        self.demo_button = push_button(
+            "Try the simulated demo", lambda: files.open_demo(self._demo)
+        )
+        content = column(
+            self._title,
+            self._purpose,
+            row(
+                push_button("Open a recording…", files.ask_open, "primary"),
+                self.demo_button,
+                None,
+                spacing=8,
+            ),
+            label("Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF and more.", "muted"),
+            spacing=14,
+        )
+        links = column(label("Recent", "heading") if recent else label(), spacing=2)
+        for path in recent[:_MOST_RECENT]:
+            link = push_button(literal(path.name), partial(files.open_path, path), "flat")
+            link.setToolTip(plain_tip(str(path)))
+            links.addLayout(row(link, None))
+        content.addLayout(links)
+        styled(self, "panel").setLayout(column(None, row(None, content, None), None))
+
+    def introduce(self, workspace: Workspace) -> None:
+        self._demo = workspace.demo
+        self._title.setText(workspace.title if workspace.purpose else "EEG Loupe")
+        self._purpose.setText(workspace.purpose or _PURPOSE)

@@ -6,8 +6,10 @@ from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
+from ...core.review.location import SUFFIX
 from ..views.channel_traces import ChannelTraces
 from ..views.overview import Overview
+from ..workspaces.atlas.workspace import AtlasWorkspace
 from ..workspaces.compare.workspace import CompareWorkspace
 from ..workspaces.components.workspace import ComponentsWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
@@ -23,13 +25,14 @@ from .session import Session
 from .status import Status
 from .theme import apply_theme
 from .toolbars import Toolbars
-from .welcome import welcome_page
+from .welcome import Welcome
 from .workspace import DockPage, Workspace
 
 _WORKSPACES = (
     ReadWorkspace,
     ComponentsWorkspace,
     CompareWorkspace,
+    AtlasWorkspace,
 )
 _BREATH_MS = 80
 _TITLE_BAR = 32
@@ -53,13 +56,12 @@ class MainWindow(QMainWindow):
         self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
         self.workspace: Workspace = self.workspaces[0]
         self.workspace.is_shown = True
-        self._awaiting_first_page = self.is_warm = False
+        self._has_panels = False
+        self._awaiting_first_page = self._is_warming = self.is_warm = False
 
         self._pages = QStackedWidget()
-        recent = session.settings.recent_files()
-        self._pages.addWidget(
-            welcome_page(recent, self.files.ask_open, self.files.open_demo, self.files.open_path)
-        )
+        self.welcome = Welcome(session.settings.recent_files(), self.files)
+        self._pages.addWidget(self.welcome)
         layout = column(self._pages, self.overview, spacing=0)
         layout.setStretch(0, 1)
         centre.setLayout(layout)
@@ -67,7 +69,9 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         build_menus(self)
         self._toolbars = Toolbars(self, self.commands, self.workspaces)
-        self.overview.hide()
+        self.atlas = next(each for each in self.workspaces if isinstance(each, AtlasWorkspace))
+        self.atlas.files.recording_wanted.connect(self.files.open_path)
+        self.files.atlas_chosen.connect(self.atlas.files.open)
 
         session.opened.connect(self._on_opened)
         session.theme_changed.connect(self._on_theme)
@@ -75,8 +79,8 @@ class MainWindow(QMainWindow):
         for workspace in self.workspaces:
             workspace.page_changed.connect(self._show_page)
             workspace.demo_requested.connect(self.files.open_demo)
-        self.commands.refresh()
         self._restore_size()
+        self._show_page()
         if session.settings.notice:
             session.say(session.settings.notice)
 
@@ -97,7 +101,10 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        self.files.open_path(paths[0])
+        if len(paths) > 1 or (self.atlas.is_shown and paths[0].suffix != SUFFIX):
+            self.atlas.files.add(paths)
+        else:
+            self.files.open_path(paths[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         session = self.session
@@ -138,24 +145,40 @@ class MainWindow(QMainWindow):
             self.resize(min(screen.width(), 1600), min(screen.height() - _TITLE_BAR, 980))
 
     def _show_page(self) -> None:
-        if not self.session.is_open:
-            return
-        page = self.workspace.page()
-        self.overview.set_compact(self.workspace.compact_overview)
-        self.overview.show()
-        self._toolbars.show_for(self.workspace)
-        if page is not self._pages.currentWidget():
+        workspace = self.workspace
+        has_page = self.session.is_open or not workspace.needs_recording
+        traces = self.traces if has_page and workspace.needs_recording else None
+        self.overview.set_compact(workspace.compact_overview)
+        self.overview.setVisible(traces is not None)
+        self._toolbars.show_for(workspace if has_page else None)
+        if not has_page:
+            self.welcome.introduce(workspace)
+            self._pages.setCurrentWidget(self.welcome)
+        elif (page := workspace.page()) is not self._pages.currentWidget():
             self._pages.addWidget(page)
-            page.hold(self.traces, self.width(), self.height() - 200)
+            page.hold(traces, self.width(), self.height() - 200)
             self._pages.setCurrentWidget(page)
-            self.traces.setFocus()
+            (traces or page).setFocus()
         self.commands.refresh()
+        if traces is None and not self._awaiting_first_page:
+            QTimer.singleShot(_BREATH_MS, self, self._warm_up_unless_opening)
+
+    def _warm_up_unless_opening(self) -> None:
+        if not self.session.jobs.is_running("open") and not self._awaiting_first_page:
+            self._begin_warm_up()
+
+    def _begin_warm_up(self) -> None:
+        if not self._is_warming:
+            self._is_warming = True
+            create_all_types(self, self._warm_up)
 
     def _on_opened(self) -> None:
         self.banner.dismiss()
         self.setWindowTitle(f"{self.session.recording.name.replace('[*]', '[*][*]')} — EEG Loupe")
         self._awaiting_first_page = True
-        self._show_page()
+        self.show_workspace(
+            self.workspace if self.workspace.needs_recording else self.workspaces[0]
+        )
         # A page with nothing to paint must not keep the annotations from being read.
         QTimer.singleShot(1000, self, self._after_first_page)
 
@@ -166,8 +189,8 @@ class MainWindow(QMainWindow):
         self._awaiting_first_page = False
         self.session.read_annotations()
         self.overview.fill_in()
-        if not self.is_warm:
-            create_all_types(self, self._warm_up)
+        self._begin_warm_up()
+        self._prepare_panels()
 
     def _warm_up(self) -> None:
         if self._undo_setup:
@@ -176,6 +199,12 @@ class MainWindow(QMainWindow):
     def _on_warm(self, _: object) -> None:
         self.is_warm = True
         self.commands.show_icons()
+        self._prepare_panels()
+
+    def _prepare_panels(self) -> None:
+        if not self.is_warm or not self.session.is_open or self._has_panels:
+            return
+        self._has_panels = True
         for turn, workspace in enumerate(self.workspaces, 1):
             QTimer.singleShot(_BREATH_MS * turn, self, workspace.warmed_up)
 

@@ -1,6 +1,7 @@
 """What the window needs from a workspace, and the page of docks that each one fills."""
 
 from functools import partial
+from typing import Protocol
 
 from PySide6.QtCore import QByteArray, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
@@ -12,6 +13,23 @@ from .controls import column, having, label, panel, push_button, row
 from .session import Session
 
 _STAGGER_MS = 45
+
+
+class Titled(Protocol):
+    @property
+    def title(self) -> str: ...
+
+
+class History(Protocol):
+    @property
+    def undoable(self) -> Titled | None: ...
+
+    @property
+    def redoable(self) -> Titled | None: ...
+
+    def undo(self) -> bool: ...
+
+    def redo(self) -> bool: ...
 
 
 class DockPage(QMainWindow):
@@ -60,8 +78,10 @@ class DockPage(QMainWindow):
     def size_docks(self, width: int, height: int) -> None:
         """Give the docks their first sizes, for a page of this size."""
 
-    def hold(self, traces: ChannelTraces, width: int, height: int) -> None:
-        self._slot_layout.addWidget(traces)
+    def hold(self, traces: ChannelTraces | None, width: int, height: int) -> None:
+        self._slot.setVisible(traces is not None)
+        if traces is not None:
+            self._slot_layout.addWidget(traces)
         if self._default is None:
             self.resize(width, height)
             self.size_docks(width, height)
@@ -90,7 +110,12 @@ class Workspace(QObject):
     demo_requested = Signal(str)
     """With the kind of simulation."""
     title = ""
+    purpose = ""
+    demo = "artifacts"
+    """The kind of simulation that shows it off."""
     compact_overview = False
+    needs_recording = True
+    """If not, it shows no traces either."""
 
     def __init__(
         self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
@@ -113,6 +138,10 @@ class Workspace(QObject):
 
     def page(self) -> DockPage:
         raise NotImplementedError
+
+    def history(self) -> History | None:
+        """Return what Undo and Redo act on."""
+        return self.session.log if self.session.is_open else None
 
     def demo_button(self, kind: str) -> QWidget:
         return push_button(

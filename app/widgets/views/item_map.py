@@ -97,6 +97,7 @@ class ItemMap(QWidget):
         self._zoom = 1.0
         self._pan: Floats = np.zeros(2)
         self._projected: _Projection | None = None
+        self._boxes: dict[int, QRectF] | None = None
         self._picture: QPixmap | None = None
         self._lasso: list[QPointF] = []
         self._hovered_cluster: int | None = None
@@ -114,7 +115,7 @@ class ItemMap(QWidget):
         earlier, self.items, self._axes = self.items, items, axes
         if items is None or not len(items):
             self.items, self._shapes = None, {}
-        elif earlier is None or earlier.positions is not items.positions:
+        elif earlier is None or not np.array_equal(earlier.positions, items.positions):
             self._bounds = np.array(
                 [[f(items.positions[:, n]) for n in (0, 1)] for f in (np.min, np.max)]
             )
@@ -125,7 +126,7 @@ class ItemMap(QWidget):
         self._move(self._zoom, self._pan)
 
     def show_looks(self, looks: Looks, badges: Mapping[int, Badge] | None = None) -> None:
-        self._looks, self._badges = looks, badges or {}
+        self._looks, self._badges, self._boxes = looks, badges or {}, None
         self._redraw()
 
     def places(self) -> Floats:
@@ -133,10 +134,17 @@ class ItemMap(QWidget):
         return self._projection().places
 
     def badge_boxes(self) -> dict[int, QRectF]:
-        at, area = self._projection().of, self._area()
-        centres = {c: QPointF(*at(s.centre)) for c, s in self._shapes.items() if c in self._badges}
-        room = (area.width() * area.height() / max(len(centres), 1)) ** 0.5
-        return clusters.badge_boxes(centres, min(max(0.36 * room * self._zoom**0.5, 28), 56), area)
+        if self._boxes is None:
+            seen, area = self._projection(), self._area()
+            extents = {
+                cluster: (seen.of(shape.centre), np.ptp(shape.corners, axis=0) * np.abs(seen.scale))
+                for cluster, shape in self._shapes.items()
+                if cluster in self._badges
+            }
+            room = (area.width() * area.height() * self._zoom / max(len(extents), 1)) ** 0.5
+            size = min(max(0.3 * room, 28), 50)
+            self._boxes = clusters.badge_boxes(extents, seen.places, size, area)
+        return self._boxes
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, looks, hovered = self._session.theme, self._looks, self._picks.hovered
@@ -218,7 +226,7 @@ class ItemMap(QWidget):
         self._move(zoom, (fixed + (self._pan - fixed) * zoom / self._zoom) * (zoom > 1))
 
     def _move(self, zoom: float, pan: Floats) -> None:
-        self._zoom, self._pan, self._projected = zoom, pan, None
+        self._zoom, self._pan, self._projected, self._boxes = zoom, pan, None, None
         self._redraw()
 
     def _redraw(self) -> None:
@@ -293,7 +301,8 @@ class ItemMap(QWidget):
         draw_points(painter, self.size(), projection.places, looks, chosen, theme)
         clusters.draw_captions(painter, captions, projection.places, area, theme)
         for cluster, box in self.badge_boxes().items():
-            clusters.draw_badge(painter, box, self._badges[cluster], theme)
+            centre = QPointF(*projection.of(self._shapes[cluster].centre))
+            clusters.draw_badge(painter, box, centre, self._badges[cluster], theme)
 
 
 def _prepare(painter: QPainter) -> None:

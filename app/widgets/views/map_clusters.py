@@ -1,6 +1,7 @@
 """The clusters of a map as they are drawn: an outline, a caption, and perhaps a scalp map."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ MOST_MARKED = 60
 # A cluster is named after a kind that holds this share of it.
 _PURE = 0.75
 _LINE = 14
+_AROUND = np.array(
+    [(0, 0), (0, -1), (1, 0), (-1, 0), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8)]
+)
 
 
 class Shape(NamedTuple):
@@ -35,10 +39,13 @@ class Badge(NamedTuple):
 
     caption: str
     scalp: ScalpMap | None = None
+    colour: str | None = None
+    """Of a ring around the scalp map."""
 
 
+@lru_cache(maxsize=4)
 def shapes_of(items: ItemSet) -> dict[int, Shape]:
-    """Of the largest clusters only; hundreds of outlines would hide the points."""
+    """Of the largest clusters only. A worker may call this first, to spare the window's thread."""
     sizes = np.bincount(items.clusters + 1, minlength=1)[1:]
     shapes = {}
     for cluster in np.argsort(-sizes, kind="stable")[:MOST_MARKED].tolist():
@@ -63,7 +70,7 @@ def described(shape: Shape, looks: Looks, theme: Theme) -> tuple[str, str]:
     kind, size = int(counts.argmax()), len(shape.members)
     if counts[kind] < _PURE * size:
         return f"Mixed · {size:,}", theme.faint
-    name = looks.names[kind]
+    name = looks.names[kind] if kind < len(looks.names) else "Cluster"
     return f"{name[:1].upper()}{name[1:]} · {size:,}", looks.colours[kind]
 
 
@@ -103,26 +110,42 @@ def draw_captions(
         _write(painter, taken[-1], text, theme.muted, theme)
 
 
-def badge_boxes(centres: Mapping[int, QPointF], size: float, area: QRectF) -> dict[int, QRectF]:
-    """Badges step aside for those of larger clusters; one that finds no room waits for a zoom."""
-    boxes: dict[int, QRectF] = {}
-    steps = [
-        (0, 0),
-        *((x * r, y * r) for r in (0.5, 1) for x, y in ((0, -1), (0, 1), (1, 0), (-1, 0))),
-    ]
-    for cluster, centre in centres.items():
-        for across, down in steps if area.contains(centre) else ():
-            box = QRectF(0, 0, size, size + _LINE)
-            box.moveCenter(centre + QPointF(across, down) * size)
-            if not any(map(_inside(box, area).intersects, boxes.values())):
-                boxes[cluster] = box
-                break
+def badge_boxes(
+    clusters: Mapping[int, tuple[Floats, Floats]], places: Floats, size: float, area: QRectF
+) -> dict[int, QRectF]:
+    """Put each badge where it hides few points; one that finds no room waits for a zoom.
+
+    ``clusters`` holds each one's centre and extent in pixels, the largest first.
+    """
+    sample = places[:: len(places) // 600 + 1]
+    half, taken = np.array([size, size + _LINE]) / 2, np.zeros((0, 2))
+    low, high = np.array(area.topLeft().toTuple()), np.array(area.bottomRight().toTuple())
+    boxes = {}
+    for cluster, (centre, extent) in clusters.items():
+        if not area.contains(*centre.tolist()):
+            continue
+        is_roomy = extent.min() > 1.6 * size
+        steps = _AROUND * (half if is_roomy else np.minimum(extent / 2, size / 2) + half)
+        options = (centre + steps[not is_roomy :]).clip(low + half, high - half)
+        apart = np.abs(options[:, None] - taken)
+        options = options[((apart[..., 0] >= size) | (apart[..., 1] >= size + _LINE)).all(axis=1)]
+        if len(options):
+            x, y = (np.abs(options[:, n, None] - sample[:, n]) < half[n] for n in (0, 1))
+            best = options[0 if is_roomy else (x & y).sum(axis=1).argmin()]
+            taken = np.vstack([taken, best])
+            boxes[cluster] = QRectF(*(best - half).tolist(), size, size + _LINE)
     return boxes
 
 
-def draw_badge(painter: QPainter, box: QRectF, badge: Badge, theme: Theme) -> None:
+def draw_badge(painter: QPainter, box: QRectF, centre: QPointF, badge: Badge, theme: Theme) -> None:
+    painter.setPen(QPen(faded(theme.muted, 0.6), 1))
+    painter.drawLine(centre, box.center() - QPointF(0, _LINE / 2 * bool(badge.scalp)))
     if badge.scalp:
-        draw_map(painter, box.adjusted(0, 0, 0, -_LINE), badge.scalp, theme)
+        head = box.adjusted(0, 0, 0, -_LINE)
+        painter.setPen(QPen(QColor(badge.colour), 2.5) if badge.colour else Qt.PenStyle.NoPen)
+        painter.setBrush(faded(theme.panel, 0.8))
+        painter.drawEllipse(head.translated(0, 1))
+        draw_map(painter, head, badge.scalp, theme)
     width = painter.fontMetrics().horizontalAdvance(badge.caption) + 6
     top = box.bottom() - _LINE if badge.scalp else box.center().y() - _LINE / 2
     plate = QRectF(box.center().x() - width / 2, top, width, _LINE)

@@ -57,7 +57,7 @@ def draw_axes(
 def draw_legend(painter: QPainter, width: float, looks: Looks, theme: Theme) -> None:
     metrics, x = painter.fontMetrics(), 8.0
     painter.fillRect(QRectF(0, 0, width, LEGEND_HEIGHT), QColor(theme.panel))
-    for index, (name, colour) in enumerate(zip(looks.names, looks.colours, strict=True)):
+    for index, (name, colour) in enumerate(zip(looks.names, looks.colours, strict=False)):
         text, rest = (
             metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, 130),
             len(looks.names) - index,

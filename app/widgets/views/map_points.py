@@ -19,7 +19,10 @@ _PALE = 0.45
 
 
 class Looks(NamedTuple):
-    """How the items are drawn. Each is of one kind, which has a name and a colour."""
+    """How the items are drawn. Each is of one kind, which has a colour.
+
+    Kinds beyond ``names`` stay out of the legend.
+    """
 
     names: Sequence[str]
     colours: Sequence[str]

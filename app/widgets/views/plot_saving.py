@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.atomic import staged
 from ...core.errors import LoupeError
-from ...core.output.export import check_targets
 from ..shell.dialogs import ask_to_save
 from ..shell.session import Session
 
@@ -38,7 +37,7 @@ def save_plot(plot: QWidget, path: Path, session: Session) -> None:
 
     if path.suffix.lower() not in _KINDS:
         raise LoupeError(f"{path.name} names no picture format; end it with .png or .svg.")
-    check_targets(session.recording, [path], overwrite=True)
+    session.check_target(path)
     with staged(path) as draft:
         device: QImage | QSvgGenerator
         if path.suffix.lower() == ".svg":

@@ -7,7 +7,6 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistent
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from ...core.output.export import check_targets
 from ...core.output.tables import write_table
 from ..shell.controls import claims_keys, plain_tip
 from ..shell.dialogs import ask_to_save
@@ -84,7 +83,7 @@ class Table(QTableView):
 
     def offer_saving(self, session: Session) -> None:
         def save(path: Path) -> None:
-            check_targets(session.recording, [path], overwrite=True)
+            session.check_target(path)
             write_table(path, self._rows.columns, map(self._rows.cells, range(self._rows.count)))
             session.say(f"Saved {path}.")
 

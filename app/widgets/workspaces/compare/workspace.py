@@ -31,6 +31,8 @@ _PURPOSE = (
 
 class CompareWorkspace(Workspace):
     title = "Compare"
+    purpose = _PURPOSE
+    demo = "night"
     compact_overview = True
 
     def __init__(

@@ -1,21 +1,28 @@
 """One component in detail: the hovered one, or else the selected one."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QShowEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ....core.ica.classes import CLASSES
+from ....core.analyses.cohort.state import ATLAS, LEARNED
 from ....core.recording.model import Span
 from ....core.review.state import IMPORT, MATCH, SUGGESTION, Judged
 from ...shell.actions import Actions
 from ...shell.controls import column, label, plain_tip, row, styled
 from ...shell.session import Session
-from ...shell.theme import class_colour, font
+from ...shell.theme import font
+from ...views.class_buttons import class_buttons, reject_button
 from ...views.component_looks import looks, scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
 
-_ORIGINS = {SUGGESTION: " (accepted)", IMPORT: " (imported)", MATCH: " (carried over)"}
+_ORIGINS = {
+    SUGGESTION: " (accepted)",
+    IMPORT: " (imported)",
+    MATCH: " (carried over)",
+    ATLAS: " (from the atlas)",
+    LEARNED: " (suggested by the atlas)",
+}
 
 
 class Inspector(QWidget):
@@ -36,21 +43,10 @@ class Inspector(QWidget):
         )
         self.power.clicked.connect(lambda time: session.go_to(time * self._time_unit))
 
-        classes = row(spacing=3)
-        for number, name in enumerate(CLASSES, 1):
-            actions[f"label_{number}"].setIcon(_swatch(name))
-            button = actions.button(
-                f"label_{number}", f"{number} {name.split()[0].capitalize()}", "chip"
-            )
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setIconSize(QSize(8, 8))
-            button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-            button.setMinimumWidth(30)
-            classes.addWidget(button)
-        self._reject = actions.button("toggle_rejection", "✕ Rejected", "danger")
-        self._reject.setFixedWidth(self._reject.fontMetrics().horizontalAdvance("✕ Rejected") + 40)
-        self._reject.toggled.connect(self._name_toggle)
-        self._name_toggle(self._reject.isChecked())
+        classes, self._reject = (
+            class_buttons(actions, "label_"),
+            reject_button(actions, "toggle_rejection"),
+        )
         top = row(self.heading, self._reject)
         top.setStretch(0, 1)
         plots = row(self.map, self.spectrum, self.power)
@@ -70,9 +66,6 @@ class Inspector(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
-
-    def _name_toggle(self, rejected: bool) -> None:
-        self._reject.defaultAction().setIconText("✕ Rejected" if rejected else "Reject")
 
     def _refresh(self) -> None:
         session, judged = self._session, self._session.judged
@@ -128,14 +121,3 @@ class Inspector(QWidget):
         if self.isVisible():
             start, stop = self._session.view.page
             self.power.mark(Span(start / self._time_unit, stop / self._time_unit))
-
-
-def _swatch(name: str) -> QIcon:
-    pixmap = QPixmap(32, 32)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(class_colour(name)))
-        painter.drawEllipse(pixmap.rect())
-    return QIcon(pixmap)

@@ -44,6 +44,7 @@ _PURPOSE = (
 
 class ComponentsWorkspace(Workspace):
     title = "Components"
+    purpose = _PURPOSE
     compact_overview = True
 
     def __init__(

@@ -1,0 +1,211 @@
+"""``eegloupe atlas``."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from ..core.analyses.cohort import arranging, deciding
+from ..core.analyses.cohort.batch import decompose_waiting, waiting
+from ..core.analyses.cohort.files import CLEANED_FOLDER, add_files
+from ..core.analyses.cohort.flow import flow_all
+from ..core.analyses.cohort.journal import FILE_NAME, Journal
+from ..core.analyses.cohort.learning import accuracy_text, learn, least_certain
+from ..core.analyses.cohort.member import Plan
+from ..core.analyses.cohort.summaries import mixed_methods, size_text
+from ..core.atomic import check_target, make_folder
+from ..core.errors import LoupeError
+from ..core.executors import spare_cores, workers
+from ..core.explore import clustering
+from ..core.ica.classes import checked_class
+from ..core.ica.unmix import METHODS
+from ..core.jobs import Progress
+from ..core.output.cohort import TABLES, export_cohort, write_atlas_tables
+from ..core.output.export import FORMATS
+from ..core.wording import counted
+from .flags import add_folder
+from .opening import add_import_details, import_options
+from .recipes import add_recipe, protocol_of
+from .terminal import shown_progress, tell
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files",
+        metavar="FILE",
+        nargs="*",
+        type=Path,
+        help="recordings or folders; none to go on with DIR's atlas",
+    )
+    add_folder(parser)
+    add(
+        "--jobs",
+        type=int,
+        default=spare_cores(),
+        metavar="N",
+        help="local workers; default: all cores but one",
+    )
+    add("--scheduler", metavar="ADDRESS", help="decompose on this Dask cluster")
+    add("--method", choices=list(METHODS), help="default: what a review holds, otherwise infomax")
+    add_recipe(parser, scope="whole")
+    add = parser.add_argument_group("the map").add_argument
+    add("--new-map", action="store_true", help="lay it out anew, instead of placing new recordings")
+    add("--clustering", choices=list(clustering.METHODS), help="default: dbscan")
+    add("--radius", type=float, metavar="EPS", help="of DBSCAN; default: proposed from the map")
+    add("--min-points", type=int, metavar="N", help="of DBSCAN and HDBSCAN")
+    add("--clusters", type=int, metavar="K", help="of k-means")
+    add = parser.add_argument_group("decisions, by the numbers in clusters.tsv").add_argument
+    add("--split", type=int, metavar="3", help="halve this cluster")
+    add("--merge", type=_numbers, metavar="3,5", help="join these clusters")
+    add(
+        "--label",
+        type=_labelling,
+        action="append",
+        default=[],
+        metavar="3,5=eye",
+        help="an artifact's label also rejects",
+    )
+    add("--reject", type=_numbers, metavar="3,5", help="remove these, whatever their label")
+    add("--keep", type=_numbers, metavar="3,5", help="keep these, whatever their label")
+    add("--accept", action="store_true", help="accept what the atlas suggests for the rest")
+    add("--undo", action="store_true", help="first take back the last decision")
+    add(
+        "--export",
+        choices=[suffix[1:] for suffix in FORMATS],
+        help=f"write the cleaned cohort to DIR/{CLEANED_FOLDER}",
+    )
+    add_import_details(parser)
+
+
+def run(arguments: Namespace) -> None:
+    folder, plan, settings = arguments.output, _plan(arguments), _clustering(arguments)
+    if not arguments.files and not (folder / FILE_NAME).exists():
+        raise LoupeError(f"There is no atlas in {folder} yet; name the recordings for it.")
+    make_folder(folder)
+    for name in TABLES:
+        check_target(folder / name, overwrite=arguments.force)
+    journal = Journal(folder / FILE_NAME)
+    tell(add_files(journal, arguments.files, import_options(arguments), plan))
+    _decompose(journal, arguments)
+    with shown_progress() as progress:
+        if arguments.new_map or not journal.state.is_arranged:
+            _refuse_numbers(arguments, journal.state.arrangement is not None)
+            journal.apply(arranging.arranged(journal.state, progress, afresh=arguments.new_map))
+        if settings:
+            journal.apply(arranging.clustered(journal.state, settings))
+        members = journal.state.cohort.members
+        flow_all(
+            journal, members if arguments.accept else (), progress.part(0, 1, "Reading reviews")
+        )
+        _decide(journal, arguments, progress)
+        problems = flow_all(journal, members, progress.part(0, 1, "Updating reviews"))
+        learnt = learn(journal.state, progress.part(0, 1, "Learning"))
+        written = write_atlas_tables(journal.state, learnt.suggested, folder)
+        notices = [f"{name}: {problem}" for name, problem in problems.items() if problem]
+        if arguments.export:
+            cleaned, notices = export_cohort(
+                journal,
+                folder / CLEANED_FOLDER,
+                f".{arguments.export}",
+                progress,
+                overwrite=arguments.force,
+            )
+            written += cleaned
+    state = journal.state
+    tell([*notices, *mixed_methods(state.cohort)])
+    clusters = counted(len(np.unique(state.clusters[state.clusters >= 0])), "cluster")
+    size = f"{size_text(state.cohort)} in {clusters}."
+    following = [
+        f"The least certain cluster is {c}." for c in least_certain(state, learnt.suggested)[:1]
+    ]
+    print(*filter(None, [size, accuracy_text(learnt), *following]), file=sys.stderr)
+    print(*written, journal.path, sep="\n")
+
+
+def _decompose(journal: Journal, arguments: Namespace) -> None:
+    if names := waiting(journal):
+        jobs = min(arguments.jobs, len(names))
+        with workers(jobs, arguments.scheduler) as executor, shown_progress() as progress:
+            decompose_waiting(journal, executor, progress)
+    entries = journal.state.cohort.entries
+    if not journal.state.cohort.members and entries:
+        name, entry = next(iter(entries.items()))
+        raise LoupeError(f"No recording could be used. {name}: {entry.problem}")
+    for name, entry in entries.items():
+        found = entry.member.notices if entry.member and name in names else ()
+        tell(
+            f"{name}: {notice}"
+            for notice in ([f"Skipped. {entry.problem}"] if entry.problem else found)
+        )
+
+
+def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
+    if arguments.undo and not journal.undo():
+        raise LoupeError("The atlas has no decision to take back; leave out --undo.")
+    # Numbers mean the clusters before any of these changes, and a wrong one changes nothing.
+    state = journal.state
+    edits = [
+        deciding.labelled(state, arranging.rows_in(state, of), label)
+        for of, label in arguments.label
+    ]
+    for of, rejecting in ((arguments.reject, True), (arguments.keep, False)):
+        edits += [deciding.rejected(state, arranging.rows_in(state, of), rejecting)] if of else []
+    regroupings = [
+        (regroup, arranging.rows_in(state, of))
+        for regroup, of in (
+            (arranging.split, None if arguments.split is None else [arguments.split]),
+            (arranging.merged, arguments.merge),
+        )
+        if of
+    ]
+    for edit in edits:
+        journal.apply(edit)
+    for regroup, rows in regroupings:
+        journal.apply(regroup(journal.state, rows))
+    if arguments.accept:
+        state = journal.state
+        journal.apply(
+            deciding.accepted(state, learn(state, progress).suggested, np.arange(len(state.cohort)))
+        )
+
+
+def _plan(arguments: Namespace) -> Plan:
+    protocol = protocol_of(arguments)
+    method = arguments.method or (None if arguments.seed is None else "infomax")
+    scope = "segment" if protocol else arguments.scope or "whole"
+    return Plan(method, arguments.seed or 0, arguments.components, scope, protocol)
+
+
+def _clustering(arguments: Namespace) -> clustering.Clustering | None:
+    values = arguments.clusters, arguments.radius, arguments.min_points
+    settings = None
+    if arguments.clustering or any(value is not None for value in values):
+        method = arguments.clustering or ("dbscan" if arguments.clusters is None else "kmeans")
+        settings = clustering.Clustering(method, *values)
+    _refuse_numbers(arguments, bool(settings or arguments.undo))
+    return settings
+
+
+def _refuse_numbers(arguments: Namespace, may_renumber: bool) -> None:
+    given = (arguments.label, arguments.reject, arguments.keep, arguments.merge)
+    if may_renumber and (any(given) or arguments.split is not None):
+        raise LoupeError(
+            "The clusters may get other numbers in this run; run it without the decisions first."
+        )
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is no list of clusters, such as 3,5") from None
+
+
+def _labelling(text: str) -> tuple[list[int], str]:
+    clusters, _, label = text.partition("=")
+    try:
+        return _numbers(clusters), checked_class(label)
+    except LoupeError as error:
+        raise ArgumentTypeError(str(error).rstrip(".")) from None

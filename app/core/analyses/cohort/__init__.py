@@ -1,0 +1,1 @@
+"""The atlas: the components of many recordings on one map."""

@@ -1,0 +1,49 @@
+"""The edits by which a person labels and rejects components of an atlas."""
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import LoupeError
+from ...ica.classes import ARTIFACTS, CLASSES, checked_class
+from ...review.log import this_person
+from ...review.state import Origin
+from ...wording import counted
+from .edits import Decide
+from .learning import Suggested
+from .state import ATLAS, LEARNED, NONE, AtlasState
+
+
+def labelled(state: AtlasState, rows: Ints, label: str | None) -> Decide:
+    """An artifact's label also rejects it, and "brain" keeps it; ``rejected`` can change that."""
+    label = label and checked_class(label)
+    code = CLASSES.index(label) if label else NONE
+    rejection = 1 if label in ARTIFACTS else 0 if label == "brain" else NONE
+    title, numbers = f"label of {counted(len(rows), 'component')}", state.cohort.numbers[rows]
+    return Decide(title, numbers, _origin(ATLAS), np.array([code]), np.array([rejection]))
+
+
+def rejected(state: AtlasState, rows: Ints, rejecting: bool) -> Decide:
+    title = f"{'rejecting' if rejecting else 'keeping'} {counted(len(rows), 'component')}"
+    values = np.array([int(rejecting)])
+    return Decide(title, state.cohort.numbers[rows], _origin(ATLAS), rejected=values)
+
+
+def accepted(state: AtlasState, suggested: Suggested, rows: Ints) -> Decide:
+    """Take over what the atlas suggests for those of the rows that are undecided."""
+    marks = state.marks
+    is_open = (marks.labels == NONE) & (marks.rejected == NONE) & (suggested.labels != NONE)
+    if not len(rows := rows[is_open[rows]]):
+        raise LoupeError(
+            "The atlas has no suggestion for these components; label a cluster near them first."
+        )
+    return Decide(
+        f"accepting {counted(len(rows), 'suggestion')}",
+        state.cohort.numbers[rows],
+        _origin(LEARNED),
+        suggested.labels[rows],
+        np.where(suggested.rejects[rows], 1, NONE),
+    )
+
+
+def _origin(method: str) -> Origin:
+    return Origin(method, this_person().author)

@@ -1,0 +1,164 @@
+"""One recording's part of an atlas. Atlases store these fields: add, never change."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...dsp.spectra import decibels
+from ...ica.classes import CLASSES
+from ...ica.decomposition import Decomposition
+from ...ica.recipe import Protocol, Recipe
+from ...jobs import Progress
+from ...recording.import_options import ImportOptions
+from ...recording.load import load_path
+from ...recording.model import Channel
+from ...review.codec import packed, unpacked
+from ...review.component_edits import AddRuns
+from ...review.component_requests import decomposed
+from ...review.location import review_path, stored_options
+from ...review.log import Log
+from ...review.snapshot import Snapshot
+from ...review.state import Decision, Run
+from .maps import to_common_sites, unit_maps
+
+FREQUENCIES = np.arange(1.0, 71.0)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a recording is to be decomposed."""
+
+    method: str | None = None
+    """None takes what its review holds, or else Infomax."""
+    seed: int = 0
+    n_components: int | None = None
+    scope: str = "whole"
+    protocol: Protocol | None = None
+
+    def recipe(self) -> Recipe:
+        methods = (self.method or "infomax",)
+        return Recipe(methods, self.seed, self.n_components, self.scope, 1, self.protocol)
+
+    def is_met_by(self, run: Run) -> bool:
+        first = run.first
+        return (
+            (run.scope, run.protocol) == (self.scope, self.protocol)
+            and self.n_components in (None, first.n_components)
+            and (self.method is None or (first.method, first.seed) == (self.method, self.seed))
+        )
+
+
+@dataclass(frozen=True)
+class Part:
+    """A piece of the recording with a decomposition of its own."""
+
+    onset: float
+    duration: float
+    stage: str | None
+    n_components: int
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """The arrays have one row a component, part after part."""
+
+    fingerprint: str
+    method: str
+    decomposition: str
+    """Tells this decomposition from any other."""
+    parts: tuple[Part, ...]
+    maps: Floats
+    spectra: Floats
+    """Decibels at ``FREQUENCIES``; NaN where the recording has none."""
+    suggested: Ints
+    """The program's own suggestion, by its place in ``CLASSES``."""
+    probabilities: Floats
+    notices: tuple[str, ...]
+    packed_run: Ints
+
+    def __len__(self) -> int:
+        return len(self.maps)
+
+    def run(self) -> Run:
+        return unpacked(self.packed_run, AddRuns).runs[0]
+
+    def places(self) -> list[tuple[int, int]]:
+        """Return each row's part and component."""
+        return [(n, ic) for n, part in enumerate(self.parts) for ic in range(part.n_components)]
+
+
+def mark_of(run: Run) -> str:
+    """Unchanged by decisions and by corrections of units."""
+    shares = (piece.decomposition.measures.variance_shares for piece in run.pieces)
+    return hashlib.sha256(np.round(np.concatenate([*shares]), 6).tobytes()).hexdigest()[:12]
+
+
+def open_review(path: Path, options: ImportOptions) -> Log:
+    recording = load_path(path, options if options.given() else stored_options(path))
+    return Log(recording, review_path(recording))
+
+
+def examine(
+    path: Path, options: ImportOptions, plan: Plan, progress: Progress | None = None
+) -> Member:
+    """Decompose a recording as its review has it, unless the review already holds such a run.
+
+    Nothing is written, so a worker may die at any time.
+    """
+    from threadpoolctl import threadpool_limits
+
+    snapshot = open_review(path, options).snapshot
+    state = snapshot.state
+    to_common_sites(_electrodes(snapshot.channels, snapshot.usable_channels())[1])
+    held = [run for run in (state.run, *reversed(state.runs)) if run and plan.is_met_by(run)]
+    # Workers run side by side, and one thread gives the same sums on each.
+    with threadpool_limits(1):
+        run = (
+            held[0] if held else decomposed(snapshot, plan.recipe(), progress or Progress()).runs[0]
+        )
+        return member_of(snapshot, run)
+
+
+def member_of(snapshot: Snapshot, run: Run) -> Member:
+    rows, electrodes = _electrodes(snapshot.channels, run.first.picks)
+    fits = [piece.decomposition for piece in run.pieces]
+    mixing = np.hstack([fit.mixing[rows] for fit in fits])
+    suggestions = [each for fit in fits for each in fit.measures.suggestions]
+    undecided = (replace(p, decisions=(Decision(),) * len(p.decisions)) for p in run.pieces)
+    return Member(
+        fingerprint=snapshot.recording.fingerprint,
+        method=run.first.method,
+        decomposition=mark_of(run),
+        parts=tuple(_part(fit, snapshot.recording.duration) for fit in fits),
+        maps=unit_maps((to_common_sites(electrodes) @ mixing).T).astype(np.float32),
+        spectra=np.vstack([_levels(fit, run.protocol) for fit in fits]).astype(np.float16),
+        suggested=np.array([CLASSES.index(each.label) for each in suggestions], np.int8),
+        probabilities=np.array([each.probability for each in suggestions], np.float32),
+        notices=(*snapshot.recording.notices, *run.notices),
+        packed_run=packed(AddRuns((replace(run, pieces=tuple(undecided)),))),
+    )
+
+
+def _electrodes(channels: Sequence[Channel], picks: Sequence[int]) -> tuple[list[int], Floats]:
+    """Return which of the picks are scalp electrodes with a position, and their directions."""
+    picked = [channels[pick] for pick in picks]
+    rows = [n for n, c in enumerate(picked) if c.type == "eeg" and c.direction and not c.bipolar]
+    return rows, np.array([picked[row].direction for row in rows]).reshape(-1, 3)
+
+
+def _part(fit: Decomposition, duration: float) -> Part:
+    spans = fit.spans or ((0.0, duration),)
+    return Part(
+        spans[0][0], sum(stop - start for start, stop in spans), fit.stage, fit.n_components
+    )
+
+
+def _levels(fit: Decomposition, protocol: Protocol | None) -> Floats:
+    frequencies, levels = fit.measures.frequencies, decibels(fit.measures.spectra)
+    top = protocol.lowpass if protocol else 0.9 * frequencies[-1]
+    found = np.array([np.interp(FREQUENCIES, frequencies, row) for row in levels])
+    return np.where(top >= FREQUENCIES, found, np.nan)

@@ -1,0 +1,167 @@
+"""The open atlas, and the background work that keeps its map and its suggestions up to date."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from ....core.analyses.cohort import arranging
+from ....core.analyses.cohort.batch import decompose_waiting, waiting
+from ....core.analyses.cohort.files import add_files
+from ....core.analyses.cohort.journal import Journal
+from ....core.analyses.cohort.learning import Learnt, learn
+from ....core.analyses.cohort.maps import common_layout
+from ....core.analyses.cohort.member import Plan
+from ....core.analyses.cohort.state import AtlasState
+from ....core.analyses.cohort.summaries import atlas_items, mixed_methods, summary
+from ....core.arrays import Floats, Ints
+from ....core.executors import spare_cores, threads
+from ....core.explore.clustering import Clustering
+from ....core.explore.items import ItemSet
+from ....core.explore.selection import Selection
+from ....core.jobs import Progress
+from ....core.recording.import_options import ImportOptions
+from ....core.wording import counted
+from ...shell.picks import Picks
+from ...shell.session import Message, Session
+from ...views.map_clusters import shapes_of
+from ...views.topomap import ScalpMap
+
+BUILDING, CLUSTERING = "atlas building", "atlas clustering"
+
+
+class Scene(NamedTuple):
+    """What changes only with the map or its clusters."""
+
+    state: AtlasState
+    items: ItemSet
+    means: dict[int, ScalpMap]
+
+
+class AtlasSession(Picks):
+    """Its picks are rows of ``scene``."""
+
+    changed = Signal()
+    formed = Signal(object)
+    """Positions, while the map is being laid out."""
+    _edited = Signal()
+
+    def __init__(self, session: Session, journal: Journal) -> None:
+        super().__init__(session)
+        self.session, self.journal = session, journal
+        self.state = journal.state
+        """As the window's thread last saw it."""
+        self.scene: Scene | None = None
+        self.learnt: Learnt | None = None
+        self.fractions: dict[str, float] = {}
+        self._drawn_for: object = None
+        self._learnt_for: object = None
+        self._edited.connect(self._follow)
+        self._edited.connect(self.changed)
+        journal.listeners.append(self._edited.emit)
+
+    @property
+    def is_building(self) -> bool:
+        return self.session.jobs.is_running(BUILDING)
+
+    @property
+    def is_unfinished(self) -> bool:
+        return bool(
+            waiting(self.journal) or (len(self.state.cohort) and not self.state.is_arranged)
+        )
+
+    def rows(self) -> Ints:
+        return np.array(self.selection.items[::-1], int)
+
+    def select_cluster(self, cluster: int) -> None:
+        self.select(Selection.of(np.flatnonzero(self.state.clusters == cluster)))
+
+    def build(
+        self, paths: Sequence[Path] = (), plan: Plan | None = None, *, afresh: bool = False
+    ) -> None:
+        """Add the files, decompose all that wait, and give them a place on the map."""
+        journal = self.journal
+
+        def work(progress: Progress) -> list[str]:
+            notices = add_files(journal, paths, ImportOptions(), plan or Plan())
+            if waiting(journal):
+                with threads(spare_cores()) as executor:
+                    decompose_waiting(journal, executor, progress, self.fractions)
+            state = journal.state
+            if len(state.cohort) and (afresh or not state.is_arranged):
+                journal.apply(
+                    arranging.arranged(state, progress, afresh=afresh, on_step=self.formed.emit)
+                )
+            return notices
+
+        self.session.jobs.cancel(CLUSTERING)
+        self.session.jobs.start(
+            BUILDING, work, self._on_built, title="Building the atlas", on_cancel=self.changed.emit
+        )
+        self._follow()
+        self.changed.emit()
+
+    def cluster(self, settings: Clustering) -> None:
+        state = self.state
+        self.session.jobs.start(
+            CLUSTERING,
+            lambda _: arranging.clustered(state, settings),
+            self.journal.apply,
+            title="Clustering",
+        )
+
+    def close(self) -> None:
+        self.journal.listeners.clear()
+        self.blockSignals(True)
+        for key in (BUILDING, CLUSTERING, "atlas scene", "atlas learning"):
+            self.session.jobs.cancel(key)
+
+    def _on_built(self, notices: list[str]) -> None:
+        cohort = self.journal.state.cohort
+        if failed := sum(bool(entry.problem) for entry in cohort.entries.values()):
+            notices.append(f"{counted(failed, 'file')} could not be used; Recordings says why.")
+        if text := " ".join([*notices[-3:], *mixed_methods(cohort)]):
+            self.session.said.emit(Message(text, bool(failed)))
+        self.changed.emit()
+
+    def _follow(self) -> None:
+        self.state = state = self.journal.state
+        if self.scene and not np.array_equal(self.scene.state.cohort.numbers, state.cohort.numbers):
+            self.scene = self.learnt = self._drawn_for = self._learnt_for = None
+            self.select(Selection())
+        if not state.is_arranged:
+            return
+        drawing = state.cohort, state.arrangement, id(state.grouping)
+        if drawing != self._drawn_for:
+            self._drawn_for = drawing
+            self._start("atlas scene", partial(_scene, state), "scene")
+        if state is not self._learnt_for:
+            self._learnt_for = state
+            self._start("atlas learning", partial(learn, state), "learnt")
+
+    def _start(self, key: str, work: Callable[[Progress], object], attribute: str) -> None:
+        cohort = self.state.cohort
+
+        def keep(result: object) -> None:
+            if np.array_equal(cohort.numbers, self.state.cohort.numbers):
+                setattr(self, attribute, result)
+                self.changed.emit()
+
+        self.session.jobs.start(key, work, keep)
+
+
+def scalp_of(values: Floats, *, signed: bool = True) -> ScalpMap:
+    scalp = ScalpMap(common_layout(), values, signed)
+    scalp.prepare()
+    return scalp
+
+
+def _scene(state: AtlasState, progress: Progress) -> Scene:
+    items = atlas_items(state)
+    shapes = progress.each([*shapes_of(items).items()])
+    return Scene(
+        state, items, {c: scalp_of(summary(state.cohort, s.members).mean) for c, s in shapes}
+    )
