@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING, Any
 from .core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import Ica, Review, embed, load, unmix
+    from .api import Atlas, Ica, Review, embed, load, unmix
     from .core.errors import LoupeError
+    from .core.explore.items import ItemSet
     from .core.recording.recording import Recording
     from .widgets.launch import show
 
 __all__ = [
+    "Atlas",
     "Ica",
+    "ItemSet",
     "LoupeError",
     "Recording",
     "Review",
@@ -27,6 +30,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "ItemSet": ".core.explore.items",
     "LoupeError": ".core.errors",
     "Recording": ".core.recording.recording",
     "show": ".widgets.launch",

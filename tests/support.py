@@ -1,5 +1,6 @@
 """Test inputs, written here byte by byte so that they owe nothing to the code under test."""
 
+import csv
 import os
 from pathlib import Path
 
@@ -87,6 +88,11 @@ def write_edf(
 def scalp_edf(path, seconds=20, names=TEN_TWENTY, **options):
     signals = dict(zip(names, noise(len(names), 100 * seconds), strict=True))
     return write_edf(path, signals, records=seconds, **options)
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def mentions(texts, *words):

@@ -13,12 +13,13 @@ from ..core.analyses.cohort.flow import flow_all
 from ..core.analyses.cohort.journal import FILE_NAME, Journal
 from ..core.analyses.cohort.learning import accuracy_text, learn, least_certain
 from ..core.analyses.cohort.member import Plan
+from ..core.analyses.cohort.state import BASES
 from ..core.analyses.cohort.summaries import mixed_methods, size_text
 from ..core.atomic import check_target, make_folder
 from ..core.errors import LoupeError
 from ..core.executors import spare_cores, workers
 from ..core.explore import clustering
-from ..core.ica.classes import checked_class
+from ..core.ica.classes import ARTIFACTS, checked_class
 from ..core.ica.unmix import METHODS
 from ..core.jobs import Progress
 from ..core.output.cohort import TABLES, export_cohort, write_atlas_tables
@@ -51,7 +52,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", choices=list(METHODS), help="default: what a review holds, otherwise infomax")
     add_recipe(parser, scope="whole")
     add = parser.add_argument_group("the map").add_argument
-    add("--new-map", action="store_true", help="lay it out anew, instead of placing new recordings")
+    add(
+        "--new-map",
+        choices=list(BASES),
+        help="lay it out anew: by map and spectrum (both), or by the scalp map alone",
+    )
     add("--clustering", choices=list(clustering.METHODS), help="default: dbscan")
     add("--radius", type=float, metavar="EPS", help="of DBSCAN; default: proposed from the map")
     add("--min-points", type=int, metavar="N", help="of DBSCAN and HDBSCAN")
@@ -92,7 +97,7 @@ def run(arguments: Namespace) -> None:
     with shown_progress() as progress:
         if arguments.new_map or not journal.state.is_arranged:
             _refuse_numbers(arguments, journal.state.arrangement is not None)
-            journal.apply(arranging.arranged(journal.state, progress, afresh=arguments.new_map))
+            journal.apply(arranging.arranged(journal.state, progress, afresh_by=arguments.new_map))
         if settings:
             journal.apply(arranging.clustered(journal.state, settings))
         members = journal.state.cohort.members
@@ -160,6 +165,11 @@ def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
         )
         if of
     ]
+    for of, label in arguments.label:
+        if label in ARTIFACTS and (
+            count := int(deciding.spared(state, arranging.rows_in(state, of)).sum())
+        ):
+            tell([f"{count} labelled {label} look like brain, and stay unless --reject is given."])
     for edit in edits:
         journal.apply(edit)
     for regroup, rows in regroupings:

@@ -9,7 +9,7 @@ _MOST_FOR_HDBSCAN = 8000
 _POINTS_IN_TRIALS = 12
 _DENSE_SHARES = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.96, 0.995)
 # A cluster with this share of the map's variance is too wide for one decision.
-_LOOSE = 0.1
+_LOOSE = 0.05
 
 
 def dbscan(points: Floats, radius: float, min_points: int) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,15 @@ class Selection:
     def of(cls, items: Iterable[int]) -> "Selection":
         """Select many, with the lowest as the current one."""
         chosen = items if isinstance(items, np.ndarray) else np.fromiter(items, int)
-        return cls(tuple(np.unique(chosen)[::-1].tolist()))
+        distinct = np.flatnonzero(np.bincount(chosen))
+        made = cls(tuple(distinct[::-1].tolist()))
+        vars(made)["indices"] = distinct
+        return made
+
+    @cached_property
+    def indices(self) -> Ints:
+        """In rising order."""
+        return np.sort(np.array(self.items, int))
 
     @property
     def current(self) -> int | None:

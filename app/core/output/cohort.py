@@ -88,7 +88,7 @@ def export_cohort(
 
     ``held`` is a review that a window has open, so it is only read.
     """
-    targets = check_cohort_targets(journal.state, folder, suffix, overwrite=overwrite)
+    targets = check_cohort_targets(journal.state.finished(), folder, suffix, overwrite=overwrite)
     table, failures = folder / "labels.tsv", []
     written, notices, rows = [], [], list[tuple[object, ...]]()
     for (name, target), share in zip(targets.items(), progress.split(len(targets)), strict=True):

@@ -296,7 +296,7 @@ class ItemMap(QWidget):
                 bounds = path.boundingRect()
             captions += [] if self._badges else [(text, bounds)]
         chosen = np.zeros(len(looks.kinds), bool)
-        picked = np.array(self._picks.selection.items, int)
+        picked = self._picks.selection.indices
         chosen[picked[picked < len(chosen)]] = True
         draw_points(painter, self.size(), projection.places, looks, chosen, theme)
         clusters.draw_captions(painter, captions, projection.places, area, theme)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPainterPathStroker, QPen
 
 from ...core.arrays import Floats, Ints
@@ -133,7 +133,7 @@ def badge_boxes(
             x, y = (np.abs(options[:, n, None] - sample[:, n]) < half[n] for n in (0, 1))
             best = options[0 if is_roomy else (x & y).sum(axis=1).argmin()]
             taken = np.vstack([taken, best])
-            boxes[cluster] = QRectF(*(best - half).tolist(), size, size + _LINE)
+            boxes[cluster] = QRectF(QPointF(*(best - half).tolist()), QSizeF(size, size + _LINE))
     return boxes
 
 

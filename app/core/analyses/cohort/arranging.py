@@ -8,6 +8,7 @@ from ...arrays import Floats, Ints
 from ...errors import LoupeError
 from ...explore.clustering import Clustering, clusters_of, kmeans, proposed
 from ...explore.embedding import embed, placed
+from ...explore.tsne import PERPLEXITY
 from ...jobs import Progress
 from .edits import Arrange, Regroup
 from .maps import SITES
@@ -15,23 +16,24 @@ from .state import NONE, Arrangement, AtlasState
 
 # Beyond this growth, the map would say more about its first recordings than about the cohort.
 _MOST_GROWTH = 1.5
+_LEAST_PERPLEXITY = 10
 
 
 def arranged(
     state: AtlasState,
     progress: Progress,
     *,
-    afresh: bool = False,
+    afresh_by: str | None = None,
     on_step: Callable[[Floats], object] | None = None,
 ) -> Arrange:
-    """Place newcomers on the map, or lay it out anew if they are many."""
-    cohort, earlier = state.cohort, state.arrangement
+    """Place newcomers on the map, or lay it out anew if they are many or a basis is given."""
+    cohort, earlier, basis = state.cohort, state.arrangement, afresh_by or state.basis
     if not len(cohort):
         raise LoupeError("The atlas has no components yet; add recordings that can be decomposed.")
     is_new = np.isnan(state.positions[:, 0]) if earlier else np.ones(len(cohort), bool)
     if (
         earlier
-        and not afresh
+        and not afresh_by
         and not is_new.all()
         and len(cohort) <= _MOST_GROWTH * earlier.n_embedded
     ):
@@ -40,8 +42,15 @@ def arranged(
         clustering, n_embedded = state.clustering, earlier.n_embedded
     else:
         laying_out = progress.part(0.0, 0.93, "Laying out the map")
+        # A kind of component occurs about once in each decomposition, so a small cohort has
+        # fewer true neighbours than the study's perplexity asks for.
+        perplexity = min(max(len(cohort.parts), _LEAST_PERPLEXITY), PERPLEXITY)
         positions = embed(
-            cohort.features, signed_columns=len(SITES), progress=laying_out, on_step=on_step
+            _compared(cohort.features, basis),
+            signed_columns=len(SITES),
+            perplexity=perplexity,
+            progress=laying_out,
+            on_step=on_step,
         )
         positions = positions.astype(np.float32)
         progress.part(0.93, 1.0, "Clustering")
@@ -51,7 +60,9 @@ def arranged(
         )
         clusters = clusters_of(positions, clustering)
     return Arrange(
-        Arrangement(cohort.numbers, positions, clusters.astype(np.int32), clustering, n_embedded)
+        Arrangement(
+            cohort.numbers, positions, clusters.astype(np.int32), clustering, n_embedded, basis
+        )
     )
 
 
@@ -62,8 +73,8 @@ def place(state: AtlasState, features: Floats, progress: Progress) -> tuple[Floa
     known = ~np.isnan(state.positions[:, 0])
     positions = state.positions[known]
     found = placed(
-        features,
-        state.cohort.features[known],
+        _compared(features, state.basis),
+        _compared(state.cohort.features[known], state.basis),
         positions,
         signed_columns=len(SITES),
         progress=progress,
@@ -107,3 +118,7 @@ def _regroup(
     state: AtlasState, title: str, clusters: Ints, settings: Clustering | None = None
 ) -> Regroup:
     return Regroup(title, state.cohort.numbers, clusters.astype(np.int32), settings)
+
+
+def _compared(features: Floats, basis: str) -> Floats:
+    return features[:, : len(SITES)] if basis == "map" else features

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Ints, Mask
 from ...errors import LoupeError
 from ...ica.classes import ARTIFACTS, CLASSES, checked_class
 from ...review.log import this_person
@@ -14,12 +14,19 @@ from .state import ATLAS, LEARNED, NONE, AtlasState
 
 
 def labelled(state: AtlasState, rows: Ints, label: str | None) -> Decide:
-    """An artifact's label also rejects it, and "brain" keeps it; ``rejected`` can change that."""
+    """An artifact's label also rejects, and "brain" keeps; ``rejected`` can change that."""
     label = label and checked_class(label)
     code = CLASSES.index(label) if label else NONE
-    rejection = 1 if label in ARTIFACTS else 0 if label == "brain" else NONE
+    rejections = np.full(len(rows), 0 if label == "brain" else NONE, np.int8)
+    if label in ARTIFACTS:
+        rejections[~spared(state, rows)] = 1
     title, numbers = f"label of {counted(len(rows), 'component')}", state.cohort.numbers[rows]
-    return Decide(title, numbers, _origin(ATLAS), np.array([code]), np.array([rejection]))
+    return Decide(title, numbers, _origin(ATLAS), np.array([code]), rejections)
+
+
+def spared(state: AtlasState, rows: Ints) -> Mask:
+    """A label for many does not reject those that look like brain: that is the worse error."""
+    return state.cohort.is_brain[rows] & (len(rows) > 1)
 
 
 def rejected(state: AtlasState, rows: Ints, rejecting: bool) -> Decide:

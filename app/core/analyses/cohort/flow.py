@@ -16,7 +16,6 @@ from .arranging import place
 from .edits import NoteOwnDecisions
 from .journal import Journal
 from .learning import suggest
-from .maps import features_of
 from .member import Member, mark_of, member_of, open_review
 from .state import ATLAS, LEARNED, NONE, AtlasState, overruled
 
@@ -98,12 +97,10 @@ def run_index(log: Log, member: Member) -> int | None:
 
 def consult(state: AtlasState, log: Log, progress: Progress) -> tuple[CarryDecisions, ItemSet]:
     """Place a recording that is not in the atlas on its map, and suggest what is undecided."""
-    if not state.is_arranged:
-        raise LoupeError("The atlas has no map yet; finish it with 'eegloupe atlas' first.")
-    run = active_run(log.state)
+    state, run = state.finished(), active_run(log.state)
     member = member_of(log.snapshot, run)
-    features = features_of(member.maps)
-    suggested = suggest(state, features, [member], progress.part(0.0, 0.5))
+    features = member.features
+    suggested = suggest(state, features, member.is_brain, progress.part(0.0, 0.5))
     labels = [None if code == NONE else CLASSES[code] for code in suggested.labels]
     origin, changes = Origin(LEARNED, this_person().author), []
     for at, held, label, rejects in zip(

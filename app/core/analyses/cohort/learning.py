@@ -9,14 +9,12 @@ from ...explore.learning import cross_validated, guessed
 from ...ica.classes import CLASSES
 from ...jobs import Progress
 from .maps import SITES
-from .member import Member
 from .state import LEARNED, NONE, AtlasState
 
 _MOST_EXAMPLES_A_CLASS = 800
 # Unit maps that correlate by r lie √(2 − 2r) apart.
 _LEAST_LIKENESS = 0.75
 _CERTAIN = 0.85
-_SURELY_BRAIN = 0.8
 
 
 class Suggested(NamedTuple):
@@ -37,7 +35,7 @@ class Learnt(NamedTuple):
 
 def learn(state: AtlasState, progress: Progress) -> Learnt:
     cohort, rows = state.cohort, _examples(state)
-    suggested = suggest(state, cohort.features, [*cohort.members.values()], progress.part(0, 0.8))
+    suggested = suggest(state, cohort.features, cohort.is_brain, progress.part(0, 0.8))
     labels = [CLASSES[code] for code in state.marks.labels[rows]]
     scores = [
         cross_validated(
@@ -59,10 +57,8 @@ def accuracy_text(learnt: Learnt) -> str:
     return f"Cross-validated accuracy: {', '.join(scores)}." if scores else ""
 
 
-def suggest(
-    state: AtlasState, features: Floats, members: list[Member], progress: Progress
-) -> Suggested:
-    """``features`` are those of ``members``, which need not be in the atlas."""
+def suggest(state: AtlasState, features: Floats, is_brain: Mask, progress: Progress) -> Suggested:
+    """The components need not be in the atlas. None that ``is_brain`` is to be rejected."""
     rows, marks, count = _examples(state), state.marks, len(features)
     if not len(rows):
         return Suggested(np.full(count, NONE), np.zeros(count), np.zeros(count, bool))
@@ -79,13 +75,6 @@ def suggest(
             )
         )
     (labels, certainty), (rejects, sureness) = found
-    # Losing brain signal is the worse error, and a map alone does not show a spectrum.
-    is_brain = np.concatenate(
-        [
-            (m.suggested == CLASSES.index("brain")) & (m.probabilities >= _SURELY_BRAIN)
-            for m in members
-        ]
-    )
     is_safe = (np.minimum(certainty, sureness) >= _CERTAIN) & ~is_brain
     return Suggested(np.where(certainty > 0, labels, NONE), certainty, (rejects == 1) & is_safe)
 

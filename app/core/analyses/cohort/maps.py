@@ -59,15 +59,27 @@ def unit_maps(maps: Floats) -> Floats:
     return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
 
 
-def features_of(maps: Floats) -> Floats:
-    """Return the unit maps, whose sign means nothing, with their roughness as a last column.
+def roughness_of(maps: Floats, electrodes: Floats) -> Floats:
+    """Return what the smoothest spherical harmonics leave of components × electrodes, from 0 to 1.
 
-    Roughness is what spherical harmonics up to the third degree leave of a map. It keeps muscle
-    and bad electrodes apart from a deeper source under the same spot.
+    It keeps muscle and bad electrodes apart from a deeper source under the same spot. It is
+    measured at the cap's own electrodes, as interpolation would smooth it away.
     """
-    smooth = _smooth_patterns()
-    roughness = np.linalg.norm(maps - maps @ smooth @ smooth.T, axis=1)
-    return np.column_stack([maps, _ROUGHNESS_WEIGHT * roughness])
+    degree = min(int((len(electrodes) / 2) ** 0.5) - 1, _SMOOTH_DEGREE)
+    terms = [
+        electrodes[:, list(axes)].prod(axis=1)
+        for power in (degree - 1, degree)
+        for axes in combinations_with_replacement(range(3), power)
+    ]
+    smooth, unit = np.linalg.qr(np.column_stack(terms))[0], unit_maps(maps)
+    return np.linalg.norm(unit - unit @ smooth @ smooth.T, axis=1)
+
+
+def features_of(maps: Floats, electrodes: Floats) -> Floats:
+    """Return unit maps at the common sites, whose sign means nothing, and then their roughness."""
+    common = unit_maps(maps @ to_common_sites(electrodes).T)
+    roughness = _ROUGHNESS_WEIGHT * roughness_of(maps, electrodes)
+    return np.column_stack([common, roughness]).astype(np.float32)
 
 
 def aligned(maps: Floats) -> Floats:
@@ -75,13 +87,3 @@ def aligned(maps: Floats) -> Floats:
     shared = np.linalg.eigh(maps.T @ maps)[1][:, -1]
     shared *= np.sign(shared[np.abs(shared).argmax()])
     return np.where((maps @ shared < 0)[:, None], -maps, maps)
-
-
-@cache
-def _smooth_patterns() -> Floats:
-    terms = [
-        directions()[:, list(axes)].prod(axis=1)
-        for degree in (_SMOOTH_DEGREE - 1, _SMOOTH_DEGREE)
-        for axes in combinations_with_replacement(range(3), degree)
-    ]
-    return np.linalg.qr(np.column_stack(terms))[0]

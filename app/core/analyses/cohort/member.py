@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...dsp.spectra import decibels
+from ...arrays import Floats, Ints, Mask
+from ...dsp.spectra import BANDS, decibels
 from ...ica.classes import CLASSES
 from ...ica.decomposition import Decomposition
 from ...ica.recipe import Protocol, Recipe
@@ -23,9 +23,11 @@ from ...review.location import review_path, stored_options
 from ...review.log import Log
 from ...review.snapshot import Snapshot
 from ...review.state import Decision, Run
-from .maps import to_common_sites, unit_maps
+from .maps import SITES, features_of, to_common_sites
 
 FREQUENCIES = np.arange(1.0, 71.0)
+N_FEATURES = len(SITES) + 1 + len(BANDS)
+_LIKELY_BRAIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ class Member:
     decomposition: str
     """Tells this decomposition from any other."""
     parts: tuple[Part, ...]
-    maps: Floats
+    features: Floats
+    """The map at the common sites, its roughness, and the source's share in each band."""
     spectra: Floats
     """Decibels at ``FREQUENCIES``; NaN where the recording has none."""
     suggested: Ints
@@ -81,7 +84,12 @@ class Member:
     packed_run: Ints
 
     def __len__(self) -> int:
-        return len(self.maps)
+        return len(self.features)
+
+    @property
+    def is_brain(self) -> Mask:
+        """Which components are more likely brain than not, by their own suggestion."""
+        return (self.suggested == CLASSES.index("brain")) & (self.probabilities >= _LIKELY_BRAIN)
 
     def run(self) -> Run:
         return unpacked(self.packed_run, AddRuns).runs[0]
@@ -127,6 +135,7 @@ def member_of(snapshot: Snapshot, run: Run) -> Member:
     rows, electrodes = _electrodes(snapshot.channels, run.first.picks)
     fits = [piece.decomposition for piece in run.pieces]
     mixing = np.hstack([fit.mixing[rows] for fit in fits])
+    levels = np.vstack([_levels(fit, run.protocol) for fit in fits])
     suggestions = [each for fit in fits for each in fit.measures.suggestions]
     undecided = (replace(p, decisions=(Decision(),) * len(p.decisions)) for p in run.pieces)
     return Member(
@@ -134,13 +143,25 @@ def member_of(snapshot: Snapshot, run: Run) -> Member:
         method=run.first.method,
         decomposition=mark_of(run),
         parts=tuple(_part(fit, snapshot.recording.duration) for fit in fits),
-        maps=unit_maps((to_common_sites(electrodes) @ mixing).T).astype(np.float32),
-        spectra=np.vstack([_levels(fit, run.protocol) for fit in fits]).astype(np.float16),
+        features=np.hstack([features_of(mixing.T, electrodes), band_shares(levels)]),
+        spectra=levels.astype(np.float16),
         suggested=np.array([CLASSES.index(each.label) for each in suggestions], np.int8),
         probabilities=np.array([each.probability for each in suggestions], np.float32),
         notices=(*snapshot.recording.notices, *run.notices),
         packed_run=packed(AddRuns((replace(run, pieces=tuple(undecided)),))),
     )
+
+
+def band_shares(levels: Floats) -> Floats:
+    """Return the roots of the bands' shares, which tell blinks from frontal brain sources."""
+    power = np.nan_to_num(10 ** (levels / 10))
+    bands = np.column_stack(
+        [
+            power[:, (low <= FREQUENCIES) & (high > FREQUENCIES)].sum(axis=1)
+            for low, high in BANDS.values()
+        ]
+    )
+    return np.sqrt(bands / bands.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def _electrodes(channels: Sequence[Channel], picks: Sequence[int]) -> tuple[list[int], Floats]:

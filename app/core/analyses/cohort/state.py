@@ -12,16 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
+from ...errors import LoupeError
 from ...explore.clustering import Clustering
 from ...ica.classes import CLASSES
 from ...recording.import_options import ImportOptions
 from ...review.state import Decision, Origin
-from .maps import SITES, features_of
-from .member import FREQUENCIES, Member, Part, Plan
+from .maps import SITES
+from .member import FREQUENCIES, N_FEATURES, Member, Part, Plan
 
 ATLAS = "atlas"
 LEARNED = "atlas-suggestion"
 NONE = -1
+BASES = {"both": "Map and spectrum", "map": "Scalp map alone"}
 
 
 @dataclass(frozen=True)
@@ -97,8 +99,8 @@ class Cohort:
 
     @cached_property
     def features(self) -> Floats:
-        maps = [np.zeros((0, len(SITES))), *(member.maps for member in self.members.values())]
-        return features_of(np.vstack(maps)).astype(np.float32)
+        none = np.zeros((0, N_FEATURES), np.float32)
+        return np.vstack([none, *(member.features for member in self.members.values())])
 
     @property
     def maps(self) -> Floats:
@@ -112,6 +114,10 @@ class Cohort:
     @cached_property
     def suggested(self) -> Ints:
         return np.concatenate([np.zeros(0, int), *(m.suggested for m in self.members.values())])
+
+    @cached_property
+    def is_brain(self) -> Mask:
+        return np.concatenate([np.zeros(0, bool), *(m.is_brain for m in self.members.values())])
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -137,6 +143,7 @@ class Arrangement:
     clustering: Clustering
     n_embedded: int
     """How many components shaped the map; the others were placed on it."""
+    basis: str = "both"
 
 
 class Marks(NamedTuple):
@@ -176,6 +183,15 @@ class AtlasState:
         numbers = self.cohort.numbers
         known = self.arrangement.numbers if self.arrangement else numbers[:0]
         return bool(len(numbers) and len(known) and numbers.max() <= known.max())
+
+    @property
+    def basis(self) -> str:
+        return self.arrangement.basis if self.arrangement else "both"
+
+    def finished(self) -> "AtlasState":
+        if not self.is_arranged:
+            raise LoupeError("The atlas has no finished map; add recordings to it, or resume it.")
+        return self
 
     @property
     def grouping(self) -> Step | None:

@@ -10,36 +10,51 @@ from ....core.analyses.cohort.edits import Decide, Regroup
 from ....core.analyses.cohort.learning import learn, least_certain
 from ....core.analyses.cohort.state import AtlasState
 from ....core.arrays import Ints
+from ....core.errors import LoupeError
+from ....core.explore.selection import Selection
 from ....core.ica.classes import ARTIFACTS, CLASSES
 from ....core.wording import counted
 from .session import CLUSTERING, AtlasSession
 
 
 def label(atlas: AtlasSession, name: str | None) -> None:
-    rows = atlas.rows()
+    rows = atlas.selection.indices
     atlas.journal.apply(deciding.labelled(atlas.state, rows, name))
     what = f"Labelled {counted(len(rows), 'component')} {name}" if name else "Cleared the decisions"
-    _say(atlas, f"{what}{', and rejected them; X keeps them' * (name in ARTIFACTS)}.")
+    if name in ARTIFACTS:
+        spared = int(deciding.spared(atlas.state, rows).sum())
+        but = f"all but {spared} that look like brain. B selects those, and X rejects them too"
+        what += f", and rejected {but if spared else 'them; X keeps them'}"
+    _say(atlas, f"{what}.")
+
+
+def select_brain(atlas: AtlasSession) -> None:
+    rows = atlas.selection.indices
+    if not len(rows := rows[atlas.state.cohort.is_brain[rows]]):
+        raise LoupeError("None of the selected components looks like brain.")
+    atlas.select(Selection.of(rows))
 
 
 def toggle(atlas: AtlasSession) -> None:
-    atlas.journal.apply(deciding.rejected(atlas.state, atlas.rows(), not is_rejected(atlas)))
+    atlas.journal.apply(
+        deciding.rejected(atlas.state, atlas.selection.indices, not is_rejected(atlas))
+    )
     _say(atlas, "")
 
 
 def is_rejected(atlas: AtlasSession) -> bool:
-    """By most of the selection, as a review may hold out against the atlas."""
-    return bool((atlas.state.marks.rejected[atlas.rows()] == 1).mean() > 0.5)
+    """As far as the atlas has a say; a review may hold out against it."""
+    return bool((atlas.state.given.rejected[atlas.selection.indices] == 1).all())
 
 
 def has_label(atlas: AtlasSession, name: str) -> bool:
-    current = atlas.selection.items
-    sample = np.array(current[:: len(current) // 200 + 1])
-    return bool((atlas.state.marks.labels[sample] == CLASSES.index(name)).mean() > 0.5)
+    return bool(
+        (atlas.state.marks.labels[atlas.selection.indices] == CLASSES.index(name)).mean() > 0.5
+    )
 
 
 def accept(atlas: AtlasSession) -> None:
-    state, rows = atlas.state, atlas.rows()
+    state, rows = atlas.state, atlas.selection.indices
 
     def apply(edit: Decide) -> None:
         atlas.journal.apply(edit)
@@ -57,7 +72,7 @@ def accept(atlas: AtlasSession) -> None:
 
 
 def regroup(atlas: AtlasSession, how: Callable[[AtlasState, Ints], Regroup]) -> None:
-    work = partial(how, atlas.state, atlas.rows())
+    work = partial(how, atlas.state, atlas.selection.indices)
     atlas.session.jobs.start(CLUSTERING, lambda _: work(), atlas.journal.apply)
 
 
@@ -93,7 +108,7 @@ def _select_after(atlas: AtlasSession, order: list[int]) -> None:
 
 
 def _say(atlas: AtlasSession, text: str) -> None:
-    rows, state = atlas.rows(), atlas.state
+    rows, state = atlas.selection.indices, atlas.state
     differs = sum(
         given[rows] != held[rows]
         for given, held in zip(state.given[:2], state.marks[:2], strict=True)

@@ -27,6 +27,7 @@ from .looks import describe
 from .session import AtlasSession, scalp_of
 
 _MOST_IN_TIP = 30
+_AFTER_THE_FRAME = 0.03
 
 
 class _Described(NamedTuple):
@@ -104,8 +105,8 @@ class Details(QWidget):
         atlas = self._atlas
         self._show_texts()
         if atlas.selection.items:
-            work = partial(_described, atlas.state.cohort, atlas.rows())
-            atlas.session.jobs.start("atlas details", work, self._show)
+            work = partial(_described, atlas.state.cohort, atlas.selection.indices)
+            atlas.session.jobs.start("atlas details", work, self._show, delay=_AFTER_THE_FRAME)
         else:
             atlas.session.jobs.cancel("atlas details")
             self._show(None)
@@ -129,7 +130,7 @@ class Details(QWidget):
             self.spectrum.show_curves(curves, "Mean spectrum ± SD (dB)", "Hz")
 
     def _show_texts(self) -> None:
-        atlas, rows = self._atlas, self._atlas.rows()
+        atlas, rows = self._atlas, self._atlas.selection.indices
         if not len(rows) or atlas.scene is None:
             self.heading.setText("Nothing selected")
             self.verdict.setText(

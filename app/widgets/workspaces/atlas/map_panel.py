@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from ....core.analyses.cohort.learning import accuracy_text
-from ....core.analyses.cohort.state import NONE
+from ....core.analyses.cohort.state import BASES, NONE
 from ....core.analyses.cohort.summaries import mixed_methods, size_text
 from ....core.arrays import Floats
 from ....core.explore.clustering import METHODS, Clustering
@@ -100,7 +100,9 @@ class MapPanel(QWidget):
         self.map = ItemMap(atlas.session, "Atlas", atlas, clusters_first=True, legend=True)
         _Preview(atlas, self.map)
         self.aspect, self.method = PanelChoice("Colour by"), PanelChoice("Clustering")
-        for box, options in ((self.aspect, ASPECTS), (self.method, METHODS)):
+        self.basis = PanelChoice("Lay out by")
+        self.basis.activated.connect(self._lay_out)
+        for box, options in ((self.aspect, ASPECTS), (self.method, METHODS), (self.basis, BASES)):
             for key, title in options.items():
                 box.addItem(title, key)
             box.activated.connect(lambda: self.map.setFocus())
@@ -119,7 +121,9 @@ class MapPanel(QWidget):
         self.summary.setFont(font(12))
         self.summary.setFixedHeight(2 * self.summary.fontMetrics().lineSpacing() + 2)
         self.summary.setAlignment(Qt.AlignmentFlag.AlignBottom)
-        layout = column(controls, self.map, row(self.summary, margin=6), spacing=0)
+        bottom = row(self.summary, self.basis, margin=6)
+        bottom.setStretch(0, 1)
+        layout = column(controls, self.map, bottom, spacing=0)
         layout.setStretch(1, 1)
         styled(self, "panel").setLayout(layout)
         self._settings = atlas.state.clustering
@@ -127,6 +131,10 @@ class MapPanel(QWidget):
         atlas.session.theme_changed.connect(self._refresh)
         atlas.formed.connect(self._show_forming)
         self._refresh()
+
+    def _lay_out(self) -> None:
+        if self.basis.currentData() != self._atlas.state.basis:
+            self._atlas.build(afresh_by=self.basis.currentData())
 
     def _propose(self) -> None:
         self._atlas.cluster(Clustering(self.method.currentData()))
@@ -161,7 +169,9 @@ class MapPanel(QWidget):
                     slider.setValue(slider.step_of(value))
                     slider.blockSignals(False)
             self._caption_sliders()
-        for control in (self.method, self.propose, *self.sliders.values()):
+        if not atlas.is_building:
+            self.basis.setCurrentIndex(self.basis.findData(atlas.state.basis))
+        for control in (self.basis, self.method, self.propose, *self.sliders.values()):
             control.setEnabled(scene is not None and not atlas.is_building)
         self.map.setEnabled(scene is not None)
         self.summary.setText(self._summary())

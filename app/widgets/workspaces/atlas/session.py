@@ -17,7 +17,7 @@ from ....core.analyses.cohort.maps import common_layout
 from ....core.analyses.cohort.member import Plan
 from ....core.analyses.cohort.state import AtlasState
 from ....core.analyses.cohort.summaries import atlas_items, mixed_methods, summary
-from ....core.arrays import Floats, Ints
+from ....core.arrays import Floats
 from ....core.executors import spare_cores, threads
 from ....core.explore.clustering import Clustering
 from ....core.explore.items import ItemSet
@@ -73,14 +73,11 @@ class AtlasSession(Picks):
             waiting(self.journal) or (len(self.state.cohort) and not self.state.is_arranged)
         )
 
-    def rows(self) -> Ints:
-        return np.array(self.selection.items[::-1], int)
-
     def select_cluster(self, cluster: int) -> None:
         self.select(Selection.of(np.flatnonzero(self.state.clusters == cluster)))
 
     def build(
-        self, paths: Sequence[Path] = (), plan: Plan | None = None, *, afresh: bool = False
+        self, paths: Sequence[Path] = (), plan: Plan | None = None, *, afresh_by: str | None = None
     ) -> None:
         """Add the files, decompose all that wait, and give them a place on the map."""
         journal = self.journal
@@ -91,9 +88,11 @@ class AtlasSession(Picks):
                 with threads(spare_cores()) as executor:
                     decompose_waiting(journal, executor, progress, self.fractions)
             state = journal.state
-            if len(state.cohort) and (afresh or not state.is_arranged):
+            if len(state.cohort) and (afresh_by or not state.is_arranged):
                 journal.apply(
-                    arranging.arranged(state, progress, afresh=afresh, on_step=self.formed.emit)
+                    arranging.arranged(
+                        state, progress, afresh_by=afresh_by, on_step=self.formed.emit
+                    )
                 )
             return notices
 

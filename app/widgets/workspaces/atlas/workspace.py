@@ -129,6 +129,7 @@ class AtlasWorkspace(Workspace):
                     "split", "Split the cluster, or split off the selection", deciding.split, "S"
                 ),
                 command("merge", "Merge the selection into one cluster", deciding.merge, "M"),
+                command("brain", "Narrow it to what looks like brain", deciding.select_brain, "B"),
                 command(
                     "show",
                     "Open the selected component's recording",
@@ -145,6 +146,10 @@ class AtlasWorkspace(Workspace):
                     lambda atlas: atlas.select(Selection.of(range(len(atlas.state.cohort)))),
                     "Ctrl+A",
                 ),
-                anywhere("afresh", "Lay out the map anew", lambda atlas: atlas.build(afresh=True)),
+                anywhere(
+                    "afresh",
+                    "Lay out the map anew",
+                    lambda atlas: atlas.build(afresh_by=atlas.state.basis),
+                ),
             ],
         }

@@ -1,0 +1,155 @@
+"""The atlas: t-SNE beside scikit-learn's, and the map at the published study's size.
+
+``python benchmarks/atlas.py [embed|scale]``
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from harness import SCREEN, own_display, pause, peak_megabytes, print_table, pump, report, trial
+from numpy.typing import NDArray
+
+SITES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
+_A_RECORDING = 21 * 19
+
+
+def simulated_maps(count: int) -> NDArray[np.float64]:
+    """Unit maps on 19 sites: 30 kinds of unequal number, each varying in four ways, with noise."""
+    random = np.random.default_rng(0)
+    kinds = random.choice(30, count, p=random.dirichlet(np.full(30, 2.0)))
+    ways = 0.25 * random.normal(size=(30, 4, 19))
+    maps = random.normal(size=(30, 19))[kinds] + 0.15 * random.normal(size=(count, 19))
+    maps += np.einsum("nk,nkd->nd", random.normal(size=(count, 4)), ways[kinds])
+    return maps / np.linalg.norm(maps, axis=1, keepdims=True)
+
+
+def compare_embedding() -> None:
+    from sklearn.manifold import TSNE
+    from sklearn.neighbors import NearestNeighbors
+
+    import eegloupe
+
+    maps, rows = simulated_maps(20_000), []
+    true = NearestNeighbors(n_neighbors=10).fit(maps).kneighbors()[1]
+    for name, embed in (
+        ("eegloupe.embed", eegloupe.embed),
+        ("scikit-learn", TSNE(random_state=0).fit_transform),
+    ):
+        start = time.perf_counter()
+        positions = embed(maps)
+        seconds = time.perf_counter() - start
+        found = NearestNeighbors(n_neighbors=10).fit(positions).kneighbors()[1]
+        rows.append((name, seconds, (true[:, :, None] == found[:, None]).any(axis=2).mean()))
+    table = [
+        (n, f"{s:.1f}", f"{rows[1][1] / s:.1f}", f"{r:.3f}", f"{r / rows[1][2]:.2f}")
+        for n, s, r in rows
+    ]
+    print_table(("20,000 × 19", "Seconds", "Peer ÷ this", "Recall", "This ÷ peer"), table)
+
+
+def write_atlas(path: Path, count: int) -> None:
+    """Its recordings do not exist, so no decision is passed on."""
+    from eegloupe.core.analyses.cohort import edits, journal, maps, member, state
+    from eegloupe.core.recording.import_options import ImportOptions
+    from eegloupe.core.recording.sites import find_site
+
+    electrodes = np.array([find_site(name).direction for name in SITES.split()])
+    signs = np.random.default_rng(1).choice([-1, 1], (count, 1))
+    common = maps.features_of(signs * simulated_maps(count), electrodes)
+    common = np.pad(common, ((0, 0), (0, member.N_FEATURES - common.shape[1])))
+    atlas = journal.Journal(path)
+    for first in range(0, count, _A_RECORDING):
+        own, name = common[first : first + _A_RECORDING].astype(np.float32), f"{first}.edf"
+        sizes = [len(own[n : n + 19]) for n in range(0, len(own), 19)]
+        parts = tuple(member.Part(60.0 * n, 60.0, "N2", size) for n, size in enumerate(sizes))
+        spectra = np.tile(-member.FREQUENCIES, (len(own), 1)).astype(np.float16)
+        # As heavy as the decompositions that a real atlas holds.
+        ballast, nothing = np.zeros(1500 * len(own), np.uint8), np.zeros(len(own), np.int8)
+        added = member.Member(
+            name, "infomax", name, parts, own, spectra, nothing, own[:, 0], (), ballast
+        )
+        atlas.apply(
+            edits.AddSources((state.Source(name, name, name, ImportOptions(), member.Plan()),))
+        )
+        atlas.apply(edits.AddMember(name, added))
+
+
+def try_window(path: Path) -> None:
+    from PySide6.QtCore import QPoint, Qt
+    from PySide6.QtTest import QTest
+
+    from eegloupe.widgets.launch import new_window
+
+    window = new_window()
+    window.resize(*SCREEN)
+    window.show()
+    start, files = time.perf_counter(), window.atlas.files
+    files.open(path)
+    pump(lambda: files.atlas and files.atlas.scene, 900)
+    built = time.perf_counter() - start
+    pump(lambda: not window.session.jobs.live())
+    pause(3)
+    window.banner.dismiss()
+    view, button, plain = files.page.map_panel.map, Qt.MouseButton, Qt.KeyboardModifier.NoModifier
+    points = [
+        QPoint(*p) for p in view.places()[:: len(view.places()) // 30].round().astype(int).tolist()
+    ]
+
+    def timed(act: Callable[[QPoint], object], points: list[QPoint] = points) -> list[float]:
+        times = []
+        for point in points:
+            begun = time.perf_counter()
+            act(point)
+            view.repaint()
+            times.append(1000 * (time.perf_counter() - begun))
+            pause(0.25)
+        return [statistics.median(times), max(times)]
+
+    def move(point: QPoint) -> None:
+        QTest.mouseMove(window.windowHandle(), view.mapTo(window, point))
+
+    def lasso(_: QPoint) -> None:
+        QTest.mouseRelease(view, button.LeftButton, plain, QPoint(5, 20))
+
+    hover = timed(move)
+    select = timed(lambda point: QTest.mouseClick(view, button.LeftButton, plain, point))
+    lassos = []
+    for share in np.linspace(0.3, 1, 8):
+        QTest.mousePress(view, button.LeftButton, plain, QPoint(5, 20))
+        for angle in np.linspace(0, np.pi / 2, 100):
+            reach = (
+                1.4
+                * share
+                * np.array([view.width() * np.cos(angle), view.height() * np.sin(angle)])
+            )
+            QTest.mouseMove(view, QPoint(*reach.astype(int).tolist()))
+        lassos += timed(lasso, points[:1])[:1]
+    QTest.mousePress(view, button.MiddleButton, plain, points[0])
+    path_of_pan = [points[0] + QPoint(3 * n, 2 * n) for n in range(1, 31)]
+    pan = timed(lambda point: QTest.mouseMove(view, point), path_of_pan)
+    report([built, peak_megabytes(), *pan, *hover, *select, statistics.median(lassos), max(lassos)])
+
+
+def compare_sizes() -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder, own_display():
+        for count in (8_400, 84_000):
+            path = Path(folder) / f"{count}.loupe"
+            write_atlas(path, count)
+            seconds, megabytes, *times = trial("atlas.py", "window", path)
+            pairs = (f"{times[n]:.0f} ({times[n + 1]:.0f})" for n in range(0, 8, 2))
+            rows.append((f"{count:,}", f"{seconds:.0f}", f"{megabytes:.0f}", *pairs))
+    print_table(("Components", "Seconds", "Peak MB", "Pan, ms", "Hover", "Click", "Lasso"), rows)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["window"]:
+        try_window(Path(sys.argv[2]))
+    for part, run in (("embed", compare_embedding), ("scale", compare_sizes)):
+        if sys.argv[1:] in ([], [part]):
+            run()
