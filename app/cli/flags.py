@@ -39,6 +39,7 @@ def add_export(parser: ArgumentParser) -> None:
     add("--notch", type=float, metavar="HZ")
     add("--montage", metavar="NAME", help="a built-in or saved montage, such as double-banana")
     add("--anonymize", action="store_true", help="clear names, IDs and dates")
+    add("--with-reference", action="store_true", help="add the removed reference as a channel")
 
 
 def export_options(arguments: Namespace) -> ExportOptions:
@@ -49,6 +50,7 @@ def export_options(arguments: Namespace) -> ExportOptions:
         band=Band(arguments.highpass, arguments.lowpass, arguments.notch),
         montage=find_montage(arguments.montage) if arguments.montage else None,
         anonymize=arguments.anonymize,
+        with_reference=arguments.with_reference,
     )
 
 

@@ -19,6 +19,7 @@ _COMMANDS = {
     "atlas": "put the components of many recordings on one map, and label its clusters",
     "raters": "compare two raters' labels, and list their disagreements",
     "compare": "match the components of Infomax, FastICA and SOBI",
+    "reference": "find and remove the reference signal of intracranial EEG",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "simulate": "write a simulated recording with its ground truth",

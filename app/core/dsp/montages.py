@@ -12,12 +12,23 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..folders import resource
-from ..recording.model import Channel
+from ..recording.model import ELECTRODE_TYPES, Channel
+from ..recording.shafts import (
+    Shaft,
+    electrode_name,
+    has_assumed_rows,
+    recognize_shafts,
+    stored_bipolar,
+)
 from ..wording import listed
 from .potentials import AVERAGE, NEIGHBOURS, Potentials
 
 AS_RECORDED = "As recorded"
-BUILT_IN = (AS_RECORDED, "Double banana", "Transverse", "Ear", "Cz", "Average", "Laplacian")
+ALONG_SHAFTS = "Along shafts"
+BUILT_IN = (
+    *(AS_RECORDED, "Double banana", "Transverse", "Ear", "Cz", "Average", "Laplacian"),
+    ALONG_SHAFTS,
+)
 _COMMON_REFERENCES = {"Cz": "Cz", "Average": AVERAGE, "Laplacian": NEIGHBOURS}
 _ALONGSIDE = ("seeg", "ecog", "eog", "ecg", "emg", "resp")
 _MIDLINE = 0.05
@@ -63,15 +74,23 @@ class Derivation:
         return Derivation(traces, self.matrix[list(rows)], self.notice)
 
 
-def derive(montage: Montage, channels: Sequence[Channel], usable: Collection[int]) -> Derivation:
+def derive(
+    montage: Montage,
+    channels: Sequence[Channel],
+    usable: Collection[int],
+    shafts: Sequence[Shaft] | None = None,
+) -> Derivation:
     """Work out a montage's traces. Only ``usable`` channels enter an average.
 
+    ``shafts`` take the place of those that the names give.
     Raises ``LoupeError``, with the reason, if the recording cannot give any of them.
     """
     if montage.name == AS_RECORDED and not montage.chains:
         order = sorted(range(len(channels)), key=lambda index: not channels[index].is_brain)
         traces = [_as_recorded(channels, index, 0) for index in order]
         return Derivation(tuple(traces), np.eye(len(channels))[order])
+    if montage.name == ALONG_SHAFTS and not montage.chains:
+        return _along_shafts(channels, shafts)
 
     potentials = Potentials(channels, usable)
     if not montage.chains and not potentials.scalp:
@@ -118,6 +137,11 @@ def built_in_chains(name: str, potentials: Potentials) -> Sequence[Sequence[Pair
             [Pair(*pair) for pair in pairwise(chain)] for chain in _definitions()["chains"][name]
         ]
     channels = potentials.channels
+    if name == ALONG_SHAFTS:
+        return [
+            [Pair(channels[first].name, channels[second].name) for first, second in pairs]
+            for pairs in _neighbour_pairs(channels, recognize_shafts(channels))
+        ]
     chains = []
     for chain in _referential_order(potentials):
         ears = ["A2" if _side([channels[index]]) == "right" else "A1" for index in chain]
@@ -126,6 +150,58 @@ def built_in_chains(name: str, potentials: Potentials) -> Sequence[Sequence[Pair
             [Pair(channels[i].name, ref) for i, ref in zip(chain, references, strict=True)]
         )
     return chains
+
+
+def _along_shafts(channels: Sequence[Channel], corrected: Sequence[Shaft] | None) -> Derivation:
+    shafts = recognize_shafts(channels) if corrected is None else corrected
+    chains = _neighbour_pairs(channels, shafts)
+    if not chains:
+        cause = "are stored as bipolar pairs" if stored_bipolar(channels) else "have none"
+        raise LoupeError(
+            f"{ALONG_SHAFTS} needs good intracranial contacts side by side, and these channels "
+            f"{cause}."
+        )
+    traces, rows, identity = [], [], np.eye(len(channels))
+    for number, pairs in enumerate(chains):
+        for first, second in pairs:
+            active = channels[first]
+            name = f"{electrode_name(active)}-{electrode_name(channels[second])}"
+            traces.append(Trace(name, first, active.type, active.unit, number, "", (first, second)))
+            rows.append(identity[first] - identity[second])
+    contacts = [index for shaft in shafts for index in shaft.contacts]
+    bad = [index for index in contacts if channels[index].bad]
+    shown = {index for trace in traces for index in trace.electrodes}.union(bad)
+    for index, channel in enumerate(channels):
+        if channel.type in (*_ALONGSIDE, "eeg") and index not in shown:
+            traces.append(_as_recorded(channels, index, len(chains)))
+            rows.append(identity[index])
+    notices = []
+    if bad:
+        notices.append(f"{ALONG_SHAFTS} skips the bad {listed(channels[i].name for i in bad)}.")
+    grids = [s.name for s in shafts if corrected is None and has_assumed_rows(s, channels)]
+    if grids:
+        notices.append(
+            f"Rows of 8 contacts are assumed for {listed(grids)}; if that is wrong, load positions "
+            "or correct the shafts."
+        )
+    return Derivation(tuple(traces), np.array(rows), " ".join(notices) or None)
+
+
+def _neighbour_pairs(
+    channels: Sequence[Channel], shafts: Sequence[Shaft]
+) -> list[list[tuple[int, int]]]:
+    """One chain a row. No pair bridges a bad contact, so all have the same spacing."""
+    good = {i for i, c in enumerate(channels) if c.type in ELECTRODE_TYPES and not c.bad}
+    chains = (
+        [
+            (first, second)
+            for first, second in pairwise(row)
+            if {first, second} <= good and channels[first].reference == channels[second].reference
+        ]
+        for shaft in shafts
+        for row in shaft.rows
+    )
+    return [chain for chain in chains if chain]
 
 
 def _referential_order(potentials: Potentials) -> list[list[int]]:

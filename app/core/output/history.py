@@ -19,6 +19,8 @@ def cleaning_steps(state: State) -> list[str]:
             else counted(len(run.pieces), "piece")
         )
         steps.append(f"removed {count} of {total} ICA components ({run.title}: {which})")
+    if state.reference:
+        steps.append(f"removed the reference ({state.reference.title})")
     if state.interpolated:
         names = ", ".join(state.channels[index].name for index in sorted(state.interpolated))
         steps.append(f"interpolated {names}")

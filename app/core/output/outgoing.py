@@ -12,7 +12,7 @@ from ..dsp.filters import Band, breaks_within
 from ..dsp.montages import AS_RECORDED, Montage
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..recording.channels import find_channels
+from ..recording.channels import find_channels, unique
 from ..recording.model import Annotation, Channel, Subject
 from ..recording.spans import blocks
 from ..recording.timeline import BREAK_MARK
@@ -24,7 +24,7 @@ from .history import cleaning_steps
 
 _SPREAD_HOLES = (
     "Where one channel has no samples, the cleaning or the montage leaves none in the channels "
-    "that depend on it. To keep those, mark it bad and decompose again."
+    "that depend on it. To keep those, mark it bad and clean again."
 )
 
 
@@ -40,6 +40,8 @@ class ExportOptions:
     """For the brain channels."""
     montage: Montage | None = None
     anonymize: bool = False
+    with_reference: bool = False
+    """Add the chosen reference as a channel, or as one for each shaft."""
 
 
 class Outgoing:
@@ -61,7 +63,15 @@ class Outgoing:
         self.bands = [
             options.band.at_rate(self.sfreq) if channel.is_brain else Band() for channel in channels
         ]
-        self._signal: Derived = snapshot.derived(matrix, self.bands, cleaned=options.cleaned)
+        self._unfiltered = [channel.name for channel in channels if not channel.is_brain]
+        if options.with_reference:
+            references = _reference_channels(snapshot, channels)
+            channels += references
+            # Filtered as the contacts are, so that adding it to them undoes its removal.
+            self.bands += [options.band.at_rate(self.sfreq)] * len(references)
+        self._signal: Derived = snapshot.derived(
+            matrix, self.bands, cleaned=options.cleaned, with_references=options.with_reference
+        )
         self.channels = [self._with_rate(row, channel) for row, channel in enumerate(channels)]
 
         self.steps = cleaning_steps(snapshot.state) if options.cleaned else []
@@ -73,7 +83,9 @@ class Outgoing:
             self.steps.append(f"filtered {max(self.bands, key=bool)}")
         self.notices += self._filter_notices()
         if options.cleaned and snapshot.cleaning.removed:
-            self.notices += snapshot.cleaning_notices()
+            self.notices += snapshot.component_notices()
+        if options.cleaned or options.with_reference:
+            self.notices += snapshot.reference_notices()
         self.annotations = self._choose_annotations(snapshot)
         offset = timedelta(seconds=self.first / self.sfreq)
         self.start = recording.start + offset if recording.start else None
@@ -144,7 +156,7 @@ class Outgoing:
                 f"Cut-offs of {self.sfreq / 2:g} Hz or more do not apply at this rate, and "
                 "were left out."
             )
-        if band and (others := [channel.name for channel in self.channels if not channel.is_brain]):
+        if band and (others := self._unfiltered):
             notices.append(f"Only brain channels are filtered, and so not {listed(others)}.")
         return notices
 
@@ -216,6 +228,19 @@ class Outgoing:
         ]
         self.subject = Subject(sex=self.subject.sex)
         self.start = datetime.combine(ANONYMOUS_DAY, self.start.time()) if self.start else None
+
+
+def _reference_channels(snapshot: Snapshot, others: Sequence[Channel]) -> list[Channel]:
+    chosen = snapshot.state.reference
+    if chosen is None:
+        raise LoupeError(
+            "No reference is chosen, so none can be added as a channel; choose one in the "
+            "Reference workspace, or use 'eegloupe reference'."
+        )
+    is_single = len(chosen.groups) == 1 and not chosen.settings.per_shaft
+    wanted = ["REF" if is_single else f"REF {group.name}" for group in chosen.groups]
+    names = unique([*(channel.name for channel in others), *wanted])[len(others) :]
+    return [Channel(name, name, "misc", "V", snapshot.recording.sfreq) for name in names]
 
 
 def _of_trace(name: str, electrodes: Sequence[Channel]) -> Channel:

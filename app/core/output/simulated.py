@@ -10,6 +10,7 @@ from ..folders import data_folder
 from ..jobs import Progress
 from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
+from ..simulate.depth import simulate_depth
 from ..simulate.night import simulate_night
 from ..simulate.simulation import Simulated
 from .export import check_targets, export
@@ -18,6 +19,7 @@ from .outgoing import ExportOptions
 KINDS: dict[str, Callable[..., Simulated]] = {
     "artifacts": simulate_artifacts,
     "night": simulate_night,
+    "depth": simulate_depth,
 }
 _COHORT_SIZE = 12
 

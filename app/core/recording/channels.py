@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import LoupeError
 from ..wording import listed
-from .labels import Label, parse_label
+from .labels import Label, parse_label, with_shafts_untyped
 from .layouts import looks_like_scalp_name, recognize_layout
 from .model import ELECTRODE_TYPES, VOLTAGE_TYPES, Channel
 from .placement import cap_positions, oriented, placed
@@ -26,7 +26,7 @@ class Interpreted(NamedTuple):
 
 
 def interpret(stored: Sequence[StoredChannel]) -> Interpreted:
-    labels = [parse_label(channel.label) for channel in stored]
+    labels = with_shafts_untyped([parse_label(channel.label) for channel in stored])
     names = unique([label.name or f"Channel {index + 1}" for index, label in enumerate(labels)])
     stated = [_stated_type(*pair) for pair in zip(stored, labels, strict=True)]
     candidates = {

@@ -1,6 +1,8 @@
 """What one channel label says: its type, its electrode and its reference."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .sites import spelled
@@ -28,6 +30,10 @@ _NAME_TYPES = [
 ]
 _COMMON_REFERENCE = re.compile(r"ref\d?|le|av|avg|avr|ar|car|cm|org|g2|0v", re.IGNORECASE)
 _PAIR = re.compile(r"(.+?)\s*[-:]\s*([^-:]+)")
+
+# Left and right occipital, hippocampus and parietal right, and anything temporal.
+_ALSO_A_SHAFT = re.compile(r"(loc|roc|hr|pr|[a-z]*temp[a-z]*)'?[ _]?\d+", re.IGNORECASE)
+_FEWEST_CONTACTS = 5
 
 
 class Label(NamedTuple):
@@ -64,3 +70,15 @@ def parse_label(label: str) -> Label:
     electrode = spelled(electrode)
     name = f"{electrode}-{reference}" if reference else electrode
     return Label(name, kind, electrode, reference)
+
+
+def with_shafts_untyped(labels: Sequence[Label]) -> list[Label]:
+    """LOC1 alone is an eye channel and HR1 a heart rate, but LOC1 to LOC8 are contacts."""
+    matches = [_ALSO_A_SHAFT.fullmatch(label.electrode) for label in labels]
+    counts = Counter(match[1].lower() for match in matches if match)
+    return [
+        label._replace(type=None)
+        if match and counts[match[1].lower()] >= _FEWEST_CONTACTS and label.type in ("eog", "misc")
+        else label
+        for label, match in zip(labels, matches, strict=True)
+    ]

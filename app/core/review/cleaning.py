@@ -20,7 +20,12 @@ _FADE_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Cleaning:
-    """Unit corrections, then component removal, then interpolation."""
+    """Unit corrections, then removal of components and of the reference, then interpolation.
+
+    Components and reference are both found in the recorded signal, so the order in which a person
+    chose them does not matter. The reference is summed from what the components leave: nothing
+    that was rejected returns through it, and nothing is subtracted twice.
+    """
 
     gains: Floats
     matrix: Floats | None
@@ -29,13 +34,19 @@ class Cleaning:
     piecewise: Piecewise | None = None
     """The removal, where it changes with time. It works on the channels as they are read."""
     removed: tuple[tuple[Decomposition, list[int]], ...] = ()
+    references: Floats | None = None
+    """Groups × channels: the signals that ``matrix`` subtracts from the contacts."""
 
     @property
     def changes_signal(self) -> bool:
         return self.matrix is not None or self.piecewise is not None
 
     def equals(self, other: "Cleaning") -> bool:
-        pairs = ((self.gains, other.gains), (self.matrix, other.matrix))
+        pairs = (
+            (self.gains, other.gains),
+            (self.matrix, other.matrix),
+            (self.references, other.references),
+        )
         return self.removed == other.removed and all(
             np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs
         )
@@ -47,18 +58,23 @@ def cleaning_of(state: State, recording: Recording) -> Cleaning:
         (p.decomposition, p.rejected) for p in (run.pieces if run else ()) if p.rejected
     )
     piecewise = _piecewise(removed, gains, recording) if removed and removed[0][0].spans else None
-    if not state.interpolated and (piecewise or not removed):
+    if not (state.interpolated or state.reference) and (piecewise or not removed):
         return Cleaning(gains, None, piecewise, removed)
     matrix = np.eye(len(gains))
     if removed and not piecewise:
         decomposition, rejected = removed[0]
         matrix[np.ix_(decomposition.picks, decomposition.picks)] = decomposition.removal(rejected)
+    references = None
+    if state.reference:
+        references = state.reference.weights() @ matrix
+        for group, reference in zip(state.reference.groups, references, strict=True):
+            matrix[list(group.contacts)] -= reference
     if state.interpolated:
         wanted = sorted(state.interpolated)
         known = _neighbours(state, wanted)
         directions = [np.array([state.channels[i].direction for i in of]) for of in (known, wanted)]
         matrix[wanted] = interpolation_matrix(*directions) @ matrix[known]
-    return Cleaning(gains, matrix, piecewise, removed)
+    return Cleaning(gains, matrix, piecewise, removed, references)
 
 
 def _piecewise(

@@ -11,7 +11,9 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from ..arrays import Ints
-from . import component_edits  # noqa: F401  (Its classes are found through Edit.)
+
+# The classes of these modules are found through Edit.
+from . import component_edits, reference_edits  # noqa: F401
 
 Stored = TypeVar("Stored")
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..arrays import Floats
 from ..dsp.derived import Derived
 from ..dsp.filters import Band
@@ -13,6 +15,7 @@ from ..recording.recording import Recording
 from ..wording import listed
 from .annotations import AnnotationIndex
 from .cleaning import Cleaning
+from .reference_checks import reference_notices
 from .state import State
 
 
@@ -33,15 +36,28 @@ class Snapshot:
         bad_spans = self.annotations().bad_spans
         return self.recording, self.cleaning, self.channels, self.usable_channels(), bad_spans
 
-    def derived(self, matrix: Floats, bands: Sequence[Band] = (), *, cleaned: bool) -> Derived:
-        """Return the signals that ``matrix`` makes of the raw or of the cleaned channels."""
+    def derived(
+        self,
+        matrix: Floats,
+        bands: Sequence[Band] = (),
+        *,
+        cleaned: bool,
+        with_references: bool = False,
+    ) -> Derived:
+        """Return the signals that ``matrix`` makes of the raw or of the cleaned channels.
+
+        ``with_references`` adds a row for each group of the chosen reference.
+        """
         if cleaned and self.cleaning.matrix is not None:
             matrix = matrix @ self.cleaning.matrix
+        if with_references and self.state.reference and self.cleaning.references is not None:
+            references = self.cleaning.references if cleaned else self.state.reference.weights()
+            matrix = np.vstack([matrix, references])
         piecewise = self.cleaning.piecewise if cleaned else None
         return Derived(self.recording, matrix * self.cleaning.gains, bands, piecewise)
 
     def derivation(self, montage: Montage) -> Derivation:
-        return derive(montage, self.channels, set(self.usable_channels()))
+        return derive(montage, self.channels, set(self.usable_channels()), self.state.shafts)
 
     def usable_channels(self) -> list[int]:
         """The brain channels that may enter an average, a map or a spectrum."""
@@ -54,6 +70,12 @@ class Snapshot:
         ]
 
     def cleaning_notices(self) -> list[str]:
+        return [*self.component_notices(), *self.reference_notices()]
+
+    def reference_notices(self) -> list[str]:
+        return reference_notices(self.state, self.cleaning)
+
+    def component_notices(self) -> list[str]:
         run = self.state.run
         bad = [
             self.channels[i].name for i in (run.first.picks if run else ()) if self.channels[i].bad

@@ -12,6 +12,8 @@ from ..ica.pieces import Dropped
 from ..ica.recipe import Protocol
 from ..ica.unmix import METHOD_TITLES
 from ..recording.model import Annotation, Channel, Span
+from ..recording.shafts import Shaft
+from .reference_choice import ChosenReference
 
 PERSON = "person"
 SUGGESTION = "suggestion"
@@ -118,6 +120,10 @@ class State:
     """For each montage that the user rearranged, its traces from the top."""
     analyses: tuple[object, ...] = ()
     """The settings and decisions of each analysis, at most one of a type."""
+    shafts: tuple[Shaft, ...] | None = None
+    """As corrected by hand; None for those that the names give."""
+    reference: ChosenReference | None = None
+    """The one that is removed from the intracranial contacts."""
 
     @property
     def run(self) -> Run | None:

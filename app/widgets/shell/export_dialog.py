@@ -77,6 +77,7 @@ class ExportDialog(Form):
             checked=bool(session.judged),
             enabled=bool(session.judged),
         )
+        self.reference = QCheckBox("The estimated reference, as an extra channel")
         self.anonymize = QCheckBox("Anonymize")
         self.identity, self.remaining = (
             label(role="muted", wrap=True),
@@ -112,6 +113,7 @@ class ExportDialog(Form):
             band=self._band if self.filters.isChecked() else Band(),
             montage=session.view.montage if self.montage.isChecked() else None,
             anonymize=self.anonymize.isChecked(),
+            with_reference=self.reference.isChecked(),
         )
 
     def submit(self) -> None:
@@ -137,6 +139,7 @@ class ExportDialog(Form):
             ("Channels", row(self.channels, None)),
             ("Include", row(self.cleaned)),
             ("", row(label(f"{cleaning[0].upper()}{cleaning[1:]}.", "muted", wrap=True))),
+            ("", self.reference),
             ("", row(self.filters)),
             ("", row(self.montage)),
             (
@@ -154,6 +157,7 @@ class ExportDialog(Form):
         )
         for title, content in rows:
             form.addRow(title, content)
+        form.setRowVisible(self.reference, self._session.snapshot.state.reference is not None)
         for widget, name in (
             (self.path, "File"),
             (self.first, "From"),

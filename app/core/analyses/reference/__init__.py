@@ -1,0 +1,1 @@
+"""The signal of the reference electrode in intracranial EEG (Hu, Stead and Worrell, 2007)."""

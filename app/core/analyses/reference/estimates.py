@@ -1,0 +1,211 @@
+"""The three estimates of a recording's reference, with what speaks for and against each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...dsp.filters import breaks_within
+from ...dsp.mixing import mixed
+from ...dsp.spectra import Spectrum, welch
+from ...jobs import Progress
+from ...review.reference_choice import (
+    METHODS,
+    ChosenReference,
+    GroupReference,
+    ReferenceSettings,
+    checked_method,
+)
+from ...review.reference_edits import SetReference
+from ...review.reference_groups import contact_groups
+from ...review.snapshot import Snapshot
+from ...wording import counted, listed
+from .components import Search, search
+from .contacts import Contacts, Screened, screened
+from .moments import Reader
+from .weights import (
+    average_weights,
+    cross_correlations,
+    mean_correlation,
+    r2_weights,
+    without_reference,
+)
+
+_DECOMPOSED_SAMPLES = 30_000
+_SPECTRUM_SPANS = 30
+_SPECTRUM_SECONDS = 4.0
+# Among many components, one can be unlike each bipolar one and still lie mostly in their span.
+_LEAST_LIKE_R2 = 0.8
+_CLOSED_FORMS = {"average": average_weights, "r2": r2_weights}
+
+
+class Score(NamedTuple):
+    rms: float
+    """In volts."""
+    bipolar: float
+    """The largest |r| with a bipolar component. For R1 that is u."""
+    correlation: float
+    """The mean |r| between contacts once it is removed."""
+
+
+@dataclass(frozen=True, eq=False)
+class GroupEstimates:
+    contacts: Contacts
+    search: Search
+    weights: Mapping[str, Floats]
+    spectrum: Spectrum
+    """One row for each method."""
+
+    @cached_property
+    def scores(self) -> dict[str, Score]:
+        covariance = self.contacts.covariance
+        return {
+            method: Score(
+                float(np.sqrt(max(weights @ covariance @ weights, 0))),
+                float(cross_correlations(weights[None], self.search.bipolar, covariance).max()),
+                mean_correlation(self.covariance(method)),
+            )
+            for method, weights in self.weights.items()
+        }
+
+    def covariance(self, method: str | None) -> Floats:
+        """Of the contacts as recorded, or without one of the estimates."""
+        recorded = self.contacts.covariance
+        return without_reference(recorded, self.weights[method]) if method else recorded
+
+    def matrix(self, n_channels: int) -> Floats:
+        """Return the weights as methods × channels."""
+        matrix = np.zeros((len(self.weights), n_channels))
+        matrix[:, list(self.contacts.picks)] = list(self.weights.values())
+        return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    settings: ReferenceSettings
+    groups: tuple[GroupEstimates, ...]
+    choices: Mapping[str, ChosenReference]
+    seconds: float
+    """How much signal they rest on."""
+    notices: tuple[str, ...]
+    """With the doubts about R1 last."""
+
+    def removal(self, method: str) -> SetReference:
+        return SetReference(self.choices[checked_method(method)])
+
+
+def settings_of(snapshot: Snapshot) -> ReferenceSettings:
+    return snapshot.state.analysis(ReferenceSettings) or ReferenceSettings()
+
+
+def inputs_of(snapshot: Snapshot) -> tuple[object, ...]:
+    """Equal for two snapshots that give the same estimates. The cleaning has no part in them."""
+    settings, state = settings_of(snapshot), snapshot.state
+    groups = contact_groups(state, per_shaft=settings.per_shaft)
+    return snapshot.recording, settings, groups, state.gains, snapshot.annotations().bad_spans
+
+
+def estimate_references(snapshot: Snapshot, progress: Progress) -> Estimates:
+    """Estimate the reference in all three ways, by the settings and shafts in the review.
+
+    This uses the signal before any component is removed. Afterwards some sum of the contacts is
+    exactly 0, and R2, which looks for the quietest sum, would find that.
+    """
+    settings = settings_of(snapshot)
+    found = screened(snapshot, settings, _DECOMPOSED_SAMPLES, progress.part(0, 0.3, "Reading"))
+    searches = _searches(found, settings, progress.part(0.3, 0.97, "Decomposing"))
+    reader, groups = Reader(snapshot), []
+    for contacts, best in zip(progress.part(0.97, 1).each(found.groups), searches, strict=True):
+        weights = {
+            method: _CLOSED_FORMS[method](contacts.covariance) if method != "r1" else best.weights
+            for method in METHODS
+        }
+        spectrum = _spectrum(reader, contacts.picks, np.array(list(weights.values())))
+        groups.append(GroupEstimates(contacts, best, weights, spectrum))
+    doubts = _doubts(found, searches, settings)
+    choices = {
+        method: _chosen(snapshot, found, method, [each.weights[method] for each in groups], doubts)
+        for method in METHODS
+    }
+    return Estimates(settings, tuple(groups), choices, found.seconds, (*found.notices, *doubts))
+
+
+def reference_removal(
+    snapshot: Snapshot, method: str, progress: Progress
+) -> tuple[SetReference, list[str]]:
+    """Return the edit for one method, and notices. Only R1 needs a decomposition."""
+    settings, closed_form = settings_of(snapshot), _CLOSED_FORMS.get(checked_method(method))
+    n_kept, reading = (0, 1.0) if closed_form else (_DECOMPOSED_SAMPLES, 0.3)
+    found = screened(snapshot, settings, n_kept, progress.part(0, reading, "Reading"))
+    if closed_form:
+        weights, doubts = [closed_form(group.covariance) for group in found.groups], []
+    else:
+        searches = _searches(found, settings, progress.part(reading, 1, "Decomposing"))
+        weights, doubts = [each.weights for each in searches], _doubts(found, searches, settings)
+    chosen = _chosen(snapshot, found, method, weights, doubts)
+    return SetReference(chosen), [*found.notices, *doubts]
+
+
+def likeness_to_r2(contacts: Contacts, best: Search) -> float:
+    covariance = contacts.covariance
+    return cross_correlations(best.weights[None], r2_weights(covariance)[None], covariance).item()
+
+
+def is_trusted(contacts: Contacts, best: Search, settings: ReferenceSettings) -> bool:
+    return best.u < settings.threshold and likeness_to_r2(contacts, best) >= _LEAST_LIKE_R2
+
+
+def _searches(found: Screened, settings: ReferenceSettings, progress: Progress) -> list[Search]:
+    steps = zip(found.groups, progress.split(len(found.groups)), strict=True)
+    return [search(group.covariance, group.sample, settings, step) for group, step in steps]
+
+
+def _doubts(found: Screened, searches: Sequence[Search], settings: ReferenceSettings) -> list[str]:
+    failed, unlike = [], []
+    for group, best in zip(found.groups, searches, strict=True):
+        if best.u >= settings.threshold:
+            failed.append(f"{group.name} (u = {best.u:.2f})")
+        elif not is_trusted(group, best, settings):
+            unlike.append(f"{group.name} (|r| = {likeness_to_r2(group, best):.2f} with R2)")
+    starts = counted(settings.starts, "start")
+    return [
+        template.format(listed(names))
+        for names, template in (
+            (
+                failed,
+                f"R1 failed for {{}}: in {starts}, no component had u below "
+                f"{settings.threshold:g}, so R1 holds brain signal. Use R2.",
+            ),
+            (unlike, "R1 meets its threshold, but is much like the bipolar signals in {}. Use R2."),
+        )
+        if names
+    ]
+
+
+def _chosen(
+    snapshot: Snapshot,
+    found: Screened,
+    method: str,
+    weights: Sequence[Floats],
+    doubts: Sequence[str],
+) -> ChosenReference:
+    groups = []
+    for group, values in zip(found.groups, weights, strict=True):
+        weight_of = dict(zip(group.picks, values.tolist(), strict=True))
+        spread = tuple(weight_of.get(index, 0.0) for index in group.carriers)
+        groups.append(GroupReference(group.name, group.carriers, spread))
+    settings, gains = settings_of(snapshot), snapshot.state.gains
+    kept = tuple(doubts) if method == "r1" else ()
+    return ChosenReference(method, settings, tuple(groups), found.offered, gains, kept)
+
+
+def _spectrum(reader: Reader, picks: Sequence[int], weights: Floats) -> Spectrum:
+    recording, parts, breaks, column = reader.recording, [], [], 0
+    for first, last in reader.spread(_SPECTRUM_SPANS, round(_SPECTRUM_SECONDS * recording.sfreq)):
+        parts.append(mixed(weights, reader.read(picks, first, last)))
+        breaks += [column + at for at in (0, *breaks_within(recording, first, last))]
+        column += last - first
+    return welch(np.hstack(parts), recording.sfreq, seconds=1.0, breaks=breaks)
