@@ -55,12 +55,11 @@ def run(arguments: Namespace) -> None:
         estimates = estimate_references(log.snapshot, progress)
     earlier = log.state.reference
     method = arguments.method or (earlier.method if earlier else "r2")
-    edit = estimates.removal(method)
     remarks = [f"{arguments.review} did not exist, so a new review was started."] * is_new
     if outdated(log.state):
         remarks.append("The review's reference no longer fitted the contacts, and was found anew.")
-    if edit.chosen != earlier:
-        log.apply(edit)
+    if not (earlier and earlier.subtracts_as(estimates.choices[method])):
+        log.apply(estimates.removal(method))
     # The export repeats the doubts about R1 if that is the one removed.
     doubts = estimates.choices["r1"].doubts
     tell([*log.recording.notices, *remarks, *(n for n in estimates.notices if n not in doubts)])

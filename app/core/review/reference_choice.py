@@ -76,6 +76,15 @@ class ChosenReference:
             row[list(group.contacts)] = group.weights
         return weights
 
+    def subtracts_as(self, other: "ChosenReference") -> bool:
+        """Whether both do the same to the same contacts, but for another machine's rounding."""
+        return (
+            (self.method, self.offered, self.gains, self.doubts)
+            == (other.method, other.offered, other.gains, other.doubts)
+            and [each.contacts for each in self.groups] == [each.contacts for each in other.groups]
+            and np.allclose(self.weights(), other.weights(), atol=1e-6)
+        )
+
     def removal(self) -> Floats:
         """Return the matrix, channels × channels, that takes each group's reference out."""
         matrix = np.eye(len(self.gains))

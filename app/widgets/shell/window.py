@@ -13,6 +13,7 @@ from ..workspaces.atlas.workspace import AtlasWorkspace
 from ..workspaces.compare.workspace import CompareWorkspace
 from ..workspaces.components.workspace import ComponentsWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
+from ..workspaces.reference.workspace import ReferenceWorkspace
 from .actions import Actions
 from .banner import Banner
 from .controls import column
@@ -33,6 +34,7 @@ _WORKSPACES = (
     ComponentsWorkspace,
     CompareWorkspace,
     AtlasWorkspace,
+    ReferenceWorkspace,
 )
 _BREATH_MS = 80
 _TITLE_BAR = 32

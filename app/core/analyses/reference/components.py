@@ -40,10 +40,10 @@ def search(
     unipolar = np.vstack([common / np.sqrt(common @ covariance @ common), differences])
     signals = (unipolar @ sample).astype(np.float32)
     steps = progress.split(settings.starts + 1)
-    bipolar = _unmixing(signals[1:], settings.seed, next(steps)) @ differences
+    bipolar = _filters(signals[1:], differences, covariance, settings.seed, next(steps))
     found: list[Search] = []
     for start, step in enumerate(steps):
-        filters = _unmixing(signals, settings.seed + start, step) @ unipolar
+        filters = _filters(signals, unipolar, covariance, settings.seed + start, step)
         table = cross_correlations(filters, bipolar, covariance)
         component = int(table.max(axis=1).argmin())
         own = filters[component]
@@ -63,7 +63,11 @@ def _differences(covariance: Floats, most: int | None) -> Floats:
     return (axes[:, -count:] / np.sqrt(variances[-count:])).T @ centring
 
 
-def _unmixing(signals: Floats, seed: int, progress: Progress) -> Floats:
+def _filters(
+    signals: Floats, basis: Floats, covariance: Floats, seed: int, progress: Progress
+) -> Floats:
+    """Return components × contacts for the signals that ``basis`` made, the strongest first."""
     if len(signals) == 1:
-        return np.eye(1)
-    return unmix(signals, method="fastica", seed=seed, progress=progress).unmixing
+        return basis
+    filters = unmix(signals, method="fastica", seed=seed, progress=progress).unmixing @ basis
+    return filters[np.argsort(-((filters @ covariance) ** 2).sum(axis=1), kind="stable")]

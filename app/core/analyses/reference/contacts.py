@@ -133,7 +133,7 @@ def _unfit(picks: Sequence[int], covariance: Floats) -> dict[int, str]:
 def _copies(covariance: Floats, rows: Sequence[int]) -> dict[int, int]:
     """Return for each row that repeats an earlier one, at any scale, the first of these."""
     same = np.tril(np.abs(correlations(covariance[np.ix_(rows, rows)])) > _SAME, -1)
-    return {rows[copy]: rows[same[copy].argmax()] for copy in np.flatnonzero(same.any(axis=1))}
+    return {row: rows[int(of.argmax())] for row, of in zip(rows, same, strict=True) if of.any()}
 
 
 def _refusal(covariance: Floats) -> str | None:

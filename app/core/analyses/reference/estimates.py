@@ -64,7 +64,7 @@ class GroupEstimates:
         covariance = self.contacts.covariance
         return {
             method: Score(
-                float(np.sqrt(max(weights @ covariance @ weights, 0))),
+                float(np.sqrt(np.abs(weights @ covariance @ weights))),
                 float(cross_correlations(weights[None], self.search.bipolar, covariance).max()),
                 mean_correlation(self.covariance(method)),
             )
@@ -75,6 +75,10 @@ class GroupEstimates:
         """Of the contacts as recorded, or without one of the estimates."""
         recorded = self.contacts.covariance
         return without_reference(recorded, self.weights[method]) if method else recorded
+
+    def size_above(self, frequency: float | None) -> float:
+        """Return the RMS of the largest estimate, without the drift that a high-pass hides."""
+        return float(np.sqrt(self.spectrum.band_power(frequency or 0, np.inf).max()))
 
     def matrix(self, n_channels: int) -> Floats:
         """Return the weights as methods × channels."""

@@ -26,7 +26,7 @@ _FEWEST_SAMPLES_A_CONTACT = 10
 
 class Moments(NamedTuple):
     covariance: Floats
-    count: int
+    length: int
     sample: Floats
     """Contacts × evenly spread samples, for a decomposition."""
 

@@ -1,0 +1,174 @@
+"""The three estimates with their scores, and the choice of the one to remove."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+
+from ....core.analyses.reference.estimates import (
+    GroupEstimates,
+    is_trusted,
+    likeness_to_r2,
+    settings_of,
+)
+from ....core.analyses.reference.weights import mean_correlation
+from ....core.review.reference_choice import METHODS
+from ....core.review.reference_edits import SetReferenceSettings
+from ....core.wording import counted, length_text
+from ...shell.actions import Actions
+from ...shell.controls import PanelChoice, column, label, plain_tip, push_button, row, styled
+from ...shell.session import Session
+from ...shell.theme import font
+from .finding import ReferenceFinding
+
+_HEADINGS = {
+    "RMS": "The estimate's amplitude.",
+    "Bipolar |r|": (
+        "The estimate's largest correlation with a bipolar component. Those hold no reference, "
+        "so this is brain signal that its removal would spread. For R2 it is 0 by construction."
+    ),
+    "Contacts' |r|": "The mean correlation between contacts once the estimate is removed.",
+}
+_UNMEASURABLE = 1e-6
+
+
+class ChoicePanel(QWidget):
+    def __init__(self, session: Session, actions: Actions, finding: ReferenceFinding) -> None:
+        super().__init__()
+        self._session, self._actions, self._finding = session, actions, finding
+        self.scope, self.shaft = PanelChoice("Scope"), PanelChoice("Shaft shown (Up and Down)")
+        self.scope.addItems(["One for all contacts", "One for each shaft"])
+        self.shaft.setSizeAdjustPolicy(self.shaft.SizeAdjustPolicy.AdjustToContents)
+        self.shaft.setMaximumWidth(130)
+        self.basis, self.verdict = label(role="muted"), label(wrap=True)
+        self.basis.setMinimumWidth(1)
+        self.notices = push_button("", self._tell_notices, "flat")
+        self.again = push_button("", self._again)
+        self.verdict.setFont(font(12))
+        self.cells: dict[str | None, list[QLabel]] = {}
+        top = row(self.scope, self.shaft, self.basis, None, self.notices)
+        bottom = row(self.verdict, self.again)
+        bottom.setStretch(0, 1)
+        styled(self, "panel").setLayout(
+            column(top, self._grid(), bottom, None, margin=6, spacing=3)
+        )
+
+        self.scope.activated.connect(self._use_scope)
+        self.shaft.activated.connect(finding.show_group)
+        for signal in (finding.selection_changed, session.review_changed, session.jobs.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _grid(self) -> QGridLayout:
+        grid, right = QGridLayout(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(14)
+        for place, (title, tip) in enumerate({"Remove": "", **_HEADINGS}.items()):
+            heading = label(title, "muted")
+            heading.setFont(font(11))
+            heading.setToolTip(plain_tip(tip))
+            grid.addWidget(heading, 0, place, right if place else Qt.AlignmentFlag.AlignHCenter)
+        for line, (method, title) in enumerate([(None, "Nothing"), *METHODS.items()], 1):
+            button = self._actions.button(f"reference_{method or 'keep'}", title, "chip")
+            button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+            button.setFixedSize(84, 22)
+            grid.addWidget(button, line, 0)
+            self.cells[method] = [*(label() for _ in _HEADINGS), label()]
+            for place, cell in enumerate(self.cells[method][:-1], 1):
+                grid.addWidget(cell, line, place, right)
+            grid.addWidget(self.cells[method][-1], line, len(_HEADINGS) + 1)
+        grid.setColumnStretch(len(_HEADINGS) + 1, 1)
+        return grid
+
+    def _refresh(self) -> None:
+        finding, result, group = self._finding, self._finding.result, self._finding.group
+        self.scope.setCurrentIndex(settings_of(self._session.snapshot).per_shaft)
+        names = [each.contacts.name for each in result.groups] if result else []
+        if names != [self.shaft.itemText(place) for place in range(self.shaft.count())]:
+            self.shaft.clear()
+            self.shaft.addItems(names)
+        self.shaft.setCurrentIndex(finding.place)
+        self.shaft.setVisible(len(names) > 1)
+        notices = result.notices if result else ()
+        self.notices.setVisible(bool(notices))
+        self.notices.setText(f"⚠ {len(notices)}")
+        self.notices.setAccessibleName(counted(len(notices), "notice"))
+        self.notices.setToolTip(plain_tip("\n".join(notices)))
+        self.basis.setText(
+            f"{counted(len(group.contacts.picks), 'contact')}, {length_text(result.seconds)}"
+            if result and group
+            else ""
+        )
+        for method, (*numbers, status) in self.cells.items():
+            for cell, text in zip(numbers, _numbers(group, method), strict=True):
+                cell.setText(text)
+                cell.setEnabled(finding.is_current)
+            _show(status, *self._status(method))
+        text, role, remedy = self._verdict()
+        _show(self.verdict, text, role)
+        self.again.setText(remedy)
+        self.again.setVisible(bool(remedy))
+
+    def _status(self, method: str | None) -> tuple[str, str]:
+        chosen, finding = self._session.snapshot.state.reference, self._finding
+        if chosen and chosen.method == method:
+            is_old = finding.is_current and finding.removed is None
+            return ("✓ earlier estimate", "warning") if is_old else ("✓ removed", "heading")
+        return ("suggested" if method == "r2" and finding.result and not chosen else ""), "muted"
+
+    def _verdict(self) -> tuple[str, str, str]:
+        """Return a sentence, its role, and the title of the button that helps."""
+        finding, result, group = self._finding, self._finding.result, self._finding.group
+        if finding.is_running or not self._session.annotations_ready:
+            return "Estimating…", "muted", ""
+        if result is None or group is None:
+            return finding.problem or "Cancelled.", "warning", "Try again"
+        chosen = self._session.snapshot.state.reference
+        if chosen and finding.removed is None:
+            text = f"The signal is still cleaned by an earlier estimate: {chosen.title}."
+            return text, "warning", "Update"
+        best, settings = group.search, result.settings
+        u, threshold = f"u = {best.u:.3f}", f"the threshold of {settings.threshold:g}"
+        if is_trusted(group.contacts, best, settings):
+            return f"R1 passes: {u}, below {threshold}.", "muted", ""
+        if best.u < settings.threshold:
+            likeness = likeness_to_r2(group.contacts, best)
+            cause = f"{u} is below {threshold}, but |r| with R2 is only {likeness:.2f}"
+            return f"⚠ R1 is doubtful: {cause}. Use R2.", "warning", ""
+        cause = f"{u} after {counted(best.starts, 'start')}, not below {threshold}"
+        return f"⚠ R1 failed: {cause}. It holds brain signal; use R2.", "warning", ""
+
+    def _again(self) -> None:
+        chosen = self._session.snapshot.state.reference
+        action = chosen.method if chosen and self._finding.result else "find"
+        self._actions[f"reference_{action}"].trigger()
+
+    def _use_scope(self, index: int) -> None:
+        held = settings_of(self._session.snapshot)
+        if held.per_shaft != bool(index):
+            self._session.apply(SetReferenceSettings(replace(held, per_shaft=bool(index))))
+        self._refresh()
+
+    def _tell_notices(self) -> None:
+        if result := self._finding.result:
+            self._session.say(" ".join(result.notices))
+
+
+def _numbers(group: GroupEstimates | None, method: str | None) -> tuple[str, str, str]:
+    if group is None:
+        return "", "", ""
+    if method is None:
+        return "", "", f"{mean_correlation(group.contacts.covariance):.2f}"
+    score = group.scores[method]
+    size = score.rms * 1e6
+    return (
+        f"{size:.0f} µV" if size >= 99.95 else f"{size:#.3g} µV",
+        "0" if score.bipolar < _UNMEASURABLE else f"{score.bipolar:.3f}",
+        f"{score.correlation:.2f}",
+    )
+
+
+def _show(target: QLabel, text: str, role: str) -> None:
+    target.setText(text)
+    if target.property("role") != role:
+        styled(target, role)

@@ -1,0 +1,63 @@
+"""The three estimates, on the channels' time axis and on one scale."""
+
+from PySide6.QtGui import QPainter
+
+from ....core.display.view import SCALES, main_type
+from ....core.dsp.derived import Derived
+from ....core.review.reference_choice import METHODS
+from ...shell.session import Session
+from ...views.lanes import Frame, Lane, Sheet
+from ...views.paper import Caption, ScaleBar, draw_captions, draw_scale_bars, draw_timeline
+from ...views.trace_view import Scene, TraceView
+from .finding import COLOURS, ReferenceFinding
+
+_PIXELS_AN_RMS = 5.0
+_LONGEST_BAR = 30
+
+
+class EstimateTraces(TraceView):
+    def __init__(self, session: Session, finding: ReferenceFinding) -> None:
+        super().__init__(session, "Estimates of the reference")
+        self._finding, self._zoom = finding, 1.0
+        self._signal: tuple[object, Derived] | None = None
+        finding.selection_changed.connect(self.invalidate)
+
+    def lane_count(self) -> int:
+        return len(METHODS) if self._finding.group else 0
+
+    def lanes_a_page(self) -> int:
+        return len(METHODS)
+
+    def zoom(self, step: int) -> None:
+        self._zoom *= 1.4**-step
+        self.invalidate()
+
+    def build_scene(self, frame: Frame, lanes: range) -> Scene:
+        session, group = self.session, self._finding.group
+        assert group is not None
+        snapshot, view, theme = session.snapshot, session.view, session.theme
+        band = view.band(main_type(snapshot.channels))
+        if self._signal is None or self._signal[0] != (group, band):
+            matrix = group.matrix(len(snapshot.channels))
+            self._signal = (group, band), snapshot.derived(matrix, [band] * 3, cleaned=False)
+        gain = self._zoom * _PIXELS_AN_RMS / group.size_above(band.highpass)
+        upward = -gain if view.negative_up else gain
+        shown = tuple(
+            Lane(title, COLOURS[method], upward, centred=not band.highpass)
+            for method, title in METHODS.items()
+        )
+        ratio = self.devicePixelRatioF()
+        sheet = Sheet(frame, shown, theme, view.clock_time, self._signal[1], None, ratio)
+        captions = [Caption(COLOURS[m], chosen=m == self._finding.removed) for m in METHODS]
+        size = max((each for each in SCALES if each * 1e-6 * gain <= _LONGEST_BAR), default=1)
+        bar = ScaleBar(1, size * 1e-6 * gain, f"{'−' if view.negative_up else '+'}{size}\nµV ↑")
+
+        def draw_labels(painter: QPainter) -> None:
+            draw_captions(painter, sheet, captions, theme)
+            draw_scale_bars(painter, sheet, [bar], theme)
+
+        return Scene(
+            sheet,
+            lambda painter: draw_timeline(painter, frame, snapshot.recording, theme),
+            draw_labels,
+        )

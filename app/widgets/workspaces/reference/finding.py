@@ -1,0 +1,59 @@
+"""The estimates that the panels share, and which group of contacts they show."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+
+from ....core.analyses.reference.estimates import (
+    Estimates,
+    GroupEstimates,
+    estimate_references,
+    inputs_of,
+)
+from ....core.review.reference_choice import METHODS
+from ...shell.finding import Finding
+from ...shell.session import Session
+from ...views.colours import series_colour
+
+COLOURS = dict(zip(METHODS, map(series_colour, (3, 2, 0)), strict=True))
+
+
+class ReferenceFinding(Finding[Estimates]):
+    """The group that is shown is kept by its name, so that it stays through a new estimate."""
+
+    stepped = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "reference", "Finding the reference")
+        self._shown = ""
+
+    @property
+    def is_current(self) -> bool:
+        return self.result is not None and not self.is_running
+
+    @property
+    def place(self) -> int:
+        names = [group.contacts.name for group in self.result.groups] if self.result else []
+        return names.index(self._shown) if self._shown in names else 0
+
+    @property
+    def group(self) -> GroupEstimates | None:
+        return self.result.groups[self.place] if self.result else None
+
+    @property
+    def removed(self) -> str | None:
+        """The method whose estimate, as it is shown, the review removes."""
+        chosen, result = self._session.snapshot.state.reference, self.result
+        is_shown = chosen and result and chosen.subtracts_as(result.choices[chosen.method])
+        return chosen.method if chosen and is_shown else None
+
+    def follow_review(self) -> None:
+        if self._session.annotations_ready:
+            snapshot = self._session.snapshot
+            self.follow(inputs_of(snapshot), partial(estimate_references, snapshot))
+
+    def show_group(self, place: int) -> None:
+        if self.result and len(groups := self.result.groups) > 1:
+            self._shown = groups[place % len(groups)].contacts.name
+            self.selection_changed.emit()
+            self.stepped.emit()
