@@ -60,9 +60,7 @@ def run(arguments: Namespace) -> None:
         remarks.append("The review's reference no longer fitted the contacts, and was found anew.")
     if not (earlier and earlier.subtracts_as(estimates.choices[method])):
         log.apply(estimates.removal(method))
-    # The export repeats the doubts about R1 if that is the one removed.
-    doubts = estimates.choices["r1"].doubts
-    tell([*log.recording.notices, *remarks, *(n for n in estimates.notices if n not in doubts)])
+    tell([*log.recording.notices, *remarks, *estimates.contact_notices])
     with shown_progress() as progress:
         exported = export(
             log.snapshot, arguments.output, options, progress, overwrite=arguments.force

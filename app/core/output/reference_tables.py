@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ..analyses.reference.estimates import Estimates, is_trusted
+from ..analyses.reference.doubts import is_trusted
+from ..analyses.reference.estimates import Estimates
 from ..analyses.reference.weights import mean_correlation
 from .tables import write_table
 

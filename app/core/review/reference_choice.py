@@ -45,6 +45,8 @@ class GroupReference:
     name: str
     contacts: tuple[int, ...]
     weights: tuple[float, ...]
+    u: float | None = None
+    """Of R1: its largest |r| with a bipolar component."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class ChosenReference:
     gains: tuple[float, ...]
     """The unit corrections at the time, of every channel."""
     doubts: tuple[str, ...] = ()
+    """What spoke against it, which every export repeats."""
 
     def __post_init__(self) -> None:
         checked_method(self.method)
@@ -79,8 +82,8 @@ class ChosenReference:
     def subtracts_as(self, other: "ChosenReference") -> bool:
         """Whether both do the same to the same contacts, but for another machine's rounding."""
         return (
-            (self.method, self.offered, self.gains, self.doubts)
-            == (other.method, other.offered, other.gains, other.doubts)
+            (self.method, self.settings, self.offered, self.gains)
+            == (other.method, other.settings, other.offered, other.gains)
             and [each.contacts for each in self.groups] == [each.contacts for each in other.groups]
             and np.allclose(self.weights(), other.weights(), atol=1e-6)
         )

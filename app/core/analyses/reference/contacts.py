@@ -35,6 +35,7 @@ class Contacts:
     carriers: tuple[int, ...]
     """Those that the reference is taken from: noisy and duplicated ones too."""
     covariance: Floats
+    fast_covariance: Floats
     sample: Floats
 
 
@@ -83,6 +84,7 @@ def screened(
     reasons |= {index: "often missing" for index, share in shares if share > _MOST_MISSING}
     picks = [index for index in offered if index not in reasons] or offered
     covariance, count, sample = reader.moments(picks, n_kept, progress)
+    fast = reader.fast_covariance(picks)
     row_of = {index: row for row, index in enumerate(picks)}
     reasons |= _unfit(picks, covariance)
     untouched = {i for i, reason in reasons.items() if reason.endswith(("flat", "others"))}
@@ -104,7 +106,7 @@ def screened(
                 "bipolar. If they are, there is no reference to remove."
             )
         carriers = tuple(index for index in contacts if index not in untouched)
-        ready.append(Contacts(name, used, carriers, part, sample[rows]))
+        ready.append(Contacts(name, used, carriers, part, fast[np.ix_(rows, rows)], sample[rows]))
     left_out = listed(f"{channels[i].name} ({reason})" for i, reason in sorted(reasons.items()))
     if not ready:
         cause = f", with {left_out} left out" * bool(reasons)

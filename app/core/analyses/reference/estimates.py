@@ -22,9 +22,9 @@ from ...review.reference_choice import (
 from ...review.reference_edits import SetReference
 from ...review.reference_groups import contact_groups
 from ...review.snapshot import Snapshot
-from ...wording import counted, listed
 from .components import Search, search
 from .contacts import Contacts, Screened, screened
+from .doubts import noise_doubts, r1_doubts
 from .moments import Reader
 from .weights import (
     average_weights,
@@ -37,8 +37,6 @@ from .weights import (
 _DECOMPOSED_SAMPLES = 30_000
 _SPECTRUM_SPANS = 30
 _SPECTRUM_SECONDS = 4.0
-# Among many components, one can be unlike each bipolar one and still lie mostly in their span.
-_LEAST_LIKE_R2 = 0.8
 _CLOSED_FORMS = {"average": average_weights, "r2": r2_weights}
 
 
@@ -94,8 +92,13 @@ class Estimates:
     choices: Mapping[str, ChosenReference]
     seconds: float
     """How much signal they rest on."""
-    notices: tuple[str, ...]
-    """With the doubts about R1 last."""
+    contact_notices: tuple[str, ...]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was left out or assumed, and what speaks against any of the three."""
+        doubts = (doubt for chosen in self.choices.values() for doubt in chosen.doubts)
+        return (*self.contact_notices, *doubts)
 
     def removal(self, method: str) -> SetReference:
         return SetReference(self.choices[checked_method(method)])
@@ -121,45 +124,28 @@ def estimate_references(snapshot: Snapshot, progress: Progress) -> Estimates:
     settings = settings_of(snapshot)
     found = screened(snapshot, settings, _DECOMPOSED_SAMPLES, progress.part(0, 0.3, "Reading"))
     searches = _searches(found, settings, progress.part(0.3, 0.97, "Decomposing"))
+    by_method = {method: _weights(method, found, searches) for method in METHODS}
     reader, groups = Reader(snapshot), []
-    for contacts, best in zip(progress.part(0.97, 1).each(found.groups), searches, strict=True):
-        weights = {
-            method: _CLOSED_FORMS[method](contacts.covariance) if method != "r1" else best.weights
-            for method in METHODS
-        }
+    for place, contacts in enumerate(progress.part(0.97, 1).each(found.groups)):
+        weights = {method: each[place] for method, each in by_method.items()}
         spectrum = _spectrum(reader, contacts.picks, np.array(list(weights.values())))
-        groups.append(GroupEstimates(contacts, best, weights, spectrum))
-    doubts = _doubts(found, searches, settings)
-    choices = {
-        method: _chosen(snapshot, found, method, [each.weights[method] for each in groups], doubts)
-        for method in METHODS
-    }
-    return Estimates(settings, tuple(groups), choices, found.seconds, (*found.notices, *doubts))
+        groups.append(GroupEstimates(contacts, searches[place], weights, spectrum))
+    choices = {method: _chosen(snapshot, found, method, searches) for method in METHODS}
+    return Estimates(settings, tuple(groups), choices, found.seconds, tuple(found.notices))
 
 
 def reference_removal(
     snapshot: Snapshot, method: str, progress: Progress
 ) -> tuple[SetReference, list[str]]:
     """Return the edit for one method, and notices. Only R1 needs a decomposition."""
-    settings, closed_form = settings_of(snapshot), _CLOSED_FORMS.get(checked_method(method))
-    n_kept, reading = (0, 1.0) if closed_form else (_DECOMPOSED_SAMPLES, 0.3)
+    settings, decomposing = settings_of(snapshot), checked_method(method) == "r1"
+    n_kept, reading = (_DECOMPOSED_SAMPLES, 0.3) if decomposing else (0, 1.0)
     found = screened(snapshot, settings, n_kept, progress.part(0, reading, "Reading"))
-    if closed_form:
-        weights, doubts = [closed_form(group.covariance) for group in found.groups], []
-    else:
-        searches = _searches(found, settings, progress.part(reading, 1, "Decomposing"))
-        weights, doubts = [each.weights for each in searches], _doubts(found, searches, settings)
-    chosen = _chosen(snapshot, found, method, weights, doubts)
-    return SetReference(chosen), [*found.notices, *doubts]
-
-
-def likeness_to_r2(contacts: Contacts, best: Search) -> float:
-    covariance = contacts.covariance
-    return cross_correlations(best.weights[None], r2_weights(covariance)[None], covariance).item()
-
-
-def is_trusted(contacts: Contacts, best: Search, settings: ReferenceSettings) -> bool:
-    return best.u < settings.threshold and likeness_to_r2(contacts, best) >= _LEAST_LIKE_R2
+    rest = progress.part(reading, 1, "Decomposing" if decomposing else None)
+    chosen = _chosen(
+        snapshot, found, method, _searches(found, settings, rest) if decomposing else []
+    )
+    return SetReference(chosen), [*found.notices, *chosen.doubts]
 
 
 def _searches(found: Screened, settings: ReferenceSettings, progress: Progress) -> list[Search]:
@@ -167,43 +153,25 @@ def _searches(found: Screened, settings: ReferenceSettings, progress: Progress) 
     return [search(group.covariance, group.sample, settings, step) for group, step in steps]
 
 
-def _doubts(found: Screened, searches: Sequence[Search], settings: ReferenceSettings) -> list[str]:
-    failed, unlike = [], []
-    for group, best in zip(found.groups, searches, strict=True):
-        if best.u >= settings.threshold:
-            failed.append(f"{group.name} (u = {best.u:.2f})")
-        elif not is_trusted(group, best, settings):
-            unlike.append(f"{group.name} (|r| = {likeness_to_r2(group, best):.2f} with R2)")
-    starts = counted(settings.starts, "start")
-    return [
-        template.format(listed(names))
-        for names, template in (
-            (
-                failed,
-                f"R1 failed for {{}}: in {starts}, no component had u below "
-                f"{settings.threshold:g}, so R1 holds brain signal. Use R2.",
-            ),
-            (unlike, "R1 meets its threshold, but is much like the bipolar signals in {}. Use R2."),
-        )
-        if names
-    ]
+def _weights(method: str, found: Screened, searches: Sequence[Search]) -> list[Floats]:
+    if method == "r1":
+        return [each.weights for each in searches]
+    return [_CLOSED_FORMS[method](group.covariance) for group in found.groups]
 
 
 def _chosen(
-    snapshot: Snapshot,
-    found: Screened,
-    method: str,
-    weights: Sequence[Floats],
-    doubts: Sequence[str],
+    snapshot: Snapshot, found: Screened, method: str, searches: Sequence[Search]
 ) -> ChosenReference:
-    groups = []
-    for group, values in zip(found.groups, weights, strict=True):
+    settings, weights, groups = settings_of(snapshot), _weights(method, found, searches), []
+    for place, (group, values) in enumerate(zip(found.groups, weights, strict=True)):
         weight_of = dict(zip(group.picks, values.tolist(), strict=True))
         spread = tuple(weight_of.get(index, 0.0) for index in group.carriers)
-        groups.append(GroupReference(group.name, group.carriers, spread))
-    settings, gains = settings_of(snapshot), snapshot.state.gains
-    kept = tuple(doubts) if method == "r1" else ()
-    return ChosenReference(method, settings, tuple(groups), found.offered, gains, kept)
+        u = searches[place].u if method == "r1" else None
+        groups.append(GroupReference(group.name, group.carriers, spread, u))
+    doubts = r1_doubts(found.groups, searches, settings) if method == "r1" else []
+    doubts += noise_doubts(method, found.groups, weights)
+    gains = snapshot.state.gains
+    return ChosenReference(method, settings, tuple(groups), found.offered, gains, tuple(doubts))
 
 
 def _spectrum(reader: Reader, picks: Sequence[int], weights: Floats) -> Spectrum:

@@ -13,14 +13,14 @@ def methods_sentence(chosen: ChosenReference) -> str:
     if settings.per_shaft:
         scope += f", separately for each of {counted(len(chosen.groups), 'shaft')},"
     limit = f"at most {settings.components} components, " if settings.components else ""
-    verdict = "not met" if chosen.doubts else "met"
+    u = max(group.u or 0 for group in chosen.groups)
+    found = f"u {'of up to' if len(chosen.groups) > 1 else '='} {u:.3f}"
     how = {
         "average": "their average",
         "r1": (
             f"the independent component least correlated with any bipolar component (R1; "
             f"{_SOURCE}; FastICA, {limit}up to {counted(settings.starts, 'start')} from seed "
-            f"{settings.seed}; the criterion of u < {settings.threshold:g} and agreement with R2 "
-            f"was {verdict})"
+            f"{settings.seed}; {found}, against a threshold of {settings.threshold:g})"
         ),
         "r2": (
             "the weighted sum that is uncorrelated with all their bipolar differences "

@@ -14,12 +14,14 @@ from ...recording.model import Span
 from ...recording.spans import blocks, without
 from ...review.snapshot import Snapshot
 
+FAST_BAND = Band(highpass=80.0)
 # Blocks this small stay in the processor's cache between reading and multiplying.
 _BLOCK_VALUES = 1 << 17
 _SHORTEST_BLOCK = 4096
 _MARGINS_A_BLOCK = 8
 _PROBES = 16
 _PROBE_SAMPLES = 256
+_FAST_PROBE_SECONDS = 0.25
 _FEWEST_SECONDS = 1.0
 _FEWEST_SAMPLES_A_CONTACT = 10
 
@@ -70,6 +72,17 @@ class Reader:
         missing = np.isnan(np.hstack(probes))
         recorded = ~missing.all(axis=0)
         return missing[:, recorded].sum(axis=1) / max(int(recorded.sum()), 1)
+
+    def fast_covariance(self, picks: Sequence[int]) -> Floats:
+        """Estimate the covariance of fast activity, up to a factor; 0 if the rate holds none."""
+        sfreq, total = self.recording.sfreq, np.zeros((len(picks), len(picks)))
+        spans = self.spread(_PROBES, round(_FAST_PROBE_SECONDS * sfreq))
+        for first, last in spans if FAST_BAND.at_rate(0.8 * sfreq) else ():
+            breaks = breaks_within(self.recording, first, last)
+            fast = filtered(self.read(picks, first, last), sfreq, FAST_BAND, breaks=breaks)
+            fast = np.nan_to_num(fast).astype(float)
+            total += fast @ fast.T
+        return total
 
     def moments(self, picks: Sequence[int], n_kept: int, progress: Progress) -> Moments:
         """Use every instant that all ``picks`` have, and keep about ``n_kept`` of those."""

@@ -5,12 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
-from ....core.analyses.reference.estimates import (
-    GroupEstimates,
-    is_trusted,
-    likeness_to_r2,
-    settings_of,
-)
+from ....core.analyses.reference.doubts import added_noise, is_trusted, likeness_to_r2
+from ....core.analyses.reference.estimates import GroupEstimates, settings_of
 from ....core.analyses.reference.weights import mean_correlation
 from ....core.review.reference_choice import METHODS
 from ....core.review.reference_edits import SetReferenceSettings
@@ -104,17 +100,24 @@ class ChoicePanel(QWidget):
                 cell.setText(text)
                 cell.setEnabled(finding.is_current)
             _show(status, *self._status(method))
+            doubts = result.choices[method].doubts if result and method else ()
+            status.setToolTip(plain_tip("\n".join(doubts)))
         text, role, remedy = self._verdict()
         _show(self.verdict, text, role)
         self.again.setText(remedy)
+        self.again.setToolTip("Remove the estimate that is shown" * (remedy == "Update"))
         self.again.setVisible(bool(remedy))
 
     def _status(self, method: str | None) -> tuple[str, str]:
         chosen, finding = self._session.snapshot.state.reference, self._finding
-        if chosen and chosen.method == method:
-            is_old = finding.is_current and finding.removed is None
-            return ("✓ earlier estimate", "warning") if is_old else ("✓ removed", "heading")
-        return ("suggested" if method == "r2" and finding.result and not chosen else ""), "muted"
+        group, is_chosen = finding.group, chosen is not None and chosen.method == method
+        if is_chosen and finding.is_current and finding.removed is None:
+            return "✓ an earlier estimate", "warning"
+        is_suggested = method == "r2" and group is not None and chosen is None
+        words = "✓ removed" if is_chosen else "suggested" * is_suggested
+        if group and method and added_noise(group.contacts, group.weights[method]):
+            words = "  ".join(filter(None, (words, "⚠ fast noise")))
+        return words, "heading" if is_chosen else "muted"
 
     def _verdict(self) -> tuple[str, str, str]:
         """Return a sentence, its role, and the title of the button that helps."""
@@ -123,20 +126,18 @@ class ChoicePanel(QWidget):
             return "Estimating…", "muted", ""
         if result is None or group is None:
             return finding.problem or "Cancelled.", "warning", "Try again"
-        chosen = self._session.snapshot.state.reference
-        if chosen and finding.removed is None:
-            text = f"The signal is still cleaned by an earlier estimate: {chosen.title}."
-            return text, "warning", "Update"
+        is_old = self._session.snapshot.state.reference and finding.removed is None
+        remedy = "Update" if is_old else ""
         best, settings = group.search, result.settings
         u, threshold = f"u = {best.u:.3f}", f"the threshold of {settings.threshold:g}"
         if is_trusted(group.contacts, best, settings):
-            return f"R1 passes: {u}, below {threshold}.", "muted", ""
+            return f"R1 passes: {u}, below {threshold}.", "muted", remedy
         if best.u < settings.threshold:
             likeness = likeness_to_r2(group.contacts, best)
             cause = f"{u} is below {threshold}, but |r| with R2 is only {likeness:.2f}"
-            return f"⚠ R1 is doubtful: {cause}. Use R2.", "warning", ""
+            return f"⚠ R1 is doubtful: {cause}. Use R2.", "warning", remedy
         cause = f"{u} after {counted(best.starts, 'start')}, not below {threshold}"
-        return f"⚠ R1 failed: {cause}. It holds brain signal; use R2.", "warning", ""
+        return f"⚠ R1 failed: {cause}. It holds brain signal; use R2.", "warning", remedy
 
     def _again(self) -> None:
         chosen = self._session.snapshot.state.reference

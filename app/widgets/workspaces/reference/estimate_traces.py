@@ -1,6 +1,6 @@
 """The three estimates, on the channels' time axis and on one scale."""
 
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from ....core.display.view import SCALES, main_type
 from ....core.dsp.derived import Derived
@@ -9,7 +9,7 @@ from ...shell.session import Session
 from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, ScaleBar, draw_captions, draw_scale_bars, draw_timeline
 from ...views.trace_view import Scene, TraceView
-from .finding import COLOURS, ReferenceFinding
+from .finding import ReferenceFinding, method_colours
 
 _PIXELS_AN_RMS = 5.0
 _LONGEST_BAR = 30
@@ -20,6 +20,7 @@ class EstimateTraces(TraceView):
         super().__init__(session, "Estimates of the reference")
         self._finding, self._zoom = finding, 1.0
         self._signal: tuple[object, Derived] | None = None
+        self.scroll_bar.hide()
         finding.selection_changed.connect(self.invalidate)
 
     def lane_count(self) -> int:
@@ -32,6 +33,14 @@ class EstimateTraces(TraceView):
         self._zoom *= 1.4**-step
         self.invalidate()
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Until there are estimates, the panel beside it says why not."""
+        if self._finding.group:
+            super().paintEvent(event)
+        else:
+            with QPainter(self) as painter:
+                painter.fillRect(self.rect(), QColor(self.session.theme.paper))
+
     def build_scene(self, frame: Frame, lanes: range) -> Scene:
         session, group = self.session, self._finding.group
         assert group is not None
@@ -41,14 +50,15 @@ class EstimateTraces(TraceView):
             matrix = group.matrix(len(snapshot.channels))
             self._signal = (group, band), snapshot.derived(matrix, [band] * 3, cleaned=False)
         gain = self._zoom * _PIXELS_AN_RMS / group.size_above(band.highpass)
+        colours = method_colours(theme)
         upward = -gain if view.negative_up else gain
         shown = tuple(
-            Lane(title, COLOURS[method], upward, centred=not band.highpass)
+            Lane(title, colours[method], upward, centred=not band.highpass)
             for method, title in METHODS.items()
         )
         ratio = self.devicePixelRatioF()
         sheet = Sheet(frame, shown, theme, view.clock_time, self._signal[1], None, ratio)
-        captions = [Caption(COLOURS[m], chosen=m == self._finding.removed) for m in METHODS]
+        captions = [Caption(colours[m], chosen=m == self._finding.removed) for m in METHODS]
         size = max((each for each in SCALES if each * 1e-6 * gain <= _LONGEST_BAR), default=1)
         bar = ScaleBar(1, size * 1e-6 * gain, f"{'−' if view.negative_up else '+'}{size}\nµV ↑")
 

@@ -10,7 +10,7 @@ from ...shell.session import Session
 from ...shell.theme import font
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.matrix import MatrixView, Table2D
-from .finding import COLOURS, ReferenceFinding
+from .finding import ReferenceFinding, method_colours
 
 # Ripples and fast ripples lie below this.
 _HIGHEST_SHOWN = 500.0
@@ -20,24 +20,26 @@ _DEPTH_DB = 80
 class SpectraPanel(QWidget):
     def __init__(self, session: Session, finding: ReferenceFinding) -> None:
         super().__init__()
-        self._finding = finding
+        self._session, self._finding = session, finding
         self.plot = CurvePlot(session, "Spectra of the estimates")
         styled(self, "panel").setLayout(column(self.plot, margin=6))
-        finding.selection_changed.connect(self._refresh)
+        for signal in (finding.selection_changed, session.theme_changed):
+            signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        curves = []
+        curves, colours = [], method_colours(self._session.theme)
         if group := self._finding.group:
             frequencies, power = group.spectrum
             inside = (frequencies > 0) & (frequencies <= _HIGHEST_SHOWN)
             levels = decibels(power[:, inside] * 1e12)
             levels = np.maximum(levels, np.nanmax(levels, initial=-np.inf) - _DEPTH_DB)
             curves = [
-                Curve(frequencies[inside], level, COLOURS[method], name=title, style="thin")
+                Curve(frequencies[inside], level, colours[method], name=title, style="thin")
                 for (method, title), level in zip(METHODS.items(), levels, strict=True)
             ]
         self.plot.show_curves(curves, "dB µV²/Hz", "Hz")
+        self.plot.setVisible(bool(curves))
 
 
 class ComponentsPanel(QWidget):

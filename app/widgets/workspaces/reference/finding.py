@@ -13,9 +13,13 @@ from ....core.analyses.reference.estimates import (
 from ....core.review.reference_choice import METHODS
 from ...shell.finding import Finding
 from ...shell.session import Session
+from ...shell.theme import Theme
 from ...views.colours import series_colour
 
-COLOURS = dict(zip(METHODS, map(series_colour, (3, 2, 0)), strict=True))
+
+def method_colours(theme: Theme) -> dict[str, str]:
+    blue = 4 if theme.name == "dark" else 0
+    return dict(zip(METHODS, map(series_colour, (3, 2, blue)), strict=True))
 
 
 class ReferenceFinding(Finding[Estimates]):
