@@ -78,30 +78,42 @@ def speed() -> None:
     print_table(("", *times, "r with refsig", "r with truth", "Amplitude", "refsig's"), rows)
 
 
-def command(source: str, folder: str) -> dict[str, float]:
+def measure(kind: str, source: str, folder: str) -> dict[str, float]:
+    """The file's channels have scalp names, so they are listed as a shaft."""
     import eegloupe
     from eegloupe.cli.main import main
+    from eegloupe.core.analyses.reference.estimates import reference_removal
+    from eegloupe.core.jobs import Progress
+    from eegloupe.core.recording.shaft_text import parse_shafts
+    from eegloupe.core.review.log import Log
+    from eegloupe.core.review.reference_edits import SetShafts
 
-    began, contacts = time.perf_counter(), ",".join(eegloupe.load(source).channel_names)
-    with contextlib.redirect_stderr(io.StringIO()):
-        if main(["reference", source, "-o", f"{folder}/out.edf", "--force", "--shaft", contacts]):
-            sys.exit(1)
+    began, log = time.perf_counter(), Log(eegloupe.load(source))
+    shaft = ",".join(log.recording.channel_names)
+    if kind == "R2":
+        log.apply(SetShafts(parse_shafts(shaft, log.state.channels)))
+        reference_removal(log.snapshot, "r2", Progress())
+    else:
+        with contextlib.redirect_stderr(io.StringIO()):
+            if main(["reference", source, "-o", f"{folder}/out.edf", "--force", "--shaft", shaft]):
+                sys.exit(1)
     return {"seconds": time.perf_counter() - began, "peak": peak_megabytes()}
 
 
 def memory() -> None:
     rows = []
     for count, sfreq, seconds in ((_CONTACTS, _SFREQ, _SAMPLES / _SFREQ), (64, 1000, 20)):
-        with tempfile.TemporaryDirectory() as folder:
-            files = [long_edf(count, sfreq, times * seconds / 3600) for times in (1, 10, 100)]
-            runs = [trial("reference.py", file, folder) for file in files]
-        cells = (f"{run['seconds']:.1f} s, {run['peak']:.0f} MB" for run in runs)
-        rows.append((f"{count} contacts, {sfreq} Hz, {seconds:g} s", *cells))
-    print_table(("The whole command", "That length", "10 times", "100 times"), rows)
+        files = [long_edf(count, sfreq, times * seconds / 3600) for times in (1, 10, 100)]
+        for kind in ("R2", "The whole command"):
+            with tempfile.TemporaryDirectory() as folder:
+                runs = [trial("reference.py", kind, file, folder) for file in files]
+            cells = (f"{run['seconds']:.2f} s, {run['peak']:.0f} MB" for run in runs)
+            rows.append((f"{count} contacts, {sfreq} Hz, {seconds:g} s", kind, *cells))
+    print_table(("Recording", "Work", "That length", "10 times", "100 times"), rows)
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        report(command(*sys.argv[1:]))
+        report(measure(*sys.argv[1:]))
     speed()
     memory()

@@ -129,6 +129,20 @@ def test_shafts_are_corrected_by_hand_and_read_as_bipolar(found):
     assert ui.names()[:5] == ["LA4-LA3", "LA3-LA2", "LA2-LA1", "LA1-RH1", "RH2"]
 
 
+def test_a_duplicated_contact_is_named_and_the_plots_are_saved(open_window, tmp_path):
+    ui = open_window(depth_edf(tmp_path, (BRAIN + REFERENCE)[[0, 1, 2, 3, 4, 5, 6, 6]]))
+    ui.command("find the intracranial")
+    ui.settle()
+    assert "RH4 (a duplicate of RH3)" in ui.said
+    for plot, name in (
+        (ui.window.page.contacts, "a.svg"),
+        (ui.window.page.estimate_traces, "b.png"),
+    ):
+        plot.actions()[0].trigger()
+        ui.choose_file(tmp_path / name)
+        assert (tmp_path / name).stat().st_size > 2000
+
+
 def test_signals_without_a_reference_say_why(open_window, tmp_path):
     ui = open_window(depth_edf(tmp_path, BRAIN - BRAIN.mean(axis=0)))
     ui.command("find the intracranial")

@@ -10,7 +10,7 @@ from .reference_groups import contact_groups
 from .state import State
 
 _AGAIN = "choose the reference again"
-_MOST_RETURNED = 0.2
+_MOST_RETURNED = 0.1
 
 
 def reference_notices(state: State, cleaning: Cleaning) -> list[str]:

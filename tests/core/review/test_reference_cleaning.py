@@ -61,11 +61,17 @@ def test_a_component_that_is_part_reference_is_reported_with_what_it_leaves():
     *brain, reference = np.random.default_rng(3).normal(0, 20, (5, 10_000))
     log = contacts_log(brain + reference)
     remove(log)
-    reject(log, np.array([1.0, 0, 0, 0]))
-    left = (log.snapshot.cleaning.matrix @ np.ones(4))[:, None] * reference
-    share = rms(left) / rms(reference)
-    assert share > 0.2
-    assert mentions(Outgoing(log.snapshot, ExportOptions()).notices, f"leave {share:.0%} of its")
+    log.apply(decomposed(log.snapshot, Recipe(), Progress(), suggesting=False))
+    warned = []
+    for component in range(4):
+        log.apply(SetRejected((component,), True, this_person()))
+        # What the cleaning leaves of a signal of 1 on every contact.
+        share = rms(log.snapshot.cleaning.matrix @ np.ones(4))
+        notices = Outgoing(log.snapshot, ExportOptions()).notices
+        warned.append(mentions(notices, f"IC {component}", f"leave {share:.0%} of its"))
+        assert warned[-1] == (share >= 0.1)
+        log.undo()
+    assert any(warned)
 
 
 def test_later_edits_that_spoil_the_weights_are_reported_until_they_are_found_again():

@@ -9,7 +9,7 @@ from ...review.reference_choice import METHODS, ReferenceSettings
 from ...wording import counted, listed
 from .components import Search
 from .contacts import Contacts
-from .moments import FAST_BAND
+from .moments import FAST
 from .weights import cross_correlations, r2_weights, without_reference
 
 # Among many components, one can be unlike each bipolar one and still lie mostly in their span.
@@ -46,7 +46,7 @@ def noise_doubts(method: str, groups: Sequence[Contacts], weights: Sequence[Floa
         if (gain := added_noise(group, values))
     ]
     notice = (
-        f"Removing {METHODS[method]} raises the amplitude above {FAST_BAND.highpass:g} Hz: "
+        f"Removing {METHODS[method]} raises the amplitude above {FAST:g} Hz: "
         f"{listed(found)}. For fast activity, use another estimate or bipolar traces."
     )
     return [notice] if found else []

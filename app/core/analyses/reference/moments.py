@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,16 @@ from ...recording.model import Span
 from ...recording.spans import blocks, without
 from ...review.snapshot import Snapshot
 
-FAST_BAND = Band(highpass=80.0)
+FAST = 80.0
+"""Hertz. Ripples start here."""
 # Blocks this small stay in the processor's cache between reading and multiplying.
 _BLOCK_VALUES = 1 << 17
 _SHORTEST_BLOCK = 4096
 _MARGINS_A_BLOCK = 8
+_FEW_ROWS = 16
 _PROBES = 16
 _PROBE_SAMPLES = 256
-_FAST_PROBE_SECONDS = 0.25
+_FAST_PROBE_SECONDS = 0.2
 _FEWEST_SECONDS = 1.0
 _FEWEST_SAMPLES_A_CONTACT = 10
 
@@ -76,12 +79,12 @@ class Reader:
     def fast_covariance(self, picks: Sequence[int]) -> Floats:
         """Estimate the covariance of fast activity, up to a factor; 0 if the rate holds none."""
         sfreq, total = self.recording.sfreq, np.zeros((len(picks), len(picks)))
-        spans = self.spread(_PROBES, round(_FAST_PROBE_SECONDS * sfreq))
-        for first, last in spans if FAST_BAND.at_rate(0.8 * sfreq) else ():
-            breaks = breaks_within(self.recording, first, last)
-            fast = filtered(self.read(picks, first, last), sfreq, FAST_BAND, breaks=breaks)
-            fast = np.nan_to_num(fast).astype(float)
-            total += fast @ fast.T
+        for first, last in self.spread(_PROBES, round(_FAST_PROBE_SECONDS * sfreq)):
+            data = self.read(picks, first, last)
+            spectrum = np.fft.rfft((data - data[:, :1]) * _taper(last - first))
+            fast = spectrum[:, math.ceil(FAST * (last - first) / sfreq) :]
+            products = (fast @ fast.conj().T).real
+            total += 0 if np.isnan(products.sum()) else products
         return total
 
     def moments(self, picks: Sequence[int], n_kept: int, progress: Progress) -> Moments:
@@ -98,13 +101,14 @@ class Reader:
                 passed += last - first
                 data = self._filtered(picks, first, last, stretch, margin)
                 if np.isnan(data @ ones[: last - first]).any():
-                    data = data[:, ~np.isnan(data).any(axis=0)]
+                    data = np.compress(~np.isnan(data).any(axis=0), data, axis=1)
                 if not data.size:
                     continue
                 # An electrode's offset, squared, would take up the digits of its signal.
-                offset = data[:, :1].astype(float) if offset is None else offset
-                data = data - offset
-                products += data @ data.T
+                data = data.astype(float, copy=False)
+                offset = data[:, :1].copy() if offset is None else offset
+                data -= offset
+                products += _products(data)
                 sums += data @ ones[: data.shape[1]]
                 count += data.shape[1]
                 if n_kept:
@@ -133,3 +137,15 @@ class Reader:
                 f"{self.recording.name} has {count / sfreq:.3g} s outside gaps and bad spans, and "
                 f"the reference needs {needed / sfreq:.3g} s; use a longer recording."
             )
+
+
+def _products(data: Floats) -> Floats:
+    """Return ``data @ data.T``. BLAS's symmetric routine takes thrice as long on a few rows."""
+    if len(data) > _FEW_ROWS:
+        return data @ data.T
+    return np.vstack([data[: len(data) // 2] @ data.T, data[len(data) // 2 :] @ data.T])
+
+
+@lru_cache(maxsize=2)
+def _taper(length: int) -> Floats:
+    return np.hanning(length)

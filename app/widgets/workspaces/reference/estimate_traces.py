@@ -8,6 +8,7 @@ from ....core.review.reference_choice import METHODS
 from ...shell.session import Session
 from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, ScaleBar, draw_captions, draw_scale_bars, draw_timeline
+from ...views.plot_saving import offer_saving
 from ...views.trace_view import Scene, TraceView
 from .finding import ReferenceFinding, method_colours
 
@@ -21,6 +22,7 @@ class EstimateTraces(TraceView):
         self._finding, self._zoom = finding, 1.0
         self._signal: tuple[object, Derived] | None = None
         self.scroll_bar.hide()
+        offer_saving(self, session)
         finding.selection_changed.connect(self.invalidate)
 
     def lane_count(self) -> int:

@@ -30,6 +30,8 @@ class ReferenceFinding(Finding[Estimates]):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "reference", "Finding the reference")
         self._shown = ""
+        self._told: tuple[str, ...] = ()
+        self.changed.connect(self._tell_of_contacts)
 
     @property
     def is_current(self) -> bool:
@@ -61,3 +63,9 @@ class ReferenceFinding(Finding[Estimates]):
             self._shown = groups[place % len(groups)].contacts.name
             self.selection_changed.emit()
             self.stepped.emit()
+
+    def _tell_of_contacts(self) -> None:
+        notices = self.result.contact_notices if self.result else ()
+        if notices and notices != self._told:
+            self._session.say(" ".join(notices))
+        self._told = notices
