@@ -7,7 +7,7 @@ from ..arrays import Floats
 
 def mixed(matrix: Floats, data: Floats) -> Floats:
     """Return ``matrix @ data``, with NaN only in the rows that use a channel which has it."""
-    result = matrix @ data
+    result: Floats = matrix @ data
     if not np.isnan(result.sum()):
         return result
     missing = np.isnan(data)

@@ -66,6 +66,7 @@ class SettingsDialog(Form):
         ):
             form.addRow(title, having(field, toolTip=tip))
         self.lay_out(form)
+        self.setMinimumWidth(360)
         self.open()
 
     def submit(self) -> None:
