@@ -162,3 +162,20 @@ def test_scalp_eeg_is_refused_without_an_edit_and_the_simulation_is_offered(ui):
     ui.click(next(b for b in ui.window.page.findChildren(QPushButton) if "simulation" in b.text()))
     ui.settle()
     assert ui.names()[0] == "LA1"
+
+
+def test_the_view_follows_the_removal_and_the_shafts(found):
+    ui = found
+    raw = drawn(ui.traces)
+    ui.keys("3")
+    ui.click(ui.button("raw"))
+    np.testing.assert_allclose(drawn(ui.traces), raw)
+    ui.keys("F9")
+    for text, first in (("A: RH4..RH1", "RH4-RH3"), ("A: LA1 | LA2", "LA1")):
+        assert ui.view.montage.name == "Along shafts"
+        ui.click(ui.button("reference_shafts"))
+        ui.type(ui.dialog().text, text)
+        ui.click(ui.dialog().confirm)
+        ui.settle()
+        assert ui.names()[0] == first
+    assert ui.view.montage.name == "As recorded"

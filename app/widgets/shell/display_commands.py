@@ -272,7 +272,7 @@ class DisplayCommands:
         ]
 
     def _is_cleaned(self) -> bool:
-        return bool(self._session.judged or self._session.snapshot.state.interpolated)
+        return bool(self._session.judged or self._session.snapshot.cleaning.changes_signal)
 
     def _is_mode(self, mode: str) -> bool:
         return mode == (self._session.view.mode if self._is_cleaned() else "raw")

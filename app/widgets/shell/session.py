@@ -203,7 +203,8 @@ class Session(Picks):
         earlier = run.pieces[run.piece_at(view.start + view.seconds / 2)] if run else None
         if view.annotation and self.annotations.position_of(view.annotation) is None:
             self.view = replace(view, annotation=None)
-        if before.channels is not self.snapshot.channels or self.run is not run:
+        regrouped = before.state.shafts != self.snapshot.state.shafts
+        if before.channels is not self.snapshot.channels or self.run is not run or regrouped:
             self._fall_back_to_recorded()
         for notice in set(self.snapshot.cleaning_notices()) - set(before.cleaning_notices()):
             self.said.emit(Message(notice, is_error=True))

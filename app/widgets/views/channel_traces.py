@@ -70,7 +70,8 @@ class ChannelTraces(TraceView):
     def derivation(self) -> Derivation:
         state, montage = self.session.snapshot.state, self.session.view.montage
         fitted = state.left_out_channels
-        key = (montage, state.channels, state.interpolated, state.hidden, state.orders, fitted)
+        arrangement = (state.hidden, state.orders, state.shafts)
+        key = (montage, state.channels, state.interpolated, fitted, arrangement)
         if self._arranged is None or self._arranged[0] != key:
             self._arranged = key, arranged(self.session.snapshot, montage)
         return self._arranged[1]

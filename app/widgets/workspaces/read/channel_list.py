@@ -42,7 +42,8 @@ class ChannelList(QWidget):
     def _refresh(self) -> None:
         session = self._session
         state = session.snapshot.state
-        key = (state.channels, state.hidden, state.orders, state.interpolated, session.view.montage)
+        arrangement = (state.hidden, state.orders, state.shafts)
+        key = (state.channels, state.interpolated, session.view.montage, arrangement)
         if key != self._listed_for:
             self._listed_for = key
             self._traces = arranged(session.snapshot, session.view.montage, hidden_too=True).traces
