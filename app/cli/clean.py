@@ -5,13 +5,18 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from ..core.analyses.cohort.flow import consult
+from ..core.analyses.cohort.journal import Journal
+from ..core.analyses.cohort.state import AtlasState
 from ..core.errors import LoupeError
+from ..core.explore.items import ItemSet
 from ..core.ica.recipe import Recipe
 from ..core.ica.unmix import METHODS
 from ..core.output.components_table import table_beside, write_components
 from ..core.output.export import check_targets, export, export_targets
 from ..core.output.ica_file import write_ica
 from ..core.output.outgoing import Outgoing
+from ..core.output.tables import write_items
 from ..core.review.component_edits import AcceptSuggestions, SetRejected, UseRun, active_run
 from ..core.review.component_requests import decomposed, imported_ica
 from ..core.review.log import Log, this_person
@@ -34,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )  # fmt: skip
     add("--ica", type=Path, metavar="F", help="load this -ica.fif or EEGLAB set instead of fitting")
     add("--save-ica", type=Path, metavar="F", help="also write the ICA as MNE's -ica.fif")
+    add("--atlas", type=Path, metavar="F", help="take suggestions from this atlas.loupe first")
     add_recipe(parser, scope="whole", repeats="1")
 
 
@@ -45,12 +51,16 @@ def run(arguments: Namespace) -> None:
     recording = log.recording
     table = table_beside(arguments.output)
     targets = [*export_targets(arguments.output), table, *filter(None, [arguments.save_ica])]
-    check_targets(recording, targets, overwrite=arguments.force)
+    places = arguments.output.with_name(f"{arguments.output.stem}_items.tsv")
+    atlas = Journal(arguments.atlas, may_create=False).state.finished() if arguments.atlas else None
+    check_targets(recording, targets + [places] * bool(atlas), overwrite=arguments.force)
     add_to_review(log, arguments)
     Outgoing(log.snapshot, options)  # Refuses a bad range or channel before the long work.
 
     _decompose(log, arguments)
-    _decide(log, arguments.reject)
+    reject = arguments.reject or (None if _is_decided(log) else "auto")
+    items = _consult(atlas, log) if atlas else None
+    _decide(log, reject)
     used = active_run(log.state)
     started = [f"{arguments.review} did not exist, so a new review was started."] * is_new
     tell([*recording.notices, *started, *used.notices])
@@ -62,6 +72,9 @@ def run(arguments: Namespace) -> None:
     print(_summary(used), file=sys.stderr)
     report_export(exported)
     print(table)
+    if items:
+        write_items(places, items)
+        print(places)
     if arguments.save_ica:
         write_ica(log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force)
         print(arguments.save_ica)
@@ -130,10 +143,31 @@ def _decompose(log: Log, arguments: Namespace) -> None:
             log.apply(UseRun(held))
 
 
+def _is_decided(log: Log) -> bool:
+    pieces = active_run(log.state).pieces
+    return any(d.label or d.rejection_origin for piece in pieces for d in piece.decisions)
+
+
+def _consult(atlas: AtlasState, log: Log) -> ItemSet:
+    with shown_progress() as progress:
+        edit, items = consult(atlas, log, progress)
+    if edit.decisions:
+        log.apply(edit)
+    methods = {member.method for member in atlas.cohort.members.values()}
+    foreign = [
+        f"The atlas was not made with {active_run(log.state).title}, so it may fit less well."
+    ]
+    tell(foreign * (active_run(log.state).first.method not in methods))
+    print(
+        f"The atlas suggested labels for {counted(len(edit.decisions), 'component')}.",
+        file=sys.stderr,
+    )
+    return items
+
+
 def _decide(log: Log, reject: str | tuple[int, ...] | None) -> None:
     pieces = active_run(log.state).pieces
-    undecided = not any(d.label or d.rejection_origin for piece in pieces for d in piece.decisions)
-    if reject == "auto" or (reject is None and undecided):
+    if reject == "auto":
         log.apply(AcceptSuggestions())
     elif reject is not None:
         # For this export only: a flag must not erase the decisions in a person's review.

@@ -27,6 +27,7 @@ from .maps import SITES, features_of, to_common_sites
 
 FREQUENCIES = np.arange(1.0, 71.0)
 N_FEATURES = len(SITES) + 1 + len(BANDS)
+_SPECTRUM_WEIGHT = 1.5
 _LIKELY_BRAIN = 0.5
 
 
@@ -161,7 +162,7 @@ def band_shares(levels: Floats) -> Floats:
             for low, high in BANDS.values()
         ]
     )
-    return np.sqrt(bands / bands.sum(axis=1, keepdims=True)).astype(np.float32)
+    return _SPECTRUM_WEIGHT * np.sqrt(bands / bands.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def _electrodes(channels: Sequence[Channel], picks: Sequence[int]) -> tuple[list[int], Floats]:
