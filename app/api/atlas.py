@@ -17,11 +17,10 @@ from ..core.analyses.cohort.summaries import atlas_items, mixed_methods
 from ..core.arrays import Ints
 from ..core.executors import workers
 from ..core.explore.items import ItemSet
-from ..core.ica.recipe import Protocol
 from ..core.jobs import Progress
 from ..core.output.cohort import export_cohort
 from ..core.recording.import_options import ImportOptions
-from .arguments import PathLike, indices
+from .arguments import PathLike, indices, scoped
 from .review import Review, log_of
 
 
@@ -53,9 +52,9 @@ class Atlas:
         scheduler: str | None = None,
     ) -> ItemSet:
         """Decompose the files or folders that are new, and give them a place on the map."""
-        journal, protocol = self._journal, Protocol() if scope == "protocol" else None
+        journal = self._journal
         paths = [files] if isinstance(files, str | os.PathLike) else files
-        plan = Plan(method, scope="segment" if protocol else scope, protocol=protocol)
+        plan = Plan(method, **scoped(scope))
         self._notices = add_files(journal, map(Path, paths), ImportOptions(), plan)
         if waiting(journal):
             with workers(jobs, scheduler) as executor:

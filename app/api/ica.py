@@ -78,6 +78,10 @@ class Ica:
         return self._judged.decomposition.unmixing.copy()
 
     @property
+    def variance_shares(self) -> Floats:
+        return self._judged.decomposition.measures.variance_shares.copy()
+
+    @property
     def converged(self) -> bool:
         return self._judged.decomposition.converged
 

@@ -1,26 +1,34 @@
 """A review, as scripts see it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.errors import LoupeError
-from ..core.ica.recipe import Protocol, Recipe
+from ..core.ica.recipe import Recipe
 from ..core.jobs import Progress
+from ..core.output.bids import write_bids
 from ..core.output.export import Exported, export
 from ..core.output.outgoing import ExportOptions, Outgoing
+from ..core.output.replay.script import write_script
+from ..core.output.report.page import write_report
 from ..core.recording.channels import find_channels
 from ..core.recording.model import Annotation
 from ..core.recording.recording import Recording
+from ..core.recording.shaft_text import parse_shafts
 from ..core.review import component_edits, component_requests, edits, requests
+from ..core.review.annotation_import import import_annotations
 from ..core.review.log import Log, this_person
+from ..core.review.reference_edits import SetShafts
 
 if TYPE_CHECKING:
     import mne
 
-from .arguments import PathLike, indices
+from .arguments import PathLike, indices, scoped
 from .ica import Ica
 
 
@@ -76,12 +84,13 @@ class Review:
         n_components: int | None = None,
         scope: str = "whole",
         repeats: int = 1,
+        protocol: Mapping[str, float] | None = None,
     ) -> Ica:
-        """``scope`` may also be "stage", "segment" (each minute) or "protocol" (the study's)."""
-        protocol = Protocol() if scope == "protocol" else None
-        recipe = Recipe(
-            (method,), seed, n_components, "segment" if protocol else scope, repeats, protocol
-        )
+        """``scope`` may also be "stage", "segment" (each minute) or "protocol" (the study's).
+
+        ``protocol`` holds changes to the study's settings.
+        """
+        recipe = Recipe((method,), seed, n_components, repeats=repeats, **scoped(scope, protocol))
         self._log.apply(component_requests.decomposed(self._log.snapshot, recipe, Progress()))
         return Ica(self._log, self._log.state.active)
 
@@ -130,6 +139,19 @@ class Review:
         note = Annotation(float(onset), float(duration), str(text), channel)
         self._log.apply(requests.annotated(self._log.snapshot, note))
 
+    def remove_annotation(
+        self, onset: float, duration: float, text: str, *, channel: str | None = None
+    ) -> None:
+        note = Annotation(float(onset), float(duration), str(text), channel)
+        self._log.apply(requests.without_annotation(self._log.snapshot, note))
+
+    def import_annotations(self, path: PathLike) -> list[str]:
+        """Add those of a TSV, CSV or EDF+ file, or a list of sleep stages. Returns notices."""
+        imported = import_annotations(self._log.snapshot, Path(path))
+        if imported.added:
+            self._log.apply(imported.edit)
+        return imported.notices
+
     def mark_bad(
         self, channels: Iterable[str], bad: bool = True, *, interpolate: bool = False
     ) -> None:
@@ -141,6 +163,22 @@ class Review:
     def set_unit(self, channels: Iterable[str], unit: str) -> None:
         """Say what unit the file's numbers are really in: V, mV, uV or nV."""
         self._log.apply(requests.corrected_unit(self._log.snapshot, self._picks(channels), unit))
+
+    def set_positions(self, positions: Mapping[str, Sequence[float]]) -> None:
+        """By channel, in metres in MNE's head frame."""
+        points = np.array([*positions.values()], float)
+        if points.shape != (len(positions), 3) or not np.isfinite(points).all():
+            raise LoupeError("Each position needs three finite numbers: x, y and z in metres.")
+        self._log.apply(
+            edits.SetPositions(self._picks(positions), tuple(map(tuple, points.tolist())))
+        )
+
+    def set_shafts(self, shafts: Iterable[str] | None) -> None:
+        """One text a shaft, such as "LA: LA1..LA8". None goes back to what the names give."""
+        text = shafts if isinstance(shafts, str) or shafts is None else "\n".join(shafts)
+        self._log.apply(
+            SetShafts(None if text is None else parse_shafts(text, self._log.state.channels))
+        )
 
     def undo(self) -> bool:
         """Take back the last edit; False if there is none."""
@@ -162,6 +200,7 @@ class Review:
         notch: float | None = None,
         montage: str | None = None,
         anonymize: bool = False,
+        with_reference: bool = False,
     ) -> Exported:
         """Write the cleaned signal in the format that the suffix names."""
         chosen = [channels] if isinstance(channels, str) else channels
@@ -172,8 +211,51 @@ class Review:
             band=Band(highpass, lowpass, notch),
             montage=find_montage(montage) if montage else None,
             anonymize=anonymize,
+            with_reference=with_reference,
         )
         return export(self._log.snapshot, Path(path), options, Progress(), overwrite=overwrite)
+
+    def export_bids(
+        self,
+        root: PathLike,
+        *,
+        subject: str | None = None,
+        session: str | None = None,
+        task: str | None = None,
+        acquisition: str | None = None,
+        run: str | None = None,
+        anonymize: bool = False,
+        overwrite: bool = False,
+    ) -> Exported:
+        """Add the cleaned recording to a BIDS derivative. Labels default to those of its name."""
+        labels = {
+            "subject": subject,
+            "session": session,
+            "task": task,
+            "acquisition": acquisition,
+            "run": run,
+        }
+        entities = {name: str(label) for name, label in labels.items() if label is not None}
+        return write_bids(
+            self._log.snapshot,
+            Path(root),
+            entities,
+            Progress(),
+            anonymize=anonymize,
+            overwrite=overwrite,
+        )
+
+    def report(
+        self, path: PathLike, *, anonymize: bool = False, overwrite: bool = False
+    ) -> Exported:
+        """Write the review as one self-contained HTML page."""
+        return write_report(
+            self._log.snapshot, Path(path), Progress(), anonymize=anonymize, overwrite=overwrite
+        )
+
+    def save_script(self, path: PathLike, *, overwrite: bool = False) -> list[Path]:
+        """Write a Python script that replays the review. Returns it, and the files it needs."""
+        return write_script(self._log.snapshot, self._log.edits, Path(path), overwrite=overwrite)
 
     def to_mne(self) -> "mne.io.RawArray":
         """Return the cleaned signal in memory. Gaps are zeros, marked ``BAD_ACQ_SKIP``."""

@@ -38,8 +38,12 @@ def add_export(parser: ArgumentParser) -> None:
     add("--lowpass", type=float, metavar="HZ")
     add("--notch", type=float, metavar="HZ")
     add("--montage", metavar="NAME", help="a built-in or saved montage, such as double-banana")
-    add("--anonymize", action="store_true", help="clear names, IDs and dates")
+    add_anonymize(parser)
     add("--with-reference", action="store_true", help="add the removed reference as a channel")
+
+
+def add_anonymize(parser: ArgumentParser) -> None:
+    parser.add_argument("--anonymize", action="store_true", help="clear names, IDs and dates")
 
 
 def export_options(arguments: Namespace) -> ExportOptions:

@@ -22,6 +22,10 @@ _COMMANDS = {
     "reference": "find and remove the reference signal of intracranial EEG",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
+    "report": "write the review as one self-contained HTML page",
+    "script": "write the review as a Python script that replays it",
+    "bids": "add the cleaned recording to a BIDS derivative",
+    "desktop": "add EEG Loupe to the desktop's menu of applications",
     "simulate": "write a simulated recording with its ground truth",
 }
 _BAD_INPUT = 2

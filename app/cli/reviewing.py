@@ -7,9 +7,10 @@ from ..core.errors import LoupeError
 from ..core.recording.channels import find_channels
 from ..core.review.annotation_import import import_annotations
 from ..core.review.edits import SetBad
+from ..core.review.location import open_as_reviewed
 from ..core.review.log import Log
 from ..core.review.requests import loaded_positions
-from .opening import add_recording, names, open_recording
+from .opening import add_recording, import_options, names, open_recording
 from .terminal import tell
 
 
@@ -30,6 +31,20 @@ def open_review(arguments: Namespace, *, may_create: bool = False) -> Log:
     if review and not review.exists() and not may_create and not any(additions):
         raise LoupeError(f"{review} does not exist; check the name and its folder.")
     return Log(open_recording(arguments, review), review)
+
+
+def review_to_hand_on(arguments: Namespace) -> Log:
+    """Without ``--review``, read the one that the window keeps for the recording."""
+    if arguments.review:
+        log = open_review(arguments)
+    else:
+        options = import_options(arguments)
+        log = open_as_reviewed(Path(arguments.file), options)
+        found = log.path is not None and log.path.exists()
+        tell([f"The review is {log.path}." if found else "There is no review of this recording."])
+        log.detach()
+    add_to_review(log, arguments)
+    return log
 
 
 def add_to_review(log: Log, arguments: Namespace) -> None:

@@ -61,7 +61,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise LoupeError(
-            "A scheduler needs Dask; install it with: pip install 'eegloupe[cluster]'."
+            "A scheduler needs Dask; install EEG Loupe with its extra [cluster]."
         ) from None
     if not address.strip():
         raise LoupeError("The scheduler's address is empty; give one like tcp://HOST:8786.")

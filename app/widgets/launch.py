@@ -2,10 +2,12 @@
 
 import os
 import signal
+import sys
 import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.desktop import NAME, entry_paths
 from ..core.errors import LoupeError, first_line
 from ..core.recording.import_options import ImportOptions
 from .display import has_display
@@ -74,6 +76,8 @@ def application(*, needs_display: bool = True) -> "QApplication":
         return running
     made = QApplication(["eegloupe", *(() if has_display() else ("-platform", "offscreen"))])
     made.setApplicationName("EEG Loupe")
+    if sys.platform == "linux" and entry_paths()[0].exists():
+        made.setDesktopFileName(NAME)
     return made
 
 

@@ -9,6 +9,7 @@ from ..recording.fingerprint import file_fingerprint
 from ..recording.import_options import ImportOptions, NeedsDetails
 from ..recording.load import load_path
 from ..recording.recording import Recording
+from .log import Log
 from .store import stored_import_options
 
 SUFFIX = ".loupe"
@@ -47,7 +48,7 @@ def load_as_reviewed(path: Path, options: ImportOptions | None) -> Recording:
     """Open a recording for the window. A plain file is read as its review remembers it."""
     if options and options.given():
         return load_path(path, options, ask=True)
-    if (remembered := stored_options(path)).given():
+    if (remembered := _remembered(path)).given():
         return load_path(path, remembered)
     try:
         return load_path(path, ask=True)
@@ -58,8 +59,13 @@ def load_as_reviewed(path: Path, options: ImportOptions | None) -> Recording:
         return load_path(path, remembered)
 
 
-def stored_options(path: Path) -> ImportOptions:
-    """Return how the review beside a plain file reads it."""
+def open_as_reviewed(path: Path, options: ImportOptions) -> Log:
+    """Open a recording with its review, for work without a window. No question is asked."""
+    recording = load_path(path, options if options.given() else _remembered(path))
+    return Log(recording, review_path(recording))
+
+
+def _remembered(path: Path) -> ImportOptions:
     return stored_import_options(_beside(path.absolute()))
 
 

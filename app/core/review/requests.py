@@ -46,6 +46,18 @@ def annotated(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
     return added_annotations(snapshot, [note])
 
 
+def without_annotation(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
+    """Times may be a microsecond off, as they are after a way through a table."""
+    for held in snapshot.annotations().overlapping(Span(note.onset - 1e-6, note.onset + 1e-6)):
+        is_near = max(abs(held.onset - note.onset), abs(held.duration - note.duration)) <= 1e-6
+        if is_near and (held.text, held.channel) == (note.text, note.channel):
+            return ChangeAnnotations(removed=(held,))
+    raise LoupeError(
+        f"There is no annotation {note.text!r} at {note.onset:g} s for {note.duration:g} s; take "
+        "one from the review's annotations."
+    )
+
+
 def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list[str]]:
     """Return the edit, and notices about it."""
     channels = snapshot.channels

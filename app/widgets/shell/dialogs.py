@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QLineEdit, QWidget
 
 from ...core.errors import LoupeError
-from .controls import column, label
+from .controls import column, label, push_button, row
 
 
 class Form(QDialog):
@@ -68,6 +68,33 @@ class Prompt(Form):
 
     def submit(self) -> None:
         self._on_text(self.field.text())
+
+
+class PathField(QWidget):
+    """A path to type or to browse for: of a file of one of the ``kinds``, or else of a folder."""
+
+    def __init__(self, proposal: Path, kinds: Mapping[str, str] | None = None) -> None:
+        super().__init__()
+        self.field = QLineEdit(str(proposal))
+        self.field.setAccessibleName("File" if kinds else "Folder")
+        self.field.setMinimumWidth(380)
+
+        def browse() -> None:
+            def take(path: Path) -> None:
+                self.field.setText(str(path))
+
+            if kinds:
+                ask_to_save(self, "Choose a file", proposal, kinds, take)
+            else:
+                ask_for_folder(self, "Choose a folder", proposal.parent, take)
+
+        self.setLayout(row(self.field, push_button("Browse…", browse)))
+
+    def path(self) -> Path:
+        path = Path(self.field.text().strip()).expanduser()
+        if not path.is_absolute():
+            raise LoupeError("Give the whole path, from its first folder on.")
+        return path
 
 
 def ask_to_open(

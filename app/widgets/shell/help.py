@@ -4,10 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
+from ...core.desktop import install_entry
 from ...core.version import VERSION
 from ..views.table import Table
 from .actions import Actions, title_of
 from .controls import column, having
+from .session import Session
 
 _MOUSE = (
     ("Set the cursor", "Click the traces"),
@@ -49,9 +51,14 @@ def show_shortcuts(window: QWidget, actions: Actions) -> None:
     dialog.show()
 
 
+def add_to_desktop(session: Session) -> None:
+    session.say(f"EEG Loupe is now among the desktop's applications, by {install_entry()}.")
+
+
 def show_about(window: QWidget) -> None:
     box = having(QMessageBox(window), windowTitle="About EEG Loupe")
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setIconPixmap(window.windowIcon().pixmap(64))
     box.setText(
         f"EEG Loupe {VERSION}\n\nFor research and teaching. It is not a certified medical device."
     )

@@ -10,7 +10,8 @@ from .actions import Action, Choice, Entry, Menus, Option
 from .annotation_commands import AnnotationCommands
 from .display_commands import DisplayCommands
 from .export_commands import ExportCommands
-from .help import show_about, show_shortcuts
+from .handing_on import handing_on_entries
+from .help import add_to_desktop, show_about, show_shortcuts
 from .navigation_commands import NavigationCommands
 from .palette import Palette
 from .trace_menu import show_trace_menu
@@ -32,6 +33,7 @@ def build_menus(window: "MainWindow") -> None:
             *annotations.file_entries(),
             None,
             *ExportCommands(window, session, traces).entries(),
+            *handing_on_entries(window, session),
             None,
             Action("quit", "Quit", window.close, ("Ctrl+Q",), needs_recording=False),
         ],
@@ -62,6 +64,12 @@ def build_menus(window: "MainWindow") -> None:
                 needs_recording=False,
             ),
             Action("notices", "Notices about this recording", window.status.show_notices),
+            Action(
+                "desktop",
+                "Add to the desktop's applications",
+                partial(add_to_desktop, session),
+                needs_recording=False,
+            ),
             Action("about", "About EEG Loupe", partial(show_about, window), needs_recording=False),
         ],
     }

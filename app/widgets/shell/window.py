@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
+from ...core.folders import resource
 from ...core.review.location import SUFFIX
 from ..views.channel_traces import ChannelTraces
 from ..views.overview import Overview
@@ -201,6 +202,7 @@ class MainWindow(QMainWindow):
     def _on_warm(self, _: object) -> None:
         self.is_warm = True
         self.commands.show_icons()
+        self.setWindowIcon(QIcon(str(resource("icon.svg"))))
         self._prepare_panels()
 
     def _prepare_panels(self) -> None:

@@ -10,19 +10,20 @@ from ...explore.items import ItemSet
 from ...ica.classes import CLASSES
 from ...jobs import Progress
 from ...review.component_edits import AddRuns, CarryDecisions, UseRun, active_run
+from ...review.location import open_as_reviewed
 from ...review.log import Log, this_person
 from ...review.state import IMPORT, PERSON, Decision, Origin, Run
 from .arranging import place
 from .edits import NoteOwnDecisions
 from .journal import Journal
 from .learning import suggest
-from .member import Member, mark_of, member_of, open_review
+from .member import Member, mark_of, member_of
 from .state import ATLAS, LEARNED, NONE, AtlasState, overruled
 
 
 def review_of(journal: Journal, name: str) -> Log:
     entry = journal.state.cohort.entries[name]
-    log = open_review(journal.path_of(entry.source), entry.source.options)
+    log = open_as_reviewed(journal.path_of(entry.source), entry.source.options)
     if entry.member and log.recording.fingerprint != entry.member.fingerprint:
         raise LoupeError(
             f"{name} has changed since it was decomposed; remove it, and add it again."

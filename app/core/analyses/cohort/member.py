@@ -14,13 +14,11 @@ from ...ica.decomposition import Decomposition
 from ...ica.recipe import Protocol, Recipe
 from ...jobs import Progress
 from ...recording.import_options import ImportOptions
-from ...recording.load import load_path
 from ...recording.model import Channel
 from ...review.codec import packed, unpacked
 from ...review.component_edits import AddRuns
 from ...review.component_requests import decomposed
-from ...review.location import review_path, stored_options
-from ...review.log import Log
+from ...review.location import open_as_reviewed
 from ...review.snapshot import Snapshot
 from ...review.state import Decision, Run
 from .maps import SITES, features_of, to_common_sites
@@ -106,11 +104,6 @@ def mark_of(run: Run) -> str:
     return hashlib.sha256(np.round(np.concatenate([*shares]), 6).tobytes()).hexdigest()[:12]
 
 
-def open_review(path: Path, options: ImportOptions) -> Log:
-    recording = load_path(path, options if options.given() else stored_options(path))
-    return Log(recording, review_path(recording))
-
-
 def examine(
     path: Path, options: ImportOptions, plan: Plan, progress: Progress | None = None
 ) -> Member:
@@ -120,7 +113,7 @@ def examine(
     """
     from threadpoolctl import threadpool_limits
 
-    snapshot = open_review(path, options).snapshot
+    snapshot = open_as_reviewed(path, options).snapshot
     state = snapshot.state
     to_common_sites(_electrodes(snapshot.channels, snapshot.usable_channels())[1])
     held = [run for run in (state.run, *reversed(state.runs)) if run and plan.is_met_by(run)]

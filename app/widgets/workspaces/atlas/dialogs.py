@@ -4,13 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QFormLayout, QWidget
 
 from ....core.analyses.cohort.raters import DISAGREEMENT_COLUMNS, Agreement
-from ....core.errors import LoupeError
 from ....core.output.export import FORMATS
 from ...shell.controls import column, having, label, push_button, row
-from ...shell.dialogs import Form, ask_for_folder
+from ...shell.dialogs import Form, PathField
 from ...shell.session import Session
 from ...views.table import Table
 
@@ -21,29 +20,19 @@ class ExportAllDialog(Form):
     ) -> None:
         super().__init__(window, "Export all", "Export")
         self._start = start
-        self.folder, self.format = having(QLineEdit(str(folder)), minimumWidth=380), QComboBox()
-        self.folder.setAccessibleName("Folder")
+        self.folder, self.format = PathField(folder), QComboBox()
         self.replace = QCheckBox("&Replace files that exist")
         for suffix, title in FORMATS.items():
             self.format.addItem(title, suffix)
-        browse = push_button(
-            "Browse…",
-            lambda: ask_for_folder(
-                self, "Export to", folder.parent, lambda p: self.folder.setText(str(p))
-            ),
-        )
         form = QFormLayout()
-        form.addRow("Folder", row(self.folder, browse))
+        form.addRow("Folder", self.folder)
         form.addRow("&Format", self.format)
         about = "Each recording is cleaned as its review says. labels.tsv lists every decision."
         self.lay_out(form, self.replace, label(about, "muted"))
         self.open()
 
     def submit(self) -> None:
-        folder = Path(self.folder.text().strip()).expanduser()
-        if not folder.is_absolute():
-            raise LoupeError("Give the folder's whole path.")
-        self._start(folder, self.format.currentData(), self.replace.isChecked())
+        self._start(self.folder.path(), self.format.currentData(), self.replace.isChecked())
 
 
 def show_agreement(window: QWidget, session: Session, agreement: Agreement) -> None:

@@ -1,0 +1,32 @@
+"""``eegloupe bids``."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..core.output.bids import ENTITIES, write_bids
+from .flags import add_anonymize, add_folder, report_export
+from .reviewing import add_review, review_to_hand_on
+from .terminal import shown_progress
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_folder(parser)
+    group = parser.add_argument_group("its name in BIDS; default: what the file's name says")
+    for entity in ENTITIES:
+        group.add_argument(f"--{entity}", metavar="LABEL")
+    add_anonymize(parser)
+    add_review(parser)
+
+
+def run(arguments: Namespace) -> None:
+    snapshot = review_to_hand_on(arguments).snapshot
+    entities = {entity: getattr(arguments, entity) for entity in ENTITIES}
+    with shown_progress() as progress:
+        written = write_bids(
+            snapshot,
+            arguments.output,
+            entities,
+            progress,
+            anonymize=arguments.anonymize,
+            overwrite=arguments.force,
+        )
+    report_export(written)
