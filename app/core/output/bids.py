@@ -92,7 +92,7 @@ def write_bids(
         "status_description",
     )
     write_table(channels, columns, _channel_rows(snapshot, signal, target))
-    notes = [(n.onset, n.duration, n.text, n.channel) for n in signal.annotations]
+    notes = [(n.onset, n.duration, " ".join(n.text.split()), n.channel) for n in signal.annotations]
     gaps = [(start, stop - start, "BAD_ACQ_SKIP", None) for start, stop in snapshot.recording.gaps]
     write_table(
         events,
@@ -165,8 +165,10 @@ def _channel_rows(
     stored = load_path(target).header.channels
     for row, (channel, written) in enumerate(zip(signal.channels, stored, strict=True)):
         unit = channel.unit if is_fif else display_unit(channel.unit).symbol
+        is_reference = channel.type == "misc" and channel.unit == "T"
+        kind = "MEGREFMAG" if is_reference else _TYPES.get(channel.type, channel.type.upper())
         yield (
-            *(written.label, _TYPES.get(channel.type, channel.type.upper()), unit or None),
+            *(written.label, kind, unit or None),
             *(signal.sfreq, None, None, "bad" if channel.bad else "good", remarks.get(row)),
         )
 

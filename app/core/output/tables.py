@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from ..atomic import staged
@@ -17,9 +18,11 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[objec
     is_csv = path.suffix.lower() == ".csv"
     # Without the byte-order mark, Excel reads a CSV file in the local code page.
     with path.open("w", encoding="utf-8-sig" if is_csv else "utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="," if is_csv else "\t", lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        writer.writerows(map(_cell, row) for row in rows)
+        lines = (map(_cell, row) for row in chain([columns], rows))
+        if is_csv:
+            csv.writer(file, lineterminator="\n").writerows(lines)
+        else:
+            file.writelines("\t".join(map(_quoted, cells)) + "\n" for cells in lines)
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -44,3 +47,9 @@ def _cell(value: object) -> str:
     if isinstance(value, str):
         return guarded(value.replace("\r\n", "\n").replace("\r", "\n"))
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _quoted(cell: str) -> str:
+    """Only where it must be: readers of BIDS take quotation marks literally."""
+    is_plain = "\t" not in cell and "\n" not in cell and not cell.lstrip().startswith('"')
+    return cell if is_plain else '"' + cell.replace('"', '""') + '"'
