@@ -12,6 +12,7 @@ from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
 from ..simulate.depth import simulate_depth
 from ..simulate.night import simulate_night
+from ..simulate.seizure import simulate_seizure
 from ..simulate.simulation import Simulated
 from .export import check_targets, export
 from .outgoing import ExportOptions
@@ -20,6 +21,7 @@ KINDS: dict[str, Callable[..., Simulated]] = {
     "artifacts": simulate_artifacts,
     "night": simulate_night,
     "depth": simulate_depth,
+    "seizure": simulate_seizure,
 }
 _COHORT_SIZE = 12
 

@@ -15,6 +15,7 @@ from ..workspaces.compare.workspace import CompareWorkspace
 from ..workspaces.components.workspace import ComponentsWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
 from ..workspaces.reference.workspace import ReferenceWorkspace
+from ..workspaces.segments.workspace import SegmentsWorkspace
 from .actions import Actions
 from .banner import Banner
 from .controls import column
@@ -36,6 +37,7 @@ _WORKSPACES = (
     CompareWorkspace,
     AtlasWorkspace,
     ReferenceWorkspace,
+    SegmentsWorkspace,
 )
 _BREATH_MS = 80
 _TITLE_BAR = 32

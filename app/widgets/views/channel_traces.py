@@ -1,6 +1,6 @@
 """The recording's channels, as every workspace shows them."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
@@ -20,7 +20,7 @@ from ...core.display.measurements import Measured, measure_trace
 from ...core.display.page import arranged
 from ...core.display.view import SCALES, main_type, stepped
 from ...core.dsp.derived import Derived
-from ...core.dsp.montages import Derivation
+from ...core.dsp.montages import Derivation, Trace
 from ...core.recording.model import Annotation
 from ...core.recording.units import display_unit
 from ...core.review.sleep import EPOCH_SECONDS
@@ -49,6 +49,8 @@ class ChannelTraces(TraceView):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "Channel traces")
         self.measurement: Measured | None = None
+        self.overlays: list[Callable[[QPainter, Sheet, Sequence[Trace]], None]] = []
+        """A workspace's own marks. They are no part of the kept pages, so must be quick."""
         self._gesture: Gesture | None = None
         self._arranged: tuple[Hashable, Derivation] | None = None
         self._signals: tuple[object, tuple[Derived, Derived | None]] | None = None
@@ -102,9 +104,12 @@ class ChannelTraces(TraceView):
             page.draw_labels(painter, sheet)
             self._draw_readouts(painter, sheet)
 
-        return Scene(
-            sheet, lambda painter: page.draw_spans(painter, sheet, annotations), draw_labels
-        )
+        def draw_spans(painter: QPainter) -> None:
+            for overlay in self.overlays:
+                overlay(painter, sheet, page.shown.traces)
+            page.draw_spans(painter, sheet, annotations)
+
+        return Scene(sheet, draw_spans, draw_labels)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

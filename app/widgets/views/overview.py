@@ -1,5 +1,7 @@
 """The strip that shows the whole recording, and goes where it is clicked."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
@@ -23,7 +25,16 @@ from .polylines import polygon
 from .time_axis import labelled_ticks
 
 _MARKS, _SPECTROGRAM, _AMPLITUDE, _HYPNOGRAM, _AXIS, _GAP = 8, 24, 34, 40, 15, 2
+_SHARES = 14
 _REDRAW_MS = 400
+
+
+class Shares(NamedTuple):
+    """A workspace's own row: how much of something there is, in equal steps of time."""
+
+    title: str
+    values: Floats
+    colour: str
 
 
 class Overview(QWidget):
@@ -33,6 +44,7 @@ class Overview(QWidget):
         super().__init__()
         self._session = session
         self.trend: Trend | None = None
+        self.shares: Shares | None = None
         self._plan_key: object = None
         self._planned_for: object = None
         self._drawn_for: object = None
@@ -61,6 +73,10 @@ class Overview(QWidget):
         self._compact = compact
         self._fit()
 
+    def show_shares(self, shares: Shares | None) -> None:
+        self.shares, self._drawn_for = shares, None
+        self._fit()
+
     def frame(self) -> Frame:
         return Frame(
             self.width(), self.height(), 0, _AXIS, Span(0, self._session.recording.duration)
@@ -69,7 +85,7 @@ class Overview(QWidget):
     def rows(self) -> dict[str, QRectF]:
         session = self._session
         sides = self.trend.sides if self.trend else ("left", "right")
-        heights = {"marks": _MARKS}
+        heights = {"shares": _SHARES, "marks": _MARKS} if self.shares else {"marks": _MARKS}
         for side in sides:
             heights[side] = (_SPECTROGRAM * (1 if self._compact else 2) + 2 * _GAP) // len(
                 sides
@@ -201,6 +217,8 @@ class Overview(QWidget):
                     self._draw_amplitude(painter, self.trend, rows["amplitude"])
             if "hypnogram" in rows:
                 self._draw_hypnogram(painter, rows["hypnogram"])
+            if self.shares:
+                _draw_shares(painter, self.shares, rows["shares"])
             self._draw_marks(painter, rows["marks"])
             painter.setPen(QColor(theme.muted))
             for time, text in labelled_ticks(
@@ -220,6 +238,7 @@ class Overview(QWidget):
     def _title(self, row: str) -> str:
         unit = display_unit(self.trend.unit).symbol if self.trend else "µV"
         titles = {"marks": "Events", "amplitude": f"aEEG {unit}", "hypnogram": "Sleep"}
+        titles |= {"shares": self.shares.title} if self.shares else {}
         band = f" {FREQUENCIES[0]:g}–{FREQUENCIES[-1]:g} Hz"
         return titles.get(row, row.capitalize() + band)
 
@@ -331,3 +350,12 @@ class Overview(QWidget):
                             QRectF(GUTTER + column - 1, area.top(), 1, area.height()),
                             QColor(colour),
                         )
+
+
+def _draw_shares(painter: QPainter, shares: Shares, area: QRectF) -> None:
+    """Up to the largest. The least that there is stays visible, as it may be what is sought."""
+    step, largest = area.width() / max(len(shares.values), 1), shares.values.max(initial=0)
+    for index in np.flatnonzero(shares.values).tolist():
+        height = max(shares.values[index] / largest * area.height(), 2)
+        bar = QRectF(area.left() + index * step, area.bottom() - height, max(step, 1), height)
+        painter.fillRect(bar, QColor(shares.colour))

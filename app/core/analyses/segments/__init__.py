@@ -1,0 +1,1 @@
+"""Adaptive segments of each channel, and the space of their features."""

@@ -1,0 +1,173 @@
+"""What the workspace's commands do with a result: label it, and take it to and from files."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from ....core.analyses.segments import requests
+from ....core.analyses.segments.analysis import Explored
+from ....core.analyses.segments.annotating import annotation_edit
+from ....core.analyses.segments.example_file import read_examples, write_examples
+from ....core.analyses.segments.feature_table import FeatureTable, read_feature_table
+from ....core.analyses.segments.labels import label_edit
+from ....core.analyses.segments.scoring import scores_of
+from ....core.analyses.segments.suggestions import examples_of, fitted
+from ....core.jobs import Progress
+from ....core.output.export import check_targets
+from ....core.output.segments_tables import TABLES, write_segment_tables
+from ....core.recording.model import Span
+from ....core.recording.spans import merged
+from ....core.review.log import this_person
+from ....core.review.segments_edits import SEGMENT_CLASSES, class_name
+from ....core.wording import counted, length_text, listed
+from ...shell.actions import Option
+from ...shell.dialogs import Prompt, ask_for_folder, ask_to_open, ask_to_save
+from ...shell.session import Message
+from .study import Study
+
+_ARTIFACTS = SEGMENT_CLASSES[2:]
+
+
+class Commands:
+    def __init__(self, window: QWidget, study: Study) -> None:
+        self._window, self._study, self._session = window, study, study.session
+
+    @property
+    def _explored(self) -> Explored:
+        assert self._study.result is not None
+        return self._study.result
+
+    def label(self, name: str | None) -> None:
+        study, items = self._study, self._study.targets()
+        name = None if name is None else class_name(name)
+        if study.segments:
+            self._session.log.apply(label_edit(study.segments, items, name, this_person()))
+        else:
+            study.label_table([(items, name, this_person())])
+        if study.one_at_a_time and name:
+            study.step(1)
+
+    def ask_class(self) -> None:
+        own = self._explored.labelling.classes[len(SEGMENT_CLASSES) :]
+        hint = "Name the class." + f" So far: {listed(own)}." * bool(own)
+        Prompt(self._window, "A class of your own", hint, self.label, "".join(own[-1:]))
+
+    def accept(self) -> None:
+        """In the selection, or everywhere if there is none."""
+        study, labelling = self._study, self._explored.labelling
+        items = study.targets() if len(study.chosen) else np.arange(len(self._explored))
+        labels = requests.suggested_labels(labelling, items)
+        if study.segments:
+            self._session.log.apply(requests.accept_edit(study.segments, labelling, items))
+        else:
+            study.label_table(labels)
+        counts = listed(f"{len(items):,} as {name}" for items, name, _ in labels)
+        self._session.say(f"Labelled {counts}.")
+
+    def deselect(self) -> None:
+        self._study.choose(np.zeros(0, int))
+
+    def toggle(self, flag: str) -> None:
+        setattr(self._study, flag, not getattr(self._study, flag))
+        self._study.looks_changed.emit()
+
+    def step_cluster(self, step: int) -> None:
+        """With none selected, a step back starts from the rarest."""
+        order, now = [facts.cluster for facts in self._explored.map.facts], self._study.cluster()
+        place = min(step, 0) if now is None else order.index(now) + step
+        self._study.choose_cluster(order[place % len(order)])
+
+    def annotation_options(self, bad: bool) -> list[Option | None]:
+        study = self._study
+        if not study.segments or not study.is_settled:
+            return [Option("No segments", str, obstacle="")]
+        labelling = self._explored.labelling
+        used = [labelling.classes[c] for c in np.unique(labelling.decided).tolist() if c >= 0]
+        title = "Muscle and bad electrode" if bad else "All but physiological"
+        usual = _ARTIFACTS if bad else [name for name in used if name != SEGMENT_CLASSES[0]]
+        each = [Option(name, partial(self._annotate, [name], bad)) for name in used]
+        return [Option(title, partial(self._annotate, usual, bad)), None, *each]
+
+    def ask_folder(self) -> None:
+        ask_for_folder(self._window, "Save the tables in", self._session.folder(), self.save_tables)
+
+    def save_tables(self, folder: Path, overwrite: bool = False) -> None:
+        session, explored = self._session, self._study.result
+        recording, notes = session.recording, session.annotations
+        if explored is None:
+            return
+        if not overwrite and (present := [name for name in TABLES if (folder / name).exists()]):
+            offer = "Replace", partial(self.save_tables, folder, True)
+            session.said.emit(Message(f"Already in {folder}: {listed(present)}.", True, offer))
+            return
+
+        def work(progress: Progress) -> None:
+            check_targets(recording, [folder / name for name in TABLES], overwrite=overwrite)
+            scores = scores_of(explored, notes, progress.part(0, 0.3))
+            write_segment_tables(explored, scores, folder, progress.part(0.3, 1))
+
+        done = f"Saved {listed(TABLES)} in {folder}."
+        session.jobs.start("save segments", work, lambda _: session.say(done), title="Saving")
+
+    def save_examples(self) -> None:
+        session, explored = self._session, self._explored
+        examples = examples_of(explored.map.space, explored.labelling, explored.examples)
+
+        def save(path: Path) -> None:
+            check_targets(session.recording, [path], overwrite=True)
+            write_examples(path, examples)
+            session.say(f"Saved {counted(len(examples.labels), 'example')} in {path}.")
+
+        proposal, kinds = session.beside("_examples.json"), {".json": "Labelled examples"}
+        ask_to_save(self._window, "Save examples", proposal, kinds, self._attempting(save))
+
+    def load_examples(self) -> None:
+        session, study = self._session, self._study
+
+        def load(path: Path) -> None:
+            if study.table:
+                examples = read_examples(path)
+                fitted(examples, study.table.space)
+                study.table_examples = examples
+                study.follow_review()
+            else:
+                session.log.apply(edit := requests.examples_edit(session.snapshot, path))
+                examples = edit.examples
+            classes = listed(dict.fromkeys(examples.labels))
+            session.say(f"Loaded {counted(len(examples.labels), 'example')} of {classes}.")
+
+        kinds = "Labelled examples (*.json)"
+        ask_to_open(self._window, "Load examples", session.folder(), kinds, self._attempting(load))
+
+    def drop_examples(self) -> None:
+        if self._study.table:
+            self._study.table_examples = None
+            self._study.follow_review()
+        else:
+            self._session.log.apply(requests.NO_EXAMPLES)
+
+    def ask_for_table(self, show: Callable[[FeatureTable], None]) -> None:
+        def load(path: Path) -> None:
+            work = partial(read_feature_table, path)
+            self._session.jobs.start("feature table", work, show, title="Reading the table")
+
+        kinds = "Tables (*.tsv *.csv *.txt)"
+        ask_to_open(self._window, "Explore a feature table", self._session.folder(), kinds, load)
+
+    def _attempting(self, action: Callable[[Path], None]) -> Callable[[Path], object]:
+        return lambda path: self._session.attempt(lambda: action(path))
+
+    def _annotate(self, classes: Sequence[str], bad: bool) -> None:
+        session, explored = self._session, self._explored
+        assert explored.segments is not None
+        edit = annotation_edit(
+            explored.segments, explored.labelling, classes, session.annotations, bad=bad
+        )
+        session.log.apply(edit)
+        seconds = sum(b - a for a, b in merged(Span(n.onset, n.stop) for n in edit.added))
+        made = counted(len(edit.added), "bad span" if bad else "annotation")
+        effect = " That time is now left out on every channel." * bad
+        session.say(f"Made {made} over {length_text(seconds)}.{effect} Undo takes them back.")
