@@ -13,7 +13,7 @@ from ...errors import LoupeError
 from ...jobs import Progress
 from ...recording.channels import unique
 from ...recording.text import unguarded
-from ...recording.text_table import MISSING, Row, TextTable, column_key, is_number
+from ...recording.text_table import MISSING, Row, TextTable, column_key, is_number, is_text
 from ...review.segments_edits import class_name
 from ...review.state import IMPORT, Origin
 from ...wording import counted, listed
@@ -26,6 +26,7 @@ _NO_FEATURES = {
     *("recording", "channel", "onset", "duration", "cluster", "suggested", "suggested_share"),
     *("", "#", "id", "index", "row", "unnamed:_0", *_LABELS),
 }
+_CHECKED_BYTES = 1 << 17
 _SAMPLED_ROWS = 200
 _MOST_CLASSES = 50
 _MOST_FEATURES = 1000
@@ -47,6 +48,10 @@ class FeatureTable:
 def read_feature_table(path: Path, progress: Progress | None = None) -> FeatureTable:
     """Each column of numbers is a feature. ``label`` or ``class`` holds the classes."""
     table, progress = TextTable(path), progress or Progress()
+    with path.open("rb") as file:
+        # A recording's own header can be text for longer than the table looks.
+        if not is_text(file.read(_CHECKED_BYTES)):
+            raise LoupeError(f"{path.name} is no text table; choose a TSV or CSV file of features.")
     header, sample, rest = _header(table)
     keys = [column_key(cell) for cell in header]
     features, notices = _feature_columns(path, header, sample)

@@ -23,7 +23,7 @@ class FeaturePanel(TabPanel):
     def __init__(self, study: Study) -> None:
         super().__init__(study, "features")
         self.feature, self.grouping = PanelChoice("Feature"), PanelChoice("Group by")
-        self.feature.setMinimumWidth(200)
+        self.feature.setMinimumWidth(290)
         self.grouping.addItems(["By class", "By cluster"])
         self.plot = SpreadPlot(study.session, "Feature by class")
         self._titles: list[str] = []
@@ -74,6 +74,7 @@ class LoadingsPanel(TabPanel):
         super().__init__(study, "loadings")
         self.variance = CurvePlot(study.session, "Explained variance")
         self.table = having(Table("Loadings", ("Feature",), (70, 56, 56, 56)), font=font(11))
+        self.table.setMinimumWidth(260)
         self.table.offer_saving(study.session)
         self.lay_out(row(), row(self.variance, self.table))
 
@@ -86,7 +87,7 @@ class LoadingsPanel(TabPanel):
         counts, total = np.arange(1.0, len(shares) + 1), 100 * np.cumsum(shares)
         curves = [Curve(counts, total, colour_of_cluster(0), style=s) for s in ("line", "dots")]
         self.variance.show_curves(
-            curves, "Variance (%) in so many components", "", y_range=(0, 100)
+            curves, "Explained variance (%) by number of PCs", "", y_range=(0, 100)
         )
         listed = loadings[:, :_LISTED_AXES]
         rows = [

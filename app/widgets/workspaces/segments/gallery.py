@@ -19,7 +19,7 @@ from ...views.polylines import polygon
 from .study import Study
 
 COLUMNS, ROWS = 4, 3
-_SCALE_ROOM = 46
+_SCALE_ROOM = 50
 
 
 class Gallery(QWidget):
@@ -61,7 +61,7 @@ class Gallery(QWidget):
                 flags = Align.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(12, 0, -12, 0), flags, self._text)
                 return
-            extent = float(np.quantile([np.ptp(wave) for wave in self.waves.values()], 0.8))
+            extent = float(np.quantile([np.ptp(wave) for wave in self.waves.values()], 0.9))
             gain = (self.tile(0).height() - 12) / max(extent, 1e-6)
             painter.setFont(font(9))
             for place, item in enumerate(self.waves):

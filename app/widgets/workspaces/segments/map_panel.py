@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
@@ -30,6 +31,7 @@ from .looks import map_looks
 from .study import Study
 
 _EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE"}
+_ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
 
 class SampledMap(ItemMap):
@@ -77,21 +79,25 @@ class SampledMap(ItemMap):
         path, self._path = np.array(self._path), []
         space_map, before, study = self.space_map, self.drawn.selection, self._study
         super().mouseReleaseEvent(event)
-        if space_map is None or not len(path) or event.button() != event.button().LeftButton:
+        if space_map is None or not len(path) or event.button() != Qt.MouseButton.LeftButton:
             return
-        keys = event.modifiers()
-        adding = bool(keys & (keys.ControlModifier | keys.ShiftModifier))
+        adding = bool(event.modifiers() & _ADDING)
         now, earlier = (np.array(s.items, int) for s in (self.drawn.selection, before))
         if np.ptp(path, axis=0).max() > RADIUS:
             new = inside_polygon(space_map.positions, self._on_map(path, space_map))
+        elif np.array_equal(now, earlier[-1:]) and not self._is_at(now, path[-1]):
+            new = now[:0]  # A click on nothing.
         else:
             new = _widened(space_map, now, np.setdiff1d(now, earlier) if adding else now)
         if adding:
             dropped = space_map.shown[np.setdiff1d(earlier, now)]
             study.choose(np.union1d(np.setdiff1d(study.chosen, dropped), new))
-        elif len(new) and self.drawn.selection != before:
+        else:
             study.choose(new)
         self.follow_selection()
+
+    def _is_at(self, drawn: Ints, pixel: Floats) -> bool:
+        return bool((np.linalg.norm(self.places()[drawn] - pixel, axis=1) < 4 * RADIUS).any())
 
     def _on_map(self, pixels: Floats, space_map: SpaceMap) -> Floats:
         places, positions = self.places(), space_map.positions[space_map.shown]

@@ -1,15 +1,17 @@
 """The segments on the traces: their marks, and the way between a trace and its segment."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QObject, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from ....core.analyses.segments.analysis import Explored
 from ....core.analyses.segments.cutting import Segments
-from ....core.analyses.segments.labels import NONE
 from ....core.analyses.segments.portrait import most_typical
-from ....core.arrays import Ints
+from ....core.arrays import Floats, Ints, Mask
 from ....core.dsp.montages import Trace
 from ....core.recording.model import Span
 from ...shell.theme import faded
@@ -19,11 +21,31 @@ from .looks import colour_of_class, colour_of_cluster
 from .study import Study
 
 _FEWEST_PIXELS_A_SECOND = 6
-_UNMARKED = -2
+_BACKGROUND = 0
+
+
+class _Row(NamedTuple):
+    """One channel's segments in one lane, in pixels."""
+
+    items: Ints
+    left: Floats
+    right: Floats
+    top: float
+    height: float
+
+    def runs(self, codes: Ints, marked: Mask) -> Iterator[tuple[QRectF, int]]:
+        """Yield a box for each unbroken run of marked segments with one code, and the code."""
+        if not marked.any():
+            return
+        left, right, codes = self.left[marked], self.right[marked], codes[marked]
+        opens = np.flatnonzero((codes[1:] != codes[:-1]) | (left[1:] > right[:-1] + 0.5)) + 1
+        for first, after in pairwise([0, *opens.tolist(), len(codes)]):
+            width = max(right[after - 1] - left[first], 1)
+            yield QRectF(left[first], self.top, width, self.height), int(codes[first])
 
 
 class OnTraces(QObject):
-    """A tick is a border, a tint the selection, a bar a label, and a dashed line a suggestion."""
+    """A tick is a border, a tint the selection, a bar a label, and a dotted line a suggestion."""
 
     def __init__(self, study: Study, traces: ChannelTraces) -> None:
         super().__init__(study)
@@ -43,15 +65,12 @@ class OnTraces(QObject):
         self._traces.update()
 
     def _draw(self, painter: QPainter, sheet: Sheet, traces: Sequence[Trace]) -> None:
-        study, explored, segments = self._study, self._study.result, self._study.segments
+        explored, segments = self._study.result, self._study.segments
         if explored is None or segments is None:
             return
-        frame, theme, labelling = sheet.frame, sheet.theme, explored.labelling
+        frame, baselines, height = sheet.frame, sheet.baselines(), min(sheet.pitch, 70)
         items = segments.overlapping(frame.page)
-        channels, reach = segments.channels[items], min(sheet.pitch, 70) / 2
-        tints = labelling.shown if study.by_class else explored.map.clusters
-        tint_colour = colour_of_class if study.by_class else colour_of_cluster
-        baselines, ticks = sheet.baselines(), []
+        channels = segments.channels[items]
         painter.save()
         painter.setClipRect(frame.plot)
         for channel, lanes in _lanes_of(traces).items():
@@ -60,50 +79,40 @@ class OnTraces(QObject):
                 GUTTER + (times[mine] - frame.page.start) * frame.pixels_a_second
                 for times in (segments.onsets, segments.stops)
             )
-            joined = segments.firsts[mine][1:] == segments.lasts[mine][:-1]
-            tinted = _runs(
-                np.where(study.is_chosen[mine], tints[mine], _UNMARKED), joined, _UNMARKED
-            )
-            # Background that is only suggested would put a line under everything.
-            suggested = _runs(np.maximum(labelling.suggested[mine], 0), joined, 0)
-            decided = _runs(labelling.decided[mine], joined, NONE)
-            for y in (baselines[lane] for lane in lanes):
-                for first, last, code in tinted:
-                    box = QRectF(
-                        left[first], y - reach, max(right[last] - left[first], 1), 2 * reach
-                    )
-                    painter.fillRect(box, faded(tint_colour(code), 0.24))
-                for runs, width, style in (
-                    (suggested, 2, Qt.PenStyle.DotLine),
-                    (decided, 3, Qt.PenStyle.SolidLine),
-                ):
-                    for first, last, code in runs:
-                        colour = QColor(colour_of_class(code))
-                        painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap))
-                        painter.drawLine(
-                            QLineF(left[first], y + reach - 2, right[last], y + reach - 2)
-                        )
-                if frame.pixels_a_second >= _FEWEST_PIXELS_A_SECOND:
-                    ticks += [QLineF(x, y - 0.8 * reach, x, y + 0.8 * reach) for x in left.round()]
-                for at in np.flatnonzero(mine == study.current):
-                    painter.setPen(QPen(QColor(theme.accent), 2))
-                    painter.drawRect(QRectF(left[at], y - reach, right[at] - left[at], 2 * reach))
-        painter.setPen(QPen(faded(theme.text, 0.75), 1))
-        painter.drawLines(ticks)
+            for lane in lanes:
+                row = _Row(mine, left, right, baselines[lane] - height / 2, height)
+                self._draw_row(painter, row, explored, sheet)
         painter.restore()
 
+    def _draw_row(self, painter: QPainter, row: _Row, explored: Explored, sheet: Sheet) -> None:
+        study, labelling, items = self._study, explored.labelling, row.items
+        tints = (labelling.shown if study.by_class else explored.map.clusters)[items]
+        colour_of = colour_of_class if study.by_class else colour_of_cluster
+        for box, code in row.runs(tints, study.is_chosen[items]):
+            painter.fillRect(box, faded(colour_of(code), 0.24))
+        # The background is most of the page: as a label it is drawn lightly, and else not at all.
+        for codes, lowest, style in (
+            (labelling.suggested[items], _BACKGROUND + 1, Qt.PenStyle.DotLine),
+            (labelling.decided[items], _BACKGROUND, Qt.PenStyle.SolidLine),
+        ):
+            for box, code in row.runs(codes, codes >= lowest):
+                width = 1 if code == _BACKGROUND else 3
+                colour = QColor(colour_of_class(code))
+                painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap))
+                painter.drawLine(QLineF(box.bottomLeft(), box.bottomRight()).translated(0, -2))
+        if sheet.frame.pixels_a_second >= _FEWEST_PIXELS_A_SECOND:
+            colour = QColor(sheet.theme.text)
+            for x in row.left.round().tolist():
+                painter.fillRect(QRectF(x - 1, row.top + 2, 2, row.height - 4), colour)
+        for box, _ in row.runs(items, items == study.current):
+            painter.setPen(QPen(QColor(sheet.theme.accent), 2))
+            painter.drawRect(box)
+
     def _on_selection(self) -> None:
-        """Stay on this page if the selection has a part in it, or else go to a typical member."""
-        study, explored = self._study, self._study.result
+        study = self._study
         self._traces.update()
-        if explored is None or not len(study.chosen) or self._is_pointing:
-            return
-        near = study.chosen
-        if segments := explored.segments:
-            on_page = segments.overlapping(study.session.view.page)
-            on_page = on_page[study.is_chosen[on_page]]
-            near = on_page if len(on_page) else near
-        study.go_to(most_typical(explored.map.space, near))
+        if study.result and len(study.chosen) and not self._is_pointing:
+            study.go_to(most_typical(study.result.map.space, study.chosen))
 
     def _reveal(self) -> None:
         session, segments, item = self._study.session, self._study.segments, self._study.current
@@ -149,12 +158,3 @@ def _lanes_of(traces: Sequence[Trace]) -> dict[int, list[int]]:
         for channel in trace.electrodes:
             lanes.setdefault(channel, [lane])
     return lanes
-
-
-def _runs(codes: Ints, joined: np.ndarray, skipped: int) -> list[tuple[int, int, int]]:
-    """Return the first and the last of each row of joined segments with one code, and the code."""
-    if (codes == skipped).all():
-        return []
-    lasts = np.append(np.flatnonzero((codes[1:] != codes[:-1]) | ~joined), len(codes) - 1).tolist()
-    pairs: Iterator[tuple[int, int]] = zip([0, *(n + 1 for n in lasts)], lasts, strict=False)
-    return [(first, last, int(codes[first])) for first, last in pairs if codes[first] != skipped]

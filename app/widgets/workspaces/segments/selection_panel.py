@@ -73,6 +73,8 @@ class SelectionPanel(QWidget):
             portrait = portrait_of(segments, items, COLUMNS * ROWS, progress)
             channels, shares = segments.source.channels, 100 * portrait.by_channel
             layout, names = scalp_layout(channels), [channel.name for channel in channels]
+            if layout and shares[layout.rows].sum() < shares.sum() / 2:
+                layout = None  # A map would hide the channels that matter.
             scalp = ScalpMap(layout, shares[layout.rows] if layout else shares, False, names)
             scalp.prepare()
             return portrait, scalp
@@ -85,8 +87,9 @@ class SelectionPanel(QWidget):
     def _show(self, found: tuple[Portrait, ScalpMap]) -> None:
         portrait, scalp = found
         self.gallery.show_waves(portrait.waves)
-        self.scalp.show_map(scalp, "Share of the time", "%")
         most = np.argsort(-portrait.by_channel)[:5]
+        place = f", most on {scalp.names[most[0]]}" if scalp.layout else ""
+        self.scalp.show_map(scalp, f"Time held{place}", "%")
         shares = (f"{scalp.names[n]}: {portrait.by_channel[n]:.1%}" for n in most)
         self.scalp.setToolTip(plain_tip("\n".join(shares)))
         self._by_time = portrait.by_time

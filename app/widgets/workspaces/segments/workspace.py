@@ -86,7 +86,8 @@ class SegmentsWorkspace(Workspace):
         return page
 
     def tools(self) -> list[QWidget]:
-        slider = having(self.slider, accessibleName="Sensitivity", pageStep=1, maximumWidth=90)
+        slider = having(self.slider, accessibleName="Sensitivity", pageStep=1)
+        slider.setFixedWidth(90)
         slider.setRange(SENSITIVITIES[0], SENSITIVITIES[-1])
         slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         slider.valueChanged.connect(lambda _: self._rest.start())
