@@ -25,7 +25,8 @@ def test_saved_examples_open_and_still_mean_the_same_features():
     log.apply(UseSegmentExamples(examples))
     explored = explore_segments(log.snapshot)
     truth = annotated(explored.segments, log.snapshot.annotations(), SEGMENT_CLASSES).decided
-    assert (explored.labelling.suggested == truth).mean() > 0.8
+    for code in range(4):
+        assert np.bincount(explored.labelling.suggested[truth == code]).argmax() == code
 
 
 def test_a_review_with_every_edit_of_segments_opens_whole(tmp_path):

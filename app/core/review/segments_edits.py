@@ -1,5 +1,6 @@
 """The edits of the segment analysis. They are the review file's format: add, never change."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,7 @@ SEGMENT_CLASSES = ("physiological", "epileptic", "muscle", "bad electrode")
 SENSITIVITIES = range(1, 10)
 MOST_CLUSTERS = 100
 _LONGEST_NAME = 40
+_UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def segment_labels(state: State) -> tuple[LabelSegments, ...]:
 def class_name(text: str) -> str:
     """Return the one spelling of a class. Those of the user's own keep their capitals."""
     name = " ".join(text.split())
-    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
+    if not 0 < len(name) <= _LONGEST_NAME or _UNPRINTABLE.search(name):
         raise LoupeError(
             f"{name[:60]!r} cannot name a class; use 1 to {_LONGEST_NAME} printable characters."
         )

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 from scipy.signal import find_peaks
 from support import TEN_TWENTY, mentions, noise, scalp_edf, sine, write_edf
 
@@ -67,14 +66,14 @@ def test_every_feature_of_a_sine_has_its_formula(sfreq):
     found = measured(x + offset, sfreq)
     assert len(found) == len(expected) == 23
     for name, value in expected.items():
-        assert found[name] == approx(value, rel=0.012, abs=0 if value else 0.07 * size), name
+        assert found[name] == pytest.approx(value, rel=0.012, abs=0 if value else 0.07 * size), name
 
 
 @pytest.mark.parametrize("name", BANDS)
 def test_each_band_gives_the_amplitude_of_a_sine_at_either_of_its_edges(name):
     for frequency in BANDS[name]:
         found = measured(sine(2, 256, frequency, 30) + sine(2, 256, 40, 50))
-        assert [found[each] for each in BANDS] == approx(
+        assert [found[each] for each in BANDS] == pytest.approx(
             [30 * (n == name) for n in BANDS], abs=0.01
         )
 
@@ -82,14 +81,18 @@ def test_each_band_gives_the_amplitude_of_a_sine_at_either_of_its_edges(name):
 def test_two_sines_give_the_weighted_frequency_and_hjorths_complexity():
     found = measured(sine(4, 256, 5, 20) + sine(4, 256, 20, 10))
     power, gain = np.array([400, 100]), 4 * np.sin(np.pi * np.array([5, 20]) / 256) ** 2
-    assert (found["mf"], found["Peaks"]) == approx((8, 5), rel=1e-4)
-    assert found["comp"] == approx((power @ gain**2 * power.sum()) ** 0.5 / (power @ gain), 5e-3)
+    assert (found["mf"], found["Peaks"]) == pytest.approx((8, 5), rel=1e-4)
+    assert found["comp"] == pytest.approx(
+        (power @ gain**2 * power.sum()) ** 0.5 / (power @ gain), 5e-3
+    )
 
 
 def test_maxima_keep_their_sign():
     found = measured(-0.01 * np.arange(1, 101.0) ** 2)
-    assert (found["MAX1D"], found["MAX2D"], found["MD2"]) == approx((-0.03, -0.08, 0.08), abs=1e-4)
-    assert (found["APOS"], found["ANEG"]) == approx((33.835 - 0.01, 33.835 - 100))
+    assert (found["MAX1D"], found["MAX2D"], found["MD2"]) == pytest.approx(
+        (-0.03, -0.08, 0.08), abs=1e-4
+    )
+    assert (found["APOS"], found["ANEG"]) == pytest.approx((33.835 - 0.01, 33.835 - 100))
 
 
 def test_ripple_within_the_dead_band_crosses_nothing():
@@ -211,9 +214,11 @@ def test_the_average_reference_and_the_notch_take_out_what_they_should():
         values = np.median(cut(raw, **settings).space.values, axis=0)
         return [values[NAMES.index(name)] for name in ("DELT2", "ALPH1", "Peaks")]
 
-    assert sizes() == approx([0, 20, 50], abs=0.7)
-    assert sizes(notch=50) == approx([0, 20, 9], abs=0.7)
-    assert sizes(average=False) == approx([40, 20, 3], abs=0.7)
+    assert mentions(cut(raw).source.notices, "Hum at 50 Hz")
+    assert not cut(raw, notch=50).source.notices
+    assert sizes() == pytest.approx([0, 20, 50], abs=0.7)
+    assert sizes(notch=50) == pytest.approx([0, 20, 9], abs=0.7)
+    assert sizes(average=False) == pytest.approx([40, 20, 3], abs=0.7)
 
 
 def test_a_recording_without_usable_signal_is_refused(tmp_path):

@@ -1,7 +1,7 @@
 """Cutting a whole recording into segments, a block at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -109,6 +109,7 @@ def cut(snapshot: Snapshot, settings: SegmentSettings, progress: Progress) -> Se
     features = np.concatenate(values)
     values.clear()
     space = FeatureSpace(NAMES, features[order], source.sfreq, source.unit.symbol)
+    source = replace(source, notices=(*source.notices, *source.hum_notices()))
     return Segments(source, channels[order], firsts[order], lasts[order], space)
 
 

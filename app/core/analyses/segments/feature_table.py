@@ -26,6 +26,7 @@ _NO_FEATURES = {
     *("recording", "channel", "onset", "duration", "cluster", "suggested", "suggested_share"),
     *("", "#", "id", "index", "row", "unnamed:_0", *_LABELS),
 }
+_SUMMARIES = {"total", "totals", "grand_total", "sum", "mean", "average"}
 _CHECKED_BYTES = 1 << 17
 _SAMPLED_ROWS = 200
 _MOST_CLASSES = 50
@@ -63,6 +64,9 @@ def read_feature_table(path: Path, progress: Progress | None = None) -> FeatureT
         progress.check()
         if any(cells[len(header) :]):
             raise table.ragged(line, len(cells), len(header))
+        if column_key(next(filter(None, cells))).rstrip(":") in _SUMMARIES:
+            notices.append(f"Left out as a summary of other rows: line {line}.")
+            continue
         cells = cells + [""] * (len(header) + 1 - len(cells))
         numbers.extend(table.number(cells[column], line) for column in (*times, *features))
         for key, values in texts.items():

@@ -18,7 +18,7 @@ _MOST_MEASURED = 5000
 
 class Portrait(NamedTuple):
     waves: dict[int, Floats]
-    """Of items from the first to the last: the middle of each, in the display unit."""
+    """Of items from the first to the last: each around its largest value, in the display unit."""
     by_channel: Floats
     """The share of each segmented channel's time."""
     by_time: Floats
@@ -39,10 +39,11 @@ def portrait_of(segments: Segments, items: Ints, waves: int, progress: Progress)
     source, shown = segments.source, {}
     places = ((np.arange(waves) + 0.5) / waves * len(items)).astype(int)
     for item in progress.each(np.unique(items[places]).tolist()):
-        first, last = int(segments.firsts[item]), int(segments.lasts[item])
-        spare = max(last - first - round(WAVE_SECONDS * source.sfreq), 0) // 2
         signal = source.signal(int(segments.channels[item]))
-        shown[item] = signal.read(first + spare, last - spare)[0]
+        wave = signal.read(int(segments.firsts[item]), int(segments.lasts[item]))[0]
+        size = min(round(WAVE_SECONDS * source.sfreq), len(wave))
+        first = min(max(int(np.abs(wave).argmax()) - size // 2, 0), len(wave) - size)
+        shown[item] = wave[first : first + size]
 
     lengths, count = segments.lasts - segments.firsts, len(source.snapshot.channels)
     chosen, whole = (

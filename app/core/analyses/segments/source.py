@@ -20,6 +20,7 @@ from ...wording import length_text, listed
 _HIGHPASS, _LOWPASS = 0.4, 70.0
 _FEWEST_AVERAGED = 4
 _LOWEST_RATE = 60.0
+_HUM_SECONDS, _HUM_SHARE = 10, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,20 @@ class Source:
             cuts = [first + at for at in breaks_within(recording, first, last)]
             runs += pairwise([first, *cuts, last])
         return runs
+
+    def hum_notices(self) -> list[str]:
+        """Steady hum can make up most of F, and then no change stands out against it."""
+        first, last = max(self.stretches(), key=lambda run: run[1] - run[0])
+        spare = max(last - first - round(_HUM_SECONDS * self.sfreq), 0) // 2
+        slopes = np.nan_to_num(np.diff(self.signal().read(first + spare, last - spare)))
+        power = np.abs(np.fft.rfft(slopes)) ** 2
+        lines, total = np.fft.rfftfreq(slopes.shape[1], 1 / self.sfreq), power.sum(axis=1)
+        return [
+            f"Hum at {mains} Hz hides changes of the signal; set a notch for the segments."
+            for mains in (50, 60)
+            if mains < self.sfreq / 2
+            if np.mean(power[:, np.abs(lines - mains) <= 1].sum(axis=1) > _HUM_SHARE * total) > 0.25
+        ]
 
 
 def source_of(snapshot: Snapshot, settings: SegmentSettings) -> Source:

@@ -42,7 +42,7 @@ class _Swatches(QStyledItemDelegate):
 
 class ClusterList(Table):
     def __init__(self, study: Study) -> None:
-        super().__init__("Clusters", ("#", "Size", "SD, peak", "Class"), (28, 50, 94, 40))
+        super().__init__("Clusters", ("#", "Size", "SD, mean f", "Class"), (28, 50, 94, 40))
         self._study, self._swatches = study, _Swatches(self)
         self._following = False
         self.setItemDelegateForColumn(0, self._swatches)
@@ -92,5 +92,5 @@ def _likeness(explored: Explored, facts: ClusterFacts) -> str:
     if explored.segments is None:
         return ""
     space = explored.map.space
-    size, peak = (facts.medians[space.names.index(name)] for name in ("SIGM", "Peaks"))
-    return f"{np.round(size, int(size < 10)):g} {space.unit}, {np.round(peak, int(peak < 10)):g} Hz"
+    size, pace = (facts.medians[space.names.index(name)] for name in ("SIGM", "mf"))
+    return f"{np.round(size, int(size < 10)):g} {space.unit}, {np.round(pace, int(pace < 10)):g} Hz"

@@ -15,6 +15,7 @@ from ....core.analyses.segments.feature_table import FeatureTable, read_feature_
 from ....core.analyses.segments.labels import label_edit
 from ....core.analyses.segments.scoring import scores_of
 from ....core.analyses.segments.suggestions import examples_of, fitted
+from ....core.errors import LoupeError
 from ....core.jobs import Progress
 from ....core.output.export import check_targets
 from ....core.output.segments_tables import TABLES, write_segment_tables
@@ -42,6 +43,8 @@ class Commands:
 
     def label(self, name: str | None) -> None:
         study, items = self._study, self._study.targets()
+        if not len(items):
+            raise LoupeError("No segment is selected any more; select some, and label them again.")
         name = None if name is None else class_name(name)
         if study.segments:
             self._session.log.apply(label_edit(study.segments, items, name, this_person()))

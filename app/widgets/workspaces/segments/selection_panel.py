@@ -88,8 +88,8 @@ class SelectionPanel(QWidget):
         portrait, scalp = found
         self.gallery.show_waves(portrait.waves)
         most = np.argsort(-portrait.by_channel)[:5]
-        place = f", most on {scalp.names[most[0]]}" if scalp.layout else ""
-        self.scalp.show_map(scalp, f"Time held{place}", "%")
+        title = f"Most often on {scalp.names[most[0]]}" if scalp.layout else "By channel"
+        self.scalp.show_map(scalp, title, "% time")
         shares = (f"{scalp.names[n]}: {portrait.by_channel[n]:.1%}" for n in most)
         self.scalp.setToolTip(plain_tip("\n".join(shares)))
         self._by_time = portrait.by_time

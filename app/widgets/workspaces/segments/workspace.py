@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSlider, QWidget
 
 from ....core.review.segments_edits import SENSITIVITIES, SegmentSettings
 from ...shell.actions import Action, Actions, Menus
@@ -88,6 +88,7 @@ class SegmentsWorkspace(Workspace):
     def tools(self) -> list[QWidget]:
         slider = having(self.slider, accessibleName="Sensitivity", pageStep=1)
         slider.setFixedWidth(90)
+        slider.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         slider.setRange(SENSITIVITIES[0], SENSITIVITIES[-1])
         slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         slider.valueChanged.connect(lambda _: self._rest.start())
