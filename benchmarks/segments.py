@@ -64,16 +64,22 @@ def beside_the_loop() -> None:
     )
 
 
-def from_the_file(hours: float) -> None:
-    snapshot = snapshot_of(hours)
-    mapped(cut(snapshot_of(0.1), _DEFAULTS, Progress()).space, _DEFAULTS, Progress())
-    runs = [timed(lambda: cut(snapshot, _DEFAULTS, Progress())) for _ in range(3)]
-    space = runs[0][1].space
-    pca, tsne = (
-        timed(partial(mapped, space, replace(_DEFAULTS, embedding=method), Progress()))[0]
+def from_the_file() -> None:
+    """The lengths take turns, as the machine's speed drifts by a third within a minute."""
+    snapshots = {hours: snapshot_of(hours) for hours in (1, 10)}
+    mapped(cut(snapshots[1], _DEFAULTS, Progress()).space, _DEFAULTS, Progress())
+    runs: dict[int, list[float]] = {1: [], 10: []}
+    spaces = {}
+    for hours in (1, 1, 10, 1, 1, 1, 10, 1, 1, 1, 10, 1, 1):
+        seconds, segments = timed(partial(cut, snapshots[hours], _DEFAULTS, Progress()))
+        runs[hours].append(seconds)
+        spaces[hours] = segments.space
+    maps = [
+        timed(partial(mapped, spaces[10], replace(_DEFAULTS, embedding=method), Progress()))[0]
         for method in ("pca", "tsne")
-    )
-    report([len(space), float(np.median([run[0] for run in runs])), pca, tsne, peak_megabytes()])
+    ]
+    cuts = [(hours, len(spaces[hours]), float(np.median(runs[hours]))) for hours in runs]
+    report([cuts, *maps, peak_megabytes()])
 
 
 def in_the_window() -> None:
@@ -132,31 +138,15 @@ def in_the_window() -> None:
 def main() -> None:
     long_edf(_CHANNELS, _SFREQ, 10)
     beside_the_loop()
-    results = {hours: trial("segments.py", hours) for hours in (1, 10)}
+    cuts, pca, tsne, peak = trial("segments.py", "file")
     print_table(
-        (
-            "From the file",
-            "Segments",
-            "Read, filter, cut, features",
-            "× real time",
-            "PCA and k-means",
-            "t-SNE and k-means",
-            "Peak memory",
-        ),
-        [
-            (
-                f"{h} h",
-                f"{n:,}",
-                f"{t:.2f} s",
-                f"{3600 * h / t:,.0f}",
-                f"{pca:.1f} s",
-                f"{tsne:.0f} s",
-                f"{peak:.0f} MB",
-            )
-            for h, (n, t, pca, tsne, peak) in results.items()
-        ],
+        ("From the file, with filtering", "Segments", "Time", "× real time"),
+        [(f"{h} h", f"{n:,}", f"{t:.2f} s", f"{3600 * h / t:,.0f}") for h, n, t in cuts],
     )
-    print(f"\nTen hours ÷ one: {results[10][1] / results[1][1]:.1f}")
+    print(
+        f"\nTen hours take {cuts[1][2] / cuts[0][2]:.1f} times as long. Their map and k-means take "
+        f"{pca:.1f} s with PCA and {tsne:.0f} s with t-SNE, all within {peak:.0f} MB."
+    )
     with own_display():
         count, times, peak = trial("segments.py", "window")
     rows = [(name, f"{1000 * seconds:,.0f} ms") for name, seconds in times.items()]
@@ -171,4 +161,4 @@ if __name__ == "__main__":
     elif sys.argv[1] == "window":
         in_the_window()
     else:
-        from_the_file(float(sys.argv[1]))
+        from_the_file()
