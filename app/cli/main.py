@@ -21,6 +21,7 @@ _COMMANDS = {
     "compare": "match the components of Infomax, FastICA and SOBI",
     "reference": "find and remove the reference signal of intracranial EEG",
     "segments": "cut the recording into adaptive segments, and map their kinds",
+    "vigilance": "follow alertness over time, and find microsleep candidates",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "report": "write the review as one self-contained HTML page",

@@ -2,6 +2,8 @@
 
 A Butterworth magnitude is applied in the frequency domain, so a cut-off is the -3 dB point, as on
 a clinical amplifier, and a page takes a quarter of the time of a forward-backward recursion.
+A designed filter acts as if run forwards and backwards, which squares its magnitude: the plain
+magnitude has a kink at every zero, and would ring beyond any margin.
 """
 
 import math
@@ -18,6 +20,7 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..recording.recording import Recording
 from ..recording.spans import true_runs
+from .filter_design import Design, frequency_response, obstacle, realized
 
 _HIGHPASS_ORDER = 2
 _LOWPASS_ORDER = 4
@@ -33,6 +36,8 @@ class Band:
     highpass: float | None = None
     lowpass: float | None = None
     notch: float | None = None
+    design: Design | None = None
+    """Takes the place of the cut-offs that it has itself, at any rate that can hold it."""
 
     def __post_init__(self) -> None:
         for value in (self.highpass, self.lowpass, self.notch):
@@ -45,23 +50,32 @@ class Band:
             )
 
     def __bool__(self) -> bool:
-        return any((self.highpass, self.lowpass, self.notch))
+        return any((self.highpass, self.lowpass, self.notch, self.design))
 
     def __str__(self) -> str:
         """In the notation of EDF's prefiltering field."""
         named = (("HP", self.highpass), ("LP", self.lowpass), ("N", self.notch))
-        return " ".join(f"{name}:{value:g}Hz" for name, value in named if value)
+        parts = [f"{name}:{value:g}Hz" for name, value in named if value]
+        return " ".join([*parts, str(self.design)] if self.design else parts)
 
     def at_rate(self, sfreq: float) -> "Band":
         """Return the band without the cut-offs that this rate cannot hold."""
         cutoffs = (self.highpass, self.lowpass, self.notch)
-        return Band(*(value if value and value < sfreq / 2 else None for value in cutoffs))
+        high, low, notch = (value if value and value < sfreq / 2 else None for value in cutoffs)
+        design = self.design
+        if design is None or obstacle(design, sfreq):
+            return Band(high, low, notch)
+        return Band(
+            None if design.highpass else high, None if design.lowpass else low, notch, design
+        )
 
     def margin(self, sfreq: float) -> int:
         """Return how many samples on each side bear on a filtered sample."""
         widths = (self.highpass, self.lowpass, self.notch and _NOTCH_HALF_WIDTH)
         slowest = min((width for width in widths if width), default=math.inf)
-        return math.ceil(_SETTLING_PERIODS / slowest * sfreq) + (32 if self else 0)
+        design = self.design and self.at_rate(sfreq).design
+        ringing = realized(design, sfreq).settling if design else 0
+        return max(math.ceil(_SETTLING_PERIODS / slowest * sfreq), ringing) + (32 if self else 0)
 
 
 def with_margin(recording: Recording, first: int, last: int, margin: int) -> tuple[int, int]:
@@ -127,11 +141,13 @@ def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int)
     size = _fast_length(run.shape[1])
     # NumPy's, as SciPy's takes a quarter of a second to import. With "ortho" it stays in float32.
     spectrum = np.fft.rfft(run, size, norm="ortho")
-    spectrum *= _gain(band, sfreq, size)
+    gain = _gain(band, sfreq, size)
+    spectrum *= gain
     result = np.fft.irfft(spectrum, size, norm="ortho")[:, left + first : left + last]
-    return (
-        result if band.highpass else result + trend @ basis[:, left + first : left + last] + offset
-    )
+    if band.highpass:
+        return result
+    # A straight line passes a zero-phase filter as a constant does.
+    return result + gain[0] * trend @ basis[:, left + first : left + last] + gain[0] * offset
 
 
 @lru_cache(maxsize=64)
@@ -165,4 +181,9 @@ def _gain(band: Band, sfreq: float, size: int) -> Floats:
         width = 2 * np.pi * _NOTCH_HALF_WIDTH / sfreq * (1 + centre**2)
         distance = np.maximum(np.abs(frequency**2 - centre**2), 1e-12)
         loss *= 1 + (width * frequency / distance) ** 4
-    return (loss**-0.5).astype(np.float32)
+    gain = loss**-0.5
+    if band.design:
+        gain *= (
+            np.abs(frequency_response(band.design, sfreq, np.fft.rfftfreq(size, 1 / sfreq))) ** 2
+        )
+    return gain.astype(np.float32)

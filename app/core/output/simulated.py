@@ -11,6 +11,7 @@ from ..jobs import Progress
 from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
 from ..simulate.depth import simulate_depth
+from ..simulate.drowsy import simulate_drowsy
 from ..simulate.night import simulate_night
 from ..simulate.seizure import simulate_seizure
 from ..simulate.simulation import Simulated
@@ -22,6 +23,7 @@ KINDS: dict[str, Callable[..., Simulated]] = {
     "night": simulate_night,
     "depth": simulate_depth,
     "seizure": simulate_seizure,
+    "drowsy": simulate_drowsy,
 }
 _COHORT_SIZE = 12
 

@@ -1,0 +1,1 @@
+"""Alertness over time, microsleep candidates, and a close look at one span."""

@@ -1,0 +1,114 @@
+"""The state in each frame: the likeliest sequence by the rules, and by a person's examples."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Mask
+from .rules import ARTIFACT, DROWSY, OVERLAP, STRONGEST, Evidence
+
+# What a change of state costs, from each to each. Sleep comes more easily behind closed eyes.
+_CHANGES = ((0.0, 5.0, 3.0), (5.0, 0.0, 2.5), (3.0, 2.5, 0.0))
+_FRAMES_AN_EXAMPLE = 5
+# With this many examples, what was learnt counts as much as the rules.
+_EVEN_AT = 6
+_RULES_AS_EXAMPLES = 2.0
+_SHRINKAGE = 0.1
+_ROUNDS = 3
+_FEWEST_TO_RENAME = 3
+
+
+class States(NamedTuple):
+    path: Ints
+    """Open, closed or drowsy in each frame; it runs on through artifacts."""
+    artifacts: Mask
+
+    @property
+    def codes(self) -> Ints:
+        return np.where(self.artifacts, ARTIFACT, self.path)
+
+
+def likeliest(evidence: Floats) -> Ints:
+    """Viterbi's algorithm, in plain Python: NumPy is slower on three numbers at a time."""
+    (_, a_b, a_c), (b_a, _, b_c), (c_a, c_b, _) = _CHANGES
+    a, b, c, origins = 0.0, 0.0, -a_c, []
+    for for_a, for_b, for_c in evidence.tolist():
+        a, from_a, b, from_b, c, from_c = (
+            *max((a, 0), (b - b_a, 1), (c - c_a, 2)),
+            *max((a - a_b, 0), (b, 1), (c - c_b, 2)),
+            *max((a - a_c, 0), (b - b_c, 1), (c, 2)),
+        )
+        a, b, c = a + for_a, b + for_b, c + for_c
+        origins.append((from_a, from_b, from_c))
+    path = [int(np.argmax([a, b, c - c_a]))]
+    for origin in origins[:0:-1]:
+        path.append(int(origin[path[-1]]))
+    return np.array(path[::-1])
+
+
+def by_rules(evidence: Evidence) -> States:
+    return States(likeliest(evidence.states), evidence.artifacts)
+
+
+def taught(
+    evidence: Evidence, ruled: States, features: Floats, usable: Mask, examples: Ints
+) -> States:
+    """Add a linear discriminant over all measures. ``examples`` has a state a frame, or -1.
+
+    What the rules found stands in for states without examples, so one kind of label is enough.
+    """
+    examples = np.where(usable, examples, -1)
+    count = (examples >= 0).sum() / _FRAMES_AN_EXAMPLE
+    if not count:
+        return ruled
+    features = (features - features[usable].mean(axis=0)) / (features[usable].std(axis=0) + 1e-9)
+    names = _renamed(ruled, features, usable, examples)
+    prior = np.full_like(evidence.states, -np.inf)
+    for state, name in enumerate(names):
+        prior[:, name] = np.maximum(prior[:, name], evidence.states[:, state])
+    prior = np.maximum(prior - prior.max(axis=1, keepdims=True), -2 * STRONGEST)
+    trust, states = count / (count + _EVEN_AT), ruled._replace(path=names[ruled.path])
+    for _ in range(_ROUNDS):
+        odds = _discriminants(features, np.where(usable, states.codes, -1), examples)
+        best = odds[:, :ARTIFACT].max(axis=1, keepdims=True)
+        artifacts = ruled.artifacts
+        if (examples == ARTIFACT).any() or (examples[artifacts] >= 0).any():
+            learnt = (odds[:, ARTIFACT] - best[:, 0]).clip(-6, 6)
+            artifacts = usable & (trust * learnt + (1 - trust) * np.where(artifacts, 2, -2) > 0)
+        learnt = np.maximum(OVERLAP * (odds[:, :ARTIFACT] - best), -2 * STRONGEST)
+        is_sound = (usable & ~artifacts)[:, None]
+        both = np.where(is_sound, trust * learnt + (1 - trust) * prior, prior)
+        states = States(likeliest(both), artifacts)
+    return states
+
+
+def _renamed(ruled: States, features: Floats, usable: Mask, examples: Ints) -> Ints:
+    """If typical examples of a state all bear one other name, the whole state has that name."""
+    names = np.arange(ARTIFACT)
+    for state in range(ARTIFACT):
+        members = usable & (ruled.codes == state)
+        shown = members & (examples >= 0) & (examples <= DROWSY)
+        count = shown.sum() / _FRAMES_AN_EXAMPLE
+        if count >= _FEWEST_TO_RENAME and len(set(examples[shown])) == 1:
+            shift = features[shown].mean(axis=0) - features[members].mean(axis=0)
+            if np.mean(shift**2 / (features[members].var(axis=0) + 1e-3)) < 0.1 + 1 / count:
+                names[state] = examples[shown][0]
+    return names
+
+
+def _discriminants(features: Floats, found: Ints, examples: Ints) -> Floats:
+    """Return frames × 4 logarithms of odds, for normal classes that share a covariance."""
+    found = np.where(examples >= 0, examples, found)
+    means, shares = np.zeros((ARTIFACT + 1, features.shape[1])), np.zeros(ARTIFACT + 1)
+    for state in np.unique(found[found >= 0]):
+        members, shown = found == state, examples == state
+        weights = shown / _FRAMES_AN_EXAMPLE + _RULES_AS_EXAMPLES * members / members.sum()
+        means[state], shares[state] = weights @ features / weights.sum(), members.mean()
+    # Artifacts are of any size, and would blur the others.
+    calm = (found >= 0) & ((found < ARTIFACT) | (shares[:ARTIFACT].sum() == 0))
+    scatter = features[calm] - means[found[calm]]
+    covariance = scatter.T @ scatter / len(scatter)
+    covariance += _SHRINKAGE * np.diag(np.diag(covariance) + 0.05)
+    slopes = np.linalg.solve(covariance, means.T)
+    priors = np.where(shares > 0, np.log(shares + 1e-9) / 2, -1e9)
+    return features @ slopes - (means * slopes.T).sum(axis=1) / 2 + priors

@@ -1,0 +1,102 @@
+"""The samples of one channel, trace or component in a span."""
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...dsp.filter_design import Design
+from ...dsp.filters import Band, breaks_within
+from ...errors import LoupeError
+from ...ica.decomposition import Decomposition
+from ...recording.model import Span
+from ...recording.spans import true_runs
+from ...review.snapshot import Snapshot
+from .frames import HIGHPASS
+
+_LONGEST_SECONDS = 120.0
+_MOST_VALUES = 1 << 23
+_SHORTEST_SECONDS = 0.2
+_FEWEST_SAMPLES = 16
+
+
+class Inspected(NamedTuple):
+    """A weighted sum of the channels."""
+
+    name: str
+    weights: Floats
+    unit: str
+    cleaned: bool = True
+
+
+def inspected_channel(snapshot: Snapshot, index: int) -> Inspected:
+    channel = snapshot.channels[index]
+    return Inspected(channel.name, np.eye(1, len(snapshot.channels), index)[0], channel.unit)
+
+
+def inspected_component(snapshot: Snapshot, decomposition: Decomposition, index: int) -> Inspected:
+    """It is taken from the signal as recorded, in which a rejected component still lives."""
+    count = len(decomposition.unmixing)
+    if not 0 <= index < count:
+        raise LoupeError(f"There is no component {index}; they count from 0 to {count - 1}.")
+    weights = np.zeros(len(snapshot.channels))
+    weights[list(decomposition.picks)] = decomposition.unmixing[index]
+    return Inspected(f"IC {index}", weights, "a.u.", cleaned=False)
+
+
+def unbroken_part(snapshot: Snapshot, what: Inspected, span: Span) -> tuple[Span, list[str]]:
+    """Return the part of a span that can be inspected, and notices about what was cut."""
+    recording, notices = snapshot.recording, []
+    sfreq = recording.sfreq
+    if not 0 <= span.start < span.stop or span.start >= recording.duration:
+        raise LoupeError(
+            f"There is no span from {span.start:g} to {span.stop:g} s; give two rising times from "
+            f"0 to {recording.duration:g} s."
+        )
+    signal = snapshot.derived(what.weights[None], cleaned=what.cleaned)
+    first, last = recording.sample_range(*span)
+    most = min(round(_LONGEST_SECONDS * sfreq), _MOST_VALUES // max(signal.n_inputs, 1))
+    if last - first > most:
+        first += (last - first - most) // 2
+        last = first + most
+        notices.append(f"The span is long, so its middle {most / sfreq:.0f} s are inspected.")
+    data, breaks = signal.read(first, last)[0], breaks_within(recording, first, last)
+    pieces = [
+        piece
+        for start, stop in true_runs(np.isfinite(data))
+        for piece in pairwise([start, *(at for at in breaks if start < at < stop), stop])
+    ]
+    begin, end = max(pieces, key=lambda piece: piece[1] - piece[0], default=(0, 0))
+    least = max(_FEWEST_SAMPLES, round(_SHORTEST_SECONDS * sfreq))
+    if end - begin < least:
+        raise LoupeError(
+            f"The span holds less than {least / sfreq:.2g} s of unbroken signal; choose a longer "
+            "one, outside any gap."
+        )
+    if np.ptp(data[begin:end]) <= 1e-9 * np.abs(data[begin:end]).max():
+        raise LoupeError(f"{what.name} is flat in this span; choose another span or signal.")
+    if end - begin < len(data):
+        notices.append("The span holds a gap or a join, so its longest unbroken part is inspected.")
+    part = Span((first + begin) / sfreq, (first + end) / sfreq)
+    if any(a < part.stop and b > part.start for a, b in snapshot.annotations().bad_spans):
+        notices.append("Some of the span is marked bad.")
+    return part, notices
+
+
+def samples_of(snapshot: Snapshot, what: Inspected, span: Span, design: Design | None) -> Floats:
+    signal = snapshot.derived(
+        what.weights[None], [Band(HIGHPASS, design=design)], cleaned=what.cleaned
+    )
+    return signal.read(*snapshot.recording.sample_range(*span))[0].astype(float)
+
+
+def slowed(signal: Floats, sfreq: float, wanted: float) -> tuple[Floats, float]:
+    """Resample to about the wanted rate, if that is lower; return the rate too."""
+    from scipy.signal import resample_poly
+
+    if wanted >= sfreq:
+        return signal, sfreq
+    ratio = Fraction(wanted / sfreq).limit_denominator(max(200, round(4 * sfreq / wanted)))
+    return resample_poly(signal, *ratio.as_integer_ratio(), padtype="line"), sfreq * float(ratio)

@@ -1,0 +1,188 @@
+"""The vigilance timeline: each epoch's state, and the microsleep candidates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...explore.items import ItemSet
+from ...jobs import Progress
+from ...recording.model import Annotation, Span
+from ...recording.spans import merged, true_runs
+from ...recording.units import Unit, display_unit
+from ...review.edits import ChangeAnnotations
+from ...review.snapshot import Snapshot
+from ...review.vigilance_edits import LABELS, LabelVigilance, VigilanceState, vigilance_of
+from ...wording import counted, listed
+from .classifier import States, taught
+from .epochs import Epochs, measure_epochs
+from .frames import HIGHPASS, STEP
+from .measures import AR_ORDER
+from .reactions import state_of
+from .rules import ARTIFACT, DROWSY
+
+MICROSLEEP = "microsleep"
+"""The text of an accepted candidate's annotation."""
+_ARTIFACT_SHARE = 0.4
+_A_MOMENT = 3.0
+# A reaction tells of the moments around its stimulus.
+_AROUND_A_STIMULUS = (-1.5, 1.0)
+
+
+class Microsleep(NamedTuple):
+    span: Span
+    status: str
+    """"candidate", "accepted" or "dismissed"."""
+    after: str
+    """The state before it."""
+    theta_rise: float
+    """Decibels above the waking level."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Vigilance:
+    epochs: Epochs
+    items: ItemSet
+    """Powers are in the square of ``unit``."""
+    microsleeps: tuple[Microsleep, ...]
+    unit: Unit
+    channel_names: list[str]
+    notices: list[str]
+    n_labelled: int
+    n_reactions: int
+
+    def __repr__(self) -> str:
+        found = counted(len(self.microsleeps), "microsleep")
+        return f"<Vigilance: {counted(len(self.items), 'epoch')}, {found}>"
+
+    def span_of(self, epoch: int) -> Span:
+        onset = float(self.items.onsets[epoch])
+        return Span(onset, onset + self.epochs.settings.epoch)
+
+    def epochs_in(self, span: Span) -> Ints:
+        """Those that overlap it."""
+        onsets = self.items.onsets
+        return np.flatnonzero((onsets <= span.stop) & (onsets + self.items.durations > span.start))
+
+
+def vigilance_timeline(
+    snapshot: Snapshot, progress: Progress | None = None, epochs: Epochs | None = None
+) -> Vigilance:
+    """``epochs`` saves the pass through the recording, where only decisions have changed."""
+    epochs, kept = epochs or measure_epochs(snapshot, progress), vigilance_of(snapshot.state)
+    frames, measures = epochs.frames, epochs.measures
+    labelled = _on_frames(len(frames), kept.labelled)
+    reactions = [
+        (Span(*np.add(onset, _AROUND_A_STIMULUS)), state_of(seconds))
+        for onset, seconds in kept.reactions
+    ]
+    examples = np.where(labelled >= 0, labelled, _on_frames(len(frames), reactions))
+    states = taught(epochs.evidence, epochs.ruled, epochs.frame_features, frames.usable, examples)
+    suggested = _by_majority(states.codes[epochs.members])
+    decisions = labelled[epochs.members[:, epochs.members.shape[1] // 2]]
+    names = [snapshot.channels[index].name for index in epochs.leads.channels]
+    unit = display_unit(snapshot.channels[epochs.leads.channels[0]].unit)
+    powers = {
+        band: 10 ** (getattr(measures, band) / 10) / unit.factor**2
+        for band in ("delta", "theta", "alpha", "beta")
+    }
+    items = ItemSet(
+        (snapshot.recording.name,) * len(suggested),
+        epochs.onsets,
+        np.full(len(suggested), epochs.settings.epoch),
+        epochs.features,
+        epochs.positions,
+        epochs.clusters,
+        tuple(LABELS[code] for code in np.where(decisions >= 0, decisions, suggested)),
+        {
+            "alpha_delta": 10 ** (measures.alpha_delta / 10),
+            **powers,
+            "pole_frequency": measures.pole_frequency,
+            "pole_radius": measures.pole_radius,
+            "blinks": measures.blinks.astype(int) if frames.has_eyes else [None] * len(suggested),
+            "labelled_by": np.where(decisions >= 0, "person", "classifier"),
+        },
+    )
+    is_state = (labelled >= 0) & (labelled < ARTIFACT)
+    decided = States(np.where(is_state, labelled, states.path), labelled == ARTIFACT)
+    found = _microsleeps(snapshot, epochs, decided, kept)
+    counts = int((decisions >= 0).sum()), len(reactions)
+    return Vigilance(epochs, items, found, unit, names, epochs.notices, *counts)
+
+
+def labelling(result: Vigilance, epochs: Sequence[int], label: str | None) -> LabelVigilance:
+    return LabelVigilance(tuple(result.span_of(epoch) for epoch in epochs), label)
+
+
+def accepting(microsleeps: Sequence[Microsleep]) -> ChangeAnnotations:
+    """Those that are accepted already get no second annotation."""
+    spans = (each.span for each in microsleeps if each.status != "accepted")
+    return ChangeAnnotations((), tuple(Annotation(a, b - a, MICROSLEEP) for a, b in spans))
+
+
+def methods_sentence(result: Vigilance) -> str:
+    settings, design = result.epochs.settings, result.epochs.design
+    filters = f"{HIGHPASS:g} Hz high-pass" * (not design or not design.highpass)
+    filters = " and a ".join(filter(None, (filters, design and str(design))))
+    examples = [counted(result.n_labelled, "labelled epoch")] * bool(result.n_labelled)
+    examples += [counted(result.n_reactions, "reaction time")] * bool(result.n_reactions)
+    learnt = f", and by a linear discriminant from {listed(examples)}" * bool(examples)
+    return (
+        f"Vigilance was classified in epochs of {settings.epoch:g} s from "
+        f"{listed(result.channel_names, limit=64)}, after a zero-phase {filters}, using Welch band "
+        f"powers (1 s Hann windows, 50 % overlap){', blinks' * result.epochs.frames.has_eyes} and "
+        f"the leading pole of a Yule–Walker model of order {AR_ORDER}, by rules relative to the "
+        f"person's own baseline{learnt}; drowsy runs of {settings.shortest:g} to "
+        f"{settings.longest:g} s were microsleep candidates."
+    )
+
+
+def _on_frames(count: int, labelled: Sequence[tuple[Span, str]]) -> Ints:
+    """Return the state of each frame whose middle lies in a span, and -1 for the others."""
+    codes, middles = np.full(count, -1), STEP * np.arange(1, count + 1)
+    for span, label in labelled:
+        first, last = np.searchsorted(middles, span)
+        codes[first:last] = LABELS.index(label)
+    return codes
+
+
+def _by_majority(codes: Ints) -> Ints:
+    shares: Floats = (codes[..., None] == np.arange(len(LABELS))).mean(axis=1)
+    return np.where(shares[:, ARTIFACT] >= _ARTIFACT_SHARE, ARTIFACT, shares.argmax(axis=1))
+
+
+def _bouts(path: Ints) -> list[tuple[int, int]]:
+    """Join drowsy runs that a moment parts, or a long doze would fall into microsleeps."""
+    runs = [Span(first, last + _A_MOMENT / STEP) for first, last in true_runs(path == DROWSY)]
+    return [(int(first), int(last - _A_MOMENT / STEP)) for first, last in merged(runs)]
+
+
+def _microsleeps(
+    snapshot: Snapshot, epochs: Epochs, states: States, kept: VigilanceState
+) -> tuple[Microsleep, ...]:
+    settings, frames = epochs.settings, epochs.frames
+    notes = snapshot.annotations().matching(MICROSLEEP)
+    decided = {
+        "accepted": [Span(n.onset, n.stop) for n in notes if n.text.lower() == MICROSLEEP],
+        "dismissed": kept.dismissed,
+    }
+    found = []
+    for first, last in _bouts(states.path):
+        if STEP * (last - first) > settings.longest:
+            continue
+        for begin, end in true_runs((frames.usable & ~states.artifacts)[first:last]):
+            span = Span(STEP * (first + begin + 0.5), STEP * (first + end + 0.5))
+            if span.stop - span.start < settings.shortest:
+                continue
+            overlaps = (
+                status
+                for status, spans in decided.items()
+                if any(start < span.stop and stop > span.start for start, stop in spans)
+            )
+            theta = epochs.frame_features[first + begin : first + end, 1].mean()
+            before = LABELS[states.path[first - 1]] if first else ""
+            rise = float(theta - epochs.evidence.baseline.theta)
+            found.append(Microsleep(span, next(overlaps, "candidate"), before, rise))
+    return tuple(found)

@@ -1,0 +1,71 @@
+"""The tables of the vigilance timeline, of inspected spans and of a filter."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..analyses.vigilance.inspection import Inspection
+from ..analyses.vigilance.summary import curves_of, numbers_of
+from ..analyses.vigilance.timeline import Vigilance
+from ..dsp.filter_design import Design, responses
+from .tables import write_items, write_table
+
+TIMELINE_TABLES = ("items.tsv", "microsleeps.tsv")
+SPAN_TABLES = ("span.tsv", "span_curves.tsv")
+FILTER_TABLE = "filter.tsv"
+
+
+def write_timeline(folder: Path, result: Vigilance) -> list[Path]:
+    items, microsleeps = paths = [folder / name for name in TIMELINE_TABLES]
+    write_items(items, result.items)
+    write_table(
+        microsleeps,
+        ("onset", "duration", "status", "after", "theta_rise"),
+        (
+            (span.start, span.stop - span.start, status, after or None, rise)
+            for span, status, after, rise in result.microsleeps
+        ),
+    )
+    return paths
+
+
+def write_inspections(folder: Path, inspections: Sequence[Inspection]) -> list[Path]:
+    numbers, curves = paths = [folder / name for name in SPAN_TABLES]
+    write_table(
+        numbers,
+        ("signal", "measure", "value", "unit"),
+        (
+            (each.name, n.key, n.value, n.unit or None)
+            for each in inspections
+            for n in numbers_of(each)
+        ),
+    )
+    write_table(
+        curves,
+        ("signal", "curve", "x", "y"),
+        (
+            (each.name, name, *point)
+            for each in inspections
+            for name, (x, y) in curves_of(each).items()
+            for point in zip(x.tolist(), y.tolist(), strict=True)
+        ),
+    )
+    return paths
+
+
+def write_filter(path: Path, design: Design, sfreq: float) -> Path:
+    found = responses(design, sfreq)
+    zeros, poles = found.realized.zeros, found.realized.poles
+    curves = {
+        "magnitude": (found.frequencies, found.magnitude),
+        "phase": (found.frequencies, found.phase),
+        "impulse": (found.times, found.impulse),
+        "zeros": (zeros.real, zeros.imag),
+        "poles": (poles.real, poles.imag),
+    }
+    rows = (
+        (name, *point)
+        for name, (x, y) in curves.items()
+        for point in zip(x.tolist(), y.tolist(), strict=True)
+    )
+    write_table(path, ("curve", "x", "y"), rows)
+    return path
