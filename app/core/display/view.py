@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from ..dsp.filters import Band
 from ..dsp.montages import AS_RECORDED, Montage, Trace
 from ..errors import LoupeError
+from ..ica.decomposition import Decomposition
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
 from ..review.sleep import EPOCH_SECONDS, epoch_at
 
@@ -38,6 +39,14 @@ _BANDS = {
 
 
 @dataclass(frozen=True)
+class ComponentTrace:
+    name: str
+    decomposition: Decomposition
+    index: int
+    sign: float = 1.0
+
+
+@dataclass(frozen=True)
 class View:
     start: float = 0.0
     seconds: float = 10.0
@@ -58,6 +67,8 @@ class View:
     trace: str | None = None
     """The one that was last clicked or measured."""
     annotation: Annotation | None = None
+    component: ComponentTrace | None = None
+    """What ``trace`` stands for, as long as it bears this one's name."""
 
     @property
     def page(self) -> Span:
@@ -127,4 +138,5 @@ def parse_band(text: str) -> Band:
     numbers = re.findall(r"\d*\.?\d+", re.sub(r"(?<=\d),(?=\d)", ".", text))
     if len(numbers) != 2:
         raise LoupeError(f"{text!r} is no band; type two frequencies, such as 0.5 - 35.")
-    return Band(*(float(number) or None for number in numbers))
+    highpass, lowpass = (float(number) or None for number in numbers)
+    return Band(highpass, lowpass)

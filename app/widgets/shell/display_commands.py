@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.display import view as choices
 from ...core.display.view import main_type, stepped
+from ...core.dsp.filters import Band
 from ...core.dsp.montages import BUILT_IN, Montage
 from ...core.dsp.saved_montages import saved_montages
 from ...core.errors import LoupeError
@@ -69,6 +70,7 @@ class DisplayCommands:
                 lambda: session.recording.start,
                 lambda: session.view.clock_time,
             ),
+            Action("vigilance_design", "Design a filter…", self._design_filter),
             Action("edit_montages", "Edit montages…", self._edit_montages),
             Action(
                 "calibrate", "Calibrate the screen…", lambda: Calibration(session, self._traces)
@@ -125,6 +127,7 @@ class DisplayCommands:
 
     def filters(self, kind: str) -> list[Option | None]:
         band, nyquist = self._session.view.bands[kind], self._session.recording.sfreq / 2
+        design = band.at_rate(2 * nyquist).design
         options: list[Option | None] = []
         for field, title, values in (
             ("highpass", "High-pass", choices.HIGHPASSES),
@@ -135,13 +138,20 @@ class DisplayCommands:
                 Option(
                     f"{title} {_hertz(value)}",
                     partial(self._set_cutoff, kind, field, value),
-                    value == in_force,
+                    value == in_force and not (design and getattr(design, field)),
                 )
                 for value in values
                 if value is None or value < nyquist
             ]
             options.append(None)
-        return [*options, Option("Other…", partial(self._ask_band, kind))]
+        if band.design:
+            remove = partial(self._set_band, kind, replace(band, design=None))
+            options.append(Option(str(band.design), remove, True))
+        return [
+            *options,
+            Option("Other…", partial(self._ask_band, kind)),
+            Option("Design…", partial(self._design_filter, kind)),
+        ]
 
     def _kind(self) -> str:
         return main_type(self._session.snapshot.channels)
@@ -195,12 +205,23 @@ class DisplayCommands:
         return f"{self._session.view.scales[self._kind()]:g} {self._unit(self._kind())}/mm"
 
     def _set_cutoff(self, kind: str, field: str, value: float | None) -> None:
-        view = self._session.view
-        self._session.look(view.with_band(kind, replace(view.bands[kind], **{field: value})))
+        band = self._session.view.bands[kind]
+        # A design that has this cut-off would go on overruling it.
+        design = None if band.design and getattr(band.design, field) else band.design
+        cutoffs = {"highpass": band.highpass, "lowpass": band.lowpass, field: value}
+        self._set_band(kind, Band(**cutoffs, design=design))
+
+    def _set_band(self, kind: str, band: Band) -> None:
+        self._session.look(self._session.view.with_band(kind, band))
+
+    def _design_filter(self, kind: str = "") -> None:
+        from .filter_designer import FilterDesigner
+
+        FilterDesigner(self._window, self._session, "display", kind)
 
     def _ask_band(self, kind: str) -> None:
         def use(text: str) -> None:
-            self._session.look(self._session.view.with_band(kind, choices.parse_band(text)))
+            self._set_band(kind, choices.parse_band(text))
 
         band = self._session.view.bands[kind]
         current = f"{band.highpass or 0:g} - {band.lowpass or 0:g}"
@@ -210,13 +231,12 @@ class DisplayCommands:
 
     def _band_text(self) -> str:
         band = self._session.view.bands[self._kind()].at_rate(self._session.recording.sfreq)
+        parts = [band.design.title] if band.design else []
         if band.highpass and band.lowpass:
-            return f"{band.highpass:g}–{band.lowpass:g} Hz"
-        if band.highpass or band.lowpass:
-            return (
-                f"{'Above' if band.highpass else 'Below'} {_hertz(band.highpass or band.lowpass)}"
-            )
-        return "Unfiltered"
+            parts.insert(0, f"{band.highpass:g}–{band.lowpass:g} Hz")
+        elif cutoff := band.highpass or band.lowpass:
+            parts.insert(0, f"{'Above' if band.highpass else 'Below'} {_hertz(cutoff)}")
+        return ", ".join(parts) or "Unfiltered"
 
     def _notches(self) -> list[Option | None]:
         session = self._session

@@ -31,6 +31,8 @@ def show_trace_menu(
     chosen = [trace for trace in view.derivation().traces if trace.name == session.view.trace]
     if on_names or not view.lane_count():
         menu = channel_menu(view, session, actions, chosen)
+        if chosen:
+            menu.addAction(actions["vigilance_inspect"])
         if chosen and (kind := chosen[0].type) in session.view.scales:
             menu.addSeparator()
             actions.fill(menu.addMenu(f"Sensitivity of {kind.upper()}"), display.scales(kind))
@@ -41,6 +43,7 @@ def show_trace_menu(
         for group in (
             _ON_AN_ANNOTATION if session.view.annotation else (),
             _ON_THE_PAGE,
+            ("vigilance_inspect",),
             ("save_page",),
         ):
             menu.addActions([actions[action_id] for action_id in group])

@@ -16,6 +16,7 @@ from ..workspaces.components.workspace import ComponentsWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
 from ..workspaces.reference.workspace import ReferenceWorkspace
 from ..workspaces.segments.workspace import SegmentsWorkspace
+from ..workspaces.vigilance.workspace import VigilanceWorkspace
 from .actions import Actions
 from .banner import Banner
 from .controls import column
@@ -38,6 +39,7 @@ _WORKSPACES = (
     AtlasWorkspace,
     ReferenceWorkspace,
     SegmentsWorkspace,
+    VigilanceWorkspace,
 )
 _BREATH_MS = 80
 _TITLE_BAR = 32

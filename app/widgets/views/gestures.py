@@ -15,7 +15,7 @@ from .lanes import GUTTER
 if TYPE_CHECKING:
     from .channel_traces import ChannelTraces
 
-_DRAG_PIXELS = 4
+DRAG_PIXELS = 4
 
 
 class Gesture:
@@ -38,7 +38,7 @@ class Gesture:
 
     def move(self, point: QPointF) -> None:
         self.point = point
-        self.dragged |= (point - self.origin).manhattanLength() >= _DRAG_PIXELS
+        self.dragged |= (point - self.origin).manhattanLength() >= DRAG_PIXELS
 
     def finish(self) -> None:
         """Make the edit, if there is one."""

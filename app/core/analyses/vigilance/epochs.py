@@ -95,7 +95,14 @@ def measure_epochs(snapshot: Snapshot, progress: Progress | None = None) -> Epoc
             f"The {design.title} cuts into 1 to 30 Hz, which the rules rely on; label some epochs "
             "to teach the states."
         )
-    if not evidence.baseline.shows_waking:
+    baseline = evidence.baseline
+    if baseline.shows_waking and None in (baseline.open_alpha, baseline.closed_alpha):
+        eyes = "closed" if baseline.open_alpha is None else "open"
+        notices.append(
+            f"Alpha shows one waking state, taken for {eyes} eyes with nothing to compare it to; "
+            "label three epochs if that is wrong."
+        )
+    if not baseline.shows_waking:
         notices.append(
             "Neither blinks nor an alpha rhythm show that the person was awake. The calmest part "
             "is taken as open eyes; label some epochs if that is wrong."

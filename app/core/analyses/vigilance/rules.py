@@ -56,7 +56,7 @@ def evidence_of(frames: Frames) -> Evidence:
 def _artifacts(frames: Frames) -> Mask:
     spectra, found = frames.spectra[frames.usable], np.zeros(len(frames), bool)
     total, fast = (decibels(spectra[:, low:].sum(axis=1)) for low in (1, _MUSCLE_HERTZ))
-    is_flat = total < max(np.quantile(total, 0.75) + _FLAT, -300)
+    is_flat = total < max(float(np.quantile(total, 0.75)) + _FLAT, -300)
     if is_flat.all():
         return frames.usable
     # Deep sleep is large too, but stays so.

@@ -62,9 +62,28 @@ class Vigilance:
         return Span(onset, onset + self.epochs.settings.epoch)
 
     def epochs_in(self, span: Span) -> Ints:
-        """Those that overlap it."""
-        onsets = self.items.onsets
-        return np.flatnonzero((onsets <= span.stop) & (onsets + self.items.durations > span.start))
+        """Those whose middle lies in it, or else the one in which its own middle lies."""
+        onsets, length = self.items.onsets, self.epochs.settings.epoch
+        inside = np.arange(*np.searchsorted(onsets + length / 2, span))
+        middle = (span.start + span.stop) / 2
+        return (
+            inside
+            if len(inside)
+            else np.flatnonzero((onsets <= middle) & (middle < onsets + length))
+        )
+
+    def reason(self, epoch: int) -> str:
+        """Return the epoch's measures, beside the person's waking levels."""
+        measures, baseline = self.epochs.measures, self.epochs.evidence.baseline
+        eyes = "closed" if baseline.closed_alpha else "open"
+        alpha = measures.alpha[epoch] - (baseline.closed_alpha or baseline.open_alpha or 0.0)
+        theta, beta = measures.theta[epoch] - baseline.theta, measures.beta[epoch] - baseline.beta
+        blinks = f"; {counted(int(measures.blinks[epoch]), 'blink')}" * self.epochs.frames.has_eyes
+        return (
+            f"Alpha {alpha:+.0f} dB from {eyes} eyes; theta {theta:+.0f} and beta {beta:+.0f} dB "
+            f"from waking; pole at {measures.pole_frequency[epoch]:.1f} Hz, radius "
+            f"{measures.pole_radius[epoch]:.2f}{blinks}."
+        )
 
 
 def vigilance_timeline(
@@ -116,16 +135,17 @@ def labelling(result: Vigilance, epochs: Sequence[int], label: str | None) -> La
     return LabelVigilance(tuple(result.span_of(epoch) for epoch in epochs), label)
 
 
-def accepting(microsleeps: Sequence[Microsleep]) -> ChangeAnnotations:
+def accepting(snapshot: Snapshot, microsleeps: Sequence[Microsleep]) -> ChangeAnnotations:
     """Those that are accepted already get no second annotation."""
-    spans = (each.span for each in microsleeps if each.status != "accepted")
+    accepted = _accepted(snapshot)
+    spans = (each.span for each in microsleeps if not _meets(each.span, accepted))
     return ChangeAnnotations((), tuple(Annotation(a, b - a, MICROSLEEP) for a, b in spans))
 
 
 def methods_sentence(result: Vigilance) -> str:
     settings, design = result.epochs.settings, result.epochs.design
     filters = f"{HIGHPASS:g} Hz high-pass" * (not design or not design.highpass)
-    filters = " and a ".join(filter(None, (filters, design and str(design))))
+    filters = " and a ".join(filter(None, (filters, str(design or ""))))
     examples = [counted(result.n_labelled, "labelled epoch")] * bool(result.n_labelled)
     examples += [counted(result.n_reactions, "reaction time")] * bool(result.n_reactions)
     learnt = f", and by a linear discriminant from {listed(examples)}" * bool(examples)
@@ -153,6 +173,15 @@ def _by_majority(codes: Ints) -> Ints:
     return np.where(shares[:, ARTIFACT] >= _ARTIFACT_SHARE, ARTIFACT, shares.argmax(axis=1))
 
 
+def _accepted(snapshot: Snapshot) -> list[Span]:
+    notes = snapshot.annotations().matching(MICROSLEEP)
+    return [Span(note.onset, note.stop) for note in notes if note.text.lower() == MICROSLEEP]
+
+
+def _meets(span: Span, others: Sequence[Span]) -> bool:
+    return any(start < span.stop and stop > span.start for start, stop in others)
+
+
 def _bouts(path: Ints) -> list[tuple[int, int]]:
     """Join drowsy runs that a moment parts, or a long doze would fall into microsleeps."""
     runs = [Span(first, last + _A_MOMENT / STEP) for first, last in true_runs(path == DROWSY)]
@@ -163,11 +192,7 @@ def _microsleeps(
     snapshot: Snapshot, epochs: Epochs, states: States, kept: VigilanceState
 ) -> tuple[Microsleep, ...]:
     settings, frames = epochs.settings, epochs.frames
-    notes = snapshot.annotations().matching(MICROSLEEP)
-    decided = {
-        "accepted": [Span(n.onset, n.stop) for n in notes if n.text.lower() == MICROSLEEP],
-        "dismissed": kept.dismissed,
-    }
+    decided = {"accepted": _accepted(snapshot), "dismissed": kept.dismissed}
     found = []
     for first, last in _bouts(states.path):
         if STEP * (last - first) > settings.longest:
@@ -176,11 +201,7 @@ def _microsleeps(
             span = Span(STEP * (first + begin + 0.5), STEP * (first + end + 0.5))
             if span.stop - span.start < settings.shortest:
                 continue
-            overlaps = (
-                status
-                for status, spans in decided.items()
-                if any(start < span.stop and stop > span.start for start, stop in spans)
-            )
+            overlaps = (status for status, spans in decided.items() if _meets(span, spans))
             theta = epochs.frame_features[first + begin : first + end, 1].mean()
             before = LABELS[states.path[first - 1]] if first else ""
             rise = float(theta - epochs.evidence.baseline.theta)

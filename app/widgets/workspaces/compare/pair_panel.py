@@ -4,19 +4,20 @@ import numpy as np
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
-from ....core.display.view import main_type
+from ....core.display.view import ComponentTrace, main_type
 from ....core.dsp.derived import Derived
 from ....core.ica.matching import BASES
 from ....core.recording.units import Unit
 from ...shell.controls import column, label, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
+from ...views.component_lanes import ComponentLanes
 from ...views.component_looks import scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, draw_captions, draw_timeline
 from ...views.topomap import MapView, ScalpMap
-from ...views.trace_view import Scene, TraceView
+from ...views.trace_view import Scene
 from .choice import PairChoice
 
 _PIXELS_A_DEVIATION = 7.0
@@ -70,7 +71,7 @@ class PairPanel(QWidget):
         self.spectra.title.setText("Spectra (dB)")
 
 
-class PairTraces(TraceView):
+class PairTraces(ComponentLanes):
     def __init__(self, session: Session, choice: PairChoice) -> None:
         super().__init__(session, "Pair traces")
         self._choice, self._gain = choice, _PIXELS_A_DEVIATION
@@ -82,6 +83,11 @@ class PairTraces(TraceView):
 
     def lanes_a_page(self) -> int:
         return 2
+
+    def component_in(self, lane: int) -> ComponentTrace:
+        title, decomposition, index = self._choice.sides()[lane]
+        sign = _signs(self._choice)[lane]
+        return ComponentTrace(f"{title} IC {index}", decomposition, index, sign)
 
     def zoom(self, step: int) -> None:
         self._gain *= 1.4**-step

@@ -6,22 +6,23 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from ....core.display.view import main_type
+from ....core.display.view import ComponentTrace, main_type
 from ....core.dsp.derived import Derived
 from ....core.explore.selection import Selection
 from ....core.recording.spans import without
 from ....core.review.component_requests import toggled_rejection
 from ...shell.session import Session
 from ...shell.theme import faded
+from ...views.component_lanes import ComponentLanes
 from ...views.component_looks import looks
 from ...views.lanes import GUTTER, Frame, Lane, Sheet
 from ...views.paper import Caption, draw_captions, draw_hatched, draw_timeline
-from ...views.trace_view import Scene, TraceView
+from ...views.trace_view import Scene
 
 _PIXELS_A_DEVIATION = 4.5
 
 
-class SourceTraces(TraceView):
+class SourceTraces(ComponentLanes):
     smallest_pitch = 30
 
     def __init__(self, session: Session) -> None:
@@ -32,6 +33,10 @@ class SourceTraces(TraceView):
 
     def lane_count(self) -> int:
         return len(self.session.judged.decisions) if self.session.judged else 0
+
+    def component_in(self, lane: int) -> ComponentTrace:
+        assert self.session.judged is not None
+        return ComponentTrace(f"IC {lane}", self.session.judged.decomposition, lane)
 
     def zoom(self, step: int) -> None:
         self._gain *= 1.4**-step
@@ -46,7 +51,7 @@ class SourceTraces(TraceView):
         )
         assert judged is not None
         snapshot, decomposition = session.snapshot, judged.decomposition
-        band = view.band(main_type(snapshot.channels))
+        band = view.band(main_type(snapshot.channels)).at_rate(snapshot.recording.sfreq)
         key = (decomposition, lanes, band)
         if self._signal is None or self._signal[0] != key:
             matrix = (
@@ -98,8 +103,7 @@ class SourceTraces(TraceView):
             return
         adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
         session.select(session.selection.toggled(component) if adding else Selection((component,)))
-        if point.x() >= GUTTER:
-            session.look(cursor=self.time_at(point.x()), marked=None)
+        super().mousePressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.session.selection.items:

@@ -11,7 +11,8 @@ from ....core.display.measurements import ScalpValues, scalp_values
 from ....core.display.view import View
 from ....core.dsp.spectra import BANDS, decibels
 from ....core.recording.units import display_unit
-from ...shell.controls import label, styled
+from ...shell.actions import Actions
+from ...shell.controls import column, label, styled
 from ...shell.session import Session
 from ...shell.theme import font
 from ...views.channel_traces import ChannelTraces
@@ -65,7 +66,11 @@ class MeasurePanel(QWidget):
 
         if self.spectrum is None:
             self.spectrum = CurvePlot(self._session, "Spectrum")
-            self._spectrum_slot.addWidget(self.spectrum)
+            actions, holder = self._traces.window().findChild(Actions), QWidget()
+            assert actions is not None
+            inspect = actions.button("vigilance_inspect", "Inspect…", "chip")
+            holder.setLayout(column(self.spectrum, inspect, spacing=2))
+            self._spectrum_slot.addWidget(holder)
             self._show_spectrum()
             self._schedule()
 

@@ -1,0 +1,1 @@
+"""The Vigilance workspace, and the inspector of a span."""
