@@ -18,8 +18,9 @@ from ...core.dsp.filter_design import (
 from ...core.errors import LoupeError
 from ...core.review.vigilance_edits import SetAnalysisFilters, vigilance_of
 from ...core.wording import counted, length_text
-from ..views.curve_plot import Curve, CurvePlot
+from ..views.curve_plot import Curve
 from ..views.unit_circle import root_marks, unit_circle
+from ..views.wide_axis_plot import WideAxisPlot
 from .controls import column, having, label, push_button, row
 from .dialogs import Form
 from .session import Session
@@ -85,7 +86,7 @@ class FilterDesigner(Form):
         self.summary, self._use = label(wrap=True), label(role="muted", wrap=True)
         self.remove = push_button("Remove that filter", self._remove)
         self.plots = [
-            having(CurvePlot(session, name), minimumWidth=330, minimumHeight=200)
+            having(WideAxisPlot(session, name), minimumWidth=330, minimumHeight=200)
             for name in ("Magnitude", "Phase", "Impulse response", "Poles and zeros")
         ]
         grid = QGridLayout()
@@ -174,12 +175,14 @@ class FilterDesigner(Form):
             "doubles the decibels and shifts no wave."
         )
         magnitude, phase, impulse, roots = self.plots
-        once, twice = (np.maximum(n * found.magnitude, _LOWEST_DECIBELS) for n in (1, 2))
+        once, twice = found.magnitude, 2 * found.magnitude
         curves = [
             Curve(found.frequencies, once, theme.accent, name="one pass"),
             Curve(found.frequencies, twice, theme.muted, name="as applied", style="dashed"),
         ]
-        magnitude.show_curves(curves, "Magnitude (dB)", "Hz")
+        magnitude.show_curves(
+            curves, "Magnitude (dB)", "Hz", y_range=(max(twice.min(), _LOWEST_DECIBELS), 0)
+        )
         magnitude.show_rules(x=design.edges)
         phase.show_curves(
             [Curve(found.frequencies, found.phase, theme.accent)],

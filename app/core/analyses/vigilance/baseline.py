@@ -36,6 +36,8 @@ class Baseline(NamedTuple):
     closed_theta: float
     theta_spread: float
     beta: float
+    slow: float
+    """At the vertex, where waking is certain."""
     theta_alpha: float
     """Theta over alpha, in the waking state where that is highest."""
     shows_waking: bool
@@ -67,7 +69,7 @@ def lasting(values: Floats) -> Floats:
     return median_filter(values, round(_LASTING_SECONDS / STEP) + 1, mode="reflect")
 
 
-def baseline_of(measures: Measures, blinks: Mask, has_eyes: bool) -> Baseline:
+def baseline_of(measures: Measures, slow: Floats, blinks: Mask, has_eyes: bool) -> Baseline:
     """From the frames that are no artifact."""
     opened, closed = _waking_states(measures, blinks, has_eyes)
     awake = [closed.members] if closed else []
@@ -78,9 +80,11 @@ def baseline_of(measures: Measures, blinks: Mask, has_eyes: bool) -> Baseline:
     shows_waking, theta = bool(awake), lasting(measures.theta)
     if not awake:
         awake = [theta <= theta.min() + _UNMISTAKABLE]
-    elif opened and len(awake) == 1 and closed:
+    waking_slow = max(float(np.median(slow[members])) for members in awake)
+    if opened and len(awake) == 1 and closed:
         # Without blinks, open eyes are where alpha is low and theta has not risen.
         calm = opened.members & (theta <= np.median(theta[closed.members]) + _BERGER)
+        calm &= lasting(slow) <= waking_slow + _BERGER
         awake += [calm] if calm.any() else []
 
     def level(values: Floats) -> float:
@@ -100,6 +104,7 @@ def baseline_of(measures: Measures, blinks: Mask, has_eyes: bool) -> Baseline:
         level(measures.theta),
         spread(measures.theta, awake),
         level(measures.beta),
+        waking_slow,
         level(measures.theta - measures.alpha),
         shows_waking,
     )

@@ -14,7 +14,9 @@ _FRAMES_AN_EXAMPLE = 5
 _EVEN_AT = 6
 _RULES_AS_EXAMPLES = 2.0
 _SHRINKAGE = 0.1
-_ROUNDS = 3
+_A_MISS = 5
+_SURELY = 3.0
+_ROUNDS = 4
 _FEWEST_TO_RENAME = 3
 
 
@@ -57,9 +59,10 @@ def taught(
 
     What the rules found stands in for states without examples, so one kind of label is enough.
     """
-    examples = np.where(usable, examples, -1)
-    count = (examples >= 0).sum() / _FRAMES_AN_EXAMPLE
-    if not count:
+    # A label on an artifact says nothing of how its state looks.
+    examples = np.where(usable & (~ruled.artifacts | (examples == ARTIFACT)), examples, -1)
+    shown = examples >= 0
+    if not shown.any():
         return ruled
     features = (features - features[usable].mean(axis=0)) / (features[usable].std(axis=0) + 1e-9)
     names = _renamed(ruled, features, usable, examples)
@@ -67,19 +70,27 @@ def taught(
     for state, name in enumerate(names):
         prior[:, name] = np.maximum(prior[:, name], evidence.states[:, state])
     prior = np.maximum(prior - prior.max(axis=1, keepdims=True), -2 * STRONGEST)
-    trust, states = count / (count + _EVEN_AT), ruled._replace(path=names[ruled.path])
+    states = ruled._replace(path=names[ruled.path])
+    trust = _trust(states.codes, examples)
     for _ in range(_ROUNDS):
-        odds = _discriminants(features, np.where(usable, states.codes, -1), examples)
-        best = odds[:, :ARTIFACT].max(axis=1, keepdims=True)
+        found = np.where(usable, np.where(ruled.artifacts, ARTIFACT, states.path), -1)
+        odds = _discriminants(features, np.where(shown, examples, found), examples)
+        odds -= odds[:, :ARTIFACT].max(axis=1, keepdims=True)
         artifacts = ruled.artifacts
-        if (examples == ARTIFACT).any() or (examples[artifacts] >= 0).any():
-            learnt = (odds[:, ARTIFACT] - best[:, 0]).clip(-6, 6)
-            artifacts = usable & (trust * learnt + (1 - trust) * np.where(artifacts, 2, -2) > 0)
-        learnt = np.maximum(OVERLAP * (odds[:, :ARTIFACT] - best), -2 * STRONGEST)
+        if (examples == ARTIFACT).any():
+            artifacts = artifacts | (usable & (odds[:, ARTIFACT] > _SURELY))
+        learnt = np.maximum(OVERLAP * odds[:, :ARTIFACT], -2 * STRONGEST)
         is_sound = (usable & ~artifacts)[:, None]
         both = np.where(is_sound, trust * learnt + (1 - trust) * prior, prior)
         states = States(likeliest(both), artifacts)
     return states
+
+
+def _trust(ruled: Ints, examples: Ints) -> float:
+    """The weight of what is learnt. It grows with the examples, most with those the rules miss."""
+    is_state = (examples >= 0) & (examples < ARTIFACT)
+    count = (is_state.sum() + _A_MISS * (is_state & (ruled != examples)).sum()) / _FRAMES_AN_EXAMPLE
+    return float(count / (count + _EVEN_AT))
 
 
 def _renamed(ruled: States, features: Floats, usable: Mask, examples: Ints) -> Ints:
@@ -98,12 +109,13 @@ def _renamed(ruled: States, features: Floats, usable: Mask, examples: Ints) -> I
 
 def _discriminants(features: Floats, found: Ints, examples: Ints) -> Floats:
     """Return frames × 4 logarithms of odds, for normal classes that share a covariance."""
-    found = np.where(examples >= 0, examples, found)
     means, shares = np.zeros((ARTIFACT + 1, features.shape[1])), np.zeros(ARTIFACT + 1)
     for state in np.unique(found[found >= 0]):
         members, shown = found == state, examples == state
         weights = shown / _FRAMES_AN_EXAMPLE + _RULES_AS_EXAMPLES * members / members.sum()
         means[state], shares[state] = weights @ features / weights.sum(), members.mean()
+        # A state that the rules never find must still have a chance.
+        shares[state] = max(shares[state], 0.2 * shown.any())
     # Artifacts are of any size, and would blur the others.
     calm = (found >= 0) & ((found < ARTIFACT) | (shares[:ARTIFACT].sum() == 0))
     scatter = features[calm] - means[found[calm]]

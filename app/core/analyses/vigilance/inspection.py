@@ -21,6 +21,7 @@ from .epochs import usable_filter
 from .span_signal import Inspected, samples_of, slowed, unbroken_part
 
 HIGHEST_ORDER = 40
+_FEWEST_AR_SAMPLES = 64
 _DYNAMICS_RATE = 128.0
 _MOST_DYNAMICS_SAMPLES = 5000
 
@@ -109,8 +110,9 @@ def inspect_span(
     )
     signal = samples_of(snapshot, what, span, design) / unit.factor
     # A model of a band that the filter has emptied would spend its poles on the filter.
-    edge = max(design.lowpass, 8 * sfreq / len(signal)) if design and design.lowpass else sfreq
-    models = _models(*slowed(signal, sfreq, 2 * edge), options)
+    rate = 2 * design.lowpass if design and design.lowpass else sfreq
+    rate = max(rate, _FEWEST_AR_SAMPLES * sfreq / len(signal))
+    models = _models(*slowed(signal, sfreq, rate), options)
 
     rate = max(_DYNAMICS_RATE, 4 * smoothing.lowpass) if smoothing and smoothing.lowpass else sfreq
     smooth, rate = slowed(samples_of(snapshot, what, span, smoothing) / unit.factor, sfreq, rate)

@@ -1,4 +1,4 @@
-"""Choosing the channels in which alpha and blinks are looked for."""
+"""Choosing the channels in which alpha, blinks and slow waves are looked for."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _MOST_LEADS = 5
 # Angles on the head, in radians; neighbours of the 10-20 system lie about 0.6 apart.
 _NEARLY_AS_GOOD = 0.35
 _POSTERIOR = 1.0
-_ABOVE_THE_EYES = 0.75
+_BESIDE = 0.85
 _EXCERPTS = 24
 _EXCERPT_SECONDS = 4.0
 _UNLIKE_THE_OTHERS = 30.0
@@ -26,6 +26,8 @@ class Leads(NamedTuple):
     channels: list[int]
     eyes: list[int]
     """Empty if no channel would show blinks."""
+    vertex: list[int]
+    """Where the slow waves of sleep are largest; ``channels`` again, if none lies there."""
     notices: list[str]
 
 
@@ -43,14 +45,18 @@ def choose_leads(snapshot: Snapshot, wanted: tuple[int, ...] = ()) -> Leads:
     if len({channels[index].unit for index in wanted}) > 1:
         raise LoupeError("The chosen channels have different units; choose ones of one type.")
     chosen, notices = (list(wanted), []) if wanted else _posterior(snapshot, usable)
-    frontal = _nearest(channels, [i for i in usable if channels[i].type == "eeg"], "Fpz")
-    eyes = [index for angle, index in frontal if angle < _ABOVE_THE_EYES][:2]
+    # Not an interpolated one, as blinks are read as recorded.
+    scalp = [i for i in usable if channels[i].type == "eeg" and not channels[i].bad]
+    eyes, vertex = (
+        [index for angle, index in _nearest(channels, scalp, site) if angle < _BESIDE][:count]
+        for site, count in (("Fpz", 2), ("Cz", 1))
+    )
     eyes = eyes or [i for i, c in enumerate(channels) if c.type == "eog" and not c.bad][:2]
     if not eyes:
         notices.append(
             "No channel shows blinks, so open eyes are told from drowsiness by the rhythms alone."
         )
-    return Leads(chosen, eyes, notices)
+    return Leads(chosen, eyes, vertex or chosen, notices)
 
 
 def _posterior(snapshot: Snapshot, usable: list[int]) -> tuple[list[int], list[str]]:

@@ -9,7 +9,7 @@ from ...arrays import Floats, Mask
 from ...dsp.spectra import decibels
 from ...errors import LoupeError
 from .baseline import Baseline, baseline_of, lasting
-from .frames import Frames
+from .frames import STEP, Frames
 from .measures import Measures, measures_of
 
 OPEN, CLOSED, DROWSY, ARTIFACT = range(4)
@@ -22,7 +22,9 @@ _MUSCLE_HERTZ = 20
 _MUSCLE = 10.0
 _JOLT = 18.0
 _FLAT = -25.0
+_SLOWING = 3.0
 _BLINK = 1.25
+_STILL_SECONDS = 30.0
 
 
 class Evidence(NamedTuple):
@@ -43,10 +45,11 @@ def evidence_of(frames: Frames) -> Evidence:
     if not sound.any():
         raise LoupeError("The channels are flat throughout; choose others for vigilance.")
     measures = Measures(*(values[sound] for values in around_each(replace(frames, usable=sound))))
-    blinks = frames.blinks[sound]
-    baseline = baseline_of(measures, blinks, frames.has_eyes)
+    blinks, slow = frames.blinks[sound], frames.slow[sound]
+    baseline = baseline_of(measures, slow, blinks, frames.has_eyes)
     closed = _closed_over_open(measures, blinks, baseline)
-    drowsy = np.maximum(closed, 0) + _drowsy_over_awake(measures, baseline)
+    lapse, sleep = _drowsy_over_awake(measures, baseline), _asleep(measures, slow, blinks, baseline)
+    drowsy = np.maximum(closed, 0) + np.maximum(lapse, sleep)
     # Where nothing is known the state carries on, and in doubt it is a waking one.
     states = np.zeros((len(frames), 3)) - [0, 0, 0.05]
     states[sound] = np.column_stack([np.zeros(len(closed)), closed, drowsy])
@@ -88,3 +91,16 @@ def _drowsy_over_awake(measures: Measures, baseline: Baseline) -> Floats:
     score -= np.maximum(measures.beta - baseline.beta - 2, 0) / spread
     score -= 0.5 * measures.has_alpha_pole + _BLINK * measures.blinks
     return score.clip(-STRONGEST, 1.5 * STRONGEST)
+
+
+def _asleep(measures: Measures, slow: Floats, blinks: Mask, baseline: Baseline) -> Floats:
+    """Sleep may hardly change the occiput: alpha and blinks stay away, and the vertex slows."""
+    reach = round(_STILL_SECONDS / STEP / 2)
+    is_still = np.convolve(blinks, np.ones(2 * reach + 1))[reach:-reach] == 0
+    rise = lasting(slow) - baseline.slow
+    # Half the slowing starts no sleep, but lets one go on.
+    score = (rise - rise.clip(_SLOWING / 2, _SLOWING)) / baseline.theta_spread - 0.01
+    if baseline.closed_alpha is not None:
+        fall = baseline.closed_alpha - np.maximum(measures.alpha, lasting(measures.alpha))
+        score = np.minimum(score, fall / baseline.theta_spread - 1.5)
+    return np.where(is_still, score.clip(-STRONGEST, 0.5 * STRONGEST), -STRONGEST)

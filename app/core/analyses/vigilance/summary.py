@@ -30,6 +30,8 @@ def numbers_of(found: Inspection) -> list[Number]:
     }
     alpha, delta = powers["Alpha"], powers["Delta"]
     pole = models.burg.leading_pole(models.sfreq, below=0.45 * models.sfreq)
+    roots = sorted((root for root in models.burg.roots() if root.imag >= 0), key=np.angle)
+    poles = [f"{np.angle(z) * models.sfreq / (2 * np.pi):.1f} Hz ({abs(z):.3f})" for z in roots]
     peak = float(welch.frequencies[1:][welch.power[1:].argmax()])
     dynamics = _dynamics_numbers(found.dynamics, found.dynamics_sfreq) if found.dynamics else {}
     return [
@@ -45,6 +47,7 @@ def numbers_of(found: Inspection) -> list[Number]:
         Number("order", "Order used", models.order),
         Number("pole_frequency", "Leading pole's frequency", float(pole.frequencies), "Hz"),
         Number("pole_radius", "Leading pole's radius", float(pole.radii)),
+        Number("poles", "All poles, with their radii", ", ".join(poles)),
         Number("dynamics_filter", "Filter for dynamics", str(found.dynamics_design or "none")),
         Number("dynamics_sfreq", "Rate of the dynamics", found.dynamics_sfreq, "Hz"),
         *(Number(key, title, dynamics.get(key), unit) for key, title, unit in _DYNAMICS),

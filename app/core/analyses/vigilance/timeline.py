@@ -49,6 +49,8 @@ class Vigilance:
     microsleeps: tuple[Microsleep, ...]
     unit: Unit
     channel_names: list[str]
+    also_used: list[str]
+    """Such as "blinks at Fp1 and Fp2"."""
     notices: list[str]
     n_labelled: int
     n_reactions: int
@@ -128,7 +130,12 @@ def vigilance_timeline(
     decided = States(np.where(is_state, labelled, states.path), labelled == ARTIFACT)
     found = _microsleeps(snapshot, epochs, decided, kept)
     counts = int((decisions >= 0).sum()), len(reactions)
-    return Vigilance(epochs, items, found, unit, names, epochs.notices, *counts)
+    also_used = [
+        f"{sign} at {listed(snapshot.channels[index].name for index in picks)}"
+        for sign, picks in (("blinks", epochs.leads.eyes), ("slow waves", epochs.leads.vertex))
+        if picks
+    ]
+    return Vigilance(epochs, items, found, unit, names, also_used, epochs.notices, *counts)
 
 
 def labelling(result: Vigilance, epochs: Sequence[int], label: str | None) -> LabelVigilance:
@@ -152,7 +159,7 @@ def methods_sentence(result: Vigilance) -> str:
     return (
         f"Vigilance was classified in epochs of {settings.epoch:g} s from "
         f"{listed(result.channel_names, limit=64)}, after a zero-phase {filters}, using Welch band "
-        f"powers (1 s Hann windows, 50 % overlap){', blinks' * result.epochs.frames.has_eyes} and "
+        f"powers (1 s Hann windows, 50 % overlap), {', '.join(result.also_used)} and "
         f"the leading pole of a Yule–Walker model of order {AR_ORDER}, by rules relative to the "
         f"person's own baseline{learnt}; drowsy runs of {settings.shortest:g} to "
         f"{settings.longest:g} s were microsleep candidates."

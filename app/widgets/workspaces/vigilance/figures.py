@@ -12,6 +12,7 @@ from ....core.dsp.correlation_dimension import RADII
 from ....core.dsp.spectra import decibels
 from ....core.recording.model import Span
 from ...shell.theme import Theme
+from ...views.colours import series_colour
 from ...views.curve_plot import Curve
 from ...views.unit_circle import root_marks, unit_circle
 
@@ -148,7 +149,7 @@ def _dimension(found: Inspection, theme: Theme) -> Page:
         Curve(
             radii[around],
             each.slopes[around],
-            theme.removed,
+            series_colour(1),
             name="surrogates" * (not n),
             style="thin",
         )

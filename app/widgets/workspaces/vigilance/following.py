@@ -37,6 +37,13 @@ class Following(Picks):
         self.selection_changed.connect(self._show_selection)
         session.view_changed.connect(self._select_pointed)
 
+    @property
+    def is_current(self) -> bool:
+        """False while an earlier result stands in for the one being worked out."""
+        return bool(
+            self.result and not self.measured.is_running and not self._classified.is_running
+        )
+
     def follow(self) -> None:
         from ....core.analyses.vigilance.epochs import measure_epochs
         from ....core.analyses.vigilance.timeline import vigilance_timeline

@@ -34,7 +34,7 @@ from .saving import ask_to_save_tables
 from .span_columns import SpanColumns
 
 _JOB = "inspect"
-_COLUMN_WIDTH = 520
+_COLUMN_WIDTH = 460
 _HEIGHT = 680
 # A drag is waited out.
 _PAUSE_MS = 150

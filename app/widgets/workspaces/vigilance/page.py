@@ -128,7 +128,7 @@ class MicrosleepPanel(QWidget):
 class VigilancePage(DockPage):
     def __init__(self, session: Session, actions: Actions, following: Following) -> None:
         timeline = TimelineView(session, following)
-        super().__init__(session, "Vigilance", below=timeline, share=0.34)
+        super().__init__(session, "Vigilance", below=timeline, share=0.37)
         self.timeline = timeline
         self.epochs = EpochPanel(session, actions, following)
         self.microsleeps = MicrosleepPanel(session, actions, following)

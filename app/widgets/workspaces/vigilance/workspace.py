@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.review import vigilance_edits as edits
 from ....core.review.vigilance_edits import LABELS, VigilanceSettings, vigilance_of
@@ -73,6 +74,7 @@ class VigilanceWorkspace(Workspace):
         return self.panels if self.following.result else self._start_page
 
     def tools(self) -> list[QWidget]:
+        self.actions.refresh()  # Or the menus would take the buttons' short texts for their own.
         titles = {"inspect": "Inspect…", "settings": "Settings…", "save": "Save tables…"}
         return [self.actions.button(f"vigilance_{name}", text) for name, text in titles.items()]
 
@@ -209,6 +211,8 @@ class VigilanceWorkspace(Workspace):
     def _save(self) -> None:
         from ....core.output.vigilance_tables import TIMELINE_TABLES, write_timeline
 
+        if not self.following.is_current:
+            raise LoupeError("The timeline is being worked out again; save it when that is done.")
         if result := self.following.result:
             write = partial(write_timeline, result=result)
             ask_to_save_tables(self.window, self.session, TIMELINE_TABLES, write)
