@@ -79,6 +79,25 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     assert workspace(ui).following.result is None
 
 
+def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
+    ui = tones
+    ui.click(ui.button("vigilance"))
+    ui.click(ui.button("vigilance_settings"))
+    dialog = ui.dialog()
+    ui.type(dialog.channels, "Pz", enter=True)
+    assert "no channel 'Pz'" in dialog.problem.text()
+    ui.type(dialog.epoch, 2)
+    ui.type(dialog.channels, "cz", enter=True)
+    following = workspace(ui).following
+    ui.wait(lambda: following.result)
+    assert (following.result.channel_names, len(following.result.items)) == (["Cz"], 15)
+    (tmp_path / "times.csv").write_text("onset,rt\n5,900\n12,1000\n20,950\n26,1100\n")
+    ui.command("Import reaction times")
+    ui.choose_file(tmp_path / "times.csv")
+    ui.wait(lambda: set(following.result.items.labels) == {"drowsy"})
+    assert "4 reaction times" in workspace(ui).panels.epochs.text.text()
+
+
 def test_two_spans_stand_side_by_side_on_every_tab(tones):
     ui = tones
     ui.drag(ui.traces, ui.at(1, "Cz"), ui.at(5, "Cz"))

@@ -27,7 +27,7 @@ class Model(NamedTuple):
         """One-sided, in the signal's unit squared per hertz."""
         lags = np.arange(1, self.coefficients.shape[-1] + 1)
         predicted = self.coefficients @ np.exp(-2j * np.pi * np.outer(lags, frequencies) / sfreq)
-        return 2 * self.variance[..., None] / sfreq / np.abs(1 - predicted) ** 2
+        return 2 * self.variance[..., None] / sfreq / np.maximum(np.abs(1 - predicted) ** 2, 1e-30)
 
     def roots(self) -> np.ndarray:
         order = self.coefficients.shape[-1]
@@ -76,6 +76,19 @@ def burg(signal: Floats, highest: int) -> Fit:
 
 def yule_walker(signal: Floats, highest: int) -> Fit:
     return levinson(autocovariance(signal, highest))
+
+
+def least_squares(signal: Floats, order: int) -> Model:
+    """The modified covariance method: Burg's errors, minimized over all coefficients at once.
+
+    In a few tens of samples it parts close tones at any phase, which Burg's does at half of them.
+    Its poles may lie outside the unit circle, so it serves for spectra only.
+    """
+    windows = np.lib.stride_tricks.sliding_window_view(signal - signal.mean(), order + 1)
+    both = np.vstack([windows, windows[:, ::-1]])
+    coefficients = np.linalg.lstsq(both[:, 1:], both[:, 0], rcond=None)[0]
+    variance = np.mean((both[:, 0] - both[:, 1:] @ coefficients) ** 2)
+    return Model(coefficients, np.maximum(variance, _LEAST_UNEXPLAINED * signal.var()))
 
 
 def autocovariance(signal: Floats, longest: int) -> Floats:

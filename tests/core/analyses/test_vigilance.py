@@ -4,12 +4,14 @@ from functools import cache
 import mne
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 from support import mentions, sine, write_edf
 
 import eegloupe
 from eegloupe.core.analyses.vigilance.inspection import inspect_span
 from eegloupe.core.analyses.vigilance.reactions import imported_reactions
 from eegloupe.core.analyses.vigilance.span_signal import inspected_channel
+from eegloupe.core.analyses.vigilance.summary import curves_of
 from eegloupe.core.analyses.vigilance.timeline import (
     accepting,
     labelling,
@@ -132,6 +134,17 @@ def test_powers_and_pole_of_a_known_rhythm(short):
     assert np.mean(columns["delta"]) == pytest.approx(16 * 3 / 50, rel=0.25)
     assert columns["alpha_delta"] == pytest.approx(columns["alpha"] / columns["delta"])
     assert columns["pole_frequency"] == pytest.approx(10, abs=0.2)
+
+
+def test_the_inspector_parts_12_and_14_hz_in_thirty_samples():
+    tones = 1e-6 * (sine(10, 128, 12) + sine(10, 128, 14))
+    raw = mne.io.RawArray(tones[None], mne.create_info(["O1"], 128, "eeg"))
+    snapshot = Log(eegloupe.load(raw)).snapshot
+    found = inspect_span(snapshot, inspected_channel(snapshot, 0), Span(5, 5 + 30 / 128))
+    frequencies, power = curves_of(found)["least_squares"]
+    peaks = find_peaks(np.where((frequencies > 8) & (frequencies < 18), power, 0))[0]
+    assert frequencies[peaks] == pytest.approx([12, 14], abs=0.1)
+    assert "longer" in found.no_dynamics
 
 
 def test_gaps_bad_spans_and_flat_channels_are_left_out(tmp_path):

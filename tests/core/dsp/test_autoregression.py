@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, signal
 
-from eegloupe.core.dsp.autoregression import burg, order_criteria, yule_walker
+from eegloupe.core.dsp.autoregression import burg, least_squares, order_criteria, yule_walker
 from eegloupe.core.dsp.periodograms import WINDOWS, periodogram, welch_estimate
 
 AR4 = np.array([2.2137, -2.9403, 2.1697, -0.9606])
@@ -49,6 +49,16 @@ def test_thirty_samples_of_12_and_14_hz_are_parted_by_burg_and_not_by_the_period
     assert frequencies[peaks] == pytest.approx([12, 14], abs=0.99)
     plain = periodogram(x, 128)
     assert len(signal.find_peaks(plain.power, height=plain.power.max() / 10)[0]) == 1
+
+
+def test_least_squares_parts_the_two_tones_at_any_phase():
+    times, frequencies = np.arange(30) / 128, np.arange(8, 18, 0.02)
+    for random in map(np.random.default_rng, range(50)):
+        x = sum(np.sin(2 * np.pi * (tone * times + random.random())) for tone in (12, 14))
+        model = least_squares(x + 1e-3 * random.standard_normal(30), 10)
+        peaks = signal.find_peaks(model.spectrum(frequencies, 128))[0]
+        assert frequencies[peaks] == pytest.approx([12, 14], abs=0.2)
+    assert least_squares(process(AR4, 5000), 4).coefficients == pytest.approx(AR4, abs=0.02)
 
 
 @pytest.mark.parametrize("seconds", [3, 20])

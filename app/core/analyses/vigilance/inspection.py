@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...dsp.autoregression import CRITERIA, Model, burg, order_criteria, yule_walker
+from ...dsp.autoregression import CRITERIA, Model, burg, least_squares, order_criteria, yule_walker
 from ...dsp.dynamics import HIGHEST_DIMENSION, Dynamics, dynamics_of
 from ...dsp.filter_design import Design
 from ...dsp.periodograms import WINDOWS, Estimate, periodogram, welch_estimate
@@ -57,6 +57,7 @@ class Models(NamedTuple):
     sfreq: float
     burg: Model
     yule_walker: Model
+    least_squares: Model
     criteria: dict[str, Floats]
     """Of Burg's models, from order 1."""
 
@@ -159,4 +160,5 @@ def _models(signal: Floats, sfreq: float, options: Options) -> Models:
     fit = burg(signal, highest)
     criteria = order_criteria(fit, len(signal))
     order = options.order or int(criteria[options.criterion].argmin()) + 1
-    return Models(sfreq, fit.model(order), yule_walker(signal, order).model(order), criteria)
+    others = yule_walker(signal, order).model(order), least_squares(signal, order)
+    return Models(sfreq, fit.model(order), *others, criteria)

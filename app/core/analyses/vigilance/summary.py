@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...dsp.autoregression import Model
 from ...dsp.correlation_dimension import RADII
 from ...dsp.dynamics import Dynamics
 from ...dsp.spectra import BANDS, Spectrum
@@ -97,7 +98,8 @@ def curves_of(found: Inspection) -> dict[str, tuple[Floats, Floats]]:
         "welch_lower": (welch.frequencies, welch.lower),
         "welch_upper": (welch.frequencies, welch.upper),
     }
-    for name, model in (("burg", models.burg), ("yule_walker", models.yule_walker)):
+    for name in ("burg", "yule_walker", "least_squares"):
+        model: Model = getattr(models, name)
         roots = model.roots()
         curves[name] = models.frequencies, model.spectrum(models.frequencies, models.sfreq)
         curves[f"{name}_coefficients"] = _from_one(model.coefficients)

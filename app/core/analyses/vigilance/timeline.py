@@ -81,11 +81,12 @@ class Vigilance:
         alpha = measures.alpha[epoch] - (baseline.closed_alpha or baseline.open_alpha or 0.0)
         theta, beta = measures.theta[epoch] - baseline.theta, measures.beta[epoch] - baseline.beta
         blinks = f"; {counted(int(measures.blinks[epoch]), 'blink')}" * self.epochs.frames.has_eyes
-        return (
+        text = (
             f"Alpha {alpha:+.0f} dB from {eyes} eyes; theta {theta:+.0f} and beta {beta:+.0f} dB "
             f"from waking; pole at {measures.pole_frequency[epoch]:.1f} Hz, radius "
             f"{measures.pole_radius[epoch]:.2f}{blinks}."
         )
+        return text.replace("-", "−")
 
 
 def vigilance_timeline(
@@ -101,7 +102,7 @@ def vigilance_timeline(
     ]
     examples = np.where(labelled >= 0, labelled, _on_frames(len(frames), reactions))
     states = taught(epochs.evidence, epochs.ruled, epochs.frame_features, frames.usable, examples)
-    suggested = _by_majority(states.codes[epochs.members])
+    suggested = _by_majority(states, epochs.members)
     decisions = labelled[epochs.members[:, epochs.members.shape[1] // 2]]
     names = [snapshot.channels[index].name for index in epochs.leads.channels]
     unit = display_unit(snapshot.channels[epochs.leads.channels[0]].unit)
@@ -175,9 +176,13 @@ def _on_frames(count: int, labelled: Sequence[tuple[Span, str]]) -> Ints:
     return codes
 
 
-def _by_majority(codes: Ints) -> Ints:
-    shares: Floats = (codes[..., None] == np.arange(len(LABELS))).mean(axis=1)
-    return np.where(shares[:, ARTIFACT] >= _ARTIFACT_SHARE, ARTIFACT, shares.argmax(axis=1))
+def _by_majority(states: States, members: Ints) -> Ints:
+    """An artifact on the border of two epochs also counts by the frame that they share."""
+    shares: Floats = (states.path[members, None] == np.arange(ARTIFACT)).mean(axis=1)
+    inside = states.artifacts[members].sum(axis=1)
+    shared = np.pad(states.artifacts, 1)[members[:, [0, -1]] + [0, 2]].sum(axis=1)
+    is_artifact = (inside > 0) & (inside + shared >= _ARTIFACT_SHARE * members.shape[1])
+    return np.where(is_artifact, ARTIFACT, shares.argmax(axis=1))
 
 
 def _accepted(snapshot: Snapshot) -> list[Span]:

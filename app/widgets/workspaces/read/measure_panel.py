@@ -12,7 +12,7 @@ from ....core.display.view import View
 from ....core.dsp.spectra import BANDS, decibels
 from ....core.recording.units import display_unit
 from ...shell.actions import Actions
-from ...shell.controls import column, label, styled
+from ...shell.controls import label, styled
 from ...shell.session import Session
 from ...shell.theme import font
 from ...views.channel_traces import ChannelTraces
@@ -66,11 +66,10 @@ class MeasurePanel(QWidget):
 
         if self.spectrum is None:
             self.spectrum = CurvePlot(self._session, "Spectrum")
-            actions, holder = self._traces.window().findChild(Actions), QWidget()
-            assert actions is not None
-            inspect = actions.button("vigilance_inspect", "Inspect…", "chip")
-            holder.setLayout(column(self.spectrum, inspect, spacing=2))
-            self._spectrum_slot.addWidget(holder)
+            self._spectrum_slot.addWidget(self.spectrum)
+            if actions := self._traces.window().findChild(Actions):
+                self.spectrum.setToolTip("Right-click to inspect this span")
+                self.spectrum.addAction(actions["vigilance_inspect"])
             self._show_spectrum()
             self._schedule()
 

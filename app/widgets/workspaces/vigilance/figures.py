@@ -70,8 +70,12 @@ def _spectra(found: Inspection, theme: Theme) -> Page:
 def _models(found: Inspection, theme: Theme) -> Page:
     models, curves = found.models, curves_of(found)
     pole = models.burg.leading_pole(models.sfreq, below=0.45 * models.sfreq)
-    burg, walker = ((curves[key][0], decibels(curves[key][1])) for key in ("burg", "yule_walker"))
+    burg, walker, squares = (
+        (curves[key][0], decibels(curves[key][1]))
+        for key in ("burg", "yule_walker", "least_squares")
+    )
     spectra = [
+        Curve(*squares, theme.aux, name="least squares", style="thin"),
         Curve(*burg, theme.accent, name="Burg"),
         Curve(*walker, theme.right, name="Yule–Walker", style="dashed"),
     ]
@@ -96,7 +100,7 @@ def _models(found: Inspection, theme: Theme) -> Page:
         f"Order {models.order} at {models.sfreq:.4g} Hz. The leading pole is at "
         f"{float(pole.frequencies):.1f} Hz, with a radius of {float(pole.radii):.3f}.",
         [
-            Figure(f"AR spectra (dB {found.unit.symbol}²/Hz)", spectra, "Hz"),
+            Figure(f"Spectra (dB {found.unit.symbol}²/Hz)", spectra, "Hz"),
             Figure("Criteria (scaled) by order", criteria, x_rules=[models.order]),
             Figure(
                 f"Poles: × Burg, ○ Yule–Walker; half a turn is {models.sfreq / 2:.3g} Hz",

@@ -63,6 +63,8 @@ class EpochPanel(QWidget):
             examples += [counted(result.n_reactions, "reaction time")] * bool(result.n_reactions)
             taught = f"Learnt from {listed(examples)}." if examples else "Labels teach it."
             text += f"\nFrom {listed(result.channel_names)}. {taught}"
+            if result.notices:
+                text += f"\nPoint here for {counted(len(result.notices), 'notice')}."
         self.text.setText(text)
         self.text.setToolTip(plain_tip("\n".join(result.notices)))
 

@@ -19,7 +19,7 @@ from .following import STATE_COLOURS
 
 LEFT, RIGHT = 104, 62
 _ROW = 11
-_BAND_COLOURS = {"delta": "#0072B2", "theta": "#E69F00", "alpha": "#009E73", "beta": "#CC79A7"}
+_BAND_COLOURS = {"delta": "#2B86D1", "theta": "#E69F00", "alpha": "#009E73", "beta": "#CC79A7"}
 _HIGHEST_POLE = 20.0
 
 
