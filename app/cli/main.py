@@ -22,6 +22,7 @@ _COMMANDS = {
     "reference": "find and remove the reference signal of intracranial EEG",
     "segments": "cut the recording into adaptive segments, and map their kinds",
     "vigilance": "follow alertness over time, and find microsleep candidates",
+    "evoked": "find the evoked response in single trials, with its dipoles",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "report": "write the review as one self-contained HTML page",

@@ -12,6 +12,7 @@ from ..review.log import Log
 from ..simulate.artifacts import simulate_artifacts
 from ..simulate.depth import simulate_depth
 from ..simulate.drowsy import simulate_drowsy
+from ..simulate.evoked import simulate_evoked
 from ..simulate.night import simulate_night
 from ..simulate.seizure import simulate_seizure
 from ..simulate.simulation import Simulated
@@ -24,6 +25,7 @@ KINDS: dict[str, Callable[..., Simulated]] = {
     "depth": simulate_depth,
     "seizure": simulate_seizure,
     "drowsy": simulate_drowsy,
+    "evoked": simulate_evoked,
 }
 _COHORT_SIZE = 12
 

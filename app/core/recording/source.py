@@ -61,6 +61,8 @@ class Header:
     may_hold_nan: bool = False
     mne_info: "mne.Info | None" = None
     """Carries MEG sensor geometry and projectors through to a FIF export."""
+    mark_time: float = 0.0
+    """Seconds from each event to its mark: not 0 for epochs that do not hold their time zero."""
 
 
 class Source(ABC):

@@ -6,11 +6,8 @@ import numpy as np
 from numpy.polynomial.legendre import legder, legval
 
 from ..arrays import Floats
+from ..dsp.dipole_fields import ECCENTRICITIES, STRENGTHS
 
-# Berg and Scherg's three dipoles for brain, fluid, skull and scalp of relative radii 0.90, 0.92,
-# 0.97 and 1 and conductivities 0.33, 1, 0.004 and 0.33 S/m, as MNE-Python fits them.
-_ECCENTRICITIES = (0.944837, 0.667745, -0.292012)
-_STRENGTHS = (0.414742, 2.071801, -0.030877)
 _TERMS = 60
 
 
@@ -24,7 +21,7 @@ def dipole_map(directions: Floats, place: Sequence[float], moment: Sequence[floa
     degrees = np.arange(1, _TERMS + 1)
     shells = sum(
         strength * (eccentricity * depth) ** (degrees - 1)
-        for eccentricity, strength in zip(_ECCENTRICITIES, _STRENGTHS, strict=True)
+        for eccentricity, strength in zip(ECCENTRICITIES, STRENGTHS, strict=True)
     )
     series = np.r_[0, (2 * degrees + 1) * shells]
     across = legval(cosines, legder(series / np.r_[1, degrees]))

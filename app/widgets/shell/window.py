@@ -13,6 +13,7 @@ from ..views.overview import Overview
 from ..workspaces.atlas.workspace import AtlasWorkspace
 from ..workspaces.compare.workspace import CompareWorkspace
 from ..workspaces.components.workspace import ComponentsWorkspace
+from ..workspaces.evoked.workspace import EvokedWorkspace
 from ..workspaces.read.workspace import ReadWorkspace
 from ..workspaces.reference.workspace import ReferenceWorkspace
 from ..workspaces.segments.workspace import SegmentsWorkspace
@@ -40,6 +41,7 @@ _WORKSPACES = (
     ReferenceWorkspace,
     SegmentsWorkspace,
     VigilanceWorkspace,
+    EvokedWorkspace,
 )
 _BREATH_MS = 80
 _TITLE_BAR = 32

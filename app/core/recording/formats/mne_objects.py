@@ -139,6 +139,7 @@ def _end_to_end(
         f"Its {what} ({len(pieces)}) are laid end to end, each with a mark at its time zero."
     )
     sfreq = info["sfreq"]
+    header.mark_time = max(starts[0], 0.0) + min(starts[0] + (lengths[0] - 1) / sfreq, 0.0)
     marks = [
         Annotation(run.first / sfreq + min(max(-start, 0.0), (run.length - 1) / sfreq), 0.0, title)
         for run, start, title in zip(header.runs, starts, titles, strict=True)

@@ -1,0 +1,218 @@
+"""Which samples and channels make up the trials. This reads no signal, so it answers at once."""
+
+from bisect import bisect_right
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import LoupeError
+from ...recording.model import Annotation, Channel, Span
+from ...recording.recording import Recording
+from ...review.evoked_edits import EvokedSettings
+from ...review.sleep import stage_of
+from ...review.snapshot import Snapshot
+from ...wording import counted, listed
+
+FEWEST_TRIALS = 10
+USUAL_TRIAL = Span(-0.2, 0.8)
+TYPE_NAMES = {
+    "eeg": "EEG channel",
+    "mag": "magnetometer",
+    "grad": "gradiometer",
+    "ecog": "ECoG channel",
+    "seeg": "depth channel",
+}
+_BOUNDARIES = ("boundary", "edge boundary", "new segment")
+_LONGEST_EPOCH = 30.0
+_FEWEST_SAMPLES = 32
+_ENOUGH_CHANNELS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Trials count from 0 in order of time, those that cannot be cut included."""
+
+    onsets: Floats
+    events: tuple[str, ...]
+    firsts: Ints
+    """Each trial's first sample on the timeline."""
+    times: Floats
+    """Of the samples, from the event."""
+    sfreq: float
+    obstacles: tuple[str, ...]
+    """Why each trial cannot be cut; empty if it can."""
+    picks: list[int]
+    channels: tuple[Channel, ...]
+    notices: tuple[str, ...]
+
+    @cached_property
+    def span(self) -> Span:
+        return Span(float(self.times[0]), float(self.times[-1]) + 1 / self.sfreq)
+
+    def samples_in(self, window: Span) -> slice:
+        slack = 1e-6 / self.sfreq
+        return slice(*np.searchsorted(self.times, [window.start - slack, window.stop + slack]))
+
+
+def event_counts(snapshot: Snapshot) -> dict[str, int]:
+    """Return the texts that could be events, the commonest first."""
+    counts = Counter(note.text for note in snapshot.annotations() if not note.is_bad)
+    ranked = sorted(counts, key=lambda text: (stage_of(text) is not None, -counts[text]))
+    return {text: counts[text] for text in ranked if not text.lower().startswith(_BOUNDARIES)}
+
+
+def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
+    recording, sfreq = snapshot.recording, snapshot.recording.sfreq
+    found = {
+        round(note.onset * sfreq): (note.onset, event)
+        for event in settings.events[::-1]
+        for note in _occurrences(snapshot, event)
+    }
+    marks = np.array(sorted(found))
+    onsets, events = zip(*(found[mark] for mark in marks.tolist()), strict=True)
+    delay = round(recording.header.mark_time * sfreq)
+    first, last = _extent(recording, marks, delay, settings.trial)
+    picks, notices = _picks(snapshot, settings.channel)
+    plan = Plan(
+        np.array(onsets) - delay / sfreq,
+        events,
+        marks - delay + first,
+        np.arange(first, last) / sfreq,
+        sfreq,
+        _obstacles(snapshot, marks - delay + first, last - first),
+        picks,
+        tuple(snapshot.channels[pick] for pick in picks),
+        notices,
+    )
+    if settings.window:
+        _check_window(plan, settings.window)
+    check_enough(plan.obstacles, settings.events, recording)
+    return plan
+
+
+def check_enough(
+    reasons: tuple[str, ...], events: tuple[str, ...], recording: Recording | None = None
+) -> None:
+    """``reasons`` says for each trial why it is left out, if it is."""
+    if (usable := reasons.count("")) >= FEWEST_TRIALS:
+        return
+    remedy = "choose an event that occurs more often"
+    if recording and "averages" in recording.format:
+        remedy = "this file holds averages, so open the recording or its epochs"
+    elif len(reasons) >= FEWEST_TRIALS:
+        remedy = f"{left_out_text(reasons)}, so " + (
+            "choose a shorter trial" if recording else "clean the signal or overrule the checks"
+        )
+    raise LoupeError(
+        f"Too few trials: {listed(map(repr, events))} gives {usable}, and the analysis needs "
+        f"{FEWEST_TRIALS}; {remedy}."
+    )
+
+
+def left_out_text(reasons: tuple[str, ...]) -> str:
+    counts = Counter(filter(None, reasons))
+    why = listed(f"{count} {reason}" for reason, count in counts.most_common())
+    return f"of {counted(len(reasons), 'trial')}, left out are {why}"
+
+
+def _occurrences(snapshot: Snapshot, event: str) -> list[Annotation]:
+    """As in MNE, "left" also stands for "auditory/left"."""
+    notes = snapshot.annotations().all
+    found = [note for note in notes if note.text == event] or [
+        note for note in notes if set(event.split("/")) <= set(note.text.split("/"))
+    ]
+    if found:
+        return found
+    known = [f"{text!r} ({count})" for text, count in event_counts(snapshot).items()]
+    remedy = (
+        f"the events are {listed(known, limit=8)}"
+        if known
+        else "this recording has none, so import or add annotations first"
+    )
+    raise LoupeError(f"There is no event {event!r}; {remedy}.")
+
+
+def _extent(recording: Recording, marks: Ints, delay: int, trial: Span | None) -> tuple[int, int]:
+    """Return a trial's first sample and its end, from the event."""
+    lengths = set(np.diff([0, *recording.breaks, recording.n_samples]).tolist())
+    length = lengths.pop()
+    if not trial and recording.breaks and not lengths and length < _LONGEST_EPOCH * recording.sfreq:
+        ((offset, count),) = Counter((marks % length).tolist()).most_common(1)
+        if count > len(marks) / 2:
+            return delay - offset, delay - offset + length
+    start, stop = trial or USUAL_TRIAL
+    if stop - start > recording.duration or max(-start, stop) > recording.duration:
+        raise LoupeError(
+            f"A trial from {start:g} to {stop:g} s does not fit in the recording; shorten it."
+        )
+    first, last = round(start * recording.sfreq), round(stop * recording.sfreq)
+    if last - first < _FEWEST_SAMPLES:
+        raise LoupeError(
+            f"A trial from {start:g} to {stop:g} s has {counted(last - first, 'sample')}, and the "
+            f"analysis needs {_FEWEST_SAMPLES}; choose a longer trial."
+        )
+    return first, last
+
+
+def _obstacles(snapshot: Snapshot, firsts: Ints, length: int) -> tuple[str, ...]:
+    recording = snapshot.recording
+    holes = {"in a gap": recording.gaps, "in a bad span": snapshot.annotations().bad_spans}
+
+    def obstacle(first: int) -> str:
+        if first < 0 or first + length > recording.n_samples:
+            return "beyond the recording's ends"
+        start, stop = (first + 0.5) / recording.sfreq, (first + length - 0.5) / recording.sfreq
+        for reason, spans in holes.items():
+            after = bisect_right(spans, start, key=lambda span: span.stop)
+            if after < len(spans) and spans[after].start < stop:
+                return reason
+        breaks = recording.breaks
+        is_whole = bisect_right(breaks, first) == bisect_right(breaks, first + length - 1)
+        return "" if is_whole else "across a break or an epoch's edge"
+
+    return tuple(map(obstacle, firsts.tolist()))
+
+
+def _picks(snapshot: Snapshot, channel: int | None) -> tuple[list[int], tuple[str, ...]]:
+    """Channels of one type only, as volts and teslas have no common scale."""
+    usable, channels = snapshot.usable_channels(), snapshot.channels
+    counts = Counter(channels[index].type for index in usable)
+    if channel is not None and channel not in usable:
+        raise LoupeError(
+            f"{channels[channel].name} is bad or no brain channel, so it is not analysed; pick "
+            "another channel."
+        )
+    kind = max(TYPE_NAMES, key=lambda each: min(counts[each], _ENOUGH_CHANNELS))
+    kind = kind if channel is None else channels[channel].type
+    if counts[kind] < 2:
+        raise LoupeError(
+            f"Unmixing a trial needs two good brain channels of one type, and there is "
+            f"{'one' if counts[kind] else 'none'}; check the channels' types and bad marks."
+        )
+    others = [f"{TYPE_NAMES[each]}s" for each in counts if each != kind]
+    notice = (
+        f"The {TYPE_NAMES[kind]}s are analysed; for the {listed(others, last='or')}, pick one of "
+        "them as the channel."
+    )
+    return [index for index in usable if channels[index].type == kind], (notice,) * bool(others)
+
+
+def _check_window(plan: Plan, window: Span) -> None:
+    (start, stop), slack = plan.span, 0.5 / plan.sfreq
+    named = f"The window from {window.start:g} to {window.stop:g} s"
+    if window.start < start - slack or window.stop > stop + slack:
+        raise LoupeError(
+            f"{named} reaches outside the trial, which runs from {start:.3g} to {stop:.3g} s; "
+            "give seconds from the event, and move the window or lengthen the trial."
+        )
+    inside = len(plan.times[plan.samples_in(window)])
+    if inside < 3:
+        raise LoupeError(f"{named} holds {counted(inside, 'sample')}; widen it to 3 or more.")
+    if inside > 0.9 * len(plan.times):
+        raise LoupeError(
+            f"{named} leaves under a tenth of the trial as its baseline; narrow the window or "
+            "lengthen the trial."
+        )

@@ -1,0 +1,147 @@
+"""The whole analysis, from a review to its groups."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import LoupeError
+from ...explore.items import ItemSet
+from ...jobs import Progress
+from ...review.evoked_edits import evoked_review
+from ...review.snapshot import Snapshot
+from ...wording import counted
+from .components import select_components
+from .cutting import cut_trials
+from .dipoles import fit_dipoles
+from .grouping import Grouping, group_components
+from .groups import Group, decided_groups
+from .head import Head, head_of
+from .plan import check_enough
+from .trials import Trials, prepare_trials
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evoked:
+    recording: str
+    trials: Trials
+    grouping: Grouping
+    groups: tuple[Group, ...]
+    """The largest first. A group's place is its items' cluster."""
+    head: Head | None
+    no_dipole: str
+    """Why there is no head."""
+    notices: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        groups = counted(len(self.groups), "group")
+        return f"<Evoked response: {groups} in {counted(int(self.trials.used.sum()), 'trial')}>"
+
+    @cached_property
+    def items(self) -> ItemSet:
+        """The selected components, placed by milliseconds and the channel's display unit."""
+        trials, found = self.trials, self.grouping.components
+        clusters = np.full(len(found), -1)
+        for cluster, group in enumerate(self.groups):
+            clusters[group.members] = cluster
+        labels = [*("kept" if group.is_kept else "dropped" for group in self.groups), None]
+        amplitudes = found.maps[:, trials.channel]
+        return ItemSet(
+            recordings=(self.recording,) * len(found),
+            onsets=trials.onsets[found.rows],
+            durations=np.full(len(found), max(trials.plan.span.stop, 0.0)),
+            features=found.maps,
+            positions=np.column_stack([1000 * found.latencies, amplitudes / trials.unit.factor]),
+            clusters=clusters,
+            labels=tuple(labels[cluster] for cluster in clusters.tolist()),
+            columns={
+                "trial": trials.cut.numbers[found.rows],
+                "latency": found.latencies,
+                "amplitude": amplitudes,
+                "field_power": found.powers,
+                "channel": [trials.channel_name] * len(found),
+                "event": trials.events[found.rows],
+            },
+        )
+
+    def denoised(self) -> tuple[Ints, Floats]:
+        """Return the rows of the trials that have a kept component, and the sums of those."""
+        found = self.grouping.components
+        kept = np.flatnonzero([label == "kept" for label in self.items.labels])
+        rows, places = np.unique(found.rows[kept], return_inverse=True)
+        data = np.zeros((len(rows), *self.trials.data.shape[1:]))
+        for place, index in zip(places.tolist(), kept.tolist(), strict=True):
+            data[place] += np.outer(found.maps[index], found.waves[index])
+        return rows, data
+
+
+def find_evoked(snapshot: Snapshot, progress: Progress) -> Evoked:
+    """Analyse the cleaned signal by the settings and the decisions in the review."""
+    trials = trials_of(snapshot, progress.part(0.0, 0.3))
+    return evoked_in(trials, snapshot, progress.part(0.3, 1.0))
+
+
+def trials_of(snapshot: Snapshot, progress: Progress, earlier: Trials | None = None) -> Trials:
+    """The first half, which can be shown even if the second fails. ``earlier`` saves work."""
+    review = evoked_review(snapshot.state)
+    settings, marks = review.settings, review.marks
+    if settings is None:
+        raise LoupeError("No event is chosen; name the event that the response follows.")
+    cut = cut_trials(snapshot, settings, progress.part(0.0, 0.8), earlier.cut if earlier else None)
+    if earlier and (earlier.cut, earlier.settings, earlier.marks) == (cut, settings, marks):
+        return earlier
+    return prepare_trials(cut, settings, marks, progress.part(0.8, 1.0, "Averaging"))
+
+
+def evoked_in(
+    trials: Trials, snapshot: Snapshot, progress: Progress, earlier: Evoked | None = None
+) -> Evoked:
+    check_enough(trials.reasons, trials.settings.events)
+    if earlier and earlier.trials is trials:
+        grouping, known = earlier.grouping, earlier.groups
+    else:
+        found = select_components(trials, progress.part(0.0, 0.7, "Unmixing the trials"))
+        grouping = group_components(trials, found, progress.part(0.7, 0.8, "Grouping"))
+        known = ()
+    groups, lost = decided_groups(trials, grouping, evoked_review(snapshot.state).decisions)
+    head, no_dipole = None, ""
+    try:
+        head = head_of(snapshot.recording, trials.plan)
+        groups = _with_dipoles(groups, head, known, progress.part(0.8, 1.0, "Fitting dipoles"))
+    except LoupeError as error:
+        head, no_dipole = None, str(error)
+    notices = (
+        *snapshot.cleaning_notices(),
+        *trials.notices,
+        *_notices(grouping, lost),
+        *(head.notices if head else [no_dipole]),
+    )
+    name = snapshot.recording.name
+    return Evoked(name, trials, grouping, tuple(groups), head, no_dipole, notices)
+
+
+def _with_dipoles(
+    groups: list[Group], head: Head, known: tuple[Group, ...], progress: Progress
+) -> list[Group]:
+    dipoles = {group.members.tobytes(): group.dipole for group in known}
+    if new := [group for group in groups if not dipoles.get(group.members.tobytes())]:
+        fitted = fit_dipoles(head, np.array([group.pattern for group in new]), progress)
+        dipoles |= zip((group.members.tobytes() for group in new), fitted, strict=True)
+    return [replace(group, dipole=dipoles[group.members.tobytes()]) for group in groups]
+
+
+def _notices(grouping: Grouping, lost: int) -> list[str]:
+    notices = []
+    if unconverged := grouping.components.unconverged:
+        notices.append(f"Infomax did not converge in {counted(unconverged, 'trial')}.")
+    if not grouping.groups:
+        notices.append(
+            "No group of components recurs in the window; move the window, or clean the signal."
+        )
+    if lost:
+        notices.append(
+            f"Not found with these settings: {counted(lost, 'group')} that had been kept, dropped "
+            "or merged."
+        )
+    return notices

@@ -1,0 +1,195 @@
+"""The trials as they are analysed: mended, filtered, on their baseline, and averaged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Mask
+from ...dsp.filters import Band, filtered
+from ...jobs import Progress
+from ...recording.model import Channel, Span
+from ...recording.spans import blocks
+from ...recording.units import Unit, display_unit
+from ...review.evoked_edits import EvokedSettings, TrialMark
+from ...wording import counted
+from .cutting import Cut
+from .plan import Plan, left_out_text
+from .quality import CHECKS, LIMIT
+
+BAD_SHARE = 0.25
+"""A trial is left out once so many of its channels are bad."""
+_FEWEST_TO_REREFERENCE = 8
+_RIDGE = 1e-3
+_BLOCK = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Trials × channels, with one more column for the trial as a whole."""
+
+    suggested: Mask
+    decided: Mask
+    bad: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    cut: Cut
+    settings: EvokedSettings
+    marks: Sequence[TrialMark]
+    grid: Grid
+    data: Floats
+    """The cut's trials × channels × samples, those left out included."""
+    window: Span
+    channel: int
+    """The row at which amplitudes are measured."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.cut.plan
+
+    @property
+    def used(self) -> Mask:
+        return ~self.grid.bad[:, -1]
+
+    @property
+    def unit(self) -> Unit:
+        return display_unit(self.plan.channels[0].unit)
+
+    @property
+    def channel_name(self) -> str:
+        return self.plan.channels[self.channel].name
+
+    @cached_property
+    def onsets(self) -> Floats:
+        return self.plan.onsets[self.cut.numbers]
+
+    @cached_property
+    def events(self) -> np.ndarray:
+        return np.array(self.plan.events)[self.cut.numbers]
+
+    @cached_property
+    def averages(self) -> dict[str, Floats]:
+        """Channels × samples, for each event that has trials left."""
+        chosen = {event: self.used & (self.events == event) for event in self.settings.events}
+        return {
+            e: self.data[rows].mean(axis=0, dtype=float) for e, rows in chosen.items() if rows.any()
+        }
+
+    @cached_property
+    def reasons(self) -> tuple[str, ...]:
+        """Why each of the plan's trials is left out, if it is."""
+        reasons = list(self.plan.obstacles)
+        for row in np.flatnonzero(~self.used).tolist():
+            is_decided = self.grid.decided[row, -1]
+            reasons[self.cut.numbers[row]] = "by decision" if is_decided else "for bad channels"
+        return tuple(reasons)
+
+    @property
+    def notices(self) -> list[str]:
+        notices, lowpass = list(self.plan.notices), self.settings.lowpass
+        if any(self.reasons):
+            notices.append(f"{left_out_text(self.reasons).capitalize()}.")
+        if mended := int(self.grid.bad[self.used, :-1].sum()):
+            notices.append(
+                f"Estimated from the trial's other channels: {counted(mended, 'bad cell')} of the "
+                "channel × trial grid."
+            )
+        if lowpass and lowpass * (self.window.stop - self.window.start) < 2:
+            notices.append(
+                f"The low-pass at {lowpass:g} Hz blurs a response as brief as this window; raise it."
+            )
+        return notices
+
+    def failed_checks(self, row: int, channel: int) -> dict[str, float]:
+        scores = zip(CHECKS, self.cut.scores[:, row, channel].tolist(), strict=True)
+        return {check: score for check, score in scores if score > LIMIT}
+
+
+def as_field(values: Floats, channels: Sequence[Channel], axis: int = -1) -> Floats:
+    """Take the reference out of EEG. A few electrodes would lose the response with it."""
+    if channels[0].type == "eeg" and len(channels) >= _FEWEST_TO_REREFERENCE:
+        return values - values.mean(axis=axis, keepdims=True)
+    return values
+
+
+def field_power(values: Floats, channels: Sequence[Channel], axis: int = -1) -> Floats:
+    return np.sqrt(np.mean(as_field(values.astype(float), channels, axis) ** 2, axis=axis))
+
+
+def prepare_trials(
+    cut: Cut, settings: EvokedSettings, marks: Sequence[TrialMark], progress: Progress
+) -> Trials:
+    plan, grid = cut.plan, _grid(cut, marks)
+    data = low_passed(mended(cut.data, grid), plan.sfreq, settings.lowpass, progress)
+    used = ~grid.bad[:, -1]
+    average = (data[used] if used.any() else data).mean(axis=0, dtype=float)
+    window = settings.window or _proposed_window(average, plan)
+    inside = plan.samples_in(window)
+    strongest = int(np.abs(on_baseline(average, inside)[:, inside]).max(axis=1).argmax())
+    channel = strongest if settings.channel is None else plan.picks.index(settings.channel)
+    return Trials(cut, settings, marks, grid, on_baseline(data, inside), window, channel)
+
+
+def on_baseline(data: Floats, inside: slice) -> Floats:
+    """Subtract the mean outside the window."""
+    outside = data.shape[-1] - (inside.stop - inside.start)
+    total = data[..., : inside.start].sum(axis=-1) + data[..., inside.stop :].sum(axis=-1)
+    return data - (total / int(outside))[..., None]
+
+
+def low_passed(data: Floats, sfreq: float, lowpass: float | None, progress: Progress) -> Floats:
+    result = np.empty_like(data)
+    for first, last in progress.each(blocks(0, len(data), _BLOCK)):
+        rows = data[first:last].reshape(-1, data.shape[2])
+        result[first:last] = filtered(rows, sfreq, Band(None, lowpass)).reshape(-1, *data.shape[1:])
+    return result
+
+
+def mended(data: Floats, grid: Grid) -> Floats:
+    """Regress each bad channel on the trial's others, which needs no positions and suits MEG."""
+    bad, used = grid.bad[:, :-1], ~grid.bad[:, -1]
+    wanting = np.flatnonzero(used & bad.any(axis=1) & ~bad.all(axis=1))
+    if not len(wanting):
+        return data
+    spoilt = bad.sum(axis=1)
+    covariance = np.zeros((data.shape[1],) * 2)
+    for row in np.flatnonzero(used & (spoilt <= np.median(spoilt[used]))):
+        good = np.where(bad[row, :, None], 0, data[row].astype(float))
+        covariance += good @ good.T
+    covariance /= np.diag(covariance).mean() or 1
+    precision = np.linalg.inv(covariance + _RIDGE * np.eye(len(covariance)))
+    result = data.copy()
+    for row in wanting:
+        lost = precision[bad[row]]
+        weights = -np.linalg.solve(lost[:, bad[row]], lost[:, ~bad[row]])
+        result[row, bad[row]] = weights @ data[row, ~bad[row]]
+    return result
+
+
+def _grid(cut: Cut, marks: Sequence[TrialMark]) -> Grid:
+    plan = cut.plan
+    suggested = np.pad((cut.scores > LIMIT).any(axis=0), ((0, 0), (0, 1)))
+    decided, bad = np.zeros_like(suggested), suggested.copy()
+    row_at = {round(t * plan.sfreq): row for row, t in enumerate(plan.onsets[cut.numbers].tolist())}
+    column_of = {pick: column for column, pick in enumerate([*plan.picks, None])}
+    for mark in marks:
+        cell = row_at.get(round(mark.onset * plan.sfreq)), column_of.get(mark.channel)
+        if None not in cell:
+            decided[cell], bad[cell] = True, mark.bad
+    suggested[:, -1] = bad[:, :-1].mean(axis=1) >= BAD_SHARE
+    bad[:, -1] = np.where(decided[:, -1], bad[:, -1], suggested[:, -1])
+    return Grid(suggested, decided, bad)
+
+
+def _proposed_window(average: Floats, plan: Plan) -> Span:
+    """The third of the trial that holds the most field power, after the event if possible."""
+    before = plan.times <= 0
+    level = average[:, before].mean(axis=1) if before.sum() > 2 else np.median(average, axis=1)
+    power = field_power(average - level[:, None], plan.channels, axis=0) ** 2
+    width = max(min(len(power) // 3, round(0.4 * plan.sfreq)), 3)
+    sums = np.convolve(power * np.where(before, 1e-6, 1), np.hanning(width + 2)[1:-1], "valid")
+    first = int(sums.argmax())
+    return Span(*plan.times[[first, first + width - 1]].tolist())

@@ -1,0 +1,81 @@
+"""The files of the single-trial analysis."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..analyses.evoked.result import Evoked
+from ..analyses.evoked.trials import Trials
+from ..atomic import make_folder, staged
+from ..recording.recording import Recording
+from ..wording import counted
+from .export import check_targets
+from .tables import write_items, write_rows
+
+EPOCHS = "denoised-epo.fif"
+FILES = ("items.tsv", "groups.tsv", "trials.tsv", EPOCHS)
+GROUP_COLUMNS = (
+    *("cluster", "trials", "latency", "x_mm", "y_mm", "z_mm", "residual_variance"),
+    *("dipole_accepted", "latency_sd", "amplitude", "label", "decided"),
+)
+TRIAL_COLUMNS = ("trial", "onset", "event", "left_out", "bad_channels")
+
+
+def check_folder(recording: Recording, folder: Path, *, overwrite: bool) -> None:
+    make_folder(folder)
+    check_targets(recording, [folder / name for name in FILES], overwrite=overwrite)
+
+
+def write_evoked(
+    result: Evoked, recording: Recording, folder: Path, *, overwrite: bool = False
+) -> tuple[list[Path], list[str]]:
+    """Return the files and the notices. They replace an earlier run's together, or not at all."""
+    from .evoked_epochs import denoised_epochs
+
+    check_folder(recording, folder, overwrite=overwrite)
+    items, groups, trials, epochs = (folder / name for name in FILES)
+    has_epochs = any(group.is_kept for group in result.groups)
+    notices = [] if has_epochs else [f"No group is kept, so {EPOCHS} is not written."]
+    with staged(items) as draft:
+        write_items(draft, result.items)
+        write_rows(draft.with_name(groups.name), GROUP_COLUMNS, group_rows(result))
+        write_rows(draft.with_name(trials.name), TRIAL_COLUMNS, trial_rows(result.trials))
+        if has_epochs:
+            denoised = denoised_epochs(result, recording)
+            denoised.save(draft.with_name(EPOCHS), verbose="error")
+            if empty := int(result.trials.used.sum()) - len(denoised):
+                notices.append(
+                    f"Not in {EPOCHS}, for lack of a kept component: {counted(empty, 'trial')}."
+                )
+        else:
+            epochs.unlink(missing_ok=True)  # An earlier run's would contradict these tables.
+    return [items, groups, trials, *[epochs] * has_epochs], notices
+
+
+def group_rows(result: Evoked) -> Iterator[tuple[object, ...]]:
+    for cluster, group in enumerate(result.groups):
+        fit: list[object] = [None] * 5
+        if dipole := group.dipole:
+            place = np.round(1000 * dipole.position, 1).tolist()
+            fit = [*place, dipole.residual_variance, dipole.is_accepted]
+        yield (
+            *(cluster, len(group.leading), group.latency, *fit),
+            float(group.latencies.std(ddof=1)),
+            float(group.pattern[result.trials.channel]),
+            "kept" if group.is_kept else "dropped",
+            group.is_decided,
+        )
+
+
+def trial_rows(trials: Trials) -> Iterator[tuple[object, ...]]:
+    plan = trials.plan
+    bad = {
+        number: "; ".join(
+            f"{plan.channels[column].name}: {', '.join(trials.failed_checks(row, column)) or 'by decision'}"
+            for column in np.flatnonzero(trials.grid.bad[row, :-1]).tolist()
+        )
+        for row, number in enumerate(trials.cut.numbers.tolist())
+    }
+    for number, (onset, event) in enumerate(zip(plan.onsets.tolist(), plan.events, strict=True)):
+        yield number, onset, event, trials.reasons[number] or None, bad.get(number) or None
