@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..core.analyses.evoked.plan import event_counts
+from ..core.analyses.evoked.plan import event_counts, refuse_averages
 from ..core.analyses.evoked.requests import configured
 from ..core.analyses.evoked.result import find_evoked
 from ..core.errors import LoupeError
@@ -62,9 +62,10 @@ def run(arguments: Namespace) -> None:
 
 def _settings(arguments: Namespace, snapshot: Snapshot) -> EvokedSettings:
     """The review's settings, as far as no flag replaces them."""
+    refuse_averages(snapshot.recording)
     stored = evoked_review(snapshot.state).settings
     if not stored and not arguments.event:
-        known = listed(map(repr, event_counts(snapshot)), limit=8, last="or")
+        known = listed(map(repr, event_counts(snapshot.annotations())), limit=8, last="or")
         remedy = f"use --event with {known}" if known else "import some with --annotations"
         raise LoupeError(f"No event is chosen; {remedy}.")
     changes: dict[str, Any] = {}

@@ -10,8 +10,8 @@ from .terminal import shown_progress
 
 _KINDS = (
     "artifacts: waking EEG with the common artifacts; night: a staged sleep cycle; depth: depth "
-    "electrodes with a known reference; seizure: kinds of waveform with a seizure; drowsy: a drowsy "
-    "person with microsleeps; evoked: two dipoles that answer an event, one trial a second"
+    "electrodes with a known reference; seizure: kinds of waveform with a seizure; drowsy: a "
+    "drowsy person with microsleeps; evoked: two dipoles that answer an event, one trial a second"
 )
 _OF_EVOKED = ("sensors", "noise", "snr", "jitter")
 

@@ -19,9 +19,7 @@ def denoised_epochs(result: Evoked, recording: Recording) -> mne.EpochsArray:
     # FIF has no negative samples, which epochs that start after their event would need.
     samples -= min(samples.min(), 0)
     info = channel_info(recording, plan.channels)
-    info["description"] = (
-        methods_sentence(result).replace("≥", ">=").encode("ascii", "backslashreplace").decode()
-    )
+    info["description"] = methods_sentence(result).encode("ascii", "backslashreplace").decode()
     with info._unlock():
         info["highpass"] = max(info["highpass"], trials.settings.highpass or 0)
         info["lowpass"] = min(info["lowpass"], trials.settings.lowpass or np.inf)

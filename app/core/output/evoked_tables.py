@@ -1,5 +1,6 @@
 """The files of the single-trial analysis."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -69,13 +70,9 @@ def group_rows(result: Evoked) -> Iterator[tuple[object, ...]]:
 
 
 def trial_rows(trials: Trials) -> Iterator[tuple[object, ...]]:
-    plan = trials.plan
-    bad = {
-        number: "; ".join(
-            f"{plan.channels[column].name}: {', '.join(trials.failed_checks(row, column)) or 'by decision'}"
-            for column in np.flatnonzero(trials.grid.bad[row, :-1]).tolist()
-        )
-        for row, number in enumerate(trials.cut.numbers.tolist())
-    }
+    plan, bad = trials.plan, defaultdict(list)
+    for row, column in np.argwhere(trials.grid.bad[:, :-1]).tolist():
+        why = ", ".join(trials.failed_checks(row, column)) or "by decision"
+        bad[int(trials.cut.numbers[row])].append(f"{plan.channels[column].name}: {why}")
     for number, (onset, event) in enumerate(zip(plan.onsets.tolist(), plan.events, strict=True)):
-        yield number, onset, event, trials.reasons[number] or None, bad.get(number) or None
+        yield number, onset, event, trials.reasons[number] or None, "; ".join(bad[number]) or None

@@ -124,7 +124,14 @@ class DecideGroups(Edit):
 
     def applied_to(self, state: State) -> State:
         review = evoked_review(state)
-        others = (each for each in review.decisions if each not in self.removed)
+        # The next key may be pressed before the result shows the decision that it replaces.
+        replaced = {(each.events, sign) for each in self.added for sign in each.parts}
+        others = (
+            each
+            for each in review.decisions
+            if each not in self.removed
+            if replaced.isdisjoint((each.events, sign) for sign in each.parts)
+        )
         return state.with_analysis(replace(review, decisions=(*others, *self.added)))
 
     @property

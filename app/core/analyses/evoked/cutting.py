@@ -63,7 +63,7 @@ def cut_trials(
             "with missing values" if n in holed else o for n, o in enumerate(plan.obstacles)
         )
         plan = replace(plan, obstacles=tuple(obstacles))
-        check_enough(plan.obstacles, settings.events, snapshot.recording)
+        check_enough(plan.obstacles, settings.events, "mark the channels with holes bad")
         numbers, data, recorded = numbers[whole], data[whole], recorded[whole]
     scores = quality_scores(
         recorded, data, plan.sfreq, progress.part(0.6, 1, "Checking the trials")

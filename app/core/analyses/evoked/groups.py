@@ -84,7 +84,7 @@ class Group:
     def reason(self) -> str:
         """For the suggestion."""
         locked = "locked" if self.locking >= LEAST_T else "not locked"
-        found = f"in {'only ' * (self.share < LEAST_SHARE)}{self.share:.0%} of the trials"
+        found = f"in {'only ' * (self.share < LEAST_SHARE)}{100 * self.share:.0f} % of the trials"
         return f"{found}, {locked} to the event (t = {self.locking:.1f})"
 
     def signs(self) -> tuple[GroupSign, ...]:

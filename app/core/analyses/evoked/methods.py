@@ -22,14 +22,15 @@ def methods_sentence(result: Evoked) -> str:
         steps.insert(-1, f"whitened for the fit by linear prediction of order {settings.whitening}")
     sensors = counted(len(plan.picks), TYPE_NAMES[plan.channels[0].type])
     sentences = [
-        f"Trials of {sensors} were cut from {plan.span.start:.3g} to {plan.span.stop:.3g} s around "
-        f"{listed(map(repr, settings.events))} and checked for {listed(CHECKS, limit=len(CHECKS))}; "
-        f"{trials.used.sum()} of {len(plan.onsets)} were used.",
+        f"Trials of {sensors} were cut from {plan.span.start:.3g} to {plan.span.stop:.3g} s "
+        f"around {listed(map(repr, settings.events))} and checked for "
+        f"{listed(CHECKS, limit=len(CHECKS))}; {trials.used.sum()} of {len(plan.onsets)} were used.",
         f"Each was {listed([*steps, 'unmixed by Infomax'])}.",
         f"Of {found.found} components, {found.peaking} peaked from {trials.window.start:.3g} to "
-        f"{trials.window.stop:.3g} s, and {len(found)} of those passed the limit on zero crossings.",
+        f"{trials.window.stop:.3g} s, and {len(found)} of those had few zero crossings.",
         "Robust k-means on latency and field power, a competitive network on the maps and the "
-        f"merging of like clusters (r ≥ {SAME_MAP:g}) gave {counted(len(grouping.groups), 'group')}.",
+        f"merging of like clusters (r of {SAME_MAP:g} or more) gave "
+        f"{counted(len(grouping.groups), 'group')}.",
         f"Amplitudes were measured at {trials.channel_name}.",
     ]
     if decided := sum(group.decision is not None for group in result.groups):

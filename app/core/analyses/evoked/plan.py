@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints
 from ...errors import LoupeError
 from ...recording.model import Annotation, Channel, Span
 from ...recording.recording import Recording
+from ...review.annotations import AnnotationIndex
 from ...review.evoked_edits import EvokedSettings
 from ...review.sleep import stage_of
 from ...review.snapshot import Snapshot
@@ -57,25 +58,33 @@ class Plan:
         return slice(*np.searchsorted(self.times, [window.start - slack, window.stop + slack]))
 
 
-def event_counts(snapshot: Snapshot) -> dict[str, int]:
+def event_counts(annotations: AnnotationIndex) -> dict[str, int]:
     """Return the texts that could be events, the commonest first."""
-    counts = Counter(note.text for note in snapshot.annotations() if not note.is_bad)
+    counts = Counter(note.text for note in annotations if not note.is_bad)
     ranked = sorted(counts, key=lambda text: (stage_of(text) is not None, -counts[text]))
     return {text: counts[text] for text in ranked if not text.lower().startswith(_BOUNDARIES)}
 
 
 def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
     recording, sfreq = snapshot.recording, snapshot.recording.sfreq
+    refuse_averages(recording)
     found = {
         round(note.onset * sfreq): (note.onset, event)
         for event in settings.events[::-1]
         for note in _occurrences(snapshot, event)
     }
-    marks = np.array(sorted(found))
+    marks, epoch = _in_epochs(recording, np.array(sorted(found)))
     onsets, events = zip(*(found[mark] for mark in marks.tolist()), strict=True)
     delay = round(recording.header.mark_time * sfreq)
-    first, last = _extent(recording, marks, delay, settings.trial)
+    if epoch and not settings.trial:
+        first, last = epoch[0] + delay, epoch[1] + delay
+    else:
+        first, last = _extent(recording, settings.trial or USUAL_TRIAL)
     picks, notices = _picks(snapshot, settings.channel)
+    if strays := len(found) - len(marks):
+        notices += (
+            f"No trials, as they are not at their epoch's time zero: {counted(strays, 'event')}.",
+        )
     plan = Plan(
         np.array(onsets) - delay / sfreq,
         events,
@@ -89,23 +98,25 @@ def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
     )
     if settings.window:
         _check_window(plan, settings.window)
-    check_enough(plan.obstacles, settings.events, recording)
+    check_enough(plan.obstacles, settings.events, "choose a shorter trial")
     return plan
 
 
-def check_enough(
-    reasons: tuple[str, ...], events: tuple[str, ...], recording: Recording | None = None
-) -> None:
+def refuse_averages(recording: Recording) -> None:
+    if recording.format.endswith("averages"):
+        raise LoupeError(
+            f"Too few trials: {recording.name} holds only averages; open the recording or the "
+            "epochs that they were made from."
+        )
+
+
+def check_enough(reasons: tuple[str, ...], events: tuple[str, ...], remedy: str) -> None:
     """``reasons`` says for each trial why it is left out, if it is."""
     if (usable := reasons.count("")) >= FEWEST_TRIALS:
         return
-    remedy = "choose an event that occurs more often"
-    if recording and "averages" in recording.format:
-        remedy = "this file holds averages, so open the recording or its epochs"
-    elif len(reasons) >= FEWEST_TRIALS:
-        remedy = f"{left_out_text(reasons)}, so " + (
-            "choose a shorter trial" if recording else "clean the signal or overrule the checks"
-        )
+    remedy = f"{left_out_text(reasons)}, so {remedy}"
+    if len(reasons) < FEWEST_TRIALS:
+        remedy = "choose an event that occurs more often, or two together"
     raise LoupeError(
         f"Too few trials: {listed(map(repr, events))} gives {usable}, and the analysis needs "
         f"{FEWEST_TRIALS}; {remedy}."
@@ -115,7 +126,8 @@ def check_enough(
 def left_out_text(reasons: tuple[str, ...]) -> str:
     counts = Counter(filter(None, reasons))
     why = listed(f"{count} {reason}" for reason, count in counts.most_common())
-    return f"of {counted(len(reasons), 'trial')}, left out are {why}"
+    verb = "is" if counts.total() == 1 else "are"
+    return f"{counts.total()} of {counted(len(reasons), 'trial')} {verb} left out ({why})"
 
 
 def _occurrences(snapshot: Snapshot, event: str) -> list[Annotation]:
@@ -126,7 +138,7 @@ def _occurrences(snapshot: Snapshot, event: str) -> list[Annotation]:
     ]
     if found:
         return found
-    known = [f"{text!r} ({count})" for text, count in event_counts(snapshot).items()]
+    known = [f"{text!r} ({count})" for text, count in event_counts(snapshot.annotations()).items()]
     remedy = (
         f"the events are {listed(known, limit=8)}"
         if known
@@ -135,15 +147,23 @@ def _occurrences(snapshot: Snapshot, event: str) -> list[Annotation]:
     raise LoupeError(f"There is no event {event!r}; {remedy}.")
 
 
-def _extent(recording: Recording, marks: Ints, delay: int, trial: Span | None) -> tuple[int, int]:
-    """Return a trial's first sample and its end, from the event."""
+def _in_epochs(recording: Recording, marks: Ints) -> tuple[Ints, tuple[int, int] | None]:
+    """In a file of epochs, return the events that they were cut around, and an epoch's extent.
+
+    Where epochs overlap, one holds the next one's event too, which must not count twice.
+    """
     lengths = set(np.diff([0, *recording.breaks, recording.n_samples]).tolist())
     length = lengths.pop()
-    if not trial and recording.breaks and not lengths and length < _LONGEST_EPOCH * recording.sfreq:
+    if recording.breaks and not lengths and length < _LONGEST_EPOCH * recording.sfreq:
         ((offset, count),) = Counter((marks % length).tolist()).most_common(1)
-        if count > len(marks) / 2:
-            return delay - offset, delay - offset + length
-    start, stop = trial or USUAL_TRIAL
+        if count >= len(marks) / 2:
+            return marks[marks % length == offset], (-offset, length - offset)
+    return marks, None
+
+
+def _extent(recording: Recording, trial: Span) -> tuple[int, int]:
+    """Return a trial's first sample and its end, from the event."""
+    start, stop = trial
     if stop - start > recording.duration or max(-start, stop) > recording.duration:
         raise LoupeError(
             f"A trial from {start:g} to {stop:g} s does not fit in the recording; shorten it."

@@ -99,7 +99,7 @@ def _improbability(data: Floats) -> Floats:
     shares = (data.transpose(1, 0, 2) / _POOLED_REACH + 1).clip(0, 2) / 2
     codes = (shares * (_POOLED_BINS - 1e-2)).astype(np.intp).reshape(len(shares), -1)
     kernel = np.exp(-0.5 * (np.subtract.outer(*[np.arange(_POOLED_BINS)] * 2) / _SMOOTHING) ** 2)
-    surprise = -np.log(_positive(_histograms(codes, _POOLED_BINS) @ kernel))
+    surprise = -np.log(_positive(_histograms(codes, _POOLED_BINS).astype(float) @ kernel))
     return np.take_along_axis(surprise, codes, axis=1).reshape(shares.shape).mean(axis=2).T
 
 

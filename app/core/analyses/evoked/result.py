@@ -97,7 +97,7 @@ def trials_of(snapshot: Snapshot, progress: Progress, earlier: Trials | None = N
 def evoked_in(
     trials: Trials, snapshot: Snapshot, progress: Progress, earlier: Evoked | None = None
 ) -> Evoked:
-    check_enough(trials.reasons, trials.settings.events)
+    check_enough(trials.reasons, trials.settings.events, "clean the signal or overrule the checks")
     if earlier and earlier.trials is trials:
         grouping, known = earlier.grouping, earlier.groups
     else:

@@ -20,7 +20,7 @@ from .quality import CHECKS, LIMIT
 
 BAD_SHARE = 0.25
 """A trial is left out once so many of its channels are bad."""
-_FEWEST_TO_REREFERENCE = 8
+FEWEST_FOR_A_FIELD = 8
 _RIDGE = 1e-3
 _BLOCK = 32
 
@@ -78,6 +78,16 @@ class Trials:
             e: self.data[rows].mean(axis=0, dtype=float) for e, rows in chosen.items() if rows.any()
         }
 
+    @property
+    def peak_time(self) -> float:
+        """Of the first average's field power, inside the window."""
+        inside, average = (
+            self.plan.samples_in(self.window),
+            next(iter(self.averages.values()), self.data[0]),
+        )
+        power = field_power(average[:, inside], self.plan.channels, axis=0)
+        return float(self.plan.times[inside][power.argmax()])
+
     @cached_property
     def reasons(self) -> tuple[str, ...]:
         """Why each of the plan's trials is left out, if it is."""
@@ -91,16 +101,14 @@ class Trials:
     def notices(self) -> list[str]:
         notices, lowpass = list(self.plan.notices), self.settings.lowpass
         if any(self.reasons):
-            notices.append(f"{left_out_text(self.reasons).capitalize()}.")
+            notices.append(f"{left_out_text(self.reasons)}.")
         if mended := int(self.grid.bad[self.used, :-1].sum()):
             notices.append(
                 f"Estimated from the trial's other channels: {counted(mended, 'bad cell')} of the "
                 "channel × trial grid."
             )
         if lowpass and lowpass * (self.window.stop - self.window.start) < 2:
-            notices.append(
-                f"The low-pass at {lowpass:g} Hz blurs a response as brief as this window; raise it."
-            )
+            notices.append(f"The low-pass at {lowpass:g} Hz blurs so brief a response; raise it.")
         return notices
 
     def failed_checks(self, row: int, channel: int) -> dict[str, float]:
@@ -110,7 +118,7 @@ class Trials:
 
 def as_field(values: Floats, channels: Sequence[Channel], axis: int = -1) -> Floats:
     """Take the reference out of EEG. A few electrodes would lose the response with it."""
-    if channels[0].type == "eeg" and len(channels) >= _FEWEST_TO_REREFERENCE:
+    if channels[0].type == "eeg" and len(channels) >= FEWEST_FOR_A_FIELD:
         return values - values.mean(axis=axis, keepdims=True)
     return values
 

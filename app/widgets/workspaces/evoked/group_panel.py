@@ -1,0 +1,88 @@
+"""The current group: its trials by latency, its mean wave, its mean map and its dipole."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from ....core.analyses.evoked.groups import Group
+from ...shell.controls import column, having, label, plain_tip, row, styled
+from ...views.colours import series_colour
+from ...views.curve_plot import Curve, CurvePlot
+from ...views.topomap import MapView
+from .average_panel import image_span, milliseconds
+from .dipole_view import DipoleView
+from .maps import scalp_map
+from .study import Study
+from .trial_image import Rows, TrialImage
+
+
+class GroupPanel(QWidget):
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self._study, session = study, study.session
+        self._group: Group | None = None
+        self.heading = label(role="heading")
+        self.about = having(label(role="muted"), minimumWidth=1)
+        self.image = TrialImage(session, "Trials of the group")
+        self.wave, self.map = CurvePlot(session, "Mean wave"), MapView(session, "Mean map")
+        self.dipole = DipoleView(session)
+        self._views = self.image, self.wave, self.map, self.dipole
+        views = row(*self._views, spacing=4)
+        for place, share in enumerate((24, 22, 16, 28)):
+            views.setStretch(place, share)
+        layout = column(row(self.heading, self.about, None, spacing=10), views, margin=6, spacing=2)
+        layout.setStretch(1, 1)
+        styled(self, "panel").setLayout(layout)
+        self.image.picked.connect(self._open)
+        study.selection_changed.connect(self._follow_selection)
+        session.theme_changed.connect(self._draw)
+        self._follow_selection()
+
+    def _open(self, place: int) -> None:
+        if self._group:
+            self._study.open_item(int(self._group.leading[place]))
+
+    def _follow_selection(self) -> None:
+        study = self._study
+        group = study.evoked.groups[study.clusters[-1]] if study.evoked and study.clusters else None
+        if group is None or group is not self._group:
+            self._group = group
+            self._draw()
+        if group:
+            items, leading = study.selection.items, group.leading.tolist()
+            is_one = len(items) == 1 and items[0] in leading
+            self.image.show_rows(self.image.rows, leading.index(items[0]) if is_one else None)
+
+    def _draw(self) -> None:
+        group, evoked = self._group, self._study.evoked
+        for view in self._views:
+            view.setVisible(group is not None)
+        if group is None or evoked is None or group not in evoked.groups:
+            self.heading.setText("No group is selected")
+            self.about.setText("Click one in the table or on the plot.")
+            return
+        cluster, trials, unit = evoked.groups.index(group), group.trials, group.trials.unit
+        colour, waves = series_colour(cluster), group.waves / unit.factor
+        verdict = (
+            ("dropped", "kept") if group.is_decided else ("suggested to drop", "suggested to keep")
+        )
+        self.heading.setText(f"Group {cluster}, {verdict[group.is_kept]}")
+        spread = 1000 * group.latencies.std(ddof=1)
+        self.about.setText(f"{1000 * group.latency:.0f} ms (SD {spread:.0f}), {group.reason}")
+        self.about.setToolTip(plain_tip(self.about.text()))
+        numbers = trials.cut.numbers[group.components.rows[group.leading]]
+        title = f"{len(waves)} trials by latency, at {trials.channel_name}"
+        self.image.show_rows(
+            Rows(title, unit.symbol, waves, image_span(trials), numbers, 1000 * group.latencies)
+        )
+        times, mean, deviation = 1000 * trials.plan.times, waves.mean(axis=0), np.std(waves, axis=0)
+        self.wave.show_curves(
+            [
+                Curve(times, mean + deviation, colour, lower=mean - deviation),
+                Curve(times, mean, colour),
+            ],
+            f"Mean and SD at {trials.channel_name} ({unit.symbol})",
+            "ms",
+        )
+        self.wave.show_rules(x=milliseconds(trials.window))
+        self.map.show_map(scalp_map(group.pattern, trials), "Mean map", unit.symbol)
+        self.dipole.show_dipole(evoked.head, group.dipole, colour, evoked.no_dipole)

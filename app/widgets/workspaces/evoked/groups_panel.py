@@ -1,0 +1,122 @@
+"""All groups: on the plot of latency and amplitude, and in a table."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from ....core.analyses.evoked.result import Evoked
+from ...shell.actions import Actions
+from ...shell.controls import column, label, panel, row, styled
+from ...views.colours import series_colour
+from ...views.map_points import Looks
+from ...views.table import Index, Table
+from .latency_map import LatencyMap
+from .study import Study
+
+_COLUMNS = ("#", "Trials", "ms", "RV", "Verdict")
+_VERDICTS = {True: ("Dropped", "Kept"), False: ("drop?", "keep?")}
+
+
+class _Swatches(QStyledItemDelegate):
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        cell = option.rect
+        painter.fillRect(
+            cell.adjusted(cell.width() - 7, 4, -3, -4), QColor(series_colour(index.row()))
+        )
+
+
+class GroupsPanel(QWidget):
+    def __init__(self, study: Study, actions: Actions) -> None:
+        super().__init__()
+        self._study, self._is_following = study, False
+        self.map = LatencyMap(study)
+        self.map.waiting_text = "No component peaks in the window."
+        self.map.setToolTip(
+            "Each point is a component of a trial. A click selects its group, Ctrl adds another, "
+            "and a double click opens the trial. Hollow: suggested. Crossed: dropped."
+        )
+        self.table = Table("Groups", _COLUMNS, (32, 40, 35, 39, 58))
+        self.table.setItemDelegateForColumn(0, _Swatches(self.table))
+        self.table.setToolTip(
+            "RV: the dipole's residual variance. With a ?, the verdict is suggested"
+        )
+        self.table.offer_saving(study.session)
+        self.problem = label(role="warning", wrap=True)
+        buttons = (
+            actions.button(f"evoked_{verb}", verb.title(), "chip")
+            for verb in ("keep", "drop", "merge", "reset")
+        )
+        self._side = panel(column(self.table, row(*buttons, spacing=3), spacing=3))
+        self._side.setFixedWidth(218)
+        styled(self, "panel").setLayout(
+            row(self.problem, self.map, self._side, margin=4, spacing=2)
+        )
+        self.map.activated.connect(study.open_item)
+        self.table.selectionModel().selectionChanged.connect(self._on_rows)
+        study.changed.connect(self._follow_result)
+        study.selection_changed.connect(self._follow_selection)
+        study.session.theme_changed.connect(self._follow_result)
+        self._follow_result()
+
+    def _follow_result(self) -> None:
+        outcome, evoked = self._study.result, self._study.evoked
+        self.problem.setText(outcome.problem if outcome else "")
+        self.problem.setVisible(evoked is None)
+        for part in (self.map, self._side):
+            part.setVisible(evoked is not None)
+        if evoked is None:
+            self.map.show_items(None)
+            self.table.show_rows(0, lambda _: ())
+            return
+        trials = evoked.trials
+        axes = "Latency (ms)", f"At {trials.channel_name} ({trials.unit.symbol})"
+        self.map.show_items(evoked.items, axes)
+        self.map.show_looks(self._looks(evoked))
+        self.table.show_rows(len(evoked.groups), lambda cluster: _cells(evoked, cluster))
+        self._follow_selection()
+
+    def _looks(self, evoked: Evoked) -> Looks:
+        groups, count = evoked.groups, len(evoked.groups)
+        kinds = evoked.items.clusters % (count + 1)
+        return Looks(
+            [*(f"group {cluster}" for cluster in range(count)), "in no group"],
+            [*map(series_colour, range(count)), self._study.session.theme.faint],
+            kinds,
+            np.array([*(group.is_decided for group in groups), False])[kinds],
+            np.array([*(group.is_decided and not group.is_kept for group in groups), False])[kinds],
+        )
+
+    def _on_rows(self) -> None:
+        if not self._is_following:
+            current = self.table.currentIndex().row()
+            self._study.select_groups(sorted(self.table.chosen_rows(), key=lambda n: n == current))
+
+    def _follow_selection(self) -> None:
+        clusters, model, flags = (
+            self._study.clusters,
+            self.table.model(),
+            QItemSelectionModel.SelectionFlag,
+        )
+        if sorted(clusters) == self.table.chosen_rows():
+            return
+        rows, chooser = QItemSelection(), self.table.selectionModel()
+        for cluster in clusters:
+            rows.select(model.index(cluster, 0), model.index(cluster, 0))
+        self._is_following = True
+        chooser.select(rows, flags.ClearAndSelect | flags.Rows)
+        if clusters:
+            chooser.setCurrentIndex(model.index(clusters[-1], 0), flags.NoUpdate)
+        self._is_following = False
+
+
+def _cells(evoked: Evoked, cluster: int) -> tuple[str, ...]:
+    group = evoked.groups[cluster]
+    return (
+        str(cluster),
+        str(len(group.leading)),
+        f"{1000 * group.latency:.0f}",
+        f"{100 * group.dipole.residual_variance:.0f} %" if group.dipole else "–",
+        _VERDICTS[group.is_decided][group.is_kept],
+    )

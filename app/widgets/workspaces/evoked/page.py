@@ -1,0 +1,77 @@
+"""The Evoked workspace's panels, once there are trials."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabWidget, QWidget
+
+from ....core.analyses.evoked.methods import methods_sentence, step_counts
+from ...shell.actions import Actions
+from ...shell.controls import having
+from ...shell.workspace import DockPage
+from ...views.table import Table
+from .average_panel import AveragePanel
+from .cell_panel import CellPanel
+from .group_panel import GroupPanel
+from .groups_panel import GroupsPanel
+from .quality_grid import QualityGrid
+from .study import Study
+
+
+class EvokedPage(DockPage):
+    def __init__(self, study: Study, actions: Actions) -> None:
+        below = QStackedWidget()
+        super().__init__(study.session, "Evoked", below=below, share=0.29)
+        self._study, self._below = study, below
+        self.group, self.cell = GroupPanel(study), CellPanel(study)
+        below.addWidget(self.group)
+        below.addWidget(self.cell)
+        self.average, self.grid = AveragePanel(study), QualityGrid(study)
+        self.groups = GroupsPanel(study, actions)
+        self.steps = Table("Steps", ("Step", "Left", "Silhouettes"), (220, 70))
+        self.steps.offer_saving(study.session)
+        self.notes = having(QPlainTextEdit(readOnly=True), accessibleName="Notices and method")
+        average, groups = self.dock("Average", self.average), self.dock("Groups", self.groups)
+        self.splitDockWidget(average, groups, Qt.Orientation.Vertical)
+        self.tabifyDockWidget(average, self.dock("Checks", self.grid))
+        for title, content in (("Steps", self.steps), ("Notices", self.notes)):
+            self.tabifyDockWidget(groups, self.dock(title, content))
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for dock in self.docks:
+            dock.setTitleBarWidget(QWidget())  # Its tab names it, and the room is needed.
+        for dock in (average, groups):
+            dock.raise_()
+        self.grid.picked.connect(lambda: self._show_below(cell=True))
+        self.docks[2].visibilityChanged.connect(self._show_below)
+        self.groups.table.clicked.connect(lambda: self._show_below(cell=False))
+        study.selection_changed.connect(self._follow_selection)
+        study.changed.connect(self._follow_result)
+        study.session.theme_changed.connect(self._follow_result)
+        self._follow_result()
+
+    def size_docks(self, width: int, height: int) -> None:
+        self.resizeDocks(
+            self.docks[:2], [max(round(0.39 * width), 500)] * 2, Qt.Orientation.Horizontal
+        )
+        self.resizeDocks(
+            self.docks[:2], [round(s * height) for s in (0.55, 0.45)], Qt.Orientation.Vertical
+        )
+
+    def _show_below(self, cell: bool) -> None:
+        """Under the traces is what was last pointed at: a cell of the grid, or a group."""
+        current = self.grid.current if cell else None
+        if current:
+            self.cell.show_cell(*current)
+        self._below.setCurrentWidget(self.cell if current else self.group)
+
+    def _follow_selection(self) -> None:
+        if not self.grid.hasFocus():
+            self._show_below(cell=False)
+
+    def _follow_result(self) -> None:
+        outcome, evoked = self._study.result, self._study.evoked
+        self._show_below(cell=self._below.currentWidget() is self.cell)
+        steps = step_counts(evoked) if evoked else []
+        self.steps.show_rows(len(steps), lambda row: [*map(str, steps[row])])
+        notices = list(evoked.notices) if evoked else [*outcome.trials.notices] if outcome else []
+        method = ["Method: " + methods_sentence(evoked)] if evoked else []
+        self.notes.setPlainText("\n\n".join(notices + method))
+        self.docks[-1].setWindowTitle(f"Notices ({len(notices)})" if notices else "Notices")
