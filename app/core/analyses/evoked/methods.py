@@ -24,7 +24,8 @@ def methods_sentence(result: Evoked) -> str:
     sentences = [
         f"Trials of {sensors} were cut from {plan.span.start:.3g} to {plan.span.stop:.3g} s "
         f"around {listed(map(repr, settings.events))} and checked for "
-        f"{listed(CHECKS, limit=len(CHECKS))}; {trials.used.sum()} of {len(plan.onsets)} were used.",
+        f"{listed(CHECKS, limit=len(CHECKS))}; {trials.used.sum()} of {len(plan.onsets)} were "
+        "used.",
         f"Each was {listed([*steps, 'unmixed by Infomax'])}.",
         f"Of {found.found} components, {found.peaking} peaked from {trials.window.start:.3g} to "
         f"{trials.window.stop:.3g} s, and {len(found)} of those had few zero crossings.",

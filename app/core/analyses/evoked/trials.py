@@ -132,8 +132,9 @@ def prepare_trials(
 ) -> Trials:
     plan, grid = cut.plan, _grid(cut, marks)
     data = low_passed(mended(cut.data, grid), plan.sfreq, settings.lowpass, progress)
-    used = ~grid.bad[:, -1]
-    average = (data[used] if used.any() else data).mean(axis=0, dtype=float)
+    # By the first event alone, so that overlaying a second moves neither window nor channel.
+    leading = ~grid.bad[:, -1] & (np.array(plan.events)[cut.numbers] == settings.events[0])
+    average = (data[leading] if leading.any() else data).mean(axis=0, dtype=float)
     window = settings.window or _proposed_window(average, plan)
     inside = plan.samples_in(window)
     strongest = int(np.abs(on_baseline(average, inside)[:, inside]).max(axis=1).argmax())

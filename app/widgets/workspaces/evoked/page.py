@@ -27,6 +27,8 @@ class EvokedPage(DockPage):
         self.average, self.grid = AveragePanel(study), QualityGrid(study)
         self.groups = GroupsPanel(study, actions)
         self.steps = Table("Steps", ("Step", "Left", "Silhouettes"), (220, 70))
+        self.steps.verticalHeader().setMinimumSectionSize(16)
+        self.steps.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.steps.offer_saving(study.session)
         self.notes = having(QPlainTextEdit(readOnly=True), accessibleName="Notices and method")
         average, groups = self.dock("Average", self.average), self.dock("Groups", self.groups)

@@ -17,7 +17,7 @@ from .cell_panel import cell_text
 from .study import Study
 
 _CLASSES = ("channel noise", "muscle", "eye", "brain", "line noise", "heart", "other")
-_LEFT, _TOP, _WHOLE, _BOTTOM = 58, 34, 13, 17
+_LEFT, _TOP, _WHOLE, _BOTTOM = 64, 34, 13, 17
 _LEAST = 4.0
 _Key = Qt.Key
 _STEPS = {
