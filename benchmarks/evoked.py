@@ -15,21 +15,24 @@ from eegloupe.core.analyses.evoked.dipoles import fit_dipoles
 from eegloupe.core.analyses.evoked.result import find_evoked
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
-from eegloupe.core.recording.model import Span
-from eegloupe.core.review.evoked_edits import EvokedSettings, SetEvokedSettings
+from eegloupe.core.recording.model import Annotation, Span
+from eegloupe.core.review.edits import ChangeAnnotations, Edit
+from eegloupe.core.review.evoked_edits import EvokedSettings, MarkTrial, SetEvokedSettings
 from eegloupe.core.review.log import Log
 from eegloupe.core.simulate.evoked import EVENT, simulate_evoked
 
 _WINDOW = Span(0.2, 0.456)
-# The defaults were chosen on seeds below 100.
-_SEEDS = range(100, 105)
-_MOVED_SEEDS = range(200, 220)
+# The defaults were chosen on seeds below 400.
+_SEEDS = range(400, 405)
+_MOVED_SEEDS = range(500, 520)
 _NEAREST = 0.03
+_REAL = DATA / "eeglab" / "eeglab_data.set"
 
 
-def analysed(recording: Any, event: str = EVENT, window: Span = _WINDOW) -> Any:
+def analysed(recording: Any, event: str = EVENT, window: Span = _WINDOW, *edits: Edit) -> Any:
     log = Log(recording)
-    log.apply(SetEvokedSettings(EvokedSettings((event,), window)))
+    for edit in (SetEvokedSettings(EvokedSettings((event,), window)), *edits):
+        log.apply(edit)
     return find_evoked(log.snapshot, Progress())
 
 
@@ -127,7 +130,7 @@ def speed() -> None:
     info = channel_info(recording, recording.channels)
     average = mne.EvokedArray(pattern[:, None], info).set_eeg_reference(projection=True)
     sphere = mne.make_sphere_model(head.centre, head.radius)
-    whole = fastest(lambda: analysed(recording))
+    whole = fastest(lambda: analysed(recording), 10)
     rows = []
     for name, ours, peer in (
         ("Whole analysis; MNE's Infomax alone", whole, partial(mne_loop, result.trials, False)),
@@ -150,10 +153,7 @@ def speed() -> None:
 
 
 def reaction_times() -> None:
-    path = DATA / "eeglab" / "eeglab_data.set"
-    if not path.exists():
-        return
-    recording, window = eegloupe.load(path), Span(0.25, 0.6)
+    recording, window = eegloupe.load(_REAL), Span(0.25, 0.6)
     result = analysed(recording, "square", window)
     trials, found = result.trials, result.grouping.components
     presses = np.array([note.onset for note in recording.annotations if note.text == "rt"])
@@ -175,7 +175,8 @@ def reaction_times() -> None:
     table = []
     for cluster, group in enumerate(result.groups[:3]):
         best = int(np.abs(group.pattern).argmax())
-        name = f"Group {cluster}, {1e6 * group.pattern[best]:+.0f} µV at {trials.plan.channels[best].name}"
+        site = trials.plan.channels[best].name
+        name = f"Group {cluster}, {1e6 * group.pattern[best]:+.0f} µV at {site}"
         table.append(row(name, found.rows[group.leading], group.latencies))
     used = np.flatnonzero(trials.used)
     peaks = picked_peaks(trials, trials.channel, 1, window)[used]
@@ -185,8 +186,31 @@ def reaction_times() -> None:
     )
 
 
+def steadiness() -> None:
+    """How much of the largest group stays when one trial is left out, and what chance finds."""
+    recording, window = eegloupe.load(_REAL), Span(0.25, 0.6)
+
+    def largest(result: Any) -> set[int]:
+        return set(result.grouping.components.rows[result.groups[0].members].tolist())
+
+    whole = analysed(recording, "square", window)
+    shares = []
+    for onset in whole.trials.onsets[1::4].tolist():
+        other = largest(analysed(recording, "square", window, MarkTrial(onset, None, True)))
+        shares.append(len(other & largest(whole)) / len(other | largest(whole)))
+    groups = []
+    for seed in _MOVED_SEEDS:
+        onsets = np.random.default_rng(seed).uniform(1, recording.duration - 1, 80).tolist()
+        edit = ChangeAnnotations(added=tuple(Annotation(onset, 0, "random") for onset in onsets))
+        groups += [group.is_kept for group in analysed(recording, "random", window, edit).groups]
+    print(f"\nWithout one trial, group 0's overlap is {np.mean(shares):.2f} ({min(shares):.2f}).")
+    print(f"At random times, {sum(groups)} of {len(groups)} groups are suggested for keeping.")
+
+
 if __name__ == "__main__":
     mne.set_log_level("error")
     speed()
-    reaction_times()
+    if _REAL.exists():
+        reaction_times()
+        steadiness()
     accuracy()

@@ -7,13 +7,12 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...jobs import Progress
 from .components import Components
+from .settling import settled_groups
 from .stages import Stage, competitive_network, robust_kmeans, unit_rows
 from .trials import Trials, as_field
 
 SAME_MAP = 0.8
-MEMBER_MAP = 0.7
 _SMALLEST, _SMALLEST_SHARE = 3, 0.05
-_SETTLING_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +38,13 @@ def group_components(trials: Trials, components: Components, progress: Progress)
         seconds.append(competitive_network(maps[members]))
         for neuron in np.unique(seconds[-1].labels):
             clusters += _by_polarity(members[seconds[-1].labels == neuron], maps)
-    reach, split = latency_reach(trials, components), len(clusters)
+    latencies, reach = components.latencies, latency_reach(trials, components)
     smallest = max(_SMALLEST, _SMALLEST_SHARE * trials.used.sum())
-    for _ in range(_SETTLING_ROUNDS):
-        clusters = _merged(clusters, maps, components.latencies, reach)
-        clusters = [each for each in clusters if len(each) >= smallest]
-        clusters = _reassigned(clusters, maps, components.latencies, reach)
-    groups = (strongest_of_each_trial(each, components) for each in clusters)
+    seeds = _centres(_merged(clusters, maps, latencies, reach), maps, latencies)
+    settled = settled_groups(*seeds, maps, latencies, reach, smallest)
+    groups = (strongest_of_each_trial(each, components) for each in settled)
     kept = tuple(each for each in groups if len(each) >= smallest)
-    return Grouping(components, first, tuple(seconds), split, kept)
+    return Grouping(components, first, tuple(seconds), len(clusters), kept)
 
 
 def latency_reach(trials: Trials, components: Components) -> float:
@@ -70,21 +67,6 @@ def _by_polarity(members: Ints, maps: Floats) -> list[Ints]:
 def _centres(clusters: list[Ints], maps: Floats, latencies: Floats) -> tuple[Floats, Floats]:
     means = unit_rows(np.array([maps[each].sum(axis=0) for each in clusters]))
     return means, np.array([np.median(latencies[each]) for each in clusters])
-
-
-def _reassigned(clusters: list[Ints], maps: Floats, latencies: Floats, reach: float) -> list[Ints]:
-    """Give each component to the group that it fits best: the first stage cuts through groups."""
-    if not clusters:
-        return []
-    means, times = _centres(clusters, maps, latencies)
-    likeness, delays = maps @ means.T, np.abs(latencies[:, None] - times) / reach
-    near = delays <= 1
-    for column, members in enumerate(clusters):
-        near[members, column] = True
-    fits = near & (likeness >= MEMBER_MAP)
-    best = np.where(fits, likeness - (1 - SAME_MAP) * delays, -np.inf).argmax(axis=1)
-    best[~fits.any(axis=1)] = -1
-    return [np.flatnonzero(best == column) for column in np.unique(best[best >= 0])]
 
 
 def _merged(clusters: list[Ints], maps: Floats, latencies: Floats, reach: float) -> list[Ints]:

@@ -29,8 +29,8 @@ def methods_sentence(result: Evoked) -> str:
         f"Each was {listed([*steps, 'unmixed by Infomax'])}.",
         f"Of {found.found} components, {found.peaking} peaked from {trials.window.start:.3g} to "
         f"{trials.window.stop:.3g} s, and {len(found)} of those had few zero crossings.",
-        "Robust k-means on latency and field power, a competitive network on the maps and the "
-        f"merging of like clusters (r of {SAME_MAP:g} or more) gave "
+        "Robust k-means on latency and field power, a competitive network on the maps, the merging "
+        f"of like clusters (r of {SAME_MAP:g} or more) and a mean shift gave "
         f"{counted(len(grouping.groups), 'group')}.",
         f"Amplitudes were measured at {trials.channel_name}.",
     ]
