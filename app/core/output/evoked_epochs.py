@@ -9,6 +9,11 @@ from ..recording.recording import Recording
 from .mne_bridge import channel_info
 
 
+def fif_name(event: str) -> str:
+    """FIF text is Latin-1, and MNE parts the names of events by semicolons."""
+    return event.replace(";", ",").encode("latin-1", "backslashreplace").decode("latin-1")
+
+
 def denoised_epochs(result: Evoked, recording: Recording) -> mne.EpochsArray:
     """Only trials with a kept component are in it. Its ``selection`` holds their numbers."""
     trials, plan = result.trials, result.trials.plan
@@ -29,7 +34,7 @@ def denoised_epochs(result: Evoked, recording: Recording) -> mne.EpochsArray:
         info,
         np.column_stack([samples, np.zeros_like(samples), [codes[name] for name in names]]),
         tmin=plan.times[0],
-        event_id=codes,
+        event_id={fif_name(name): code for name, code in codes.items()},
         proj=False,
         selection=numbers,
         drop_log=tuple(

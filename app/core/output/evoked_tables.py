@@ -32,7 +32,7 @@ def write_evoked(
     result: Evoked, recording: Recording, folder: Path, *, overwrite: bool = False
 ) -> tuple[list[Path], list[str]]:
     """Return the files and the notices. They replace an earlier run's together, or not at all."""
-    from .evoked_epochs import denoised_epochs
+    from .evoked_epochs import denoised_epochs, fif_name
 
     check_folder(recording, folder, overwrite=overwrite)
     items, groups, trials, epochs = (folder / name for name in FILES)
@@ -45,6 +45,11 @@ def write_evoked(
         if has_epochs:
             denoised = denoised_epochs(result, recording)
             denoised.save(draft.with_name(EPOCHS), verbose="error")
+            notices += [
+                f"In {EPOCHS}, the event {event!r} is named {fif_name(event)}."
+                for event in result.trials.settings.events
+                if fif_name(event) != event
+            ]
             if empty := int(result.trials.used.sum()) - len(denoised):
                 notices.append(
                     f"Not in {EPOCHS}, for lack of a kept component: {counted(empty, 'trial')}."

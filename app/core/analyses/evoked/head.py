@@ -80,6 +80,11 @@ def _meg_head(info: Any, picks: list[int], rows: list[int], notices: tuple[str, 
         centre, radius = _USUAL_CENTRE, _USUAL_RADIUS
         notices += ("The file has no head shape, so the sphere's centre is put at (0, 0, 40) mm.",)
     names = [info["ch_names"][pick] for pick in picks]
+    if any(not p["active"] and set(p["data"]["col_names"]) & set(names) for p in info["projs"]):
+        notices += (
+            "The file's projectors are not applied, so the noise that they remove is in the maps; "
+            "apply them in MNE first.",
+        )
     sphere = mne.make_sphere_model(centre, None, verbose="error")
     references = mne.pick_types(info, meg=False, ref_meg=True, exclude=()).tolist()
     sensors = mne.pick_info(info, sorted([*picks, *references]), verbose="error")
