@@ -26,6 +26,8 @@ _WINDOW = Span(0.2, 0.456)
 _SEEDS = range(400, 405)
 _MOVED_SEEDS = range(500, 520)
 _NEAREST = 0.03
+# -1 dB over the whole trial is 5 dB while the dipoles fire.
+_NOISES = (("none", 5), ("white", 5), ("brain", 5), ("brain", -1))
 _REAL = DATA / "eeglab" / "eeglab_data.set"
 
 
@@ -56,7 +58,7 @@ def picked_peaks(trials: Any, channel: int, sign: float, window: Span) -> Any:
     return trials.plan.times[inside][(sign * trials.data[:, channel, inside]).argmax(axis=1)]
 
 
-def scores(simulation: Any) -> list[tuple[float, ...]]:
+def scores(simulation: Any) -> list[Any]:
     """For each dipole: the map's r, millimetres, our and peak picking's error, and the trials."""
     result, rows = analysed(simulation.recording()), []
     middle = sum(_WINDOW) / 2
@@ -82,8 +84,8 @@ def accuracy() -> None:
     rows = []
     for sensors, is_moved in (("eeg", False), ("eeg", True), ("meg", False), ("meg", True)):
         seeds = (_MOVED_SEEDS if sensors == "eeg" else _MOVED_SEEDS[:10]) if is_moved else _SEEDS
-        for noise in ("none", "white", "brain"):
-            simulate = partial(simulate_evoked, sensors=sensors, noise=noise)
+        for noise, snr in _NOISES:
+            simulate = partial(simulate_evoked, sensors=sensors, noise=noise, snr=snr)
             found = np.array(
                 [scores(simulate(seed=s, **(moved(s, sensors) if is_moved else {}))) for s in seeds]
             )
@@ -92,7 +94,7 @@ def accuracy() -> None:
             rows.append(
                 (
                     f"{sensors.upper()}, {'random places' if is_moved else 'test dipoles'}",
-                    noise,
+                    noise if noise == "none" else f"{noise}, {snr} dB",
                     f"{passed.sum()} of {len(seeds)}",
                     f"{r.min():.3f}",
                     f"{millimetres.max():.1f}",
@@ -178,6 +180,11 @@ def reaction_times() -> None:
         site = trials.plan.channels[best].name
         name = f"Group {cluster}, {1e6 * group.pattern[best]:+.0f} µV at {site}"
         table.append(row(name, found.rows[group.leading], group.latencies))
+    for count in (4, 5, 7, 8):
+        edit = SetEvokedSettings(EvokedSettings(("square",), window, components=count))
+        group = analysed(recording, "square", window, edit).groups[0]
+        rows = group.components.rows[group.leading]
+        table.append(row(f"Group 0 with {count} components", rows, group.latencies))
     used = np.flatnonzero(trials.used)
     peaks = picked_peaks(trials, trials.channel, 1, window)[used]
     table.append(row(f"Peak picking at {trials.channel_name}", used, peaks))

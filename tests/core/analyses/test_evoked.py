@@ -142,6 +142,24 @@ def test_bad_channels_spans_and_holes_are_left_out_and_trials_keep_their_numbers
     )
 
 
+def test_strong_mains_and_offsets_leave_no_trace_at_the_trials_edges():
+    simulation = simulate_evoked(seed=2)
+    intact = result_of(review_of(simulation.recording())).trials.data
+    simulation.data[3] += 0.05 + 2e-4 * np.sin(2 * np.pi * 50.02 * np.arange(10_000) / 250)
+    result = result_of(review_of(simulation.recording()))
+    assert np.abs(result.trials.data - intact)[2:-2].max() < 0.03 * np.abs(intact).max()
+    assert mentions(result.notices, "mains at 50 Hz")
+    assert "notched at 50 Hz" in methods_sentence(result)
+
+
+def test_a_channel_that_is_always_noisy_is_named():
+    for sensors, noise in (("meg", "none"), ("meg", "brain"), ("eeg", "brain")):
+        simulation = simulate_evoked(sensors=sensors, noise=noise)
+        assert not mentions(result_of(review_of(simulation.recording())).notices, "noisier")
+    simulation.data[4] += 1e-4 * np.random.default_rng(0).standard_normal(10_000)
+    assert mentions(result_of(review_of(simulation.recording())).notices, "noisier", ": Fz.")
+
+
 def test_the_cleaned_signal_is_analysed():
     simulation = simulate_evoked(seed=2)
     truth = simulation.mixing[14].max()
@@ -220,6 +238,14 @@ def test_without_positions_there_are_groups_and_a_reason_for_no_dipole():
     assert [len(group.leading) for group in result.groups[:2]] == [40, 40]
     assert result.groups[0].dipole is None
     assert mentions(result.notices, "No dipole", "positions are missing", "load")
+
+
+def test_the_result_does_not_depend_on_the_number_of_threads(monkeypatch):
+    log, tables = review_of(simulate_evoked(130).recording()), []
+    for cores in (1, 8):
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        tables.append(result_of(log).items.table())
+    assert tables[0] == tables[1]
 
 
 def test_it_can_be_cancelled_while_it_unmixes():

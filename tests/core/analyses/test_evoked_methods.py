@@ -14,7 +14,7 @@ from eegloupe.core.analyses.evoked.components import zero_crossings
 from eegloupe.core.analyses.evoked.dipoles import fit_dipoles
 from eegloupe.core.analyses.evoked.head import head_of
 from eegloupe.core.analyses.evoked.plan import Plan
-from eegloupe.core.analyses.evoked.quality import CHECKS, LIMIT, quality_scores
+from eegloupe.core.analyses.evoked.quality import CHECKS, LIMIT, is_clipped, quality_scores
 from eegloupe.core.analyses.evoked.whitening import prediction_filter
 from eegloupe.core.ica.stacked_infomax import stacked_infomax
 from eegloupe.core.jobs import Progress
@@ -122,7 +122,7 @@ def test_each_check_finds_its_fault_and_spares_the_rest(check):
     noise[17, 3] = _FAULTS[check](noise[17, 3])
     for scale in (1e-5, 1e-13):
         trials = (scale * noise).astype(np.float32)
-        failed = quality_scores(trials, trials, 250, Progress()) > LIMIT
+        failed = quality_scores(trials, is_clipped(trials, 250), 250, Progress()) > LIMIT
         assert np.argwhere(failed[CHECKS.index(check)]).tolist() == [[17, 3]]
         assert failed.any(axis=0).sum() <= 2
 

@@ -13,8 +13,9 @@ from .result import Evoked
 def methods_sentence(result: Evoked) -> str:
     trials, grouping = result.trials, result.grouping
     plan, settings, found = trials.plan, trials.settings, grouping.components
-    cutoffs = (("high-passed", settings.highpass), ("low-passed", settings.lowpass))
-    steps = [f"{verb} at {at:g} Hz" for verb, at in cutoffs if at and at < plan.sfreq / 2]
+    band = trials.cut.band
+    cutoffs = {"high-passed": band.highpass, "low-passed": band.lowpass, "notched": band.notch}
+    steps = [f"{verb} at {hertz:g} Hz" for verb, hertz in cutoffs.items() if hertz]
     steps.append(
         f"reduced to at most {min(settings.components, len(plan.picks))} principal components"
     )

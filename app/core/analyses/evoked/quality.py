@@ -13,7 +13,7 @@ from ...recording.spans import blocks
 CHECKS = ("clipping", "muscle", "eye", "trend", "kurtosis", "entropy", "joint probability")
 LIMIT = 5.0
 """In robust standard deviations."""
-_MUSCLE_HERTZ, _EYE_HERTZ = (20.0, 60.0), (0.0, 3.0)
+_MUSCLE_HERTZ, _EYE_HERTZ = (20.0, 45.0), (0.0, 3.0)
 _CLIPPED_SECONDS, _CLIPPED_SAMPLES = 0.015, 4
 _STRAIGHT = 0.5
 _BINS, _POOLED_BINS, _POOLED_REACH = 16, 200, 20.0
@@ -21,11 +21,8 @@ _SMOOTHING = 2.5  # In bins: half a usual trial's SD.
 _BLOCK_VALUES = 1 << 18
 
 
-def quality_scores(recorded: Floats, cleaned: Floats, sfreq: float, progress: Progress) -> Floats:
-    """Score trials × channels × samples as checks × trials × channels; above ``LIMIT`` fails.
-
-    Clipping is sought in the recorded signal, as cleaning and filters would round it off.
-    """
+def quality_scores(cleaned: Floats, clipped: Mask, sfreq: float, progress: Progress) -> Floats:
+    """Score trials × channels × samples as checks × trials × channels; above ``LIMIT`` fails."""
     trials, channels, length = cleaned.shape
     scores = np.empty((len(CHECKS), trials, channels), np.float32)
     for first, last in progress.each(blocks(0, channels, _BLOCK_VALUES // (trials * length))):
@@ -37,7 +34,7 @@ def quality_scores(recorded: Floats, cleaned: Floats, sfreq: float, progress: Pr
         squares = data**2
         variance = _positive(squares.mean(axis=2))
         scores[:, :, first:last] = (
-            np.where(_is_clipped(recorded[:, first:last], sfreq), np.inf, 0),
+            np.where(clipped[:, first:last], np.inf, 0),
             _band_score(power, hertz, _MUSCLE_HERTZ),
             _band_score(power, hertz, _EYE_HERTZ),
             _trend_score(data, variance),
@@ -58,7 +55,7 @@ def _deviation(values: Floats, least_spread: float) -> Floats:
     return offsets / np.maximum(1.4826 * np.median(np.abs(offsets), axis=0), least_spread)
 
 
-def _is_clipped(data: Floats, sfreq: float) -> Mask:
+def is_clipped(data: Floats, sfreq: float) -> Mask:
     """A plateau at a channel's highest or lowest value, or a trial that is flat throughout."""
     run = max(round(_CLIPPED_SECONDS * sfreq), _CLIPPED_SAMPLES)
     highest, lowest = data.max(axis=2), data.min(axis=2)

@@ -7,13 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Mask
-from ...dsp.filters import Band, filtered
 from ...jobs import Progress
 from ...recording.model import Channel, Span
-from ...recording.spans import blocks
 from ...recording.units import Unit, display_unit
 from ...review.evoked_edits import EvokedSettings, TrialMark
-from ...wording import counted
+from ...wording import counted, listed
 from .cutting import Cut
 from .plan import Plan, left_out_text
 from .quality import CHECKS, LIMIT
@@ -22,7 +20,7 @@ BAD_SHARE = 0.25
 """A trial is left out once so many of its channels are bad."""
 FEWEST_FOR_A_FIELD = 8
 _RIDGE = 1e-3
-_BLOCK = 32
+_NOISY = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +95,7 @@ class Trials:
             reasons[self.cut.numbers[row]] = "by decision" if is_decided else "for bad channels"
         return tuple(reasons)
 
-    @property
+    @cached_property
     def notices(self) -> list[str]:
         notices, lowpass = list(self.plan.notices), self.settings.lowpass
         if any(self.reasons):
@@ -107,9 +105,24 @@ class Trials:
                 f"Estimated from the trial's other channels: {counted(mended, 'bad cell')} of the "
                 "channel × trial grid."
             )
+        if notch := self.cut.band.notch:
+            notices.append(f"Strong mains at {notch:g} Hz are removed by a notch.")
+        if noisy := self._noisy_channels():
+            notices.append(
+                f"Far noisier than the other channels in most trials: {listed(noisy)}. The checks "
+                "cannot see that; mark such channels bad."
+            )
         if lowpass and lowpass * (self.window.stop - self.window.start) < 2:
             notices.append(f"The low-pass at {lowpass:g} Hz blurs so brief a response; raise it.")
         return notices
+
+    def _noisy_channels(self) -> list[str]:
+        """Judged outside the window, where no channel has a response to excuse its size."""
+        sample = self.data[:: max(len(self.data) // 20, 1)].astype(float)
+        outside = np.delete(sample, self.plan.samples_in(self.window), axis=2)
+        noise, whole = (np.median(each.std(axis=2), axis=0) for each in (outside, sample))
+        noisy = (noise > _NOISY * np.median(noise)) & (noise > whole / 2)
+        return [self.plan.channels[row].name for row in np.flatnonzero(noisy).tolist()]
 
     def failed_checks(self, row: int, channel: int) -> dict[str, float]:
         scores = zip(CHECKS, self.cut.scores[:, row, channel].tolist(), strict=True)
@@ -131,7 +144,7 @@ def prepare_trials(
     cut: Cut, settings: EvokedSettings, marks: Sequence[TrialMark], progress: Progress
 ) -> Trials:
     plan, grid = cut.plan, _grid(cut, marks)
-    data = low_passed(mended(cut.data, grid), plan.sfreq, settings.lowpass, progress)
+    data = mended(cut.filtered, grid, progress)
     # By the first event alone, so that overlaying a second moves neither window nor channel.
     leading = ~grid.bad[:, -1] & (np.array(plan.events)[cut.numbers] == settings.events[0])
     average = (data[leading] if leading.any() else data).mean(axis=0, dtype=float)
@@ -149,15 +162,7 @@ def on_baseline(data: Floats, inside: slice) -> Floats:
     return data - (total / int(outside))[..., None]
 
 
-def low_passed(data: Floats, sfreq: float, lowpass: float | None, progress: Progress) -> Floats:
-    result = np.empty_like(data)
-    for first, last in progress.each(blocks(0, len(data), _BLOCK)):
-        rows = data[first:last].reshape(-1, data.shape[2])
-        result[first:last] = filtered(rows, sfreq, Band(None, lowpass)).reshape(-1, *data.shape[1:])
-    return result
-
-
-def mended(data: Floats, grid: Grid) -> Floats:
+def mended(data: Floats, grid: Grid, progress: Progress) -> Floats:
     """Regress each bad channel on the trial's others, which needs no positions and suits MEG."""
     bad, used = grid.bad[:, :-1], ~grid.bad[:, -1]
     wanting = np.flatnonzero(used & bad.any(axis=1) & ~bad.all(axis=1))
@@ -165,13 +170,13 @@ def mended(data: Floats, grid: Grid) -> Floats:
         return data
     spoilt = bad.sum(axis=1)
     covariance = np.zeros((data.shape[1],) * 2)
-    for row in np.flatnonzero(used & (spoilt <= np.median(spoilt[used]))):
+    for row in progress.each(np.flatnonzero(used & (spoilt <= np.median(spoilt[used]))).tolist()):
         good = np.where(bad[row, :, None], 0, data[row].astype(float))
         covariance += good @ good.T
     covariance /= np.diag(covariance).mean() or 1
     precision = np.linalg.inv(covariance + _RIDGE * np.eye(len(covariance)))
     result = data.copy()
-    for row in wanting:
+    for row in wanting.tolist():
         lost = precision[bad[row]]
         weights = -np.linalg.solve(lost[:, bad[row]], lost[:, ~bad[row]])
         result[row, bad[row]] = weights @ data[row, ~bad[row]]

@@ -6,18 +6,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...arrays import Floats
 from ...errors import LoupeError
 from ...jobs import Progress
-from .trials import Trials, low_passed, mended, on_baseline
+from .trials import Trials, mended, on_baseline
 
 
 def prediction_errors(trials: Trials, progress: Progress) -> Floats:
     """One filter for all channels leaves the maps as they are. It is fitted outside the window."""
-    plan, order = trials.plan, trials.settings.whitening
-    inside = plan.samples_in(trials.window)
-    data = on_baseline(mended(trials.cut.data, trials.grid), inside)
+    order, inside = trials.settings.whitening, trials.plan.samples_in(trials.window)
+    # Fitted after the low-pass, it would restore what that has removed.
+    data = on_baseline(mended(trials.cut.data, trials.grid, progress.part(0, 0)), inside)
     outside = [data[trials.used, :, : inside.start], data[trials.used, :, inside.stop :]]
     weights = prediction_filter(outside, order).astype(data.dtype)
-    errors = sliding_window_view(data, order + 1, axis=2) @ weights
-    return low_passed(errors, plan.sfreq, trials.settings.lowpass, progress.part(0, 0))
+    return sliding_window_view(trials.data, order + 1, axis=2) @ weights
 
 
 def prediction_filter(stretches: list[Floats], order: int) -> Floats:

@@ -59,7 +59,7 @@ class AveragePanel(QWidget):
             view.setMaximumHeight(130)
             view.setToolTip("EEG is mapped in average reference")
         self.plot.setToolTip(_HINT)
-        self.plot.setContentsMargins(0, 0, 36, 0)  # Its time axis lies above the image's.
+        self.plot.setContentsMargins(0, 0, 41, 0)  # Its time axis lies above the image's.
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Average and cursor")
         first, second = self.events
@@ -191,7 +191,7 @@ class AveragePanel(QWidget):
         events, when = trials.settings.events, f"{1000 * self.time:.0f} ms".replace("-", "−")
         self.maps[1].setVisible(len(events) > 1)
         for view, event in zip(self.maps, events, strict=False):
-            title = f"{' '.join(event.split())[:14]}, {when}"
+            title = f"{' '.join(event.split())[:14]} at {when}" if len(events) > 1 else f"At {when}"
             if (average := trials.averages.get(event)) is None:
                 view.show_map(None, "No trial is left")
             else:

@@ -16,12 +16,13 @@ from ...views.plot_saving import offer_saving
 
 # The head's axes that run to the right and upward on the screen.
 _VIEWS = {"above": (0, 1), "behind": (0, 2), "the right": (1, 2)}
-_ARROW = 0.5
+_ARROW = 0.4
+_HINT = f"x is right, y front, z up. Accepted under {100 * MOST_RESIDUAL:g} % residual variance."
 
 
 def dipole_text(dipole: Dipole) -> tuple[str, str]:
     place = ", ".join(str(round(1000 * each)) for each in dipole.position).replace("-", "−")
-    verdict = "" if dipole.is_accepted else f": over {100 * MOST_RESIDUAL:g} %, not accepted"
+    verdict = "" if dipole.is_accepted else ", not accepted"
     return (
         f"Dipole at ({place}) mm, {1e9 * np.linalg.norm(dipole.moment):.0f} nA·m",
         f"Residual variance {100 * dipole.residual_variance:.1f} %{verdict}",
@@ -44,7 +45,7 @@ class DipoleView(QWidget):
         self.head, self.dipole, self._colour = head, dipole, colour
         self.text = "\n".join(dipole_text(dipole)) if dipole else why
         self.setAccessibleDescription(self.text)
-        self.setToolTip(plain_tip("x is to the right, y to the front, z up" if dipole else why))
+        self.setToolTip(plain_tip(_HINT if dipole else why))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -20,7 +20,7 @@ from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.polylines import polygon
 
-_LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 38, 16
+_LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 43, 16
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
