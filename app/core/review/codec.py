@@ -13,7 +13,13 @@ import numpy as np
 from ..arrays import Ints
 
 # The classes of these modules are found through Edit.
-from . import component_edits, reference_edits  # noqa: F401
+from . import (  # noqa: F401
+    component_edits,
+    evoked_edits,
+    reference_edits,
+    segments_edits,
+    vigilance_edits,
+)
 
 Stored = TypeVar("Stored")
 
