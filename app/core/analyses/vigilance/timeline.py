@@ -180,7 +180,7 @@ def _by_majority(states: States, members: Ints) -> Ints:
     """An artifact on the border of two epochs also counts by the frame that they share."""
     shares: Floats = (states.path[members, None] == np.arange(ARTIFACT)).mean(axis=1)
     inside = states.artifacts[members].sum(axis=1)
-    shared = np.pad(states.artifacts, 1)[members[:, [0, -1]] + [0, 2]].sum(axis=1)
+    shared = np.pad(states.artifacts, 1)[members[:, [0, -1]] + np.array([0, 2])].sum(axis=1)
     is_artifact = (inside > 0) & (inside + shared >= _ARTIFACT_SHARE * members.shape[1])
     return np.where(is_artifact, ARTIFACT, shares.argmax(axis=1))
 
