@@ -2,6 +2,7 @@
 
 import csv
 import os
+from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
@@ -101,3 +102,19 @@ def mentions(texts, *words):
 
 def _bytes(value):
     return value if isinstance(value, bytes) else str(value).encode()
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.addresses, self.texts = [], [], []
+        self.feed(path.read_text("utf-8"))
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, name, attributes):
+        self.tags.append(name)
+        self.addresses += [value for key, value in attributes if key in ("src", "href")]
+        self.texts += [value for key, value in attributes if key == "alt"]
+
+    def handle_data(self, data):
+        self.texts.append(data)

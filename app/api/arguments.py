@@ -8,6 +8,10 @@ from typing import Any, TypeAlias, TypeVar
 
 from ..core.errors import LoupeError
 from ..core.ica.recipe import Protocol
+from ..core.recording.channels import find_channels
+from ..core.review.codec import decode, encode
+from ..core.review.component_edits import active_run
+from ..core.review.log import Log
 from ..core.wording import listed
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -31,8 +35,25 @@ def configured(defaults: Settings, changes: Mapping[str, Any]) -> Settings:
         raise LoupeError(
             f"There is no setting {min(unknown)!r}; use {listed(names, limit=99, last='or')}."
         )
-    plain = {k: tuple(v) if isinstance(v, list) else v for k, v in changes.items()}
-    return replace(defaults, **plain)  # type: ignore[type-var]
+    try:
+        # As it would be read back, or a value of the wrong type would spoil the review's file.
+        return decode(*encode(replace(defaults, **changes)), type(defaults))  # type: ignore[type-var]
+    except LoupeError:
+        raise
+    except (TypeError, ValueError, LookupError) as error:
+        given = ", ".join(f"{name}={value!r}" for name, value in changes.items())
+        raise LoupeError(f"A setting has the wrong type or length; check {given}.") from error
+
+
+def picks(log: Log, channels: str | Iterable[str]) -> tuple[int, ...]:
+    return tuple(find_channels(log.state.channels, channels))
+
+
+def piece_number(log: Log, piece: int | None) -> int:
+    count = len(active_run(log.state).pieces)
+    if piece not in range(count) and (piece is not None or count > 1):
+        raise LoupeError(f"Say which piece these components are of, with piece=0 to {count - 1}.")
+    return int(piece or 0)
 
 
 def scoped(scope: str, changes: Mapping[str, float] | None = None) -> dict[str, Any]:

@@ -16,7 +16,6 @@ from ..core.output.export import Exported, export
 from ..core.output.outgoing import ExportOptions, Outgoing
 from ..core.output.replay.script import write_script
 from ..core.output.report.page import write_report
-from ..core.recording.channels import find_channels
 from ..core.recording.model import Annotation
 from ..core.recording.recording import Recording
 from ..core.recording.shaft_text import parse_shafts
@@ -28,11 +27,12 @@ from ..core.review.reference_edits import SetShafts
 if TYPE_CHECKING:
     import mne
 
-from .arguments import PathLike, indices, scoped
+from .analyses import Analyses
+from .arguments import PathLike, indices, picks, piece_number, scoped
 from .ica import Ica
 
 
-class Review:
+class Review(Analyses):
     """The decisions about a recording. With a ``path``, each is saved there as it is made."""
 
     def __init__(self, recording: Recording, path: PathLike | None = None) -> None:
@@ -114,7 +114,9 @@ class Review:
         self, components: Iterable[int], label: str | None, *, piece: int | None = None
     ) -> None:
         self._log.apply(
-            component_edits.SetLabel(indices(components), label, this_person(), self._piece(piece))
+            component_edits.SetLabel(
+                indices(components), label, this_person(), piece_number(self._log, piece)
+            )
         )
 
     def reject(
@@ -122,7 +124,7 @@ class Review:
     ) -> None:
         self._log.apply(
             component_edits.SetRejected(
-                indices(components), bool(rejected), this_person(), self._piece(piece)
+                indices(components), bool(rejected), this_person(), piece_number(self._log, piece)
             )
         )
 
@@ -135,7 +137,7 @@ class Review:
     ) -> None:
         """Add an annotation. One whose text starts with "BAD" keeps its span out of analyses."""
         if channel is not None:
-            channel = self._log.state.channels[self._picks([channel])[0]].name
+            channel = self._log.state.channels[picks(self._log, [channel])[0]].name
         note = Annotation(float(onset), float(duration), str(text), channel)
         self._log.apply(requests.annotated(self._log.snapshot, note))
 
@@ -155,14 +157,16 @@ class Review:
     def mark_bad(
         self, channels: Iterable[str], bad: bool = True, *, interpolate: bool = False
     ) -> None:
-        self._log.apply(edits.SetBad(self._picks(channels), bool(bad), bool(interpolate)))
+        self._log.apply(edits.SetBad(picks(self._log, channels), bool(bad), bool(interpolate)))
 
     def set_type(self, channels: Iterable[str], channel_type: str) -> None:
-        self._log.apply(edits.SetType(self._picks(channels), channel_type))
+        self._log.apply(edits.SetType(picks(self._log, channels), channel_type))
 
     def set_unit(self, channels: Iterable[str], unit: str) -> None:
         """Say what unit the file's numbers are really in: V, mV, uV or nV."""
-        self._log.apply(requests.corrected_unit(self._log.snapshot, self._picks(channels), unit))
+        self._log.apply(
+            requests.corrected_unit(self._log.snapshot, picks(self._log, channels), unit)
+        )
 
     def set_positions(self, positions: Mapping[str, Sequence[float]]) -> None:
         """By channel, in metres in MNE's head frame."""
@@ -170,7 +174,7 @@ class Review:
         if points.shape != (len(positions), 3) or not np.isfinite(points).all():
             raise LoupeError("Each position needs three finite numbers: x, y and z in metres.")
         self._log.apply(
-            edits.SetPositions(self._picks(positions), tuple(map(tuple, points.tolist())))
+            edits.SetPositions(picks(self._log, positions), tuple(map(tuple, points.tolist())))
         )
 
     def set_shafts(self, shafts: Iterable[str] | None) -> None:
@@ -269,17 +273,6 @@ class Review:
                 "This decomposition is not in the review; take one of its decompositions."
             )
         return ica._run
-
-    def _piece(self, piece: int | None) -> int:
-        count = len(component_edits.active_run(self._log.state).pieces)
-        if piece not in range(count) and (piece is not None or count > 1):
-            raise LoupeError(
-                f"Say which piece these components are of, with piece=0 to {count - 1}."
-            )
-        return int(piece or 0)
-
-    def _picks(self, channels: Iterable[str]) -> tuple[int, ...]:
-        return tuple(find_channels(self._log.state.channels, channels))
 
 
 def log_of(review: Review) -> Log:

@@ -67,9 +67,7 @@ def run(arguments: Namespace) -> None:
     tell(log.recording.notices)
     add_to_review(log, arguments)
     # Settings that turn out not to work must not stay in the review.
-    snapshot = log.snapshot
-    for edit in edits:
-        snapshot = replace(snapshot, state=edit.applied_to(snapshot.state))
+    snapshot = log.snapshot.after(edits)
     with shown_progress() as progress:
         if arguments.inspect:
             found = _inspections(snapshot, arguments, progress)

@@ -80,8 +80,10 @@ class Test(NamedTuple):
 
 def comparable_runs(state: State) -> dict[str, Run]:
     """Return, by a name, the runs that have the active one's pieces."""
+    return named_runs([run for run in state.runs if state.run and _cuts(run) == _cuts(state.run)])
 
-    runs = [run for run in state.runs if state.run and _cuts(run) == _cuts(state.run)]
+
+def named_runs(runs: Sequence[Run]) -> dict[str, Run]:
     return dict(zip(unique(run.first.method for run in runs), runs, strict=True))
 
 

@@ -80,6 +80,13 @@ class Design:
         return f"{self.title} ({', '.join(details)})"
 
     @property
+    def notation(self) -> str:
+        """What ``parse_design`` reads."""
+        parts = [self.family, self.kind, str(self.order), "-".join(map(str, self.edges))]
+        parts += [f"ripple={self.ripple}"] * self.has_ripple
+        return ",".join(parts + [f"attenuation={self.attenuation}"] * self.has_attenuation)
+
+    @property
     def title(self) -> str:
         return f"{FAMILIES[self.family]} {KINDS[self.kind]} {self._hertz}"
 

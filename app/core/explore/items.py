@@ -26,6 +26,8 @@ class ItemSet:
     labels: tuple[str | None, ...]
     columns: Mapping[str, Column] = field(default_factory=dict)
     """What else ``items.tsv`` says about each item."""
+    notices: tuple[str, ...] = ()
+    """What the analysis left out, repaired or assumed."""
 
     def __len__(self) -> int:
         return len(self.positions)

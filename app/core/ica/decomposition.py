@@ -58,6 +58,11 @@ class Decomposition:
     def n_components(self) -> int:
         return len(self.unmixing)
 
+    def extent(self, whole: float) -> tuple[float, float]:
+        """Return its onset and its duration, in a recording of ``whole`` seconds."""
+        spans = self.spans or [Span(0.0, whole)]
+        return spans[0].start, sum(stop - start for start, stop in spans)
+
     def removal(self, rejected: Sequence[int]) -> Floats:
         """Return the matrix that takes the rejected components out of the decomposed channels."""
         out = list(rejected)

@@ -71,12 +71,8 @@ class ComparisonTables:
     ) -> None:
         some = next(iter(runs.values()))
         for index, piece in enumerate(progress.each(some.pieces)):
-            spans = piece.decomposition.spans
-            extent = (spans[0].start, sum(b - a for a, b in spans)) if spans else (0.0, duration)
-            where, matches = (
-                (recording, piece.decomposition.stage, *extent),
-                match_piece(runs, index),
-            )
+            where = (recording, piece.decomposition.stage, *piece.decomposition.extent(duration))
+            matches = match_piece(runs, index)
             tallies = matches.tallies()
             self._tallies += tallies
             self._rows["matches.tsv"] += [(*where, *row) for row in _match_rows(matches)]

@@ -31,8 +31,8 @@ def how_and_who(origin: Origin | None) -> tuple[str | None, str | None]:
 
 
 def _rows(judged: Judged, anonymize: bool) -> list[tuple[object, ...]]:
-    measures, spans = judged.decomposition.measures, judged.decomposition.spans
-    extent = (spans[0].start, sum(stop - start for start, stop in spans)) if spans else (None, None)
+    fit, measures = judged.decomposition, judged.decomposition.measures
+    extent = fit.extent(0.0) if fit.spans else (None, None)
     rows: list[tuple[object, ...]] = []
     for index, decision in enumerate(judged.decisions):
         suggestion = measures.suggestions[index]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..analyses.evoked.result import Evoked
 from ..analyses.evoked.trials import Trials
 from ..atomic import make_folder, staged
+from ..explore.items import ItemSet
 from ..recording.recording import Recording
 from ..wording import counted
 from .export import check_targets
@@ -72,6 +74,16 @@ def group_rows(result: Evoked) -> Iterator[tuple[object, ...]]:
             "kept" if group.is_kept else "dropped",
             group.is_decided,
         )
+
+
+def with_dipoles(result: Evoked) -> ItemSet:
+    """Return the items, each with the dipole of its group."""
+    items, groups = result.items, [*group_rows(result), (None,) * len(GROUP_COLUMNS)]
+    columns = {
+        name: [groups[cluster][GROUP_COLUMNS.index(name)] for cluster in items.clusters]
+        for name in ("x_mm", "y_mm", "z_mm", "residual_variance")
+    }
+    return replace(items, columns={**items.columns, **columns})
 
 
 def trial_rows(trials: Trials) -> Iterator[tuple[object, ...]]:

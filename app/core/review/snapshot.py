@@ -1,7 +1,8 @@
 """A review at one moment. It never changes, so any thread may work from it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..recording.recording import Recording
 from ..wording import listed
 from .annotations import AnnotationIndex
 from .cleaning import Cleaning
+from .edits import Edit
 from .reference_checks import reference_notices
 from .state import State
 
@@ -30,6 +32,10 @@ class Snapshot:
     @property
     def channels(self) -> tuple[Channel, ...]:
         return self.state.channels
+
+    def after(self, settings: Iterable[Edit]) -> "Snapshot":
+        """Try settings of an analysis. The edits must leave the signal and annotations alone."""
+        return replace(self, state=reduce(lambda s, e: e.applied_to(s), settings, self.state))
 
     def signal_key(self) -> tuple[object, ...]:
         """Equal for two snapshots in which an analysis would meet the same signal."""

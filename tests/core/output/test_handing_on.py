@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import sys
 from configparser import ConfigParser
-from html.parser import HTMLParser
 
 import mne
 import mne_bids
@@ -12,29 +11,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import TEN_TWENTY, read_rows, scalp_edf
+from support import TEN_TWENTY, Page, read_rows, scalp_edf
 
 import eegloupe
 from eegloupe.core.output.replay.calls import call
 
 HOSTILE = '=1+1 <script>alert("x")</script> $\\frac$ \'\'\' """\\'
 PATIENT = "P-4711 F 02-MAY-1951 Haagse_Harry"
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.addresses, self.texts = [], [], []
-        self.feed(path.read_text("utf-8"))
-        self.text = " ".join(self.texts)
-
-    def handle_starttag(self, name, attributes):
-        self.tags.append(name)
-        self.addresses += [value for key, value in attributes if key in ("src", "href")]
-        self.texts += [value for key, value in attributes if key == "alt"]
-
-    def handle_data(self, data):
-        self.texts.append(data)
 
 
 @pytest.fixture

@@ -166,10 +166,7 @@ def _electrodes(channels: Sequence[Channel], picks: Sequence[int]) -> tuple[list
 
 
 def _part(fit: Decomposition, duration: float) -> Part:
-    spans = fit.spans or ((0.0, duration),)
-    return Part(
-        spans[0][0], sum(stop - start for start, stop in spans), fit.stage, fit.n_components
-    )
+    return Part(*fit.extent(duration), fit.stage, fit.n_components)
 
 
 def _levels(fit: Decomposition, protocol: Protocol | None) -> Floats:

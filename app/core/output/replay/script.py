@@ -90,10 +90,8 @@ class _Script:
                 settings = changed_fields(final.reference.settings, ReferenceSettings())
                 yield call("review.remove_reference", final.reference.method, **settings)
         yield from self._annotation_calls(final)
-        yield from analysis_calls(self._snapshot, self._companion)
-        yield "\n" + call(
-            "review.export", Code(f"here / {literal(f'{self._path.stem}_clean.edf')}")
-        )
+        yield "\n" + call("review.export", self._companion("_clean.edf", None))
+        yield from analysis_calls(self._snapshot, edits, self._companion)
 
     def _place_of(self, recording: Path) -> object:
         """Relative if it is near, so that both can be moved together."""
@@ -102,9 +100,11 @@ class _Script:
             return str(recording)
         return Code(f"here / {literal(Path(os.path.relpath(recording, folder)).as_posix())}")
 
-    def _companion(self, ending: str, write: Callable[[Path], object]) -> Code:
+    def _companion(self, ending: str, write: Callable[[Path], object] | None) -> Code:
+        """Without ``write``, it is the script that makes the file."""
         name = f"{self._path.stem}{ending}"
-        self.companions[name] = write
+        if write:
+            self.companions[name] = write
         return Code(f"here / {literal(name)}")
 
     def _annotation_calls(self, state: State) -> Iterator[str]:

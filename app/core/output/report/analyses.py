@@ -9,15 +9,18 @@ from ...analyses.reference.estimates import estimate_references
 from ...errors import LoupeError
 from ...ica.matching import BASES, MODERATE, STRONG
 from ...jobs import Progress
+from ...review.evoked_edits import evoked_review
 from ...review.reference_choice import ReferenceSettings
+from ...review.segments_edits import SegmentSettings
 from ...review.state import State
+from ...review.vigilance_edits import vigilance_of
 from ...wording import counted, listed
 from .. import reference_tables
-from .markup import Html, Section, bullets, paragraph, table
+from .evoked import evoked_finding
+from .markup import Finding, Section, bullets, paragraph, table
+from .segments import segments_finding
 from .subject import Reported
-
-Result = tuple[list[Html], str]
-"""A section's body, and its sentence for the methods."""
+from .vigilance import vigilance_finding
 
 
 def analysis_sections(about: Reported, progress: Progress) -> tuple[list[Section], list[str]]:
@@ -32,16 +35,14 @@ def analysis_sections(about: Reported, progress: Progress) -> tuple[list[Section
         try:
             body, sentence = build(about, share.part(0, 1, title))
         except LoupeError as error:
-            body, sentence = (
-                [paragraph("It cannot be run on the review as it is now.", about.told(str(error)))],
-                "",
-            )
+            why = paragraph("It cannot be run on the review as it is now.", about.told(str(error)))
+            body, sentence = Finding([why])
         sections.append(Section(title, body))
         sentences.append(sentence)
     return sections, sentences
 
 
-def _comparison(about: Reported, progress: Progress) -> Result:
+def _comparison(about: Reported, progress: Progress) -> Finding:
     runs = comparable_runs(about.snapshot.state)
     count = len(next(iter(runs.values())).pieces)
     tallies = [match_piece(runs, piece).tallies() for piece in progress.each(range(count))]
@@ -51,7 +52,7 @@ def _comparison(about: Reported, progress: Progress) -> Result:
         for t, mean in zip(tallies[0], means.tolist(), strict=True)
     )
     columns = ("Pair", "By", "Strong", "Moderate", "Unpaired", "Several partners")
-    return (
+    return Finding(
         [
             paragraph(f"Components of both methods, as the mean of {counted(count, 'piece')}."),
             table(columns, rows),
@@ -61,7 +62,7 @@ def _comparison(about: Reported, progress: Progress) -> Result:
     )
 
 
-def _reference(about: Reported, progress: Progress) -> Result:
+def _reference(about: Reported, progress: Progress) -> Finding:
     estimates, chosen = (
         estimate_references(about.snapshot, progress),
         about.snapshot.state.reference,
@@ -80,14 +81,13 @@ def _reference(about: Reported, progress: Progress) -> Result:
         "After",
     )
     rows = ((about.told(str(name)), *rest) for name, *rest in scores)
-    return [table(columns, rows), bullets(map(about.told, estimates.notices))], ""
+    return Finding([table(columns, rows), bullets(map(about.told, estimates.notices))])
 
 
-def _holds(kind: type) -> Callable[[State], object]:
-    return lambda state: state.analysis(kind)
-
-
-_ANALYSES: dict[str, tuple[Callable[[State], object], Callable[[Reported, Progress], Result]]] = {
+_ANALYSES: dict[str, tuple[Callable[[State], object], Callable[[Reported, Progress], Finding]]] = {
     "Comparison of methods": (lambda state: len(comparable_runs(state)) > 1, _comparison),
-    "Reference": (_holds(ReferenceSettings), _reference),
+    "Reference": (lambda state: state.analysis(ReferenceSettings), _reference),
+    "Segments": (lambda state: state.analysis(SegmentSettings), segments_finding),
+    "Vigilance": (lambda state: vigilance_of(state).settings, vigilance_finding),
+    "Evoked response": (lambda state: evoked_review(state).settings, evoked_finding),
 }

@@ -2,31 +2,32 @@
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...dsp.scalp import ScalpLayout
-from ...explore.items import ItemSet
+from ...folders import resource
 from .markup import Html, tag
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INK, REMOVED, MUTED = "#22262C", "#E9A050", "#5D616A"
-SERIES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
+SERIES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#555555")
 _MARKERS = "osD^v"
 _MOST_POINTS = 20_000
 
 
-def canvas(height: float, columns: int = 1, **options: Any) -> tuple["Figure", Any]:
+def canvas(height: float, **options: Any) -> tuple["Figure", Any]:
     """Without pyplot, which is not safe on a worker thread. Sizes are in inches."""
     from matplotlib.figure import Figure
 
     made = Figure((8.5, height), layout="constrained")
-    axes = made.subplots(ncols=columns, **options)
+    axes = made.subplots(**options)
     for each in made.axes:
         each.spines[["top", "right"]].set_visible(False)
         each.spines[["left", "bottom"]].set_color(MUTED)
@@ -79,16 +80,23 @@ def spark_line(values: Floats, name: str) -> Html:
     )
 
 
-def draw_items(
-    axes: Any, items: ItemSet, kinds: Sequence[str], colours: Mapping[str, str] | None = None
-) -> None:
+def class_colours() -> dict[str, str]:
+    return json.loads(resource("themes.json").read_text("utf-8"))["classes"] | dict.fromkeys(
+        ("in none", "unlabelled"), "#BBBBBB"
+    )
+
+
+def draw_items(axes: Any, positions: Floats, kinds: Sequence[str]) -> None:
     """A map with one colour and one marker for each kind, the rare ones on top."""
-    step = len(items) // _MOST_POINTS + 1
-    positions, of = items.positions[::step], np.array(kinds[::step])
+    if not kinds:
+        return
+    step, colours = len(kinds) // _MOST_POINTS + 1, class_colours()
+    positions, of = positions[::step], np.array(kinds[::step])
     names, counts = np.unique(of, return_counts=True)
-    drawn = []
+    taken = {colours.get(name) for name in names.tolist()}
+    drawn, spare = [], [colour for colour in SERIES if colour not in taken] or SERIES
     for turn, name in enumerate(names[np.argsort(-counts, kind="stable")].tolist()):
-        colour = (colours or {}).get(name, SERIES[turn % len(SERIES)])
+        colour = colours.get(name, spare[turn % len(spare)])
         size = float(np.clip(6000 / len(positions), 2, 22))
         points = axes.scatter(
             *positions[of == name].T,

@@ -14,6 +14,13 @@ class Section(NamedTuple):
     body: Sequence[Html]
 
 
+class Finding(NamedTuple):
+    """What an analysis adds to the report."""
+
+    body: Sequence[Html]
+    methods: str = ""
+
+
 def joined(*parts: object) -> Html:
     return Html("".join(p if isinstance(p, Html) else html.escape(str(p)) for p in parts))
 
