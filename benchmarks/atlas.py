@@ -1,6 +1,6 @@
-"""The atlas: t-SNE beside scikit-learn's, and the map at the published study's size.
+"""The atlas beside MARA's experts and scikit-learn's t-SNE, and at the published study's size.
 
-``python benchmarks/atlas.py [embed|scale]``
+``python benchmarks/atlas.py [mara|embed|scale]``
 """
 
 import statistics
@@ -11,7 +11,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from harness import SCREEN, own_display, pause, peak_megabytes, print_table, pump, report, trial
+from harness import (
+    DATA,
+    SCREEN,
+    own_display,
+    pause,
+    peak_megabytes,
+    print_table,
+    pump,
+    report,
+    trial,
+)
 from numpy.typing import NDArray
 
 SITES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
@@ -26,6 +36,39 @@ def simulated_maps(count: int) -> NDArray[np.float64]:
     maps = random.normal(size=(30, 19))[kinds] + 0.15 * random.normal(size=(count, 19))
     maps += np.einsum("nk,nkd->nd", random.normal(size=(count, 4)), ways[kinds])
     return maps / np.linalg.norm(maps, axis=1, keepdims=True)
+
+
+def compare_with_experts() -> None:
+    from scipy.io import loadmat
+    from scipy.spatial import KDTree
+
+    from eegloupe.core.analyses.cohort import maps
+    from eegloupe.core.explore.clustering import METHODS, Clustering, clusters_of
+    from eegloupe.core.explore.embedding import embed
+    from eegloupe.core.explore.scores import by_majority
+
+    mara = loadmat(DATA / "mara/fv_training_MARA.mat", simplify_cells=True)["fv_tr"]
+    truth, rows = mara["labels"][1], []
+    for title, width in (("Scalp map and roughness", None), ("Scalp map alone", len(maps.SITES))):
+        runs = []
+        for seed in range(5):
+            signs = np.random.default_rng(seed).choice([-1, 1], len(truth))
+            features = maps.features_of((mara["pattern"] * signs).T, mara["pos_3d"].T)[:, :width]
+            places = embed(features, signed_columns=len(maps.SITES), seed=seed)
+            votes = truth[KDTree(places).query(places, 11)[1][:, 1:]].mean(axis=1)
+            run = [(np.mean((votes != 0.5) & ((votes > 0.5) == truth)), 0)]
+            for method in METHODS:
+                found = clusters_of(places, Clustering(method))
+                found = found[found >= 0][KDTree(places[found >= 0]).query(places)[1]]
+                run.append((np.mean(np.array(by_majority(found, truth)) == truth), found.max() + 1))
+            runs.append(run)
+        cells = (
+            f"{100 * shares.min():.1f}–{100 * shares.max():.1f} %"
+            + f" ({counts.min():.0f}–{counts.max():.0f})" * bool(counts.any())
+            for shares, counts in np.transpose(runs, (1, 2, 0))
+        )
+        rows.append((title, *cells))
+    print_table(("Laid out by", "10 neighbours", *METHODS.values()), rows)
 
 
 def compare_embedding() -> None:
@@ -150,6 +193,10 @@ def compare_sizes() -> None:
 if __name__ == "__main__":
     if sys.argv[1:2] == ["window"]:
         try_window(Path(sys.argv[2]))
-    for part, run in (("embed", compare_embedding), ("scale", compare_sizes)):
+    for part, run in (
+        ("mara", compare_with_experts),
+        ("embed", compare_embedding),
+        ("scale", compare_sizes),
+    ):
         if sys.argv[1:] in ([], [part]):
             run()

@@ -1,4 +1,4 @@
-"""The array types that the core passes around, and indexing them."""
+"""The array types that the core passes around, with their plainest operations."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -15,3 +15,8 @@ def as_index(picks: Sequence[int]) -> slice | list[int]:
     """A slice where one will do, as NumPy takes ten times as long over a list."""
     is_run = isinstance(picks, range) and picks.step == 1
     return slice(picks[0], picks[-1] + 1) if is_run and picks else list(picks)
+
+
+def unit_rows(rows: Floats) -> Floats:
+    """Scale along the last axis to the length 1. Zeros stay zeros."""
+    return rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(1e-300)

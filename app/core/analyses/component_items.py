@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, unit_rows
 from ..explore.clustering import by_size
 from ..explore.embedding import embed
 from ..explore.items import ItemSet
@@ -53,7 +53,7 @@ def compared_items(snapshot: Snapshot, runs: Mapping[str, Run], progress: Progre
             stability = [None] * sizes[name] if judged.stability is None else judged.stability
             rows += [(*where, n, d.label, stability[n]) for n, d in enumerate(judged.decisions)]
             weights = np.zeros((sizes[name], len(snapshot.channels)))
-            weights[:, list(fit.picks)] = (fit.mixing / np.linalg.norm(fit.mixing, axis=0)).T
+            weights[:, list(fit.picks)] = unit_rows(fit.mixing.T)
             maps.append(weights)
             best.append(_best_partners(matches, name, [each for each in runs if each != name]))
     onsets, durations, methods, pieces, stages, components, labels, stabilities = zip(

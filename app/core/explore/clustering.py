@@ -67,16 +67,6 @@ def kmeans(points: Floats, count: int, seed: int = 0) -> Ints:
     return by_size(KMeans(count, n_init=4, random_state=seed).fit_predict(points))
 
 
-def with_nearest_cluster(points: Floats, clusters: Ints) -> Ints:
-    """Let each point that is in no cluster join that of the nearest point which is."""
-    from scipy.spatial import KDTree
-
-    inside = clusters >= 0
-    if inside.all() or not inside.any():
-        return clusters
-    return clusters[inside][KDTree(points[inside]).query(points)[1]]
-
-
 def ward_clusters(positions: Floats) -> Ints:
     """Cut Ward's tree where the silhouette is best. For up to a few thousand items."""
     from scipy.cluster.hierarchy import cut_tree, linkage

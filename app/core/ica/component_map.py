@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, unit_rows
 from ..dsp.scalp import scalp_layout
 from ..dsp.spectra import decibels
 from ..explore.clustering import ward_clusters
@@ -29,7 +29,7 @@ def component_items(
 ) -> ItemSet:
     layout = scalp_layout([channels[pick] for pick in decomposition.picks])
     maps = (layout.weights(decomposition.mixing) if layout else decomposition.mixing).T
-    maps = maps / np.maximum(np.linalg.norm(maps, axis=1, keepdims=True), 1e-300)
+    maps = unit_rows(maps)
     parts = {"map": [maps], "spectrum": [_spectral_shapes(decomposition)]}
     features = np.hstack(parts.get(basis, [*parts["map"], *parts["spectrum"]]))
     signed = 0 if basis == "spectrum" else maps.shape[1]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, unit_rows
 from ..errors import LoupeError
 from .decomposition import Decomposition
 
@@ -82,8 +82,5 @@ def _spectra(decomposition: Decomposition) -> Floats:
 
 
 def _row_correlations(first: Floats, second: Floats) -> Floats:
-    centred = [rows - rows.mean(axis=1, keepdims=True) for rows in (first, second)]
-    a, b = (
-        rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300) for rows in centred
-    )
+    a, b = (unit_rows(rows - rows.mean(axis=1, keepdims=True)) for rows in (first, second))
     return (a @ b.T).clip(-1, 1)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, unit_rows
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..wording import counted, listed
@@ -72,7 +72,7 @@ def unmix(
                 "separate; use a recording with at least two different signals."
             )
         solution = _solve(method, white.samples, seed, sfreq, breaks, progress or Progress())
-    rotation = solution.unmixing / np.linalg.norm(solution.unmixing, axis=1, keepdims=True)
+    rotation = unit_rows(solution.unmixing)
     unmixing, mixing = rotation @ white.whitener, white.colourer @ np.linalg.inv(rotation)
     order = np.argsort(-(mixing**2).sum(axis=0), kind="stable")
     signs = np.sign(mixing[np.abs(mixing).argmax(axis=0), np.arange(len(order))])

@@ -93,10 +93,6 @@ class Recording:
     def notices_so_far(self) -> list[str]:
         return self._notices + (self._events.notices if self._events else [])
 
-    @property
-    def events_loaded(self) -> bool:
-        return self._events is not None
-
     def read(
         self,
         start: float = 0.0,

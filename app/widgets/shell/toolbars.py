@@ -1,4 +1,4 @@
-"""The two rows of buttons: workspaces and files, then how the traces are shown."""
+"""The two rows of buttons: workspaces with their tools, then the traces and their export."""
 
 from collections.abc import Sequence
 
@@ -29,7 +29,6 @@ class Toolbars:
         main.addSeparator()
         for action_id in ("undo", "redo", "open"):
             main.addWidget(actions.button(action_id))
-        self._export = main.addWidget(actions.button("export", "Export…", "primary"))
 
         for choice_id in ("montage", "scale", "band", "notch", "page"):
             display.addWidget(actions.drop_down(choice_id))
@@ -39,6 +38,8 @@ class Toolbars:
         display.addSeparator()
         for mode in MODES:
             display.addWidget(actions.button(mode, mode.capitalize()))
+        _stretch(display)
+        display.addWidget(actions.button("export", "Export…", "primary"))
 
         # Workspaces have tools of different heights, which must not move the traces.
         main.setFixedHeight(main.fontMetrics().height() + 28)
@@ -50,9 +51,7 @@ class Toolbars:
         """None is for the welcome page."""
         for workspace, tools in self._tools.items():
             tools.setVisible(workspace is shown)
-        shows_traces = shown is not None and shown.needs_recording
-        self._export.setVisible(shows_traces)
-        self._bars[1].setVisible(shows_traces)
+        self._bars[1].setVisible(shown is not None and shown.needs_recording)
 
 
 def _stretch(bar: QToolBar) -> None:

@@ -163,9 +163,8 @@ class EmptyPage(DockPage):
     ) -> None:
         super().__init__(session, f"empty {title}")
         texts = label(title, "title"), label(purpose, wrap=True)
-        content = column(
-            None, *texts, row(first, None), row(*others, None), None, margin=28, spacing=14
-        )
+        links = column(*(row(other, None) for other in others), spacing=0)
+        content = column(None, *texts, row(first, None), links, None, margin=28, spacing=14)
         dock = self.dock(title, panel(content))
         dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
         dock.setTitleBarWidget(QWidget())

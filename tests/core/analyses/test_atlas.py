@@ -11,6 +11,7 @@ import pytest
 from cohorts import NAMES, blink_cluster, copy_of_cohort, review_of, true_blink
 from scipy.io import loadmat
 from scipy.signal import find_peaks
+from scipy.spatial import KDTree
 from sklearn.metrics import cohen_kappa_score
 from support import TEN_TWENTY, mentions, read_rows, scalp_edf
 
@@ -18,7 +19,7 @@ import eegloupe
 from eegloupe.core.analyses.cohort import batch, maps
 from eegloupe.core.analyses.cohort.files import recordings_in
 from eegloupe.core.analyses.cohort.journal import Journal
-from eegloupe.core.explore.clustering import Clustering, clusters_of, with_nearest_cluster
+from eegloupe.core.explore.clustering import Clustering, clusters_of
 from eegloupe.core.explore.embedding import embed
 from eegloupe.core.explore.neighbours import nearest
 from eegloupe.core.explore.scores import by_majority
@@ -50,7 +51,9 @@ def test_the_map_and_its_clusters_agree_with_maras_experts(data):
     votes = is_artifact[nearest(positions, None, 10).indices].mean(axis=1)
     assert np.mean((votes != 0.5) & ((votes > 0.5) == is_artifact)) >= 0.9
     for method in ("dbscan", "hdbscan", "kmeans"):
-        clusters = with_nearest_cluster(positions, clusters_of(positions, Clustering(method)))
+        clusters = clusters_of(positions, Clustering(method))
+        inside = clusters >= 0
+        clusters = clusters[inside][KDTree(positions[inside]).query(positions)[1]]
         assert clusters.max() < 40
         assert np.mean(np.array(by_majority(clusters, is_artifact)) == is_artifact) >= 0.9
 

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, unit_rows
 from ...dsp.scalp import ScalpLayout, flattened
 from ...dsp.splines import interpolation_matrix
 from ...errors import LoupeError
@@ -56,7 +56,7 @@ def to_common_sites(electrodes: Floats) -> Floats:
 def unit_maps(maps: Floats) -> Floats:
     """Give components × sites the average reference and the length 1."""
     centred = maps - maps.mean(axis=1, keepdims=True)
-    return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
+    return unit_rows(centred)
 
 
 def roughness_of(maps: Floats, electrodes: Floats) -> Floats:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, unit_rows
 from ...jobs import Progress
 from .components import Components
 from .settling import settled_groups
-from .stages import Stage, competitive_network, robust_kmeans, unit_rows
+from .stages import Stage, competitive_network, robust_kmeans
 from .trials import Trials, as_field
 
 SAME_MAP = 0.8

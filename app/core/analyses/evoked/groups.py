@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, unit_rows
 from ...review.evoked_edits import GroupDecision, GroupSign
 from .components import Components
 from .dipoles import Dipole
 from .grouping import SAME_MAP, Grouping, latency_reach, strongest_of_each_trial
-from .stages import unit_rows
 from .trials import Trials, as_field
 
 LEAST_SHARE = 0.1

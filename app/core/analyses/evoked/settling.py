@@ -6,8 +6,7 @@ densest places stay.
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from .stages import unit_rows
+from ...arrays import Floats, Ints, unit_rows
 
 MEMBER_MAP = 0.7
 # With a map so alike, a component may lie twice as far from the group's latency.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, unit_rows
 
 MOST_CLUSTERS = 5
 OUTLIER_SD = 5.0
@@ -127,7 +127,3 @@ def _means(points: Floats, labels: Ints, centres: Floats) -> Floats:
 def _axes(maps: Floats, labels: Ints, neurons: Floats) -> Floats:
     won = labels == np.arange(len(neurons))[:, None]
     return unit_rows((won * (neurons @ maps.T)) @ maps)
-
-
-def unit_rows(maps: Floats) -> Floats:
-    return maps / np.linalg.norm(maps, axis=-1, keepdims=True).clip(1e-300)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats
+from ...ica.matching import source_correlations
 
 # Against the strongest direction, a weaker one is rounding noise.
 NEGLIGIBLE = 1e-11
@@ -34,8 +35,7 @@ def correlations(covariance: Floats) -> Floats:
 
 def cross_correlations(first: Floats, second: Floats, covariance: Floats) -> Floats:
     """Return |r| of each signal of one set of weights with each of another."""
-    both = np.vstack([first, second])
-    return np.abs(correlations(both @ covariance @ both.T)[: len(first), len(first) :])
+    return np.abs(source_correlations(first, second, covariance))
 
 
 def without_reference(covariance: Floats, weights: Floats) -> Floats:

@@ -106,9 +106,12 @@ def signal_section(about: Reported, progress: Progress) -> Section | None:
     rows = np.argsort(-fronts, kind="stable")[spread]
     names = [about.told(snapshot.channels[picks[row]].name) for row in rows]
     which = "the page that the cleaning changes most" if is_changed else "a page from the middle"
+    hertz = (
+        f"at {band.highpass}–{band.lowpass:g} Hz" if band.lowpass else f"above {band.highpass} Hz"
+    )
     caption = (
         f"Of {counted(len(pages), 'page')} spread over the recording, {which}: {len(rows)} of "
-        f"{counted(len(picks), 'good channel')} as recorded, filtered {band}, negative up."
+        f"{counted(len(picks), 'good channel')} as recorded, filtered {hertz}, negative up."
     )
     times = np.arange(first, last) / recording.sfreq
     traces = _traces(times, before[rows] if is_changed else None, after[rows], names, unit, caption)

@@ -39,7 +39,7 @@ def _group_rows(found: Evoked) -> Iterator[tuple[object, ...]]:
     for number, group in enumerate(found.groups):
         place, verdict = None, "kept" if group.is_kept else "dropped"
         if dipole := group.dipole:
-            place = ", ".join(f"{1000 * each:.0f}" for each in dipole.position).replace("-", "−")
+            place = ", ".join(str(round(1000 * each)) for each in dipole.position).replace("-", "−")
             place += f"\n{100 * dipole.residual_variance:.1f} % residual variance"
             place += "" if dipole.is_accepted else ", not accepted"
         yield (

@@ -48,7 +48,8 @@ def write_report(
         signal_section(about, progress.part(0.1, 0.4)),
     ]
     results, sentences = analysis_sections(about, progress.part(0.4, 1.0))
-    methods = paragraph(*map(about.told, [*cleaning_sentences(snapshot), *sentences]))
+    texts = filter(None, [" ".join(cleaning_sentences(snapshot)), *sentences])
+    methods = [paragraph(about.told(text)) for text in texts]
     versions = {
         "EEG Loupe": VERSION,
         "Python": platform.python_version(),
@@ -58,7 +59,7 @@ def write_report(
     sections = [
         *filter(None, found),
         *results,
-        Section("Methods", [methods]),
+        Section("Methods", methods),
         Section("Versions", [facts(versions | made)]),
     ]
     steps = about.told("; ".join(cleaning_steps(snapshot.state))) or "the signal is unchanged"

@@ -17,11 +17,13 @@ def vigilance_finding(about: Reported, progress: Progress) -> Finding:
     found = vigilance_timeline(about.snapshot, progress)
     counts, epoch = Counter(found.items.labels), found.epochs.settings.epoch
     shares = listed(
-        f"{name} for {length_text(counts[name] * epoch)}" for name in LABELS if counts[name]
+        f"“{name}” for {length_text(counts[name] * epoch)}" for name in LABELS if counts[name]
     )
     summary = paragraph(
         f"The state was {shares}.",
-        f"A person labelled {counted(found.n_labelled, 'epoch')}; the rest are suggestions.",
+        f"A person labelled {counted(found.n_labelled, 'epoch')}; the rest are suggestions."
+        if found.n_labelled
+        else "These are the program's suggestions.",
         "The detection of drowsiness has been checked on simulated recordings only.",
     )
     rows = [

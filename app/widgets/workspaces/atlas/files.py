@@ -1,4 +1,4 @@
-"""The commands that open an atlas, add to it, and export from it."""
+"""The commands that open an atlas and add to it."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,24 +9,18 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.cohort.edits import AddSources, RemoveSources
-from ....core.analyses.cohort.files import CLEANED_FOLDER, atlas_for
+from ....core.analyses.cohort.files import atlas_for
 from ....core.analyses.cohort.journal import FILE_NAME, Journal
-from ....core.analyses.cohort.learning import learn
 from ....core.analyses.cohort.member import Plan
-from ....core.analyses.cohort.raters import compare_raters
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.recipe import Recipe
-from ....core.jobs import Progress
-from ....core.output.cohort import TABLES, check_cohort_targets, export_cohort, write_atlas_tables
-from ....core.wording import counted, listed
+from ....core.wording import listed
 from ...shell.actions import Action, Actions, Entry
 from ...shell.dialogs import ask_for_files, ask_for_folder, ask_to_open, ask_to_save
 from ...shell.file_commands import RECORDING_KINDS
-from ...shell.jobs import REVIEW_WRITER
 from ...shell.recipe_dialog import RecipeDialog
-from ...shell.session import Message, Session
-from .dialogs import ExportAllDialog, show_agreement
+from ...shell.session import Session
 from .flowing import Flowing
 from .session import AtlasSession
 
@@ -53,23 +47,13 @@ class AtlasFiles(QObject):
         def idle() -> bool:
             return not (self.atlas and self.atlas.is_building)
 
-        def has_map() -> object:
-            return (
-                self.atlas and self.atlas.scene and idle() and not session.jobs.is_running("export")
-            )
-
         def command(
             key: str, title: str, run: Callable[[], object], enabled: Callable[[], object] = idle
         ) -> Action:
             return Action(f"atlas_{key}", title, run, (), enabled, needs_recording=False)
 
         def asking(ask: Callable[..., None], title: str, *rest: object) -> Callable[[], None]:
-            return lambda: ask(
-                window,
-                title,
-                self.atlas.journal.path.parent if self.atlas else session.folder(),
-                *rest,
-            )
+            return lambda: ask(window, title, self.folder(), *rest)
 
         return [
             command(
@@ -123,26 +107,10 @@ class AtlasFiles(QObject):
                 asking(ask_to_open, "Open an atlas", "Atlases (*.loupe)", self.open),
             ),
             command("demo", "Open the simulated cohort", self._open_demo),
-            None,
-            command("export", "Export all…", self._ask_export, has_map),
-            command(
-                "tables",
-                "Save the atlas's tables…",
-                asking(ask_for_folder, "Save the tables in", self.save_tables),
-                has_map,
-            ),
-            command(
-                "raters",
-                "Compare two raters' tables…",
-                asking(
-                    ask_to_open,
-                    "The first rater's table",
-                    "Tables (*.tsv *.csv)",
-                    self._ask_second_rater,
-                ),
-                lambda: True,
-            ),
         ]
+
+    def folder(self) -> Path:
+        return self.atlas.journal.path.parent if self.atlas else self._session.folder()
 
     def open(self, path: Path, adding: Sequence[Path] = ()) -> None:
         self._actions["atlas"].trigger()
@@ -196,22 +164,6 @@ class AtlasFiles(QObject):
         else:
             self.recording_wanted.emit(atlas.journal.path_of(source), source.options, point_out)
 
-    def save_tables(self, folder: Path, overwrite: bool = False) -> None:
-        assert self.atlas is not None
-        session, state = self._session, self.atlas.state
-        if not overwrite and (present := [name for name in TABLES if (folder / name).exists()]):
-            again = partial(self.save_tables, folder, True)
-            session.said.emit(
-                Message(f"Already in {folder}: {listed(present)}.", True, ("Replace", again))
-            )
-            return
-        session.jobs.start(
-            "atlas tables",
-            lambda progress: write_atlas_tables(state, learn(state, progress).suggested, folder),
-            lambda _: session.say(f"Saved {listed(TABLES)} in {folder}."),
-            title="Saving the tables",
-        )
-
     def _show(self, journal: Journal, adding: Sequence[Path]) -> None:
         from .page import AtlasPage
 
@@ -263,44 +215,3 @@ class AtlasFiles(QObject):
         names = tuple(self.page.recordings.chosen())
         self.atlas.journal.apply(RemoveSources(names))
         self._session.say(f"Removed {listed(names)} from the atlas. No file or review was changed.")
-
-    def _ask_export(self) -> None:
-        assert self.atlas is not None
-        ExportAllDialog(self._window, self.atlas.journal.path.parent / CLEANED_FOLDER, self._export)
-
-    def _export(self, folder: Path, suffix: str, overwrite: bool) -> None:
-        assert self.atlas is not None
-        assert self.flowing is not None
-        session, journal = self._session, self.atlas.journal
-        check_cohort_targets(journal.state, folder, suffix, overwrite=overwrite)
-        self.flowing.pass_to_open()
-        held = session.log.path if session.is_open else None
-        wait_for_writer = session.jobs.halt(REVIEW_WRITER)
-
-        def work(progress: Progress) -> tuple[list[Path], list[str]]:
-            wait_for_writer()
-            return export_cohort(journal, folder, suffix, progress, overwrite=overwrite, held=held)
-
-        def report(outcome: tuple[list[Path], list[str]]) -> None:
-            (*written, _), notices = outcome
-            failed = len(journal.state.cohort.members) - len(written)
-            text = f"Exported {counted(len(written), 'recording')} and labels.tsv to {folder}."
-            more = [f"{counted(len(notices) - 2, 'more notice')} in notices.txt."] * (
-                len(notices) > 2
-            )
-            session.said.emit(Message(" ".join([text, *notices[:2], *more]), bool(failed)))
-
-        session.jobs.start("export", work, report, title="Exporting")
-
-    def _ask_second_rater(self, first: Path) -> None:
-        def compare(second: Path) -> None:
-            self._session.jobs.start(
-                "atlas raters",
-                lambda _: compare_raters(first, second),
-                partial(show_agreement, self._window, self._session),
-                title="Comparing",
-            )
-
-        ask_to_open(
-            self._window, "The second rater's table", first.parent, "Tables (*.tsv *.csv)", compare
-        )

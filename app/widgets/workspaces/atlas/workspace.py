@@ -13,6 +13,7 @@ from ...shell.session import Session
 from ...shell.workspace import DockPage, History, Workspace
 from ...views.channel_traces import ChannelTraces
 from . import deciding
+from .exporting import AtlasExports
 from .files import AtlasFiles
 from .session import AtlasSession
 
@@ -30,6 +31,7 @@ class AtlasWorkspace(Workspace):
     ) -> None:
         super().__init__(window, session, actions, traces)
         self.files = AtlasFiles(window, session, actions)
+        self._exports = AtlasExports(window, session, self.files)
         self.files.opened.connect(self.page_changed)
 
     @cached_property
@@ -110,7 +112,7 @@ class AtlasWorkspace(Workspace):
         ]
         anywhere = partial(command, on_selection=False)
         return {
-            "&File": self.files.entries(),
+            "&File": [*self.files.entries(), None, *self._exports.entries()],
             "&Analyse": [
                 *labels,
                 command("clear", "Clear its decisions", partial(deciding.label, name=None), "0"),

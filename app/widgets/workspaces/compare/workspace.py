@@ -54,6 +54,7 @@ class CompareWorkspace(Workspace):
         others = (
             button("study", "Study protocol", "flat"),
             button("compare_with", "Settings…", "flat"),
+            self.demo_button(self.demo),
         )
         return EmptyPage(
             self.session,
