@@ -13,21 +13,17 @@ from ...shell.workspace import EmptyPage
 from .choices import EventChoice, chosen_events
 from .study import Study
 
-_PURPOSE = (
-    "Find the response to an event in each single trial, to see how its latency and size vary and "
-    "where in the head it arises."
-)
 _NO_EVENTS = "This recording has no events; import annotations, or add some."
 
 
 class StartPage(EmptyPage):
-    def __init__(self, study: Study, actions: Actions, demo: QWidget) -> None:
+    def __init__(self, study: Study, actions: Actions, purpose: str, demo: QWidget) -> None:
         choice, problem = EventChoice("Event"), label(role="warning", wrap=True)
         choice.setMinimumContentsLength(22)
         run = actions.button("evoked_run", "Analyse the trials", "primary")
         first = panel(column(row(label("Event"), choice), problem, row(run, None), spacing=14))
         settings = actions.button("evoked_settings", "Settings…", "flat")
-        super().__init__(study.session, "Evoked", _PURPOSE, first, settings, demo)
+        super().__init__(study.session, "Evoked", purpose, first, settings, demo)
         self._study, self.choice, self.problem = study, choice, problem
         study.session.review_changed.connect(self._refresh)
         study.changed.connect(self._refresh)

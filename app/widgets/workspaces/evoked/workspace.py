@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 
 class EvokedWorkspace(Workspace):
     title = "Evoked"
+    purpose = (
+        "Find the response to an event in each single trial, to see how its latency and size vary "
+        "and where in the head it arises."
+    )
+    demo = "evoked"
     compact_overview = True
 
     def __init__(
@@ -42,7 +47,7 @@ class EvokedWorkspace(Workspace):
     def start_page(self) -> "StartPage":
         from .start_page import StartPage
 
-        return StartPage(self.study, self.actions, self.demo_button("evoked"))
+        return StartPage(self.study, self.actions, self.purpose, self.demo_button(self.demo))
 
     def page(self) -> DockPage:
         self._follow_review()

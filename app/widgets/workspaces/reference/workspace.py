@@ -19,14 +19,14 @@ if TYPE_CHECKING:
     from .finding import ReferenceFinding
     from .page import ReferencePage
 
-_PURPOSE = (
-    "Find the signal of the reference electrode, which every intracranial contact carries, and "
-    "take it out without spreading brain signal as an average does."
-)
-
 
 class ReferenceWorkspace(Workspace):
     title = "Reference"
+    purpose = (
+        "Find the signal of the reference electrode, which every intracranial contact carries, "
+        "and take it out without spreading brain signal as an average does."
+    )
+    demo = "depth"
     compact_overview = True
 
     def __init__(
@@ -57,10 +57,10 @@ class ReferenceWorkspace(Workspace):
         return EmptyPage(
             self.session,
             self.title,
-            _PURPOSE,
+            self.purpose,
             button("reference_find", "Find the reference", "primary"),
             button("reference_settings", "Settings…", "flat"),
-            self.demo_button("depth"),
+            self.demo_button(self.demo),
         )
 
     def page(self) -> DockPage:

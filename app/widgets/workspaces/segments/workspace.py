@@ -22,10 +22,6 @@ if TYPE_CHECKING:
     from .page import SegmentsPage
     from .study import Study
 
-_PURPOSE = (
-    "Cut each channel where its waveform changes and map the pieces, to see what kinds of activity "
-    "the recording holds and jump to the rare ones."
-)
 # A few steps of the slider in a row make one edit.
 _SLIDER_REST_MS = 300
 
@@ -37,6 +33,11 @@ class _Slider(QSlider):
 
 class SegmentsWorkspace(Workspace):
     title = "Segments"
+    purpose = (
+        "Cut each channel where its waveform changes and map the pieces, to see what kinds of "
+        "activity the recording holds and jump to the rare ones."
+    )
+    demo = "seizure"
     compact_overview = True
 
     def __init__(
@@ -76,8 +77,8 @@ class SegmentsWorkspace(Workspace):
     def _start_page(self) -> EmptyPage:
         button = self.actions.button
         first = button("segments_run", "Cut into segments", "primary")
-        others = button("segments_settings", "Settings…", "flat"), self.demo_button("seizure")
-        return EmptyPage(self.session, self.title, _PURPOSE, first, *others)
+        others = button("segments_settings", "Settings…", "flat"), self.demo_button(self.demo)
+        return EmptyPage(self.session, self.title, self.purpose, first, *others)
 
     def page(self) -> DockPage:
         self.has_panels = self._needs_panels()

@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from .inspector import Inspector
     from .page import VigilancePage
 
-_PURPOSE = (
-    "Follow open eyes, closed eyes and drowsiness through the recording, and find the moments "
-    "that may be microsleeps."
-)
-
 
 class VigilanceWorkspace(Workspace):
     title = "Vigilance"
+    purpose = (
+        "Follow open eyes, closed eyes and drowsiness through the recording, and find the moments "
+        "that may be microsleeps."
+    )
+    demo = "drowsy"
     compact_overview = True
 
     def __init__(
@@ -63,10 +63,10 @@ class VigilanceWorkspace(Workspace):
         return EmptyPage(
             self.session,
             self.title,
-            _PURPOSE,
+            self.purpose,
             button("vigilance_run", "Follow vigilance", "primary"),
             button("vigilance_settings", "Settings…", "flat"),
-            self.demo_button("drowsy"),
+            self.demo_button(self.demo),
         )
 
     def page(self) -> DockPage:
