@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..core.analyses import comparison
-from ..core.analyses.component_items import compared_items, judged_items
+from ..core.analyses.comparison.items import compared_items
+from ..core.analyses.comparison.matches import named_runs
 from ..core.analyses.evoked import requests as evoked_requests
 from ..core.analyses.evoked.result import find_evoked
 from ..core.analyses.reference import estimates
@@ -27,6 +27,7 @@ from ..core.output import evoked_tables, segments_tables, vigilance_tables
 from ..core.output.export import check_targets
 from ..core.review import component_requests, vigilance_edits
 from ..core.review.component_edits import active_run
+from ..core.review.component_items import judged_items
 from ..core.review.decisions import read_decisions
 from ..core.review.edits import Edit
 from ..core.review.evoked_edits import EvokedSettings, evoked_review
@@ -67,7 +68,7 @@ class Analyses:
         recipe = Recipe(chosen, seed, n_components, repeats=repeats, **scoped(scope, protocol))
         snapshot = self._log.snapshot
         runs = component_requests.decomposed(snapshot, recipe, Progress(), suggesting=False).runs
-        return compared_items(snapshot, comparison.named_runs(runs), Progress())
+        return compared_items(snapshot, named_runs(runs), Progress())
 
     def reference(self, **settings: Any) -> ItemSet:
         """Return the three estimates of the intracranial reference, for each group of contacts."""

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.analyses.comparison import comparable_runs
+from ..core.analyses.comparison.matches import comparable_runs
 from ..core.atomic import check_target, make_folder
 from ..core.errors import LoupeError
 from ..core.ica.recipe import COMPARED, STUDY, Recipe

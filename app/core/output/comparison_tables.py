@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analyses.comparison import Matches, Pair, Tally, by_stage, match_piece, stage_tests
+from ..analyses.comparison.matches import Matches, Pair, Tally, match_piece
+from ..analyses.comparison.stages import by_stage, stage_tests
 from ..ica.matching import BASES, MODERATE, STRONG, Counts, assignment
 from ..jobs import Progress
 from ..review.state import Run

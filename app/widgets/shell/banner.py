@@ -24,6 +24,7 @@ class Banner(QFrame):
         self.offer = push_button("", self._take_offer)
         close = push_button("✕", self.dismiss, "flat")
         close.setAccessibleName("Dismiss")
+        close.setToolTip("Dismiss")
         layout = row(self.text, self.offer, close)
         layout.setContentsMargins(12, 6, 6, 6)
         layout.setStretch(0, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from ...core.analyses.comparison import beside_active
+from ...core.analyses.comparison.matches import beside_active
 from ...core.errors import LoupeError
 from ...core.ica.recipe import Recipe
 from ...core.jobs import Progress

@@ -10,7 +10,7 @@ from support import mentions, noise, write_edf
 import eegloupe
 from eegloupe import LoupeError, Review
 from eegloupe.api import log_of
-from eegloupe.core.analyses.comparison import holm, stage_tests
+from eegloupe.core.analyses.comparison.stages import holm, stage_tests
 from eegloupe.core.dsp.filters import Band
 from eegloupe.core.dsp.quartiles import box_of
 from eegloupe.core.ica.matching import assignment, correlations, count_matches, three_way

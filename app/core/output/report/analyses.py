@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...analyses.comparison import comparable_runs, match_piece
+from ...analyses.comparison.matches import comparable_runs, match_piece
 from ...analyses.reference.estimates import estimate_references
 from ...errors import LoupeError
 from ...ica.matching import BASES, MODERATE, STRONG

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from ....core.analyses.comparison import Matches, comparable_runs, match_piece
+from ....core.analyses.comparison.matches import Matches, comparable_runs, match_piece
 from ....core.arrays import Floats
 from ....core.errors import LoupeError
 from ....core.ica.decomposition import Decomposition

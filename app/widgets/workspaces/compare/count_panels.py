@@ -5,7 +5,8 @@ import math
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.comparison import Pair, Tally, Test, by_stage, stage_tests, tally_runs
+from ....core.analyses.comparison.matches import Pair, Tally, tally_runs
+from ....core.analyses.comparison.stages import Test, by_stage, stage_tests
 from ....core.ica.matching import BASES, MODERATE, STRONG, Counts
 from ....core.jobs import Progress
 from ...shell.controls import PanelChoice, column, label, row, styled

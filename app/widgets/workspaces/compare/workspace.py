@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.comparison import comparable_runs
+from ....core.analyses.comparison.matches import comparable_runs
 from ....core.ica.recipe import COMPARED, STUDY, Recipe
 from ....core.jobs import Progress
 from ....core.output.comparison_tables import COLUMNS, ComparisonTables

@@ -1,22 +1,19 @@
-"""Comparing ICA methods piece by piece, and across pieces by sleep stage."""
+"""Comparing ICA methods piece by piece."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..ica.matching import BASES, Counts, correlations, count_matches, three_way
-from ..jobs import Progress
-from ..recording.channels import unique
-from ..review.component_edits import AddRuns
-from ..review.sleep import STAGES
-from ..review.state import Run, State
+from ...arrays import Floats
+from ...ica.matching import BASES, Counts, correlations, count_matches, three_way
+from ...jobs import Progress
+from ...recording.channels import unique
+from ...review.component_edits import AddRuns
+from ...review.state import Run, State
 
-ALL_STAGES = "all"
 Pair = tuple[str, str]
 
 
@@ -61,21 +58,6 @@ class Matches:
             )
             for (pair, basis), matrix in self.matrices.items()
         ]
-
-
-class Test(NamedTuple):
-    """Whether two pairs of methods differ in a count. NaN where a test has too little data."""
-
-    stage: str
-    first: Pair
-    second: Pair
-    segments: int
-    medians: tuple[float, float]
-    shapiro: tuple[float, float]
-    rank_sum: float
-    signed_rank: float
-    rank_sum_holm: float
-    signed_rank_holm: float
 
 
 def comparable_runs(state: State) -> dict[str, Run]:
@@ -135,53 +117,3 @@ def tally_runs(runs: Mapping[str, Run], progress: Progress) -> list[Tally]:
     return [
         tally for piece in progress.each(pieces) for tally in match_piece(runs, piece).tallies()
     ]
-
-
-def by_stage(tallies: Iterable[Tally], basis: str, count: str) -> dict[str, dict[Pair, list[int]]]:
-    """Return each pair's counts, piece by piece: for each stage, and last for all together."""
-    groups: dict[str, dict[Pair, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for tally in tallies:
-        for stage in {tally.stage or ALL_STAGES, ALL_STAGES} if tally.basis == basis else ():
-            groups[stage][tally.pair].append(getattr(tally.counts, count))
-    return {
-        stage: dict(groups[stage])
-        for stage in (STAGES[0], *STAGES[2:], STAGES[1], ALL_STAGES)
-        if stage in groups
-    }
-
-
-def stage_tests(groups: Mapping[str, Mapping[Pair, Sequence[int]]]) -> list[Test]:
-    """Holm's correction covers the comparisons within one stage."""
-    from scipy.stats import mannwhitneyu, shapiro, wilcoxon
-
-    tests = []
-    for stage, counts in groups.items():
-        normal = {
-            p: float(shapiro(v).pvalue) if len(v) >= 3 and np.ptp(v) else np.nan
-            for p, v in counts.items()
-        }
-        rivals, chances = (
-            list(combinations(counts, 2)),
-            np.ones((len(counts) * (len(counts) - 1) // 2, 2)),
-        )
-        for row, (a, b) in enumerate(rivals):
-            if len(counts[a]) < 2:
-                chances[row] = np.nan
-            elif counts[a] != counts[b]:
-                chances[row] = (
-                    mannwhitneyu(counts[a], counts[b]).pvalue,
-                    wilcoxon(counts[a], counts[b]).pvalue,
-                )
-        corrected = np.column_stack([holm(column) for column in chances.T])
-        for (a, b), values in zip(rivals, np.hstack([chances, corrected]).tolist(), strict=True):
-            medians = (float(np.median(counts[a])), float(np.median(counts[b])))
-            tests.append(
-                Test(stage, a, b, len(counts[a]), medians, (normal[a], normal[b]), *values)
-            )
-    return tests
-
-
-def holm(chances: Floats) -> Floats:
-    order = np.argsort(chances)
-    stepped = np.maximum.accumulate(chances[order] * np.arange(len(order), 0, -1))
-    return np.minimum(stepped, 1)[np.argsort(order)]

@@ -1,41 +1,19 @@
-"""A review's components as rows, alone or beside those of other methods."""
+"""The components of several methods as rows."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, unit_rows
-from ..explore.clustering import by_size
-from ..explore.embedding import embed
-from ..explore.items import ItemSet
-from ..ica.component_map import component_items
-from ..ica.matching import BASES, STRONG, assignment
-from ..jobs import Progress
-from ..review.snapshot import Snapshot
-from ..review.state import Judged, Run
-from .comparison import Matches, match_piece
-
-
-def judged_items(snapshot: Snapshot, judged: Judged, progress: Progress) -> ItemSet:
-    """The map of the Components workspace, with the decisions as labels."""
-    fit, measures = judged.decomposition, judged.decomposition.measures
-    items = component_items(snapshot.recording, snapshot.channels, fit, progress)
-    onset, duration = fit.extent(snapshot.recording.duration)
-    return replace(
-        items,
-        onsets=np.full(len(items), onset),
-        durations=np.full(len(items), duration),
-        labels=tuple(decision.label for decision in judged.decisions),
-        columns={
-            "component": np.arange(len(items)),
-            "rejected": [decision.rejected for decision in judged.decisions],
-            "suggestion": [suggestion.label for suggestion in measures.suggestions],
-            "probability": [suggestion.probability for suggestion in measures.suggestions],
-            "variance_share": measures.variance_shares.copy(),
-        },
-    )
+from ...arrays import Floats, Ints, unit_rows
+from ...explore.clustering import by_size
+from ...explore.embedding import embed
+from ...explore.items import ItemSet
+from ...ica.matching import BASES, STRONG, assignment
+from ...jobs import Progress
+from ...review.snapshot import Snapshot
+from ...review.state import Run
+from .matches import Matches, match_piece
 
 
 def compared_items(snapshot: Snapshot, runs: Mapping[str, Run], progress: Progress) -> ItemSet:

@@ -1,0 +1,1 @@
+"""Which components the ICA methods agree on."""

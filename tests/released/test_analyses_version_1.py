@@ -1,0 +1,68 @@
+"""What version 1 stored of the other analyses. Never regenerate these files: add later ones."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+from support import RELEASED
+
+import eegloupe
+from eegloupe.api import log_of
+from eegloupe.core.analyses.cohort.edits import AtlasEdit
+from eegloupe.core.analyses.cohort.journal import Journal
+from eegloupe.core.dsp.filter_design import Design
+from eegloupe.core.review import evoked_edits as evoked
+from eegloupe.core.review.edits import Edit
+from eegloupe.core.review.reference_choice import ReferenceSettings
+from eegloupe.core.review.vigilance_edits import VigilanceSettings, vigilance_of
+
+FOLDER = RELEASED / "1"
+
+
+def test_every_kind_of_edit_stands_in_a_released_file():
+    stored = set()
+    for path in RELEASED.rglob("*.loupe"):
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
+            stored |= {kind for (kind,) in database.execute("SELECT kind FROM edits")}
+    assert {k.__name__ for k in (*Edit.__subclasses__(), *AtlasEdit.__subclasses__())} == stored
+
+
+def test_a_review_with_reference_vigilance_and_trials_opens_whole(tmp_path):
+    recording = eegloupe.load(FOLDER / "simulated.edf")
+    review = eegloupe.Review(recording, shutil.copy(FOLDER / "simulated-analyses.loupe", tmp_path))
+    state, contacts = log_of(review).state, recording.read()[:5]
+    assert [(shaft.name, tuple(shaft.contacts)) for shaft in state.shafts] == [
+        ("A", (0, 1, 2, 3, 4))
+    ]
+    assert state.analysis(ReferenceSettings) == ReferenceSettings(highpass=1, seed=2)
+    np.testing.assert_allclose(
+        review.to_mne().get_data()[:5], contacts - contacts.mean(0), atol=1e-11
+    )
+
+    kept = vigilance_of(state)
+    assert kept.settings == VigilanceSettings(2, (5,), 2, 12)
+    assert kept.filters.spectra == Design("elliptic", "bandpass", 4, (1, 20), 1, 40)
+    assert kept.labelled == (((4, 8), "drowsy"),)
+    assert (kept.reactions, kept.dismissed) == (((20, 0.9),), ((30, 33),))
+
+    assert evoked.evoked_review(state) == evoked.EvokedReview(
+        evoked.EvokedSettings(("tone", "click"), (0.1, 0.3), 1, (-0.1, 0.5), 1, None, 3, 2),
+        (evoked.TrialMark(12.5, 2, True),),
+        (evoked.GroupDecision(("tone",), (evoked.GroupSign(0.2, (0, 1), (0.6, -0.8)),), False),),
+    )
+
+
+def test_an_atlas_opens_whole_even_without_its_recordings(tmp_path):
+    path = tmp_path / "atlas.loupe"
+    shutil.copy(FOLDER / "simulated-atlas.loupe", path)
+    atlas, journal = eegloupe.Atlas(path), Journal(path)
+    table = atlas.items.table()
+    assert table["recording"] == [f"s{n}.edf" for n in (1, 2, 3, 4) for _ in range(6)]
+    assert table["cluster"][:8] == [5, 3, 2, 4, 0, 0, 1, 3]
+    decided = {n: (label, table["status"][n]) for n, label in enumerate(table["label"]) if label}
+    assert decided == {0: ("eye", "bad"), 2: ("heart", "good"), 12: ("eye", "bad")}
+    assert [notice.split(":")[0] for notice in atlas.notices] == ["bad.edf"]
+    assert journal.state.cohort.members["s2.edf"].run().first.unmixing.shape[0] == 6
+    journal.redo()
+    assert eegloupe.Atlas(path).items.labels[0] == "other"
