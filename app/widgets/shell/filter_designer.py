@@ -18,9 +18,8 @@ from ...core.dsp.filter_design import (
 from ...core.errors import LoupeError
 from ...core.review.vigilance_edits import SetAnalysisFilters, vigilance_of
 from ...core.wording import counted, length_text
-from ..views.curve_plot import Curve
+from ..views.curve_plot import Curve, CurvePlot
 from ..views.unit_circle import root_marks, unit_circle
-from ..views.wide_axis_plot import WideAxisPlot
 from .controls import column, having, label, push_button, row
 from .dialogs import Form
 from .session import Session
@@ -86,7 +85,7 @@ class FilterDesigner(Form):
         self.summary, self._use = label(wrap=True), label(role="muted", wrap=True)
         self.remove = push_button("Remove that filter", self._remove)
         self.plots = [
-            having(WideAxisPlot(session, name), minimumWidth=330, minimumHeight=200)
+            having(CurvePlot(session, name, wide_axis=True), minimumWidth=330, minimumHeight=200)
             for name in ("Magnitude", "Phase", "Impulse response", "Poles and zeros")
         ]
         grid = QGridLayout()

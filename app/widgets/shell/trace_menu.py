@@ -36,7 +36,7 @@ def show_trace_menu(
         if chosen and (kind := chosen[0].type) in session.view.scales:
             menu.addSeparator()
             actions.fill(menu.addMenu(f"Sensitivity of {kind.upper()}"), display.scales(kind))
-            actions.fill(menu.addMenu(f"Filters of {kind.upper()}"), display.filters(kind))
+            actions.fill(menu.addMenu(f"Filters of {kind.upper()}"), display.filters.bands(kind))
     else:
         menu = QMenu(view)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

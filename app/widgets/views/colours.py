@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from ...core.arrays import Floats
 
@@ -34,6 +35,19 @@ def colour_image(values: Floats, anchors: Sequence[str]) -> QImage:
     pixels[np.isnan(values)] = 0
     height, width = values.shape
     return QImage(pixels.tobytes(), width, height, QImage.Format.Format_ARGB32_Premultiplied).copy()
+
+
+def draw_colour_bar(
+    painter: QPainter, bar: QRectF, anchors: Sequence[str], texts: Sequence[str]
+) -> None:
+    """The texts stand to its right at even steps, from the top to the bottom."""
+    painter.drawImage(bar, colour_image(np.linspace(1, 0, 64)[:, None], anchors))
+    for text, y in zip(
+        texts, np.linspace(bar.top() + 4, bar.bottom() - 4, len(texts)), strict=True
+    ):
+        painter.drawText(
+            QRectF(bar.right() + 3, y - 8, 60, 16), Qt.AlignmentFlag.AlignVCenter, text
+        )
 
 
 def series_colour(index: int) -> str:

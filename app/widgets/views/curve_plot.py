@@ -53,7 +53,8 @@ class CurvePlot(QWidget):
     clicked = Signal(float)
     span_dragged = Signal(object)
 
-    def __init__(self, session: Session, name: str) -> None:
+    def __init__(self, session: Session, name: str, *, wide_axis: bool = False) -> None:
+        """A wide upright axis has room for labels such as −0.25 and −120."""
         super().__init__()
         self._session = session
         self.curves: Sequence[Curve] = ()
@@ -70,6 +71,8 @@ class CurvePlot(QWidget):
         self._plot.setStyleSheet("background: transparent")
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()
+        self._plot.getAxis("left").setWidth(46 if wide_axis else 32)
+        self._plot.getPlotItem().layout.setContentsMargins(1, 4, 1, 1)  # For the top label.
         self._plot.setMinimumSize(120, 50)
         self._plot.scene().sigMouseClicked.connect(self._on_click)
         self._items: list[Any] = []
@@ -81,8 +84,9 @@ class CurvePlot(QWidget):
             lambda region: self.span_dragged.emit(Span(*region.getRegion()))
         )
         self.setAccessibleName(name)
-        self.setLayout(column(self._heading, self._plot, spacing=0))
-        self.layout().setStretch(1, 1)  # type: ignore[union-attr]
+        layout = column(self._heading, self._plot, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
         offer_saving(self, session)
         session.theme_changed.connect(self._restyle)
         self._restyle()
@@ -176,7 +180,6 @@ class CurvePlot(QWidget):
             axis.setPen(theme.faint)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=font(10), tickLength=3, maxTickLevel=0, maxTextLevel=0)
-        self._plot.getAxis("left").setWidth(32)
 
     def _on_click(self, event: Any) -> None:
         self.clicked.emit(self._plot.getViewBox().mapSceneToView(event.scenePos()).x())

@@ -4,16 +4,13 @@ It paints itself, because outlines, captions and hits are all measured in screen
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
     QPainter,
-    QPainterPath,
     QPaintEvent,
     QPen,
     QPixmap,
@@ -32,7 +29,9 @@ from ..shell.theme import faded, font
 from . import map_clusters as clusters
 from .map_clusters import Badge, Shape
 from .map_frame import AXES_ROOM, LEGEND_HEIGHT, draw_axes, draw_legend
-from .map_points import MOST_DETAILED, RADIUS, Looks, draw_point, draw_points
+from .map_picture import draw_apart, draw_overlapping
+from .map_points import MOST_DETAILED, RADIUS, Looks, draw_point
+from .map_projection import Projection
 from .paper import Align
 from .plot_saving import offer_saving
 
@@ -40,32 +39,6 @@ _REACH = 8.0
 _MARGIN = 26.0
 _Button = Qt.MouseButton
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
-
-
-@dataclass(frozen=True, eq=False)
-class _Projection:
-    """The map in pixels, at one size, zoom and pan."""
-
-    positions: Floats
-    shapes: Mapping[int, Shape]
-    scale: Floats
-    offset: Floats
-
-    def of(self, points: Floats) -> Floats:
-        return points * self.scale + self.offset
-
-    @cached_property
-    def places(self) -> Floats:
-        # Column by column: NumPy is slow along an axis of two.
-        return np.array([self.positions[:, n] * self.scale[n] + self.offset[n] for n in (0, 1)]).T
-
-    @cached_property
-    def outlines(self) -> dict[int, QPainterPath]:
-        """A crowd needs none: its points show its shape."""
-        width = 12 if len(self.positions) <= MOST_DETAILED else 0
-        return {
-            c: clusters.halo(self.of(s.corners), width) for c, s in self.shapes.items() if width
-        }
 
 
 class ItemMap(QWidget):
@@ -82,11 +55,15 @@ class ItemMap(QWidget):
         *,
         clusters_first: bool = False,
         legend: bool = False,
+        overlapping: bool = False,
     ) -> None:
-        """With ``clusters_first``, a click on a point takes its cluster, and a second the point."""
+        """With ``clusters_first``, a click on a point takes its cluster, and a second the point.
+
+        ``overlapping`` is for clusters that differ in more than their place on the map.
+        """
         super().__init__()
         self._session, self._picks = session, picks or session
-        self._clusters_first, self._legend = clusters_first, legend
+        self._clusters_first, self._legend, self._overlapping = clusters_first, legend, overlapping
         self.items: ItemSet | None = None
         self.waiting_text = "Laying out the map…"
         self._axes: tuple[str, str] | None = None
@@ -96,7 +73,7 @@ class ItemMap(QWidget):
         self._bounds: Floats = np.zeros((2, 2))
         self._zoom = 1.0
         self._pan: Floats = np.zeros(2)
-        self._projected: _Projection | None = None
+        self._projected: Projection | None = None
         self._boxes: dict[int, QRectF] | None = None
         self._picture: QPixmap | None = None
         self._lasso: list[QPointF] = []
@@ -145,6 +122,20 @@ class ItemMap(QWidget):
             size = min(max(0.3 * room, 28), 50)
             self._boxes = clusters.badge_boxes(extents, seen.places, size, area)
         return self._boxes
+
+    def take_lasso(self, corners: Floats, adding: bool) -> None:
+        """The corners are in the map's own units."""
+        assert self.items is not None
+        self._take(Selection.of(inside_polygon(self.items.positions, corners)), adding)
+
+    def take_click(self, item: int | None, cluster: int | None, adding: bool) -> None:
+        assert self.items is not None
+        earlier = self._picks.selection
+        members = None if cluster is None else Selection.of(self.items.members(cluster))
+        if item is not None and members in (None, earlier):
+            self._picks.select(earlier.toggled(item) if adding else Selection((item,)))
+        else:
+            self._take(members or Selection(earlier.items[-1:]), adding)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, looks, hovered = self._session.theme, self._looks, self._picks.hovered
@@ -200,19 +191,12 @@ class ItemMap(QWidget):
         self.update()
         if self.items is None or event.button() != _Button.LeftButton or not lasso:
             return
-        adding, earlier = bool(event.modifiers() & _ADDING), self._picks.selection
+        adding = bool(event.modifiers() & _ADDING)
         corners = np.array([(point.x(), point.y()) for point in lasso])
-        item, cluster = self._hit(event.position())
-        chosen = Selection() if cluster is None else Selection.of(self.items.members(cluster))
         if np.ptp(corners, axis=0).max() > RADIUS:
-            chosen = Selection.of(inside_polygon(self.places(), corners))
-        elif item is not None and (cluster is None or chosen == earlier):
-            self._picks.select(earlier.toggled(item) if adding else Selection((item,)))
-            return
-        elif cluster is None:
-            chosen = Selection(earlier.items[-1:])
-        if chosen.items:
-            self._picks.select(earlier.joined(chosen) if adding else chosen)
+            self.take_lasso(self._projection().on_map(corners), adding)
+        else:
+            self.take_click(*self._hit(event.position()), adding)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hovered_cluster = None
@@ -224,6 +208,10 @@ class ItemMap(QWidget):
         point = event.position() - self._area().center()
         fixed = np.array([point.x(), point.y()])
         self._move(zoom, (fixed + (self._pan - fixed) * zoom / self._zoom) * (zoom > 1))
+
+    def _take(self, chosen: Selection, adding: bool) -> None:
+        if chosen.items:
+            self._picks.select(self._picks.selection.joined(chosen) if adding else chosen)
 
     def _move(self, zoom: float, pan: Floats) -> None:
         self._zoom, self._pan, self._projected, self._boxes = zoom, pan, None, None
@@ -237,7 +225,7 @@ class ItemMap(QWidget):
         left, bottom = AXES_ROOM if self._axes else (0, 0)
         return QRectF(self.rect()).adjusted(left, LEGEND_HEIGHT * self._legend, 0, -bottom)
 
-    def _projection(self) -> _Projection:
+    def _projection(self) -> Projection:
         if self._projected is None:
             assert self.items is not None
             (low, high), area = self._bounds, self._area()
@@ -249,7 +237,7 @@ class ItemMap(QWidget):
             scale = scale * [self._zoom, -self._zoom]
             centre = np.array([area.center().x(), area.center().y() + 4]) + self._pan
             offset = centre - (low + high) / 2 * scale
-            self._projected = _Projection(self.items.positions, self._shapes, scale, offset)
+            self._projected = Projection(self.items.positions, self._shapes, scale, offset, area)
         return self._projected
 
     def _hit(self, point: QPointF) -> tuple[int | None, int | None]:
@@ -279,27 +267,19 @@ class ItemMap(QWidget):
         return self._picture
 
     def _draw(self, painter: QPainter, looks: Looks) -> None:
-        theme, projection, area = self._session.theme, self._projection(), self._area()
+        theme, projection = self._session.theme, self._projection()
         if self._axes:
-            draw_axes(painter, area, projection.scale, projection.offset, self._axes, theme)
+            draw_axes(painter, projection, self._axes, theme)
         if self._legend:
             draw_legend(painter, self.width(), looks, theme)
-        painter.setClipRect(area)
-        captions = []
-        for cluster, shape in self._shapes.items():
-            if self._badges and cluster not in projection.outlines:
-                continue
-            text, colour = clusters.described(shape, looks, theme)
-            bounds = QRectF(QPointF(*projection.of(shape.centre)), QSizeF(1, 1))
-            if path := projection.outlines.get(cluster):
-                clusters.draw_outline(painter, path, colour, hovered=False)
-                bounds = path.boundingRect()
-            captions += [] if self._badges else [(text, bounds)]
+        painter.setClipRect(projection.area)
         chosen = np.zeros(len(looks.kinds), bool)
         picked = self._picks.selection.indices
         chosen[picked[picked < len(chosen)]] = True
-        draw_points(painter, self.size(), projection.places, looks, chosen, theme)
-        clusters.draw_captions(painter, captions, projection.places, area, theme)
+        if self._overlapping:
+            draw_overlapping(painter, self.size(), projection, looks, chosen, theme)
+            return
+        draw_apart(painter, self.size(), projection, looks, chosen, theme, named=not self._badges)
         for cluster, box in self.badge_boxes().items():
             centre = QPointF(*projection.of(self._shapes[cluster].centre))
             clusters.draw_badge(painter, box, centre, self._badges[cluster], theme)

@@ -4,36 +4,26 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ...core.arrays import Floats
 from ..shell.theme import Theme, faded
 from .map_points import Looks
+from .map_projection import Projection
 from .paper import Align
+from .ticks import round_values, tick_text
 
 AXES_ROOM = (50, 32)
 LEGEND_HEIGHT = 18
 
 
-def round_step(least: float) -> float:
-    decade = 10.0 ** np.floor(np.log10(least)) if least > 0 else 1.0
-    return next(decade * step for step in (1, 2, 5, 10) if decade * step >= least)
-
-
 def draw_axes(
-    painter: QPainter,
-    area: QRectF,
-    scale: Floats,
-    offset: Floats,
-    titles: tuple[str, str],
-    theme: Theme,
+    painter: QPainter, projection: Projection, titles: tuple[str, str], theme: Theme
 ) -> None:
-    """A value lies at the pixel ``value * scale + offset``."""
+    area, scale, offset = projection.area, projection.scale, projection.offset
     painter.setPen(QColor(theme.muted))
     edges = ((area.left(), area.right()), (area.bottom(), area.top()))
     for axis, room in enumerate((56, 28)):
         low, high = (np.array(edges[axis]) - offset[axis]) / scale[axis]
-        step = round_step(room / abs(scale[axis]))
-        for value in np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0:
-            pixel, text = round(value * scale[axis] + offset[axis]), f"{value:g}".replace("-", "−")
+        for value in round_values(low, high, room / abs(scale[axis])):
+            pixel, text = round(value * scale[axis] + offset[axis]), tick_text(value)
             if axis:
                 painter.fillRect(
                     QRectF(area.left(), pixel, area.width(), 1), faded(theme.grid, 0.7)

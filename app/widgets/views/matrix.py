@@ -12,7 +12,7 @@ from ...core.arrays import Floats
 from ..shell.controls import claims_keys
 from ..shell.session import Session
 from ..shell.theme import font
-from .colours import SEQUENTIAL, colour_image
+from .colours import SEQUENTIAL, colour_image, draw_colour_bar
 from .paper import Align
 from .plot_saving import offer_saving
 
@@ -120,7 +120,7 @@ class MatrixView(QWidget):
     def _draw_names(self, painter: QPainter, table: Table2D, area: QRectF) -> None:
         painter.setPen(QColor(self._session.theme.muted))
         painter.setFont(font(9))
-        every = int(np.ceil(12 / min(self.cell(0, 0).width(), self.cell(0, 0).height())))
+        every = int(np.ceil(14 / min(self.cell(0, 0).width(), self.cell(0, 0).height())))
         for row in range(0, len(table.sizes), every):
             y = self.cell(row, 0).center().y()
             painter.drawText(
@@ -135,11 +135,7 @@ class MatrixView(QWidget):
                 str(column),
             )
         bar = QRectF(area.right() + 8, area.top(), 7, area.height())
-        painter.drawImage(bar, colour_image(np.linspace(1, 0, 64)[:, None], SEQUENTIAL))
-        for level in (0, 0.5, 0.8, 1):
-            painter.drawText(
-                QPointF(bar.right() + 3, bar.bottom() - level * bar.height() + 4), f"{level:g}"
-            )
+        draw_colour_bar(painter, bar, SEQUENTIAL, ("1", "0.5", "0"))
         painter.setFont(font(11))
         painter.drawText(QPointF(bar.left() - 2, bar.top() - 8), "|r|")
         painter.drawText(

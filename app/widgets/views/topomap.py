@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.dsp.scalp import PIXELS, ScalpLayout
 from ..shell.session import Session
 from ..shell.theme import Theme, faded, font
-from .colours import DIVERGING, SEQUENTIAL, colour_image
+from .colours import DIVERGING, SEQUENTIAL, colour_image, draw_colour_bar
 from .paper import Align
 from .plot_saving import offer_saving
 from .polylines import polygon
@@ -170,11 +170,9 @@ class MapView(QWidget):
 
     def _draw_colour_bar(self, painter: QPainter, scalp: ScalpMap, head: QRectF) -> None:
         bar = QRectF(head.right() + 3, head.top() + 0.14 * head.height(), 7, 0.72 * head.height())
-        painter.drawImage(bar, colour_image(np.linspace(1, 0, 64)[:, None], scalp.colours))
         painter.setFont(font(10))
-        low, high = (_short(limit) for limit in scalp.limits)
-        for text, y in ((high, bar.top()), (self._unit, bar.center().y()), (low, bar.bottom())):
-            painter.drawText(QRectF(bar.right() + 3, y - 8, 60, 16), Align.AlignVCenter, text)
+        low, high = map(_short, scalp.limits)
+        draw_colour_bar(painter, bar, scalp.colours, (high, self._unit, low))
 
 
 def _short(value: float) -> str:

@@ -9,9 +9,9 @@ from ....core.analyses.evoked.result import Evoked
 from ...shell.actions import Actions
 from ...shell.controls import column, label, panel, row, styled
 from ...views.colours import series_colour
+from ...views.item_map import ItemMap
 from ...views.map_points import Looks
 from ...views.table import Index, Table
-from .latency_map import LatencyMap
 from .study import Study
 
 _COLUMNS = ("#", "Trials", "ms", "RV", "Verdict")
@@ -31,7 +31,9 @@ class GroupsPanel(QWidget):
     def __init__(self, study: Study, actions: Actions) -> None:
         super().__init__()
         self._study, self._is_following = study, False
-        self.map = LatencyMap(study)
+        self.map = ItemMap(
+            study.session, "Latency and amplitude", study, clusters_first=True, overlapping=True
+        )
         self.map.waiting_text = "No component peaks in the window."
         self.map.setToolTip(
             "Each point is a component of a trial. A click selects its group, Ctrl adds another, "

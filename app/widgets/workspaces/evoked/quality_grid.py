@@ -10,9 +10,9 @@ from ....core.analyses.evoked.requests import toggled
 from ....core.analyses.evoked.trials import Trials
 from ...shell.controls import claims_keys, plain_tip
 from ...shell.theme import class_colour, faded, font
-from ...views.map_frame import round_step
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
+from ...views.ticks import round_step
 from .cell_panel import cell_text
 from .study import Study
 

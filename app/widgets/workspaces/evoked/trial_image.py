@@ -14,11 +14,11 @@ from ....core.recording.model import Span
 from ...shell.controls import claims_keys
 from ...shell.session import Session
 from ...shell.theme import faded, font
-from ...views.colours import DIVERGING, colour_image
-from ...views.map_frame import round_step
+from ...views.colours import DIVERGING, colour_image, draw_colour_bar
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.polylines import polygon
+from ...views.ticks import round_values, tick_text
 
 _LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 43, 16
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
@@ -149,20 +149,14 @@ class TrialImage(QWidget):
         painter.drawText(QPointF(0, 11), title)
         painter.setFont(font(10))
         start, stop = rows.span
-        step = round_step((stop - start) * 46 / max(area.width(), 1))
-        ticks = np.arange(np.ceil(start / step), np.floor(stop / step) + 1) * step + 0.0
-        for tick, x in zip(ticks.tolist(), self._x(rows, ticks).tolist(), strict=True):
+        ticks = round_values(start, stop, (stop - start) * 46 / max(area.width(), 1))
+        for tick, x in zip(ticks, self._x(rows, np.array(ticks)).tolist(), strict=True):
             painter.drawLine(QPointF(x, area.bottom()), QPointF(x, area.bottom() + 2))
             box = QRectF(x - 30, area.bottom() + 2, 60, 14)
-            painter.drawText(box, Align.AlignCenter, f"{tick:g} ms".replace("-", "−"))
+            painter.drawText(box, Align.AlignCenter, f"{tick_text(tick)} ms")
         bar = QRectF(area.right() + 5, area.top(), 6, area.height())
-        painter.drawImage(bar, colour_image(np.linspace(1, 0, 64)[:, None], DIVERGING))
-        for text, side in (
-            (f"{rows.limit:g}", Align.AlignTop),
-            (rows.unit, Align.AlignVCenter),
-            (f"−{rows.limit:g}", Align.AlignBottom),
-        ):
-            painter.drawText(bar.adjusted(8, 0, _BAR, 0), side, text)
+        texts = tick_text(rows.limit), rows.unit, tick_text(-rows.limit)
+        draw_colour_bar(painter, bar, DIVERGING, texts)
         counts = QRectF(0, area.top(), _LEFT - 6, area.height())
         painter.drawText(counts, Align.AlignRight | Align.AlignTop, "1")
         painter.drawText(counts, Align.AlignRight | Align.AlignBottom, str(len(rows.values)))

@@ -2,7 +2,6 @@
 
 from itertools import groupby
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -14,7 +13,7 @@ from ....core.review.reference_groups import listed_shafts
 from ...shell.controls import plain_tip
 from ...shell.session import Session
 from ...shell.theme import font
-from ...views.colours import DIVERGING, colour_image
+from ...views.colours import DIVERGING, colour_image, draw_colour_bar
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from .finding import ReferenceFinding
@@ -56,11 +55,7 @@ class ContactMatrices(QWidget):
                 self._draw_names(painter, area)
             if self.shown:
                 bar = QRectF(area.right() + 12, area.top(), 7, area.height())
-                painter.drawImage(bar, colour_image(np.linspace(1, 0, 64)[:, None], DIVERGING))
-                painter.drawText(QPointF(bar.left() + 2, bar.top() - 5), "r")
-                for text, share in (("1", 0), ("0", 0.5), ("−1", 1)):
-                    y = bar.top() + 7 + share * (bar.height() - 7)
-                    painter.drawText(QPointF(bar.right() + 4, y), text)
+                draw_colour_bar(painter, bar, DIVERGING, ("1", "r", "−1"))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.setToolTip(plain_tip(self.tip_at(event.position())))

@@ -12,10 +12,10 @@ from ....core.analyses.segments.portrait import WAVE_SECONDS
 from ....core.arrays import Floats
 from ....core.display.clock import time_text
 from ...shell.theme import font
-from ...views.map_frame import round_step
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.polylines import polygon
+from ...views.ticks import round_step
 from .study import Study
 
 COLUMNS, ROWS = 4, 3

@@ -15,7 +15,8 @@ from ....core.wording import counted
 from ...shell.actions import Actions
 from ...shell.controls import column, having, label, plain_tip, row, styled
 from ...shell.theme import font
-from ...views.overview import Overview, Shares
+from ...views.overview import Overview
+from ...views.overview_picture import Shares
 from ...views.topomap import MapView, ScalpMap
 from .cluster_list import dot_icon
 from .gallery import COLUMNS, ROWS, Gallery

@@ -12,10 +12,10 @@ from ....core.analyses.segments.portrait import Spread
 from ....core.analyses.segments.space import compressed
 from ...shell.session import Session
 from ...shell.theme import faded, font
-from ...views.map_frame import round_step
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.polylines import polygon
+from ...views.ticks import round_values, tick_text
 
 _NAMES, _AXIS, _TICK_ROOM = 130, 30, 42
 
@@ -59,7 +59,7 @@ class SpreadPlot(QWidget):
             for value in self._ticks(low, low + span, _TICK_ROOM / scale):
                 painter.fillRect(QRectF(x(value), area.top(), 1, area.height()), QColor(theme.grid))
                 box = QRectF(x(value) - 40, area.bottom(), 80, 14)
-                painter.drawText(box, Align.AlignCenter, f"{value:g}".replace("-", "−"))
+                painter.drawText(box, Align.AlignCenter, tick_text(value))
             below = QRectF(0, area.bottom() + 14, self.width(), 15)
             painter.drawText(below, Align.AlignCenter, self._title)
             for place, (name, colour, (size, box_, grid, density)) in enumerate(self.groups):
@@ -95,10 +95,10 @@ class SpreadPlot(QWidget):
     def _ticks(self, low: float, high: float, least: float) -> list[float]:
         """Return round values that lie ``least`` apart on the axis, the roundest first."""
         ends = np.copysign(np.expm1(np.abs([low, high])), [low, high]) * self._typical
-        step, top = round_step(float(np.ptp(ends)) / 8), np.ceil(np.log10(np.abs(ends).max()))
+        top = np.ceil(np.log10(np.abs(ends).max()))
         decades = 10.0 ** np.arange(top, top - 9, -1)
         candidates = [0.0, *(sign * m * d for m in (1, 2, 5) for d in decades for sign in (1, -1))]
-        candidates += [*(np.arange(ends[0] // step, ends[1] / step + 1) * step)]
+        candidates += round_values(ends[0], ends[1], float(np.ptp(ends)) / 8)
         placed: dict[float, float] = {}
         for value in candidates:
             at = float(compressed(np.array(value), self._typical))

@@ -11,7 +11,6 @@ from ...shell.controls import column, having, label, row
 from ...shell.session import Session
 from ...shell.theme import font
 from ...views.curve_plot import CurvePlot
-from ...views.wide_axis_plot import WideAxisPlot
 from .figures import PAGES, Figure
 
 
@@ -20,7 +19,7 @@ class _Column(QWidget):
         super().__init__()
         self.verdict = having(label(wrap=True), font=font(12), alignment=Qt.AlignmentFlag.AlignTop)
         self.verdict.setFixedHeight(2 * self.verdict.fontMetrics().lineSpacing() + 2)
-        self.plots = [WideAxisPlot(session, name) for name in names]
+        self.plots = [CurvePlot(session, name, wide_axis=True) for name in names]
         layout = column(self.verdict, *self.plots, None, spacing=2)
         for place, share in enumerate((4, 4, 5), 1):
             layout.setStretch(place, share)

@@ -15,6 +15,7 @@ from ....core.review.vigilance_edits import LABELS
 from ...shell.theme import Theme, faded, font
 from ...views.paper import AXIS_HEIGHT, Align
 from ...views.polylines import polygon
+from ...views.ticks import tick_text
 from .following import STATE_COLOURS
 
 LEFT, RIGHT = 104, 62
@@ -171,12 +172,7 @@ def _draw_axis(
 ) -> None:
     for value, y, top in zip(limits, (area.bottom(), area.top()), (-11, -2), strict=True):
         painter.fillRect(QRectF(area.left(), round(y), area.width(), 1), QColor(theme.grid))
-        _write(
-            painter,
-            QRectF(0, y + top, LEFT - 4, 12),
-            f"{value + 0:g}".replace("-", "−"),
-            theme.muted,
-        )
+        _write(painter, QRectF(0, y + top, LEFT - 4, 12), tick_text(value), theme.muted)
     _write(painter, QRectF(6, area.top(), LEFT, area.height()), title, theme.text, Align.AlignLeft)
 
 

@@ -1,0 +1,104 @@
+"""Choosing the filters of the display."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from ...core.display import view as choices
+from ...core.display.view import main_type
+from ...core.dsp.filters import Band
+from .actions import Option
+from .dialogs import Prompt
+from .session import Session
+
+
+class FilterCommands:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+
+    def bands(self, kind: str) -> list[Option | None]:
+        band, nyquist = self._session.view.bands[kind], self._session.recording.sfreq / 2
+        design = band.at_rate(2 * nyquist).design
+        options: list[Option | None] = []
+        for field, title, values in (
+            ("highpass", "High-pass", choices.HIGHPASSES),
+            ("lowpass", "Low-pass", choices.LOWPASSES),
+        ):
+            in_force = getattr(band.at_rate(2 * nyquist), field)
+            options += [
+                Option(
+                    f"{title} {_hertz(value)}",
+                    partial(self._set_cutoff, kind, field, value),
+                    value == in_force and not (design and getattr(design, field)),
+                )
+                for value in values
+                if value is None or value < nyquist
+            ]
+            options.append(None)
+        if band.design:
+            remove = partial(self._set_band, kind, replace(band, design=None))
+            options.append(Option(str(band.design), remove, True))
+        return [
+            *options,
+            Option("Other…", partial(self._ask_band, kind)),
+            Option("Design…", partial(self.design, kind)),
+        ]
+
+    def design(self, kind: str = "") -> None:
+        from .filter_designer import FilterDesigner
+
+        FilterDesigner(self._window, self._session, "display", kind)
+
+    def band_text(self) -> str:
+        session = self._session
+        band = session.view.bands[main_type(session.snapshot.channels)].at_rate(
+            session.recording.sfreq
+        )
+        parts = [band.design.title] if band.design else []
+        if band.highpass and band.lowpass:
+            parts.insert(0, f"{band.highpass:g}–{band.lowpass:g} Hz")
+        elif cutoff := band.highpass or band.lowpass:
+            parts.insert(0, f"{'Above' if band.highpass else 'Below'} {_hertz(cutoff)}")
+        return ", ".join(parts) or "Unfiltered"
+
+    def notches(self) -> list[Option | None]:
+        session = self._session
+        return [
+            Option(
+                f"Notch {_hertz(notch)}",
+                partial(session.look, notch=notch),
+                notch == session.view.notch,
+                "The sampling rate is too low for it."
+                if (notch or 0) >= session.recording.sfreq / 2
+                else None,
+            )
+            for notch in choices.NOTCHES
+        ]
+
+    def notch_text(self) -> str:
+        return f"Notch {_hertz(self._session.view.notch)}"
+
+    def _set_cutoff(self, kind: str, field: str, value: float | None) -> None:
+        band = self._session.view.bands[kind]
+        # A design that has this cut-off would go on overruling it.
+        design = None if band.design and getattr(band.design, field) else band.design
+        cutoffs = {"highpass": band.highpass, "lowpass": band.lowpass, field: value}
+        self._set_band(kind, Band(**cutoffs, design=design))
+
+    def _set_band(self, kind: str, band: Band) -> None:
+        self._session.look(self._session.view.with_band(kind, band))
+
+    def _ask_band(self, kind: str) -> None:
+        def use(text: str) -> None:
+            self._set_band(kind, choices.parse_band(text))
+
+        band = self._session.view.bands[kind]
+        current = f"{band.highpass or 0:g} - {band.lowpass or 0:g}"
+        Prompt(
+            self._window, "Filters", "High-pass and low-pass in Hz; 0 turns one off.", use, current
+        )
+
+
+def _hertz(value: float | None) -> str:
+    return f"{value:g} Hz" if value else "off"
