@@ -116,7 +116,7 @@ def test_a_click_on_the_grid_shows_the_trial_and_the_reason_and_toggles_it(open_
     press(ui, "Right", "Space")
     assert np.flatnonzero(~study.trials.used).tolist() == [5, 6]
     assert page.steps.model().index(1, 1).data() == "38"
-    assert "2 by decision" in page.notes.toPlainText()
+    assert "2 by decision" in " ".join(page.group.notices.notices)
 
 
 def test_the_window_is_dragged_and_conditions_are_overlaid(open_window, tmp_path):
@@ -182,9 +182,9 @@ def test_refusals_show_in_the_dialog_and_too_few_trials_leave_the_grid(open_wind
 
 def test_the_empty_page_offers_a_simulation_where_there_are_no_events(open_window, tmp_path):
     ui = open_window(scalp_edf(tmp_path / "a.edf"))
-    start = shown(ui).start_page
-    assert "no events" in start.problem.text()
-    ui.click(start.findChild(QPushButton))
+    workspace = shown(ui)
+    assert "no events" in workspace.status.text()
+    ui.click(workspace.start_page.findChild(QPushButton))
     ui.settle()
-    assert start.choice.currentText() == "stimulus (40)"
+    assert workspace.event_choice.currentText() == "stimulus (40)"
     assert len(analysed(ui)[0].evoked.groups) >= 2

@@ -147,12 +147,13 @@ def test_signals_without_a_reference_say_why(open_window, tmp_path):
     ui = open_window(depth_edf(tmp_path, BRAIN - BRAIN.mean(axis=0)))
     ui.command("find the intracranial")
     ui.settle()
-    choice = ui.window.page.choice
-    assert ("no common signal" in choice.verdict.text(), choice.again.text()) == (True, "Try again")
-    assert not ui.button("reference_r2").isEnabled()
-    ui.click(choice.again)
-    assert choice.verdict.text() == "Estimating…"
+    status = ui.window.workspace.status
+    assert "no common signal" in status.text()
+    assert not ui.window.commands["reference_r2"].isEnabled()
+    ui.click(ui.button("reference_find"))
+    assert status.text() == "Working…"
     ui.settle()
+    assert "no common signal" in status.text()
 
 
 def test_scalp_eeg_is_refused_without_an_edit_and_the_simulation_is_offered(ui):

@@ -127,6 +127,7 @@ def test_labels_teach_the_rest_become_annotations_and_come_back(start, open_wind
     study, muscle = ui.study, cluster_with_most(ui, "mf")
     label_cluster(ui, 0, "1")
     assert set(study.result.labelling.suggested) == {-1}
+    assert not ui.button("segments_accept").isEnabled()
     label_cluster(ui, muscle, "3")
     classes = [row[3] for row in cells(ui.panels.clusters)]
     assert (classes[0], classes[1], classes[muscle]) == (
@@ -147,13 +148,12 @@ def test_labels_teach_the_rest_become_annotations_and_come_back(start, open_wind
     ui.settle()
     assert study.result.items.labels[item] == "<b>alpha</b>"
 
-    ui.keys("Alt+N")
-    ui.pick("Labels to annotations", "muscle")
+    ui.choose("segments_annotate", "muscle")
     assert len(ui.session.annotations.matching("segments: muscle")) == 2
     ui.settle()
     label_cluster(ui, 1, "Ctrl+Return")
     assert study.result.labelling.accepted.sum() == len(study.chosen)
-    ui.keys("Ctrl+Z", "X")
+    ui.keys("Ctrl+Z", "I")
     first = study.current
     ui.keys("2")
     ui.settle()
@@ -227,7 +227,7 @@ def test_the_other_panels_and_the_files_that_they_give(start, tmp_path):
     ui.command("Load labelled examples")
     ui.choose_file(tmp_path / "e.json")
     assert ui.study.result.examples.labels.count("muscle") == int(size)
-    ui.command("Save the segments' tables")
+    ui.click(ui.button("segments_save"))
     (folder := tmp_path / "out").mkdir()
     ui.choose_file(folder)
     assert len((folder / "items.tsv").read_text().splitlines()) == 5001
@@ -245,5 +245,5 @@ def test_a_failure_says_why_and_another_recording_starts_afresh(start, tmp_path)
     assert (ui.study.result, len(ui.study.chosen)) == (None, 0)
     ui.click(ui.button("segments_run"))
     ui.settle()
-    assert "bad spans" in ui.panels.map_panel.problem.text()
-    assert ui.panels.map_panel.again.isVisible()
+    assert "bad spans" in ui.space.status.text()
+    assert ui.button("segments_run").isEnabled()

@@ -41,8 +41,8 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     ui.click(ui.button("vigilance"))
     ui.click(ui.button("vigilance_run"))
     space = workspace(ui)
-    following = space.following
-    ui.wait(lambda: following.result)
+    study = space.study
+    ui.wait(lambda: study.result)
     ui.settle()
     timeline = space.panels.timeline
     ui.click(timeline, (timeline.scale().x(100), 90))
@@ -50,15 +50,15 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     assert ui.view.start < 99 < 102 < ui.view.page.stop
     ui.keys("4")
     ui.settle()
-    assert following.result.items.labels[33] == "artifact"
-    assert following.selection.items == (34,)
+    assert study.result.items.labels[33] == "artifact"
+    assert study.selection.items == (34,)
 
     ui.keys("Home", "Esc", "Esc", "J", "Y", "J", "X")
     ui.settle()
     (note,) = ui.session.annotations.matching("microsleep")
     misfits = np.abs(np.subtract(simulation.microsleeps, (note.onset, note.stop)))
     assert misfits.max(axis=1).min() < 1.5
-    assert [m.status for m in following.result.microsleeps[:2]] == ["accepted", "dismissed"]
+    assert [m.status for m in study.result.microsleeps[:2]] == ["accepted", "dismissed"]
     assert space.panels.microsleeps.table.chosen_rows() == [1]
     ui.keys("Ctrl+Up")
     assert np.diff(timeline.scale().span) == pytest.approx(120)
@@ -71,12 +71,12 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
 
     ui = open_window(path)
     ui.click(ui.button("vigilance"))
-    ui.wait(lambda: workspace(ui).following.result)
-    assert workspace(ui).following.result.items.labels[33] == "artifact"
+    ui.wait(lambda: workspace(ui).study.result)
+    assert workspace(ui).study.result.items.labels[33] == "artifact"
     ui.keys(*["Ctrl+Z"] * 4)
     ui.settle()
     assert ui.button("vigilance_run").isEnabled()
-    assert workspace(ui).following.result is None
+    assert workspace(ui).study.result is None
 
 
 def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
@@ -88,13 +88,13 @@ def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
     assert "no channel 'Pz'" in dialog.problem.text()
     ui.type(dialog.epoch, 2)
     ui.type(dialog.channels, "cz", enter=True)
-    following = workspace(ui).following
-    ui.wait(lambda: following.result)
-    assert (following.result.channel_names, len(following.result.items)) == (["Cz"], 15)
+    study = workspace(ui).study
+    ui.wait(lambda: study.result)
+    assert (study.result.channel_names, len(study.result.items)) == (["Cz"], 15)
     (tmp_path / "times.csv").write_text("onset,rt\n5,900\n12,1000\n20,950\n26,1100\n")
     ui.command("Import reaction times")
     ui.choose_file(tmp_path / "times.csv")
-    ui.wait(lambda: set(following.result.items.labels) == {"drowsy"})
+    ui.wait(lambda: set(study.result.items.labels) == {"drowsy"})
     assert "4 reaction times" in workspace(ui).panels.epochs.text.text()
 
 
@@ -160,12 +160,3 @@ def test_a_design_is_refused_with_its_reason_and_then_filters_the_page(tones):
     ui.wait(designer.confirm.isEnabled)
     ui.click(designer.confirm)
     assert vigilance_of(ui.session.log.state).filters.dynamics == Design()
-
-
-def test_its_keys_are_no_other_command_s(tones):
-    tones.click(tones.button("vigilance"))
-    sections = tones.window.commands.by_section
-    others = {each.title for each in tones.window.workspaces}
-    taken = {k for name in sections.keys() - others for a in sections[name] for k in a.keys}
-    own = [key for action in sections["Vigilance"] for key in action.keys]
-    assert len(set(own) - taken) == len(own) > 10

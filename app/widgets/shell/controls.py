@@ -1,8 +1,8 @@
 """Small builders for Qt's controls. Text from files and users is always shown as plain text."""
 
 import html
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
@@ -45,6 +45,15 @@ def push_button(text: str, on_click: Callable[[], object], role: str = "") -> QP
     made.setAutoDefault(False)
     made.clicked.connect(lambda: on_click())
     return made
+
+
+def keyed_choice(titles: Mapping[Any, str], current: object) -> QComboBox:
+    """Return a drop-down whose ``currentData`` is a key of ``titles``."""
+    box = QComboBox()
+    for key, title in titles.items():
+        box.addItem(title, key)
+    box.setCurrentText(titles.get(current, ""))
+    return box
 
 
 def literal(text: str) -> str:

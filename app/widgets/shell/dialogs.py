@@ -1,14 +1,23 @@
-"""Asking for a file or a line of text, without a nested event loop."""
+"""Small dialogs, none of which runs a nested event loop."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from ...core.errors import LoupeError
-from .controls import column, label, push_button, row
+from .controls import column, having, label, push_button, row
 
 
 class Form(QDialog):
@@ -46,6 +55,14 @@ class Form(QDialog):
             self.complain(str(error))
         else:
             self.accept()
+
+
+def fields(*rows: tuple[str, QWidget, str]) -> QFormLayout:
+    """Each row is a title, in which "&" marks the key, a field and its tooltip."""
+    form = QFormLayout()
+    for title, field, tip in rows:
+        form.addRow(title, having(field, accessibleName=title.replace("&", ""), toolTip=tip))
+    return form
 
 
 class Prompt(Form):
@@ -95,6 +112,17 @@ class PathField(QWidget):
         if not path.is_absolute():
             raise LoupeError("Give the whole path, from its first folder on.")
         return path
+
+
+def show_notices(parent: QWidget, notices: Sequence[str]) -> None:
+    dialog = having(QDialog(parent.window()), windowTitle="Notices")
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    text = QPlainTextEdit("\n\n".join(notices) or "There are none.", readOnly=True)
+    text.setAccessibleName("Notices")
+    about = label("What was repaired, assumed or left out:", "muted")
+    dialog.setLayout(column(about, text, row(None, push_button("Close", dialog.close)), margin=14))
+    dialog.resize(560, 300)
+    dialog.show()
 
 
 def ask_to_open(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QGridLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QSpinBox, QWidget
 
 from ...core.display.view import main_type
 from ...core.dsp.filter_design import (
@@ -20,8 +20,8 @@ from ...core.review.vigilance_edits import SetAnalysisFilters, vigilance_of
 from ...core.wording import counted, length_text
 from ..views.curve_plot import Curve, CurvePlot
 from ..views.unit_circle import root_marks, unit_circle
-from .controls import column, having, label, push_button, row
-from .dialogs import Form
+from .controls import column, having, keyed_choice, label, push_button, row
+from .dialogs import Form, fields
 from .session import Session
 
 PURPOSES = {
@@ -29,16 +29,12 @@ PURPOSES = {
     "spectra": "Vigilance and spectra",
     "dynamics": "Dynamics",
 }
+_EDGE = (
+    "Butterworth: the −3 dB point. Chebyshev I and elliptic: the end of the ripple. "
+    "Chebyshev II: the start of the stop band."
+)
 _JOB = "filter design"
 _LOWEST_DECIBELS = -120.0
-
-
-def keyed_choice(titles: dict[str, str], current: str) -> QComboBox:
-    box = QComboBox()
-    for key, title in titles.items():
-        box.addItem(title, key)
-    box.setCurrentIndex(box.findData(current))
-    return box
 
 
 class FilterDesigner(Form):
@@ -63,24 +59,20 @@ class FilterDesigner(Form):
                 (" dB", start.attenuation),
             )
         )
-        self.edge.setToolTip(
-            "Butterworth: the −3 dB point. Chebyshev I and elliptic: the end of the ripple. "
-            "Chebyshev II: the start of the stop band."
+        form = fields(
+            ("&Family", self.family, "Butterworth is flat; the others are steeper, with ripple"),
+            ("&Kind", self.kind, "Which frequencies it passes"),
+            ("&Order", self.order, "Higher is steeper, and rings for longer"),
+            ("&Edge", self.edge, _EDGE),
+            ("&Upper edge", self.upper_edge, "Of a band"),
+            ("&Ripple", self.ripple, "In the pass band"),
+            ("&Attenuation", self.attenuation, "The least in the stop band"),
+            ("U&se for", self.purpose, "The display and the analyses have filters of their own"),
         )
-        self._form = form = QFormLayout()
-        for title, box in (("Family", self.family), ("Kind", self.kind)):
-            form.addRow(title, having(box, accessibleName=title))
+        for box in (self.family, self.kind):
             box.currentIndexChanged.connect(self._work_out)
-        for title, field in (
-            ("Order", self.order),
-            ("Edge", self.edge),
-            ("Upper edge", self.upper_edge),
-            ("Ripple", self.ripple),
-            ("Attenuation", self.attenuation),
-        ):
-            form.addRow(title, having(field, accessibleName=title))
+        for field in (self.order, self.edge, self.upper_edge, self.ripple, self.attenuation):
             field.valueChanged.connect(self._work_out)
-        form.addRow("Use for", having(self.purpose, accessibleName="Use for"))
         self.purpose.currentIndexChanged.connect(self._show_use)
         self.summary, self._use = label(wrap=True), label(role="muted", wrap=True)
         self.remove = push_button("Remove that filter", self._remove)

@@ -1,4 +1,4 @@
-"""An analysis's result, kept in step with the review that holds its settings."""
+"""A result that is worked out again whenever its inputs change."""
 
 from collections.abc import Callable
 from typing import Generic, TypeVar
@@ -23,7 +23,7 @@ class Finding(Picks, Generic[Result]):
 
     def __init__(self, session: Session, key: str, title: str | None) -> None:
         super().__init__(session)
-        self._session, self._key, self._title = session, key, title
+        self.session, self._key, self._title = session, key, title
         self._inputs: object = None
         self.result: Result | None = None
         self.problem = ""
@@ -32,13 +32,22 @@ class Finding(Picks, Generic[Result]):
 
     @property
     def is_running(self) -> bool:
-        return self._session.jobs.is_running(self._key)
+        return self.session.jobs.is_running(self._key)
+
+    @property
+    def is_current(self) -> bool:
+        """False while an earlier result stands in for the one being worked out."""
+        return self.result is not None and not self.is_running
+
+    def selection_after(self, earlier: Result | None) -> Selection:
+        """Return what is selected now that the result has taken the place of ``earlier``."""
+        return Selection()
 
     def follow(self, inputs: object, work: Callable[[Progress], Result]) -> None:
         """Run ``work``, unless it has been started for equal ``inputs`` already."""
         if inputs != self._inputs:
             self._inputs = inputs
-            self._session.jobs.start(
+            self.session.jobs.start(
                 self._key,
                 work,
                 self._show,
@@ -51,15 +60,15 @@ class Finding(Picks, Generic[Result]):
         """Drop the result, so that ``follow`` runs again even for the same inputs."""
         if self._inputs is not None:
             self._inputs = None
-            self._session.jobs.cancel(self._key)
+            self.session.jobs.cancel(self._key)
             self._show(None)
 
     def _fail(self, error: Exception) -> None:
-        self._session.report(error)
+        self.session.report(error)
         self._show(None, str(error))
 
     def _show(self, result: Result | None, problem: str = "") -> None:
-        self.result, self.problem = result, problem
-        self.selection, self.hovered = Selection(), None
+        earlier, self.result, self.problem = self.result, result, problem
+        self.selection, self.hovered = self.selection_after(earlier), None
         self.changed.emit()
         self.selection_changed.emit()

@@ -1,4 +1,4 @@
-"""The buttons that label and reject components."""
+"""The buttons that give a class, or reject a component."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
@@ -12,19 +12,22 @@ from ..shell.theme import class_colour
 _REJECTED = "✕ Rejected"
 
 
+def class_button(actions: Actions, action_id: str, text: str, colour: str) -> QToolButton:
+    actions[action_id].setIcon(_swatch(colour))
+    button = actions.button(action_id, text, "chip")
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setIconSize(QSize(8, 8))
+    button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    button.setMinimumWidth(30)
+    return button
+
+
 def class_buttons(actions: Actions, prefix: str) -> QBoxLayout:
-    """For the actions whose ids are the prefix and a class's key."""
+    """For components. The actions' ids are the prefix and a class's key."""
     buttons = row(spacing=3)
-    for number, name in enumerate(CLASSES, 1):
-        actions[f"{prefix}{number}"].setIcon(_swatch(name))
-        button = actions.button(
-            f"{prefix}{number}", f"{number} {name.split()[0].capitalize()}", "chip"
-        )
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        button.setIconSize(QSize(8, 8))
-        button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        button.setMinimumWidth(30)
-        buttons.addWidget(button)
+    for key, name in enumerate(CLASSES, 1):
+        text = f"{key} {name.split()[0].capitalize()}"
+        buttons.addWidget(class_button(actions, f"{prefix}{key}", text, class_colour(name)))
     return buttons
 
 
@@ -39,12 +42,12 @@ def reject_button(actions: Actions, action_id: str) -> QToolButton:
     return button
 
 
-def _swatch(name: str) -> QIcon:
+def _swatch(colour: str) -> QIcon:
     pixmap = QPixmap(32, 32)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(class_colour(name)))
+        painter.setBrush(QColor(colour))
         painter.drawEllipse(pixmap.rect())
     return QIcon(pixmap)

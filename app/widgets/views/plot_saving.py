@@ -1,5 +1,6 @@
 """Saving any plot as PNG or SVG, from its context menu."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.atomic import staged
 from ...core.errors import LoupeError
-from ..shell.dialogs import ask_to_save
+from ..shell.saving import ask_to_save_file
 from ..shell.session import Session
 
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing"}
@@ -17,14 +18,9 @@ _SHARPNESS = 3
 
 def offer_saving(plot: QWidget, session: Session) -> None:
     def ask() -> None:
-        proposal = session.beside(f"_{plot.accessibleName().lower().replace(' ', '-')}.png")
-        ask_to_save(
-            plot,
-            "Save plot",
-            proposal,
-            _KINDS,
-            lambda path: session.attempt(lambda: save_plot(plot, path, session)),
-        )
+        ending = f"_{plot.accessibleName().lower().replace(' ', '-')}.png"
+        save = partial(save_plot, plot, session=session)
+        ask_to_save_file(plot, session, "Save plot", ending, _KINDS, save)
 
     action = QAction("Save plot as…", plot)
     action.triggered.connect(ask)
@@ -37,7 +33,6 @@ def save_plot(plot: QWidget, path: Path, session: Session) -> None:
 
     if path.suffix.lower() not in _KINDS:
         raise LoupeError(f"{path.name} names no picture format; end it with .png or .svg.")
-    session.check_target(path)
     with staged(path) as draft:
         device: QImage | QSvgGenerator
         if path.suffix.lower() == ".svg":

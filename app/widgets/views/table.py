@@ -3,18 +3,33 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from ...core.output.tables import write_table
 from ..shell.controls import claims_keys, plain_tip
-from ..shell.dialogs import ask_to_save
+from ..shell.saving import TABLE, ask_to_save_file
 from ..shell.session import Session
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
+_SWATCH = 5
 
 
 class _Rows(QAbstractTableModel):
@@ -43,11 +58,27 @@ class _Rows(QAbstractTableModel):
         return self.columns[section] if horizontal and role == _Role.DisplayRole else None
 
 
+class _Swatches(QStyledItemDelegate):
+    colours: Sequence[str] = ()
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        cell, inset = option.rect, QStyleOptionViewItem(option)
+        swatch = cell.adjusted(0, 2, _SWATCH - cell.width(), -2)
+        painter.fillRect(swatch, QColor(self.colours[index.row()]))
+        inset.rect = cell.adjusted(_SWATCH, 0, 0, 0)
+        super().paint(painter, inset, index)
+
+
 class Table(QTableView):
+    rows_chosen = Signal()
+    """By a person, and not by ``choose_rows``."""
+
     def __init__(self, name: str, columns: Sequence[str], widths: Sequence[int] = ()) -> None:
         super().__init__()
         self._rows = _Rows(columns)
+        self._swatches, self._is_choosing = _Swatches(self), False
         self.setModel(self._rows)
+        self.selectionModel().selectionChanged.connect(self._on_selection)
         self.setAccessibleName(name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setMinimumHeight(48)
@@ -78,24 +109,36 @@ class Table(QTableView):
         rows.endResetModel()
         self.verticalScrollBar().setValue(place)
 
+    def show_swatches(self, colours: Sequence[str]) -> None:
+        """Begin each row with its colour."""
+        self._swatches.colours = colours
+        self.setItemDelegateForColumn(0, self._swatches)
+
+    def choose_rows(self, rows: Sequence[int]) -> None:
+        """The last becomes the current row."""
+        if sorted(rows) == self.chosen_rows():
+            return
+        cells = [self._rows.index(row, 0) for row in rows]
+        chosen, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for cell in cells:
+            chosen.select(cell, cell)
+        self._is_choosing = True
+        self.selectionModel().select(chosen, flags.ClearAndSelect | flags.Rows)
+        if cells:
+            self.selectionModel().setCurrentIndex(cells[-1], flags.NoUpdate)
+        self._is_choosing = False
+
     def chosen_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())
 
     def offer_saving(self, session: Session) -> None:
         def save(path: Path) -> None:
-            session.check_target(path)
             write_table(path, self._rows.columns, map(self._rows.cells, range(self._rows.count)))
             session.say(f"Saved {path}.")
 
         def ask() -> None:
-            proposal = session.beside(f"_{self.accessibleName().lower()}-list.tsv")
-            ask_to_save(
-                self,
-                "Save table",
-                proposal,
-                {".tsv": "Table"},
-                lambda p: session.attempt(lambda: save(p)),
-            )
+            ending = f"_{self.accessibleName().lower()}-list.tsv"
+            ask_to_save_file(self, session, "Save table", ending, TABLE, save)
 
         action = QAction("Save table as…", self)
         action.triggered.connect(ask)
@@ -105,3 +148,7 @@ class Table(QTableView):
     def event(self, event: QEvent) -> bool:
         """Up and down move through the rows while the table has the focus."""
         return claims_keys(event, Qt.Key.Key_Up, Qt.Key.Key_Down) or super().event(event)
+
+    def _on_selection(self) -> None:
+        if not self._is_choosing:
+            self.rows_chosen.emit()

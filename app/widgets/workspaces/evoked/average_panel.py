@@ -14,7 +14,7 @@ from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
 from .choices import ChannelChoice, EventChoice, chosen_events
 from .maps import scalp_map
-from .study import Study
+from .study import EvokedStudy
 from .trial_image import Block, Rows, TrialImage
 
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
@@ -42,7 +42,7 @@ def butterfly(times: Floats, values: Floats, colour: str) -> Curve:
 
 
 class AveragePanel(QWidget):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EvokedStudy) -> None:
         super().__init__()
         self._study, session = study, study.session
         self.time: float | None = None
@@ -50,7 +50,7 @@ class AveragePanel(QWidget):
         self._shown: Trials | None = None
         self._order: Ints = np.zeros(0, int)
         self._cursor: float | None = None
-        self.events = EventChoice("Event"), EventChoice("Second event, overlaid", "Nothing")
+        self.events = EventChoice("Event"), EventChoice("Second event, overlaid", "No second event")
         self.channel = ChannelChoice()
         self.plot, self.image = CurvePlot(session, "Average"), TrialImage(session, "Trials")
         self.maps = [MapView(session, name) for name in ("Map at the cursor", "Second map")]

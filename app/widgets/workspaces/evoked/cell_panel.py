@@ -8,7 +8,7 @@ from ....core.analyses.evoked.trials import BAD_SHARE, Trials
 from ...shell.controls import column, label, panel, row, styled
 from ...views.curve_plot import Curve, CurvePlot
 from .average_panel import butterfly, milliseconds
-from .study import Study
+from .study import EvokedStudy
 
 _KEYS = "A click or Space toggles it. Shift-click and the arrow keys only look."
 
@@ -39,7 +39,7 @@ def cell_text(trials: Trials, trial: int, channel: int) -> tuple[str, str]:
 
 
 class CellPanel(QWidget):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EvokedStudy) -> None:
         super().__init__()
         self._study = study
         self.heading, self.reason = label(role="heading", wrap=True), label(wrap=True)

@@ -7,16 +7,17 @@ from ....core.analyses.evoked.groups import Group
 from ...shell.controls import column, having, label, plain_tip, row, styled
 from ...views.colours import series_colour
 from ...views.curve_plot import Curve, CurvePlot
+from ...views.notice_button import NoticeButton
 from ...views.topomap import MapView
 from .average_panel import image_span, milliseconds
 from .dipole_view import DipoleView
 from .maps import scalp_map
-from .study import Study
+from .study import EvokedStudy
 from .trial_image import Rows, TrialImage
 
 
 class GroupPanel(QWidget):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EvokedStudy) -> None:
         super().__init__()
         self._study, session = study, study.session
         self._group: Group | None = None
@@ -29,7 +30,9 @@ class GroupPanel(QWidget):
         views = row(*self._views, spacing=4)
         for place, share in enumerate((24, 22, 16, 28)):
             views.setStretch(place, share)
-        layout = column(row(self.heading, self.about, None, spacing=10), views, margin=6, spacing=2)
+        self.notices = NoticeButton()
+        top = row(self.heading, self.about, None, self.notices, spacing=10)
+        layout = column(top, views, margin=6, spacing=2)
         layout.setStretch(1, 1)
         styled(self, "panel").setLayout(layout)
         self.image.picked.connect(self._open)
@@ -43,6 +46,7 @@ class GroupPanel(QWidget):
 
     def _follow_selection(self) -> None:
         study = self._study
+        self.notices.offer(study.notices)
         group = study.evoked.groups[study.clusters[-1]] if study.evoked and study.clusters else None
         if group is None or group is not self._group:
             self._group = group

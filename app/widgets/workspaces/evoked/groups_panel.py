@@ -1,9 +1,7 @@
 """All groups: on the plot of latency and amplitude, and in a table."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel
-from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.evoked.result import Evoked
 from ...shell.actions import Actions
@@ -11,26 +9,17 @@ from ...shell.controls import column, label, panel, row, styled
 from ...views.colours import series_colour
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
-from ...views.table import Index, Table
-from .study import Study
+from ...views.table import Table
+from .study import EvokedStudy
 
 _COLUMNS = ("#", "Trials", "ms", "RV", "Verdict")
 _VERDICTS = {True: ("Dropped", "Kept"), False: ("drop?", "keep?")}
 
 
-class _Swatches(QStyledItemDelegate):
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)
-        cell = option.rect
-        painter.fillRect(
-            cell.adjusted(cell.width() - 7, 4, -3, -4), QColor(series_colour(index.row()))
-        )
-
-
 class GroupsPanel(QWidget):
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, study: EvokedStudy, actions: Actions) -> None:
         super().__init__()
-        self._study, self._is_following = study, False
+        self._study = study
         self.map = ItemMap(
             study.session, "Latency and amplitude", study, clusters_first=True, overlapping=True
         )
@@ -40,7 +29,6 @@ class GroupsPanel(QWidget):
             "and a double click opens the trial. Hollow: suggested. Crossed: dropped."
         )
         self.table = Table("Groups", _COLUMNS, (32, 40, 35, 39, 58))
-        self.table.setItemDelegateForColumn(0, _Swatches(self.table))
         self.table.setToolTip(
             "RV: the dipole's residual variance. With a ?, the verdict is suggested"
         )
@@ -56,7 +44,7 @@ class GroupsPanel(QWidget):
             row(self.problem, self.map, self._side, margin=4, spacing=2)
         )
         self.map.activated.connect(study.open_item)
-        self.table.selectionModel().selectionChanged.connect(self._on_rows)
+        self.table.rows_chosen.connect(self._on_rows)
         study.changed.connect(self._follow_result)
         study.selection_changed.connect(self._follow_selection)
         study.session.theme_changed.connect(self._follow_result)
@@ -76,6 +64,7 @@ class GroupsPanel(QWidget):
         axes = "Latency (ms)", f"At {trials.channel_name} ({trials.unit.symbol})"
         self.map.show_items(evoked.items, axes)
         self.map.show_looks(self._looks(evoked))
+        self.table.show_swatches([*map(series_colour, range(len(evoked.groups)))])
         self.table.show_rows(len(evoked.groups), lambda cluster: _cells(evoked, cluster))
         self._follow_selection()
 
@@ -91,26 +80,11 @@ class GroupsPanel(QWidget):
         )
 
     def _on_rows(self) -> None:
-        if not self._is_following:
-            current = self.table.currentIndex().row()
-            self._study.select_groups(sorted(self.table.chosen_rows(), key=lambda n: n == current))
+        current = self.table.currentIndex().row()
+        self._study.select_groups(sorted(self.table.chosen_rows(), key=lambda n: n == current))
 
     def _follow_selection(self) -> None:
-        clusters, model, flags = (
-            self._study.clusters,
-            self.table.model(),
-            QItemSelectionModel.SelectionFlag,
-        )
-        if sorted(clusters) == self.table.chosen_rows():
-            return
-        rows, chooser = QItemSelection(), self.table.selectionModel()
-        for cluster in clusters:
-            rows.select(model.index(cluster, 0), model.index(cluster, 0))
-        self._is_following = True
-        chooser.select(rows, flags.ClearAndSelect | flags.Rows)
-        if clusters:
-            chooser.setCurrentIndex(model.index(clusters[-1], 0), flags.NoUpdate)
-        self._is_following = False
+        self.table.choose_rows(self._study.clusters)
 
 
 def _cells(evoked: Evoked, cluster: int) -> tuple[str, ...]:

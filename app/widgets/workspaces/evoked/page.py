@@ -1,11 +1,12 @@
 """The Evoked workspace's panels, once there are trials."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from ....core.analyses.evoked.methods import methods_sentence, step_counts
 from ...shell.actions import Actions
 from ...shell.controls import having
+from ...shell.dock_tabs import stack_as_tabs
 from ...shell.workspace import DockPage
 from ...views.table import Table
 from .average_panel import AveragePanel
@@ -13,11 +14,11 @@ from .cell_panel import CellPanel
 from .group_panel import GroupPanel
 from .groups_panel import GroupsPanel
 from .quality_grid import QualityGrid
-from .study import Study
+from .study import EvokedStudy
 
 
 class EvokedPage(DockPage):
-    def __init__(self, study: Study, actions: Actions) -> None:
+    def __init__(self, study: EvokedStudy, actions: Actions) -> None:
         below = QStackedWidget()
         super().__init__(study.session, "Evoked", below=below, share=0.29)
         self._study, self._below = study, below
@@ -30,19 +31,15 @@ class EvokedPage(DockPage):
         self.steps.verticalHeader().setMinimumSectionSize(16)
         self.steps.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.steps.offer_saving(study.session)
-        self.notes = having(QPlainTextEdit(readOnly=True), accessibleName="Notices and method")
+        self.method = having(QPlainTextEdit(readOnly=True), accessibleName="Method")
         average, groups = self.dock("Average", self.average), self.dock("Groups", self.groups)
         self.splitDockWidget(average, groups, Qt.Orientation.Vertical)
-        self.tabifyDockWidget(average, self.dock("Checks", self.grid))
-        for title, content in (("Steps", self.steps), ("Notices", self.notes)):
-            self.tabifyDockWidget(groups, self.dock(title, content))
-        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        for dock in self.docks:
-            dock.setTitleBarWidget(QWidget())  # Its tab names it, and the room is needed.
-        for dock in (average, groups):
-            dock.raise_()
+        stack_as_tabs(self, average, checks := self.dock("Checks", self.grid))
+        stack_as_tabs(
+            self, groups, self.dock("Steps", self.steps), self.dock("Method", self.method)
+        )
         self.grid.picked.connect(lambda: self._show_below(cell=True))
-        self.docks[2].visibilityChanged.connect(self._show_below)
+        checks.visibilityChanged.connect(self._show_below)
         self.groups.table.clicked.connect(lambda: self._show_below(cell=False))
         study.selection_changed.connect(self._follow_selection)
         study.changed.connect(self._follow_result)
@@ -69,11 +66,8 @@ class EvokedPage(DockPage):
             self._show_below(cell=False)
 
     def _follow_result(self) -> None:
-        outcome, evoked = self._study.result, self._study.evoked
+        evoked = self._study.evoked
         self._show_below(cell=self._below.currentWidget() is self.cell)
         steps = step_counts(evoked) if evoked else []
         self.steps.show_rows(len(steps), lambda row: [*map(str, steps[row])])
-        notices = list(evoked.notices) if evoked else [*outcome.trials.notices] if outcome else []
-        method = ["Method: " + methods_sentence(evoked)] if evoked else []
-        self.notes.setPlainText("\n\n".join(notices + method))
-        self.docks[-1].setWindowTitle(f"Notices ({len(notices)})" if notices else "Notices")
+        self.method.setPlainText(methods_sentence(evoked) if evoked else "")

@@ -14,7 +14,7 @@ from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.ticks import round_step
 from .cell_panel import cell_text
-from .study import Study
+from .study import EvokedStudy
 
 _CLASSES = ("channel noise", "muscle", "eye", "brain", "line noise", "heart", "other")
 _LEFT, _TOP, _WHOLE, _BOTTOM = 64, 34, 13, 17
@@ -34,7 +34,7 @@ class QualityGrid(QWidget):
 
     picked = Signal(int, int)
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: EvokedStudy) -> None:
         super().__init__()
         self._study = study
         self.current: tuple[int, int] | None = None

@@ -1,14 +1,14 @@
 """All settings of the single-trial analysis."""
 
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
 
 from ....core.analyses.evoked.plan import USUAL_TRIAL
 from ....core.recording.model import Span
 from ....core.review.evoked_edits import MOST_COMPONENTS, MOST_WHITENING, EvokedSettings
 from ...shell.controls import having, label, row
-from ...shell.dialogs import Form
+from ...shell.dialogs import Form, fields
 from .choices import ChannelChoice, EventChoice, chosen_events
-from .study import Study
+from .study import EvokedStudy
 
 _FARTHEST_MS = 600_000
 
@@ -39,10 +39,10 @@ class SpanField(QWidget):
 
 
 class SettingsDialog(Form):
-    def __init__(self, window: QWidget, study: Study, settings: EvokedSettings) -> None:
-        super().__init__(window, "Single trials", "Analyse")
+    def __init__(self, window: QWidget, study: EvokedStudy, settings: EvokedSettings) -> None:
+        super().__init__(window, "Settings of the single trials", "Analyse the trials")
         self._study, session, trials = study, study.session, study.trials
-        self.events = EventChoice("Event"), EventChoice("Second event", "None")
+        self.events = EventChoice("Event"), EventChoice("Second event", "No second event")
         for choice, event in zip(self.events, (*settings.events, None), strict=False):
             choice.offer(session.annotations, event)
         self.channel = ChannelChoice()
@@ -63,8 +63,7 @@ class SettingsDialog(Form):
         self.whitening = having(
             QSpinBox(maximum=MOST_WHITENING, value=settings.whitening), specialValueText="Off"
         )
-        form = QFormLayout()
-        for title, field, tip in (
+        form = fields(
             ("&Event", self.events[0], "The trials are cut around it"),
             ("&Second event", self.events[1], "Analysed together with the first, and overlaid"),
             ("&Window", self.peaks, "Components that peak in it are selected"),
@@ -74,14 +73,12 @@ class SettingsDialog(Form):
             ("&Low-pass", self.lowpass, "Raise it for early, brief responses"),
             ("C&omponents", self.components, "Of each trial; many need long trials"),
             ("Wh&itening order", self.whitening, "Linear prediction, against strong rhythms"),
-        ):
-            field.setToolTip(tip)
-            form.addRow(title, field)
+        )
         self.lay_out(form)
         self.open()
 
     def submit(self) -> None:
-        self._study.configure(
+        self._study.start(
             EvokedSettings(
                 chosen_events(*self.events),
                 self.peaks.value(),

@@ -1,176 +1,136 @@
-"""The Evoked workspace: its commands, and which of its pages is shown."""
+"""The Evoked workspace: its commands."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.wording import listed
-from ...shell.actions import Action, Actions, Menus
-from ...shell.dialogs import ask_for_folder
-from ...shell.session import Message, Session
-from ...shell.workspace import DockPage, Workspace
-from ...views.channel_traces import ChannelTraces
-from .study import Study
+from ....core.errors import LoupeError
+from ....core.review.evoked_edits import EvokedSettings
+from ...shell.actions import Action, Menus
+from ...shell.analysis_workspace import AnalysisWorkspace
+from ...shell.controls import label, panel, row
+from ...shell.saving import Saved, Writer
 
 if TYPE_CHECKING:
+    from .choices import EventChoice
     from .page import EvokedPage
-    from .start_page import StartPage
+    from .study import EvokedStudy
+
+_NO_EVENTS = "This recording has no events; import annotations, or add some."
 
 
-class EvokedWorkspace(Workspace):
+class EvokedWorkspace(AnalysisWorkspace["EvokedStudy", "EvokedPage"]):
     title = "Evoked"
     purpose = (
         "Find the response to an event in each single trial, to see how its latency and size vary "
         "and where in the head it arises."
     )
     demo = "evoked"
-    compact_overview = True
+    verb = "Analyse the trials"
 
-    def __init__(
-        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
-    ) -> None:
-        super().__init__(window, session, actions, traces)
-        self.study = Study(session)
-        session.review_changed.connect(self._follow_review)
-        self.study.changed.connect(self.page_changed)
-        self.study.selection_changed.connect(actions.refresh)
+    def make_study(self) -> "EvokedStudy":
+        from .study import EvokedStudy
 
-    @cached_property
-    def panels(self) -> "EvokedPage":
+        return EvokedStudy(self.session)
+
+    def make_panels(self) -> "EvokedPage":
         from .page import EvokedPage
 
         return EvokedPage(self.study, self.actions)
 
     @cached_property
-    def start_page(self) -> "StartPage":
-        from .start_page import StartPage
+    def event_choice(self) -> "EventChoice":
+        from .choices import EventChoice
 
-        return StartPage(self.study, self.actions, self.purpose, self.demo_button(self.demo))
+        choice = EventChoice("Event")
+        choice.setMinimumContentsLength(22)
+        return choice
 
-    def page(self) -> DockPage:
-        self._follow_review()
-        return self.panels if self.study.result else self.start_page
+    def choices(self) -> list[QWidget]:
+        return [panel(row(label("Event"), self.event_choice, None))]
 
-    def tools(self) -> list[QWidget]:
-        button = self.actions.button
-        return [button("evoked_settings", "Settings…"), button("evoked_save", "Save results…")]
+    def obstacle(self) -> str:
+        is_empty = self.session.annotations_ready and not self.event_choice.count()
+        return _NO_EVENTS if is_empty else super().obstacle()
+
+    def can_save(self) -> bool:
+        return super().can_save() and self.study.evoked is not None
+
+    def proposal(self) -> EvokedSettings:
+        """The stored settings with the chosen event, unless those have just failed."""
+        event, stored = self.event_choice.currentData(), self.study.settings
+        if event is None:
+            raise LoupeError(_NO_EVENTS)
+        if stored is None or self.study.problem:
+            return EvokedSettings((event,))
+        return stored if stored.events[0] == event else replace(stored, events=(event,))
+
+    def follow_review(self) -> None:
+        if self.is_shown:
+            stored, choice = self.study.settings, self.event_choice
+            choice.offer(self.session.annotations, stored.events[0] if stored else None)
+            choice.setEnabled(choice.count() > 0)
+        super().follow_review()
 
     def global_menus(self) -> Menus:
-        def ready() -> bool:
-            return self.session.annotations_ready
-
-        return {
-            "&Analyse": [
-                Action("evoked_run", "Find the response in single trials", self._start, (), ready)
-            ]
-        }
+        return {"&Analyse": [self.run_command("Find the response in single trials")]}
 
     def menus(self) -> Menus:
-        study, session = self.study, self.session
+        def decision(verb: str, title: str, needs: Callable[[], object], *keys: str) -> Action:
+            return self.command(verb, title, partial(self._decide, verb), *keys, needs=needs)
 
-        def ask_folder() -> None:
-            ask_for_folder(self.window, "Save the results in", session.folder(), self.save)
+        def step(name: str, title: str, run: Callable[[int], None], key: str) -> Action:
+            by = 1 if key.endswith("Down") else -1
+            return self.command(name, title, partial(run, by), key, needs=has_groups)
 
-        def chosen() -> object:
-            return study.clusters
+        def chosen() -> list[int]:
+            return self.study.clusters
 
         def has_groups() -> object:
-            return study.evoked and study.evoked.groups
+            return self.study.evoked and self.study.evoked.groups
 
         def is_decided() -> bool:
-            evoked = study.evoked
-            return bool(evoked and any(evoked.groups[each].decision for each in study.clusters))
+            evoked = self.study.evoked
+            return bool(evoked and any(evoked.groups[each].decision for each in chosen()))
 
-        decisions = (
-            ("keep", "Keep the group", "K", chosen),
-            ("drop", "Drop the group", "X", chosen),
-            ("merge", "Merge the groups", "J", lambda: len(study.clusters) > 1),
-            ("reset", "Take back the decisions about the group", "0", is_decided),
-        )
-        steps = (
-            ("next_group", "Next group", partial(self._step_group, 1), "Down"),
-            ("previous_group", "Previous group", partial(self._step_group, -1), "Up"),
-            (
-                "next_trial",
-                "Open the group's next trial",
-                partial(self._step_trial, 1),
-                "Ctrl+Down",
-            ),
-            (
-                "previous_trial",
-                "Open the group's previous trial",
-                partial(self._step_trial, -1),
-                "Ctrl+Up",
-            ),
-        )
         return {
             "&Analyse": [
-                Action(
-                    "evoked_settings",
-                    "Settings of the single trials…",
-                    self._ask_settings,
-                    (),
-                    lambda: session.annotations_ready,
-                ),
-                Action(
-                    "evoked_save",
-                    "Save the tables and the denoised trials…",
-                    ask_folder,
-                    (),
-                    lambda: study.evoked and not study.is_running,
-                ),
+                *self.usual_commands("the single trials"),
                 None,
-                *(
-                    Action(f"evoked_{verb}", title, partial(self._decide, verb), (key,), enabled)
-                    for verb, title, key, enabled in decisions
-                ),
-                None,
-                *(
-                    Action(f"evoked_{name}", title, run, (key,), has_groups)
-                    for name, title, run, key in steps
-                ),
-            ]
+                decision("keep", "Keep the group", chosen, "Y", "K"),
+                decision("drop", "Drop the group", chosen, "X"),
+                decision("merge", "Merge the groups", lambda: len(chosen()) > 1, "J"),
+                decision("reset", "Take back the decisions about the group", is_decided, "0"),
+            ],
+            "&Go": [
+                step("next_group", "Next group", self._step_group, "Down"),
+                step("previous_group", "Previous group", self._step_group, "Up"),
+                step("next_trial", "Next trial of the group", self._step_trial, "Ctrl+Down"),
+                step("previous_trial", "Previous trial of the group", self._step_trial, "Ctrl+Up"),
+            ],
         }
 
-    def save(self, folder: Path, overwrite: bool = False) -> None:
-        from ....core.output.evoked_tables import FILES, write_evoked
-
-        session, evoked, recording = self.session, self.study.evoked, self.session.recording
-        if evoked is None:
-            return
-        if not overwrite and (present := [name for name in FILES if (folder / name).exists()]):
-            offer = "Replace", partial(self.save, folder, True)
-            session.said.emit(Message(f"Already in {folder}: {listed(present)}.", True, offer))
-            return
-
-        def tell(done: tuple[list[Path], list[str]]) -> None:
-            names = listed(path.name for path in done[0])
-            session.say(" ".join([f"Saved {names} in {folder}.", *done[1]]))
-
-        session.jobs.start(
-            "evoked files",
-            lambda _: write_evoked(evoked, recording, folder, overwrite=overwrite),
-            tell,
-            title="Saving the results",
-        )
-
-    def _follow_review(self) -> None:
-        if self.is_shown and self.session.annotations_ready:
-            self.study.follow_review()
-
-    def _start(self) -> None:
-        self.actions["evoked"].trigger()
-        if self.study.result is None:
-            self.study.configure(self.start_page.proposal())
-
-    def _ask_settings(self) -> None:
+    def ask_settings(self) -> None:
         from .settings_dialog import SettingsDialog
 
         study = self.study
         stored = study.settings if study.result or study.problem else None
-        SettingsDialog(self.window, study, stored or self.start_page.proposal())
+        SettingsDialog(self.window, study, stored or self.proposal())
+
+    def ask_to_save(self) -> None:
+        from ....core.output.evoked_tables import FILES
+
+        self.save_in_folder(FILES, self._writer)
+
+    def _writer(self) -> Writer:
+        from ....core.output.evoked_tables import write_evoked
+
+        evoked, recording = self.study.evoked, self.session.recording
+        assert evoked is not None
+        return lambda folder, _: Saved(*write_evoked(evoked, recording, folder, overwrite=True))
 
     def _decide(self, verb: str) -> None:
         from ....core.analyses.evoked import requests

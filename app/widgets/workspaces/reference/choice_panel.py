@@ -15,7 +15,8 @@ from ...shell.actions import Actions
 from ...shell.controls import PanelChoice, column, label, plain_tip, push_button, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
-from .finding import ReferenceFinding
+from ...views.notice_button import NoticeButton
+from .study import ReferenceStudy
 
 _HEADINGS = {
     "RMS": "The estimate's amplitude.",
@@ -29,17 +30,20 @@ _UNMEASURABLE = 1e-6
 
 
 class ChoicePanel(QWidget):
-    def __init__(self, session: Session, actions: Actions, finding: ReferenceFinding) -> None:
+    def __init__(self, session: Session, actions: Actions, study: ReferenceStudy) -> None:
         super().__init__()
-        self._session, self._actions, self._finding = session, actions, finding
-        self.scope, self.shaft = PanelChoice("Scope"), PanelChoice("Shaft shown (Up and Down)")
+        self._session, self._actions, self._study = session, actions, study
+        self.scope, self.shaft = (
+            PanelChoice("Which contacts share a reference"),
+            PanelChoice("Shaft shown (Up and Down)"),
+        )
         self.scope.addItems(["One for all contacts", "One for each shaft"])
         self.shaft.setSizeAdjustPolicy(self.shaft.SizeAdjustPolicy.AdjustToContents)
         self.shaft.setMaximumWidth(130)
         self.basis, self.verdict = label(role="muted"), label(wrap=True)
         self.basis.setMinimumWidth(1)
-        self.notices = push_button("", self._tell_notices, "flat")
-        self.again = push_button("", self._again)
+        self.notices = NoticeButton()
+        self.again = push_button("Update", self._again)
         self.verdict.setFont(font(12))
         self.cells: dict[str | None, list[QLabel]] = {}
         top = row(self.scope, self.shaft, self.basis, None, self.notices)
@@ -50,8 +54,8 @@ class ChoicePanel(QWidget):
         )
 
         self.scope.activated.connect(self._use_scope)
-        self.shaft.activated.connect(finding.show_group)
-        for signal in (finding.selection_changed, session.review_changed, session.jobs.changed):
+        self.shaft.activated.connect(study.show_group)
+        for signal in (study.selection_changed, session.review_changed, session.jobs.changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -77,19 +81,15 @@ class ChoicePanel(QWidget):
         return grid
 
     def _refresh(self) -> None:
-        finding, result, group = self._finding, self._finding.result, self._finding.group
+        study, result, group = self._study, self._study.result, self._study.group
         self.scope.setCurrentIndex(settings_of(self._session.snapshot).per_shaft)
         names = [each.contacts.name for each in result.groups] if result else []
         if names != [self.shaft.itemText(place) for place in range(self.shaft.count())]:
             self.shaft.clear()
             self.shaft.addItems(names)
-        self.shaft.setCurrentIndex(finding.place)
+        self.shaft.setCurrentIndex(study.place)
         self.shaft.setVisible(len(names) > 1)
-        notices = result.notices if result else ()
-        self.notices.setVisible(bool(notices))
-        self.notices.setText(f"⚠ {len(notices)}")
-        self.notices.setAccessibleName(counted(len(notices), "notice"))
-        self.notices.setToolTip(plain_tip("\n".join(notices)))
+        self.notices.offer(result.notices if result else ())
         self.basis.setText(
             f"{counted(len(group.contacts.picks), 'contact')}, {length_text(result.seconds)}"
             if result and group
@@ -98,20 +98,20 @@ class ChoicePanel(QWidget):
         for method, (*numbers, status) in self.cells.items():
             for cell, text in zip(numbers, _numbers(group, method), strict=True):
                 cell.setText(text)
-                cell.setEnabled(finding.is_current)
+                cell.setEnabled(study.is_current)
             _show(status, *self._status(method))
             doubts = result.choices[method].doubts if result and method else ()
             status.setToolTip(plain_tip("\n".join(doubts)))
         text, role, remedy = self._verdict()
         _show(self.verdict, text, role)
-        self.again.setText(remedy)
+        self.again.setText(remedy or "Update")
         self.again.setToolTip("Remove the estimate that is shown" * (remedy == "Update"))
         self.again.setVisible(bool(remedy))
 
     def _status(self, method: str | None) -> tuple[str, str]:
-        chosen, finding = self._session.snapshot.state.reference, self._finding
-        group, is_chosen = finding.group, chosen is not None and chosen.method == method
-        if is_chosen and finding.is_current and finding.removed is None:
+        chosen, study = self._session.snapshot.state.reference, self._study
+        group, is_chosen = study.group, chosen is not None and chosen.method == method
+        if is_chosen and study.is_current and study.removed is None:
             return "✓ an earlier estimate", "warning"
         is_suggested = method == "r2" and group is not None and chosen is None
         words = "✓ removed" if is_chosen else "suggested" * is_suggested
@@ -121,12 +121,12 @@ class ChoicePanel(QWidget):
 
     def _verdict(self) -> tuple[str, str, str]:
         """Return a sentence, its role, and the title of the button that helps."""
-        finding, result, group = self._finding, self._finding.result, self._finding.group
-        if finding.is_running or not self._session.annotations_ready:
+        study, result, group = self._study, self._study.result, self._study.group
+        if study.is_running or not self._session.annotations_ready:
             return "Estimating…", "muted", ""
         if result is None or group is None:
-            return finding.problem or "Cancelled.", "warning", "Try again"
-        is_old = self._session.snapshot.state.reference and finding.removed is None
+            return study.problem or "Cancelled.", "warning", "Try again"
+        is_old = self._session.snapshot.state.reference and study.removed is None
         remedy = "Update" if is_old else ""
         best, settings = group.search, result.settings
         u, threshold = f"u = {best.u:.3f}", f"the threshold of {settings.threshold:g}"
@@ -141,7 +141,7 @@ class ChoicePanel(QWidget):
 
     def _again(self) -> None:
         chosen = self._session.snapshot.state.reference
-        action = chosen.method if chosen and self._finding.result else "find"
+        action = chosen.method if chosen and self._study.result else "find"
         self._actions[f"reference_{action}"].trigger()
 
     def _use_scope(self, index: int) -> None:
@@ -149,10 +149,6 @@ class ChoicePanel(QWidget):
         if held.per_shaft != bool(index):
             self._session.apply(SetReferenceSettings(replace(held, per_shaft=bool(index))))
         self._refresh()
-
-    def _tell_notices(self) -> None:
-        if result := self._finding.result:
-            self._session.say(" ".join(result.notices))
 
 
 def _numbers(group: GroupEstimates | None, method: str | None) -> tuple[str, str, str]:

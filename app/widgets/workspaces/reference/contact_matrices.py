@@ -16,22 +16,22 @@ from ...shell.theme import font
 from ...views.colours import DIVERGING, colour_image, draw_colour_bar
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
-from .finding import ReferenceFinding
+from .study import ReferenceStudy
 
 _TITLE, _NAMES, _BAR, _MARGIN, _LINE = 20, 44, 44, 6, 10
 
 
 class ContactMatrices(QWidget):
-    def __init__(self, session: Session, finding: ReferenceFinding) -> None:
+    def __init__(self, session: Session, study: ReferenceStudy) -> None:
         super().__init__()
-        self._session, self._finding = session, finding
+        self._session, self._study = session, study
         self.shown: dict[str, Floats] = {}
         """By title. Until an estimate is chosen, the second is a preview of the suggested one."""
         self.setAccessibleName("Correlation of the contacts")
         self.setMinimumSize(280, 100)
         self.setMouseTracking(True)
         offer_saving(self, session)
-        for signal in (finding.selection_changed, session.review_changed):
+        for signal in (study.selection_changed, session.review_changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -62,7 +62,7 @@ class ContactMatrices(QWidget):
 
     def tip_at(self, point: QPointF) -> str:
         areas = [area for area in map(self.area, range(len(self.shown))) if area.contains(point)]
-        group = self._finding.group
+        group = self._study.group
         if not areas or group is None:
             return ""
         picks, offset = group.contacts.picks, (point - areas[0].topLeft()) / areas[0].width()
@@ -72,7 +72,7 @@ class ContactMatrices(QWidget):
         return "\n".join([names, *values])
 
     def _refresh(self) -> None:
-        group, removed = self._finding.group, self._finding.removed
+        group, removed = self._study.group, self._study.removed
         after = f"Without {METHODS[removed]}" if removed else "Preview: without R2"
         methods = {"As recorded": None, after: removed or "r2"}
         self.shown = (
@@ -84,8 +84,8 @@ class ContactMatrices(QWidget):
 
     def _draw_names(self, painter: QPainter, area: QRectF) -> None:
         """Name the shafts, or the contacts if there is only one; as many as have room."""
-        assert self._finding.group is not None
-        picks, state = self._finding.group.contacts.picks, self._session.snapshot.state
+        assert self._study.group is not None
+        picks, state = self._study.group.contacts.picks, self._session.snapshot.state
         shaft_of = {index: shaft.name for shaft in listed_shafts(state) for index in shaft.contacts}
         names = [shaft_of.get(index, "") for index in picks]
         if len(set(names)) == 1:

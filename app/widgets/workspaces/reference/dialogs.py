@@ -4,10 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialogButtonBox,
     QDoubleSpinBox,
-    QFormLayout,
     QPlainTextEdit,
     QSpinBox,
     QWidget,
@@ -20,8 +18,8 @@ from ....core.review.reference_choice import ReferenceSettings
 from ....core.review.reference_edits import SetShafts
 from ....core.review.reference_groups import listed_shafts
 from ....core.wording import counted, listed
-from ...shell.controls import having, label
-from ...shell.dialogs import Form
+from ...shell.controls import having, keyed_choice, label
+from ...shell.dialogs import Form, fields
 from ...shell.session import Session
 
 _HELP = (
@@ -35,13 +33,11 @@ class SettingsDialog(Form):
     def __init__(
         self, window: QWidget, held: ReferenceSettings, start: Callable[[ReferenceSettings], object]
     ) -> None:
-        super().__init__(window, "Settings of the reference", "Estimate")
+        super().__init__(window, "Settings of the reference", "Find the reference")
         self._start = start
-        self.scope = QComboBox()
-        self.scope.addItems(["All contacts", "Each shaft"])
-        self.scope.setCurrentIndex(held.per_shaft)
+        self.scope = keyed_choice({False: "All contacts", True: "Each shaft"}, held.per_shaft)
         self.highpass = having(
-            QDoubleSpinBox(maximum=1000, suffix=" Hz", singleStep=0.5), specialValueText="None"
+            QDoubleSpinBox(maximum=1000, suffix=" Hz", singleStep=0.5), specialValueText="Off"
         )
         self.threshold = QDoubleSpinBox(minimum=0.01, maximum=1, singleStep=0.05)
         self.starts, self.seed = QSpinBox(minimum=1, maximum=200), QSpinBox(maximum=2**31 - 1)
@@ -51,20 +47,14 @@ class SettingsDialog(Form):
         self.starts.setValue(held.starts)
         self.components.setValue(held.components or 1)
         self.seed.setValue(held.seed)
-        form = QFormLayout()
-        for title, field, tip in (
-            (
-                "One reference &for",
-                self.scope,
-                "One for all, unless the shafts' references differ.",
-            ),
-            ("&High-pass for the fit", self.highpass, "For contacts that drift."),
-            ("R1's &threshold for u", self.threshold, "R1 is accepted below this."),
-            ("Most &starts", self.starts, "From the fourth on, only while R1 fails."),
-            ("Most &components", self.components, "All of many contacts can take minutes."),
-            ("S&eed", self.seed, "Of the first start."),
-        ):
-            form.addRow(title, having(field, toolTip=tip))
+        form = fields(
+            ("One reference &for", self.scope, "One for all, unless the shafts' references differ"),
+            ("&High-pass for the fit", self.highpass, "For contacts that drift"),
+            ("R1's &threshold for u", self.threshold, "R1 is accepted below this"),
+            ("Most &starts", self.starts, "From the fourth on, only while R1 fails"),
+            ("Most &components", self.components, "All of many contacts can take minutes"),
+            ("S&eed", self.seed, "Of the first start"),
+        )
         self.lay_out(form)
         self.setMinimumWidth(360)
         self.open()
@@ -72,7 +62,7 @@ class SettingsDialog(Form):
     def submit(self) -> None:
         self._start(
             ReferenceSettings(
-                per_shaft=bool(self.scope.currentIndex()),
+                per_shaft=self.scope.currentData(),
                 highpass=self.highpass.value() or None,
                 threshold=self.threshold.value(),
                 starts=self.starts.value(),

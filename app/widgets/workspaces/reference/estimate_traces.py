@@ -10,23 +10,23 @@ from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, ScaleBar, draw_captions, draw_scale_bars, draw_timeline
 from ...views.plot_saving import offer_saving
 from ...views.trace_view import Scene, TraceView
-from .finding import ReferenceFinding, method_colours
+from .study import ReferenceStudy, method_colours
 
 _PIXELS_AN_RMS = 5.0
 _LONGEST_BAR = 30
 
 
 class EstimateTraces(TraceView):
-    def __init__(self, session: Session, finding: ReferenceFinding) -> None:
+    def __init__(self, session: Session, study: ReferenceStudy) -> None:
         super().__init__(session, "Estimates of the reference")
-        self._finding, self._zoom = finding, 1.0
+        self._study, self._zoom = study, 1.0
         self._signal: tuple[object, Derived] | None = None
         self.scroll_bar.hide()
         offer_saving(self, session)
-        finding.selection_changed.connect(self.invalidate)
+        study.selection_changed.connect(self.invalidate)
 
     def lane_count(self) -> int:
-        return len(METHODS) if self._finding.group else 0
+        return len(METHODS) if self._study.group else 0
 
     def lanes_a_page(self) -> int:
         return len(METHODS)
@@ -37,14 +37,14 @@ class EstimateTraces(TraceView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Until there are estimates, the panel beside it says why not."""
-        if self._finding.group:
+        if self._study.group:
             super().paintEvent(event)
         else:
             with QPainter(self) as painter:
                 painter.fillRect(self.rect(), QColor(self.session.theme.paper))
 
     def build_scene(self, frame: Frame, lanes: range) -> Scene:
-        session, group = self.session, self._finding.group
+        session, group = self.session, self._study.group
         assert group is not None
         snapshot, view, theme = session.snapshot, session.view, session.theme
         band = view.band(main_type(snapshot.channels))
@@ -60,7 +60,7 @@ class EstimateTraces(TraceView):
         )
         ratio = self.devicePixelRatioF()
         sheet = Sheet(frame, shown, theme, view.clock_time, self._signal[1], None, ratio)
-        captions = [Caption(colours[m], chosen=m == self._finding.removed) for m in METHODS]
+        captions = [Caption(colours[m], chosen=m == self._study.removed) for m in METHODS]
         size = max((each for each in SCALES if each * 1e-6 * gain <= _LONGEST_BAR), default=1)
         bar = ScaleBar(1, size * 1e-6 * gain, f"{'−' if view.negative_up else '+'}{size}\nµV ↑")
 

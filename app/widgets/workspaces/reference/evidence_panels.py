@@ -10,7 +10,7 @@ from ...shell.session import Session
 from ...shell.theme import font
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.matrix import MatrixView, Table2D
-from .finding import ReferenceFinding, method_colours
+from .study import ReferenceStudy, method_colours
 
 # Ripples and fast ripples lie below this.
 _HIGHEST_SHOWN = 500.0
@@ -18,18 +18,18 @@ _DEPTH_DB = 80
 
 
 class SpectraPanel(QWidget):
-    def __init__(self, session: Session, finding: ReferenceFinding) -> None:
+    def __init__(self, session: Session, study: ReferenceStudy) -> None:
         super().__init__()
-        self._session, self._finding = session, finding
+        self._session, self._study = session, study
         self.plot = CurvePlot(session, "Spectra of the estimates")
         styled(self, "panel").setLayout(column(self.plot, margin=6))
-        for signal in (finding.selection_changed, session.theme_changed):
+        for signal in (study.selection_changed, session.theme_changed):
             signal.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         curves, colours = [], method_colours(self._session.theme)
-        if group := self._finding.group:
+        if group := self._study.group:
             frequencies, power = group.spectrum
             inside = (frequencies > 0) & (frequencies <= _HIGHEST_SHOWN)
             levels = decibels(power[:, inside] * 1e12)
@@ -45,9 +45,9 @@ class SpectraPanel(QWidget):
 class ComponentsPanel(QWidget):
     """The reference is the unipolar component whose row has no bright cell."""
 
-    def __init__(self, session: Session, finding: ReferenceFinding) -> None:
+    def __init__(self, session: Session, study: ReferenceStudy) -> None:
         super().__init__()
-        self._finding = finding
+        self._study = study
         self.matrix = MatrixView(session, "Unipolar against bipolar components")
         self.matrix.setMinimumHeight(110)
         self.reading = label(role="muted")
@@ -58,11 +58,11 @@ class ComponentsPanel(QWidget):
         styled(self, "panel").setLayout(layout)
         self.setToolTip(plain_tip(self.__doc__ or ""))
         self.matrix.picked.connect(self._show)
-        finding.selection_changed.connect(self._refresh)
+        study.selection_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        if group := self._finding.group:
+        if group := self._study.group:
             best = group.search
             self._show(best.component, int(best.table[best.component].argmax()))
         else:
@@ -70,8 +70,8 @@ class ComponentsPanel(QWidget):
             self.reading.clear()
 
     def _show(self, row: int, place: int) -> None:
-        assert self._finding.group is not None
-        best = self._finding.group.search
+        assert self._study.group is not None
+        best = self._study.group.search
         # Each bipolar component stands under its likest unipolar one.
         order = np.argsort(best.table.argmax(axis=0), kind="stable").tolist()
         closest = best.component, int(best.table[best.component].argmax())

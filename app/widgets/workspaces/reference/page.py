@@ -9,22 +9,22 @@ from .choice_panel import ChoicePanel
 from .contact_matrices import ContactMatrices
 from .estimate_traces import EstimateTraces
 from .evidence_panels import ComponentsPanel, SpectraPanel
-from .finding import ReferenceFinding
+from .study import ReferenceStudy
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _CHOICE_HEIGHT = 205
 
 
 class ReferencePage(DockPage):
-    def __init__(self, session: Session, actions: Actions, finding: ReferenceFinding) -> None:
-        traces = EstimateTraces(session, finding)
+    def __init__(self, session: Session, actions: Actions, study: ReferenceStudy) -> None:
+        traces = EstimateTraces(session, study)
         super().__init__(session, "Reference", below=traces, share=0.22)
         self.setDockNestingEnabled(True)
         self.estimate_traces = traces
-        self.choice = ChoicePanel(session, actions, finding)
-        self.spectra = SpectraPanel(session, finding)
-        self.components = ComponentsPanel(session, finding)
-        self.contacts = ContactMatrices(session, finding)
+        self.choice = ChoicePanel(session, actions, study)
+        self.spectra = SpectraPanel(session, study)
+        self.components = ComponentsPanel(session, study)
+        self.contacts = ContactMatrices(session, study)
         choice, spectra = self.dock("Estimates", self.choice), self.dock("Spectra", self.spectra)
         contacts = self.dock("Correlation of the contacts", self.contacts)
         self.splitDockWidget(choice, spectra, _DOWN)

@@ -1,6 +1,6 @@
-"""The Reference workspace: its commands, and which of its pages is shown."""
+"""The Reference workspace: its commands."""
 
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,140 +8,101 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.dsp.montages import AS_RECORDED
 from ....core.review.reference_choice import METHODS, ReferenceSettings
-from ....core.review.reference_edits import SetReference, SetReferenceSettings
-from ...shell.actions import Action, Actions, Entry, Menus
-from ...shell.dialogs import ask_to_save
-from ...shell.session import Session
-from ...shell.workspace import DockPage, EmptyPage, Workspace
-from ...views.channel_traces import ChannelTraces
+from ....core.review.reference_edits import SetReference
+from ...shell.actions import Menus
+from ...shell.analysis_workspace import AnalysisWorkspace
+from ...shell.saving import TABLE, ask_to_save_file
 
 if TYPE_CHECKING:
-    from .finding import ReferenceFinding
     from .page import ReferencePage
+    from .study import ReferenceStudy
 
 
-class ReferenceWorkspace(Workspace):
+class ReferenceWorkspace(AnalysisWorkspace["ReferenceStudy", "ReferencePage"]):
     title = "Reference"
     purpose = (
         "Find the signal of the reference electrode, which every intracranial contact carries, "
         "and take it out without spreading brain signal as an average does."
     )
     demo = "depth"
-    compact_overview = True
+    verb = "Find the reference"
+    run_name = "find"
 
-    def __init__(
-        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
-    ) -> None:
-        super().__init__(window, session, actions, traces)
-        self._has_begun = False
-        session.review_changed.connect(self._follow_review)
+    def make_study(self) -> "ReferenceStudy":
+        from .study import ReferenceStudy
 
-    @cached_property
-    def finding(self) -> "ReferenceFinding":
-        from .finding import ReferenceFinding
+        study = ReferenceStudy(self.session)
+        study.stepped.connect(self._reveal_shaft)
+        return study
 
-        finding = ReferenceFinding(self.session)
-        finding.changed.connect(self.actions.refresh)
-        finding.stepped.connect(self._reveal_shaft)
-        return finding
-
-    @cached_property
-    def panels(self) -> "ReferencePage":
+    def make_panels(self) -> "ReferencePage":
         from .page import ReferencePage
 
-        return ReferencePage(self.session, self.actions, self.finding)
+        return ReferencePage(self.session, self.actions, self.study)
 
-    @cached_property
-    def _start_page(self) -> EmptyPage:
-        button = self.actions.button
-        return EmptyPage(
-            self.session,
-            self.title,
-            self.purpose,
-            button("reference_find", "Find the reference", "primary"),
-            button("reference_settings", "Settings…", "flat"),
-            self.demo_button(self.demo),
-        )
+    def needs_panels(self) -> bool:
+        """While a reference is removed, the way to keep it again must stay in sight."""
+        is_removing = self.study.settings is not None and not self._is_chosen(None)
+        return super().needs_panels() or is_removing
 
-    def page(self) -> DockPage:
-        self._has_begun = self._settings() is not None
-        if not self._has_begun:
-            return self._start_page
-        page = self.panels
-        self.finding.follow_review()
-        return page
+    def proposal(self) -> ReferenceSettings:
+        return self.study.settings or ReferenceSettings()
 
     def shut_down(self) -> None:
         if "panels" in vars(self):
             self.panels.estimate_traces.cache.shut_down()
 
     def tools(self) -> list[QWidget]:
-        button = self.actions.button
-        return [
-            button("reference_shafts", "Shafts…"),
-            button("reference_settings", "Settings…"),
-            button("reference_save", "Save scores…"),
-        ]
+        return [self.button("shafts", "Shafts…"), *super().tools()]
 
     def global_menus(self) -> Menus:
-        return {
-            "&Analyse": [
-                Action("reference_find", "Find the intracranial reference", self.find),
-                Action("reference_shafts", "Correct the shafts…", self._ask_shafts),
-            ]
-        }
+        shafts = self.command("shafts", "Correct the shafts…", self._ask_shafts)
+        return {"&Analyse": [self.run_command("Find the intracranial reference"), shafts]}
 
     def menus(self) -> Menus:
-        choices: list[Entry] = [
-            Action(
-                f"reference_{method or 'keep'}",
+        def has_result() -> bool:
+            return self.study.is_current
+
+        choices = [
+            self.command(
+                method or "keep",
                 f"Remove the reference as {METHODS[method]}" if method else "Keep the reference",
-                partial(self.choose, method),
-                (str(key),),
-                self._has_result if method else self._settings,
-                partial(self._is_chosen, method),
+                partial(self._choose, method),
+                str(key),
+                needs=has_result if method else self.needs_panels,
+                checked=partial(self._is_chosen, method),
             )
             for key, method in enumerate([None, *METHODS])
         ]
-        steps: list[Entry] = [
-            Action(
-                f"reference_{word.lower()}",
-                f"{word} shaft",
-                partial(self._step, step),
-                (key,),
-                self._has_result,
-            )
-            for word, step, key in (("Previous", -1, "Up"), ("Next", 1, "Down"))
-        ]
         return {
-            "&Analyse": [
-                *choices,
-                *steps,
-                Action("reference_settings", "Settings of the reference…", self._ask_settings),
-                Action(
-                    "reference_save",
-                    "Save the reference's scores…",
-                    self._ask_target,
-                    (),
-                    self._has_result,
-                ),
-            ]
+            "&Analyse": [*self.usual_commands("the reference"), None, *choices],
+            "&Go": [
+                self.command(
+                    word.lower(), f"{word} shaft", partial(self._step, by), key, needs=has_result
+                )
+                for word, by, key in (("Next", 1, "Down"), ("Previous", -1, "Up"))
+            ],
         }
 
-    def find(self, settings: ReferenceSettings | None = None) -> None:
-        """A recording that cannot have a reference is refused before its review is touched."""
-        from ....core.analyses.reference.contacts import checked_groups
+    def ask_settings(self) -> None:
+        from .dialogs import SettingsDialog
 
-        settings = settings or self._settings() or ReferenceSettings()
-        checked_groups(self.session.snapshot, settings)
-        if settings != self._settings():
-            self.session.log.apply(SetReferenceSettings(settings))
-        elif self.finding.result is None and not self.finding.is_running:
-            self.finding.forget()
-        self.actions["reference"].trigger()
+        SettingsDialog(self.window, self.proposal(), self.run)
 
-    def choose(self, method: str | None) -> None:
-        session, result = self.session, self.finding.result
+    def ask_to_save(self) -> None:
+        from ....core.output.reference_tables import write_scores
+
+        session, study = self.session, self.study
+
+        def save(path: Path) -> None:
+            if study.result:
+                write_scores(path, study.result, study.removed)
+                session.say(f"Saved {path}.")
+
+        ask_to_save_file(self.window, session, "Save the scores", "_reference.tsv", TABLE, save)
+
+    def _choose(self, method: str | None) -> None:
+        session, result = self.session, self.study.result
         edit = result.removal(method) if method and result else SetReference(None)
         if edit.chosen != session.snapshot.state.reference:
             session.log.apply(edit)
@@ -150,56 +111,20 @@ class ReferenceWorkspace(Workspace):
         if edit.chosen and not edit.chosen.doubts and session.view.montage.name != AS_RECORDED:
             session.say("Bipolar traces never held the reference; F2 shows the contacts.")
 
-    def save_scores(self, path: Path) -> None:
-        from ....core.output.export import check_targets
-        from ....core.output.reference_tables import write_scores
-
-        if result := self.finding.result:
-            check_targets(self.session.recording, [path], overwrite=True)
-            write_scores(path, result, self.finding.removed)
-            self.session.say(f"Saved {path}.")
-
-    def _ask_target(self) -> None:
-        def save(path: Path) -> None:
-            self.session.attempt(partial(self.save_scores, path))
-
-        proposal = self.session.beside("_reference.tsv")
-        ask_to_save(self.window, "Save the scores", proposal, {".tsv": "Table"}, save)
-
-    def _ask_settings(self) -> None:
-        from .dialogs import SettingsDialog
-
-        SettingsDialog(self.window, self._settings() or ReferenceSettings(), self.find)
-
     def _ask_shafts(self) -> None:
         from .dialogs import ShaftsDialog
 
         ShaftsDialog(self.window, self.session)
-
-    def _settings(self) -> ReferenceSettings | None:
-        return self.session.snapshot.state.analysis(ReferenceSettings)
-
-    def _has_result(self) -> bool:
-        return self._has_begun and self.finding.is_current
 
     def _is_chosen(self, method: str | None) -> bool:
         chosen = self.session.snapshot.state.reference
         return method == (chosen.method if chosen else None)
 
     def _step(self, step: int) -> None:
-        self.finding.show_group(self.finding.place + step)
+        self.study.show_group(self.study.place + step)
 
     def _reveal_shaft(self) -> None:
-        contacts = self.finding.group.contacts.carriers if self.finding.group else ()
+        contacts = self.study.group.contacts.carriers if self.study.group else ()
         traces = enumerate(self.traces.derivation().traces)
         if lanes := [lane for lane, trace in traces if trace.channel in contacts]:
             self.traces.scroll_bar.setValue(lanes[0])
-
-    def _follow_review(self) -> None:
-        if self._has_begun != (self._settings() is not None):
-            self._has_begun = not self._has_begun
-            if not self._has_begun and "finding" in vars(self):
-                self.finding.forget()
-            self.page_changed.emit()
-        elif self._has_begun and self.is_shown:
-            self.finding.follow_review()

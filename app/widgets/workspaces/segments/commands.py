@@ -17,23 +17,22 @@ from ....core.analyses.segments.scoring import scores_of
 from ....core.analyses.segments.suggestions import examples_of, fitted
 from ....core.errors import LoupeError
 from ....core.jobs import Progress
-from ....core.output.export import check_targets
-from ....core.output.segments_tables import TABLES, write_segment_tables
+from ....core.output.segments_tables import write_segment_tables
 from ....core.recording.model import Span
 from ....core.recording.spans import merged
 from ....core.review.log import this_person
 from ....core.review.segments_edits import SEGMENT_CLASSES, class_name
 from ....core.wording import counted, length_text, listed
 from ...shell.actions import Option
-from ...shell.dialogs import Prompt, ask_for_folder, ask_to_open, ask_to_save
-from ...shell.session import Message
-from .study import Study
+from ...shell.dialogs import Prompt, ask_to_open
+from ...shell.saving import Saved, Writer, ask_to_save_file
+from .study import SegmentsStudy
 
 _ARTIFACTS = SEGMENT_CLASSES[2:]
 
 
 class Commands:
-    def __init__(self, window: QWidget, study: Study) -> None:
+    def __init__(self, window: QWidget, study: SegmentsStudy) -> None:
         self._window, self._study, self._session = window, study, study.session
 
     @property
@@ -94,38 +93,25 @@ class Commands:
         each = [Option(name, partial(self._annotate, [name], bad)) for name in used]
         return [Option(title, partial(self._annotate, usual, bad)), None, *each]
 
-    def ask_folder(self) -> None:
-        ask_for_folder(self._window, "Save the tables in", self._session.folder(), self.save_tables)
+    def writer(self) -> Writer:
+        explored, notes = self._explored, self._session.annotations
 
-    def save_tables(self, folder: Path, overwrite: bool = False) -> None:
-        session, explored = self._session, self._study.result
-        recording, notes = session.recording, session.annotations
-        if explored is None:
-            return
-        if not overwrite and (present := [name for name in TABLES if (folder / name).exists()]):
-            offer = "Replace", partial(self.save_tables, folder, True)
-            session.said.emit(Message(f"Already in {folder}: {listed(present)}.", True, offer))
-            return
-
-        def work(progress: Progress) -> None:
-            check_targets(recording, [folder / name for name in TABLES], overwrite=overwrite)
+        def write(folder: Path, progress: Progress) -> Saved:
             scores = scores_of(explored, notes, progress.part(0, 0.3))
-            write_segment_tables(explored, scores, folder, progress.part(0.3, 1))
+            return Saved(write_segment_tables(explored, scores, folder, progress.part(0.3, 1)))
 
-        done = f"Saved {listed(TABLES)} in {folder}."
-        session.jobs.start("save segments", work, lambda _: session.say(done), title="Saving")
+        return write
 
     def save_examples(self) -> None:
         session, explored = self._session, self._explored
         examples = examples_of(explored.map.space, explored.labelling, explored.examples)
 
         def save(path: Path) -> None:
-            check_targets(session.recording, [path], overwrite=True)
             write_examples(path, examples)
             session.say(f"Saved {counted(len(examples.labels), 'example')} in {path}.")
 
-        proposal, kinds = session.beside("_examples.json"), {".json": "Labelled examples"}
-        ask_to_save(self._window, "Save examples", proposal, kinds, self._attempting(save))
+        kinds = {".json": "Labelled examples"}
+        ask_to_save_file(self._window, session, "Save examples", "_examples.json", kinds, save)
 
     def load_examples(self) -> None:
         session, study = self._session, self._study
@@ -143,7 +129,13 @@ class Commands:
             session.say(f"Loaded {counted(len(examples.labels), 'example')} of {classes}.")
 
         kinds = "Labelled examples (*.json)"
-        ask_to_open(self._window, "Load examples", session.folder(), kinds, self._attempting(load))
+        ask_to_open(
+            self._window,
+            "Load examples",
+            session.folder(),
+            kinds,
+            lambda path: session.attempt(partial(load, path)),
+        )
 
     def drop_examples(self) -> None:
         if self._study.table:
@@ -159,9 +151,6 @@ class Commands:
 
         kinds = "Tables (*.tsv *.csv *.txt)"
         ask_to_open(self._window, "Explore a feature table", self._session.folder(), kinds, load)
-
-    def _attempting(self, action: Callable[[Path], None]) -> Callable[[Path], object]:
-        return lambda path: self._session.attempt(lambda: action(path))
 
     def _annotate(self, classes: Sequence[str], bad: bool) -> None:
         session, explored = self._session, self._explored

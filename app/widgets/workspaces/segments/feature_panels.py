@@ -12,7 +12,7 @@ from ...views.curve_plot import Curve, CurvePlot
 from ...views.table import Table
 from .looks import cluster_name, colour_of_class, colour_of_cluster
 from .spread_plot import Group, SpreadPlot
-from .study import Study
+from .study import SegmentsStudy
 from .tab_panel import TabPanel
 
 _MOST_GROUPS = 12
@@ -20,7 +20,7 @@ _LISTED_AXES = 3
 
 
 class FeaturePanel(TabPanel):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         super().__init__(study, "features")
         self.feature, self.grouping = PanelChoice("Feature"), PanelChoice("Group by")
         self.feature.setMinimumWidth(290)
@@ -70,10 +70,12 @@ class FeaturePanel(TabPanel):
 
 
 class LoadingsPanel(TabPanel):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         super().__init__(study, "loadings")
         self.variance = CurvePlot(study.session, "Explained variance")
-        self.table = having(Table("Loadings", ("Feature",), (70, 56, 56, 56)), font=font(11))
+        self.table = having(
+            Table("Loadings", ("Feature", "PC 1", "PC 2", "PC 3"), (70, 56, 56, 56)), font=font(11)
+        )
         self.table.setMinimumWidth(260)
         self.table.offer_saving(study.session)
         self.lay_out(row(), row(self.variance, self.table))

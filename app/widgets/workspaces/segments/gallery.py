@@ -16,7 +16,7 @@ from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.polylines import polygon
 from ...views.ticks import round_step
-from .study import Study
+from .study import SegmentsStudy
 
 COLUMNS, ROWS = 4, 3
 _SCALE_ROOM = 50
@@ -25,7 +25,7 @@ _SCALE_ROOM = 50
 class Gallery(QWidget):
     """A click on a waveform shows it on the traces."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         super().__init__()
         self._study = study
         self.waves: Mapping[int, Floats] = {}

@@ -1,15 +1,20 @@
-"""The names and colours of clusters and classes."""
+"""How segments, clusters and classes are shown."""
+
+from functools import lru_cache
 
 import numpy as np
 
 from ....core.analyses.segments.analysis import Explored
 from ....core.analyses.segments.labels import NONE, Labelling
+from ....core.analyses.segments.mapping import SpaceMap
 from ....core.arrays import Ints
+from ....core.explore.items import ItemSet
 from ....core.review.segments_edits import SEGMENT_CLASSES
 from ...shell.theme import class_colour
 from ...views.colours import series_colour
 from ...views.map_points import Looks
 
+EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE"}
 _GREY = class_colour("other")
 # Those of the series that no usual class has.
 _OWN_COLOURS = tuple(map(series_colour, (1, 10, 4, 7, 6, 11, 9, 8)))
@@ -28,6 +33,14 @@ def colour_of_cluster(cluster: int) -> str:
 
 def cluster_name(cluster: int) -> str:
     return "No cluster" if cluster < 0 else f"Cluster {cluster}"
+
+
+@lru_cache(maxsize=1)
+def drawn_items(space_map: SpaceMap) -> ItemSet:
+    """Return the sample that is drawn, with only what the map needs of it."""
+    shown, nothing = space_map.shown, np.zeros(len(space_map.shown))
+    placed = space_map.positions[shown], space_map.clusters[shown]
+    return ItemSet((), nothing, nothing, nothing, *placed, ())
 
 
 def map_looks(explored: Explored, by_class: bool) -> Looks:

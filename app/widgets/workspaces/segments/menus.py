@@ -9,37 +9,34 @@ from ...shell.actions import Action, Choice, Menus
 
 if TYPE_CHECKING:
     from .commands import Commands
-    from .study import Study
+    from .study import SegmentsStudy
     from .workspace import SegmentsWorkspace
 
-_NEEDS: dict[str, Callable[["Study"], object]] = {
+_NEEDS: dict[str, Callable[["SegmentsStudy"], object]] = {
     "map": lambda study: study.result,
     "selection": lambda study: len(study.chosen),
-    "suggestions": lambda study: study.is_settled,
+    "labels": lambda study: study.is_settled,
+    "suggestions": lambda s: s.is_settled and s.result and s.result.labelling.suggested.max() >= 0,
     "examples": lambda s: s.result and s.result.examples and s.result.examples.labels,
     "table": lambda study: study.table,
 }
 
 
 def segment_menus(workspace: "SegmentsWorkspace") -> Menus:
-    """Nothing here touches the study before there are panels, as it is slow to import."""
-
     def action(
         name: str, title: str, run: Callable[["Commands"], object], needs: str, *keys: str
     ) -> Action:
-        return Action(
-            f"segments_{name}",
+        return workspace.command(
+            name,
             title,
             lambda: run(workspace.commands),
-            keys,
-            lambda: workspace.has_panels and _NEEDS[needs](workspace.study),
+            *keys,
+            needs=lambda: _NEEDS[needs](workspace.study),
         )
 
     def switch(flag: str, title: str, key: str) -> Action:
         plain = action(flag, title, lambda c: c.toggle(flag), "map", key)
-        return replace(
-            plain, checked=lambda: workspace.has_panels and getattr(workspace.study, flag)
-        )
+        return replace(plain, checked=lambda: workspace.is_shown and getattr(workspace.study, flag))
 
     def label(key: int, name: str | None) -> Action:
         title = f"Label as {name}" if name else "Clear the segments' labels"
@@ -51,26 +48,31 @@ def segment_menus(workspace: "SegmentsWorkspace") -> Menus:
         return replace(plain, icon=f"caret-{key.lower()}")
 
     def conversion(name: str, title: str, bad: bool) -> Choice:
-        return Choice(f"segments_{name}", title, lambda: workspace.commands.annotation_options(bad))
+        return Choice(
+            f"segments_{name}",
+            title,
+            lambda: workspace.commands.annotation_options(bad),
+            lambda: "Annotate",
+        )
 
     accept = "Accept the suggestions in the selection, or else all"
     return {
         "&Analyse": [
-            Action("segments_settings", "Settings of the segments…", workspace.ask_settings),
-            action("save", "Save the segments' tables…", lambda c: c.ask_folder(), "suggestions"),
-            action("keep", "Save labelled examples…", lambda c: c.save_examples(), "suggestions"),
+            *workspace.usual_commands("the segments"),
+            action("keep", "Save labelled examples…", lambda c: c.save_examples(), "labels"),
             action("load", "Load labelled examples…", lambda c: c.load_examples(), "map"),
             action("drop", "Drop the loaded examples", lambda c: c.drop_examples(), "examples"),
             action("close", "Close the feature table", lambda _: workspace.explore(None), "table"),
-        ],
-        "A&nnotate": [
+            None,
             *(label(key, name) for key, name in enumerate(SEGMENT_CLASSES, 1)),
             action(
                 "label_5", "Label as your own class…", lambda c: c.ask_class(), "selection", "5"
             ),
             label(0, None),
-            switch("one_at_a_time", "Label only the segment that is shown", "X"),
+            switch("one_at_a_time", "Label only the segment that is shown", "I"),
             action("accept", accept, lambda c: c.accept(), "suggestions", "Ctrl+Return"),
+        ],
+        "A&nnotate": [
             conversion("annotate", "Labels to annotations", False),
             conversion("bad", "Labels to bad spans", True),
         ],

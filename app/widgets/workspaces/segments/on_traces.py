@@ -18,7 +18,7 @@ from ...shell.theme import faded
 from ...views.channel_traces import ChannelTraces
 from ...views.lanes import GUTTER, Sheet
 from .looks import colour_of_class, colour_of_cluster
-from .study import Study
+from .study import SegmentsStudy
 
 _FEWEST_PIXELS_A_SECOND = 6
 _BACKGROUND = 0
@@ -47,7 +47,7 @@ class _Row(NamedTuple):
 class OnTraces(QObject):
     """A tick is a border, a tint the selection, a bar a label, and a dotted line a suggestion."""
 
-    def __init__(self, study: Study, traces: ChannelTraces) -> None:
+    def __init__(self, study: SegmentsStudy, traces: ChannelTraces) -> None:
         super().__init__(study)
         self._study, self._traces = study, traces
         self._pointed_at: object = None

@@ -1,10 +1,11 @@
-"""The Segments workspace's panels, once there are settings or a table."""
+"""The Segments workspace's panels, once there is a map."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
 
 from ...shell.actions import Actions
+from ...shell.controls import column, panel, row, styled
+from ...shell.dock_tabs import stack_as_tabs
 from ...shell.workspace import DockPage
 from ...views.channel_traces import ChannelTraces
 from ...views.overview import Overview
@@ -15,38 +16,40 @@ from .on_traces import OnTraces
 from .score_panel import ScorePanel
 from .selection_panel import SelectionPanel
 from .simulation_panel import SimulationPanel
-from .study import Study
+from .study import SegmentsStudy
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class SegmentsPage(DockPage):
     def __init__(
-        self, study: Study, actions: Actions, traces: ChannelTraces, overview: Overview
+        self, study: SegmentsStudy, actions: Actions, traces: ChannelTraces, overview: Overview
     ) -> None:
         super().__init__(study.session, "Segments")
         self.setDockNestingEnabled(True)
-        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.map_panel, self.clusters = MapPanel(study), ClusterList(study)
         self.selected = SelectionPanel(study, actions, overview)
         self.on_traces = OnTraces(study, traces)
         self.features, self.scores = FeaturePanel(study), ScorePanel(study)
         self.loadings, self.simulation = LoadingsPanel(study), SimulationPanel(study)
-        on_map, clusters = self.dock("Map", self.map_panel), self.dock("Clusters", self.clusters)
+        accept = actions.button("segments_accept", "Accept suggestions", "chip")
+        annotate = styled(actions.drop_down("segments_annotate"), "chip")
+        listed = panel(
+            column(self.clusters, row(accept, annotate, None, margin=4, spacing=3), spacing=0)
+        )
+        on_map, clusters = self.dock("Map", self.map_panel), self.dock("Clusters", listed)
         selected = self.dock("Selection", self.selected)
         self.splitDockWidget(on_map, selected, _DOWN)
         self.splitDockWidget(on_map, clusters, _ACROSS)
-        for title, panel in (
+        for title, tab in (
             ("Features", self.features),
             ("Scores", self.scores),
             ("Loadings", self.loadings),
             ("Simulation", self.simulation),
         ):
-            self.tabifyDockWidget(self.docks[-1], dock := self.dock(title, panel))
-            dock.visibilityChanged.connect(panel.set_seen)
-        for dock in self.docks[2:]:
-            dock.setTitleBarWidget(QWidget())  # Its tab names it.
-        selected.raise_()
+            self.dock(title, tab).visibilityChanged.connect(tab.set_seen)
+        stack_as_tabs(self, *self.docks[2:])
+        actions.refresh()
 
     def size_docks(self, width: int, height: int) -> None:
         on_map, clusters, selected, *_ = self.docks

@@ -4,17 +4,17 @@ import numpy as np
 
 from ....core.analyses.segments.mapping import SpaceMap
 from ....core.arrays import Floats, Ints
-from ....core.explore.items import ItemSet
 from ....core.explore.selection import Selection, inside_polygon
 from ...shell.picks import Picks
 from ...views.item_map import ItemMap
-from .study import Study
+from .looks import drawn_items
+from .study import SegmentsStudy
 
 
 class SampledMap(ItemMap):
     """It draws a sample, while a cluster or a lasso means every item in it."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         self.drawn = Picks(study)
         super().__init__(study.session, "Map of segments", self.drawn, clusters_first=True)
         self._study = study
@@ -26,10 +26,8 @@ class SampledMap(ItemMap):
         if space_map is None:
             self.show_items(None)
             return
-        shown, nothing = space_map.shown, np.zeros(len(space_map.shown))
-        placed = space_map.positions[shown], space_map.clusters[shown]
         axes = space_map.axis_titles() if space_map.settings.embedding == "pca" else None
-        self.show_items(ItemSet((), nothing, nothing, nothing, *placed, ()), axes)
+        self.show_items(drawn_items(space_map), axes)
 
     def follow_selection(self) -> None:
         if self.space_map and len(self._study.is_chosen) == len(self.space_map.space):

@@ -8,7 +8,7 @@ from ....core.analyses.segments.scoring import FOLDS, Scored, scores_of
 from ...shell.controls import PanelChoice, having, row
 from ...shell.theme import font
 from ...views.table import Table
-from .study import Study
+from .study import SegmentsStudy
 from .tab_panel import TabPanel
 
 _NO_TRUTH = (
@@ -23,7 +23,7 @@ _NOTES = {
 
 
 class ScorePanel(TabPanel):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         super().__init__(study, "scores")
         self.choice = PanelChoice("Comparison")
         self.choice.setSizeAdjustPolicy(PanelChoice.SizeAdjustPolicy.AdjustToContents)

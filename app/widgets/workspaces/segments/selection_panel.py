@@ -1,8 +1,7 @@
 """The selected segments: their waveforms, their place on the scalp and in time, and their label."""
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.segments.labels import NONE
 from ....core.analyses.segments.portrait import Portrait, portrait_of
@@ -15,20 +14,20 @@ from ....core.wording import counted
 from ...shell.actions import Actions
 from ...shell.controls import column, having, label, plain_tip, row, styled
 from ...shell.theme import font
+from ...views.class_buttons import class_button
 from ...views.overview import Overview
 from ...views.overview_picture import Shares
 from ...views.topomap import MapView, ScalpMap
-from .cluster_list import dot_icon
 from .gallery import COLUMNS, ROWS, Gallery
 from .looks import class_text, cluster_name, colour_of_class, colour_of_cluster
-from .study import Study
+from .study import SegmentsStudy
 
 _HINT = "Click a cluster, or draw a lasso, on the map. Shift+Down takes the next cluster."
 _JOB = "segment portrait"
 
 
 class SelectionPanel(QWidget):
-    def __init__(self, study: Study, actions: Actions, overview: Overview) -> None:
+    def __init__(self, study: SegmentsStudy, actions: Actions, overview: Overview) -> None:
         super().__init__()
         self._study, self._overview = study, overview
         self._by_time: Floats = np.zeros(0)
@@ -49,12 +48,14 @@ class SelectionPanel(QWidget):
         study.selection_changed.connect(self._on_selection)
         for signal in (study.labels_changed, study.current_changed):
             signal.connect(self._describe)
-        study.session.theme_changed.connect(self.show_in_time)
+        for signal in (study.looks_changed, study.session.theme_changed):
+            signal.connect(self.show_in_time)
         self._on_selection()
 
     def show_in_time(self) -> None:
         study, cluster = self._study, self._study.cluster()
-        colour = study.session.theme.accent if cluster is None else colour_of_cluster(cluster)
+        is_plain = cluster is None or study.by_class
+        colour = study.session.theme.accent if is_plain else colour_of_cluster(cluster or 0)
         is_wanted = self.is_in_use and not study.table
         self._overview.show_shares(Shares("Selected", self._by_time, colour) if is_wanted else None)
 
@@ -125,13 +126,9 @@ class SelectionPanel(QWidget):
 
 
 def _chips(actions: Actions) -> list[QWidget]:
-    chips: list[QWidget] = []
-    for code, name in enumerate((*SEGMENT_CLASSES, "own…")):
-        action_id = f"segments_label_{code + 1}"
-        actions[action_id].setIcon(dot_icon(colour_of_class(code)))
-        chip = actions.button(action_id, f"{code + 1} {name.capitalize()}", "chip")
-        chip.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        chip.setIconSize(QSize(10, 10))
-        chip.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        chips.append(chip)
-    return chips
+    return [
+        class_button(
+            actions, f"segments_label_{key}", f"{key} {name.capitalize()}", colour_of_class(key - 1)
+        )
+        for key, name in enumerate((*SEGMENT_CLASSES, "own…"), 1)
+    ]

@@ -1,35 +1,40 @@
 """The settings of the segment analysis."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox, QWidget
 
 from ....core.explore.clustering import Clustering
 from ....core.review.segments_edits import MOST_CLUSTERS, SENSITIVITIES, SegmentSettings
-from ...shell.controls import having
-from ...shell.dialogs import Form
+from ...shell.controls import having, keyed_choice
+from ...shell.dialogs import Form, fields
+from .looks import EMBEDDINGS
 
 _PROPOSED = "From the data"
 
 
 class SettingsDialog(Form):
     def __init__(
-        self, window: QWidget, settings: SegmentSettings, start: Callable[[SegmentSettings], object]
+        self,
+        window: QWidget,
+        settings: SegmentSettings,
+        start: Callable[[SegmentSettings], object],
+        for_table: bool,
     ) -> None:
-        super().__init__(window, "Segments", "Run")
+        verb = "Map the table" if for_table else "Cut into segments"
+        super().__init__(window, "Settings of the segments", verb)
         self._start, clustering = start, settings.clustering
         self.sensitivity = QSpinBox(minimum=SENSITIVITIES[0], maximum=SENSITIVITIES[-1])
-        self.average = having(
-            QCheckBox("&Average reference on the scalp"), checked=settings.average
+        self.average = keyed_choice(
+            {True: "Average of the scalp", False: "As recorded"}, settings.average
         )
         notches = {
             each: f"{each:g} Hz" if each else "Off" for each in (None, 50, 60, settings.notch)
         }
-        self.notch = _choice(notches, settings.notch)
-        self.embedding = _choice({"pca": "PCA", "tsne": "t-SNE"}, settings.embedding)
+        self.notch = keyed_choice(notches, settings.notch)
+        self.embedding = keyed_choice(EMBEDDINGS, settings.embedding)
         methods = {"kmeans": "k-means, on all features", "dbscan": "DBSCAN, on the map"}
-        self.method = _choice(methods, clustering.method)
+        self.method = keyed_choice(methods, clustering.method)
         self.count = QSpinBox(minimum=1, maximum=MOST_CLUSTERS)
         self.radius = having(QDoubleSpinBox(decimals=3, singleStep=0.1), specialValueText=_PROPOSED)
         self.points = having(QSpinBox(maximum=100_000), specialValueText=_PROPOSED)
@@ -42,19 +47,19 @@ class SettingsDialog(Form):
             (self.seed, min(settings.seed, self.seed.maximum())),
         ):
             box.setValue(value or 0)
-        self._form = QFormLayout()
-        for title, field in (
-            ("Se&nsitivity", self.sensitivity),
-            ("", self.average),
-            ("No&tch", self.notch),
-            ("&Map", self.embedding),
-            ("Cluster &by", self.method),
-            ("&Clusters", self.count),
-            ("&Radius", self.radius),
-            ("&Points within it", self.points),
-            ("&Seed", self.seed),
-        ):
-            self._form.addRow(title, field)
+        self._form = fields(
+            ("Se&nsitivity", self.sensitivity, "Higher gives more borders"),
+            ("Re&ference", self.average, "The average needs four scalp channels"),
+            ("No&tch", self.notch, "Strong mains hum hides changes"),
+            ("&Map", self.embedding, "t-SNE parts the kinds more clearly, and is slower"),
+            ("Cluster &by", self.method, "DBSCAN finds the number of clusters itself"),
+            ("&Clusters", self.count, "With more, rare kinds get their own"),
+            ("&Radius", self.radius, "In the map's units; a larger one joins clusters"),
+            ("&Points within it", self.points, "The fewest that make a cluster"),
+            ("&Seed", self.seed, "Of t-SNE, k-means and the simulator"),
+        )
+        for field in (self.sensitivity, self.average, self.notch):
+            self._form.setRowVisible(field, not for_table)
         self.lay_out(self._form)
         self.method.currentIndexChanged.connect(self._unfold)
         self._unfold()
@@ -66,7 +71,7 @@ class SettingsDialog(Form):
             clustering = Clustering(
                 "dbscan", None, self.radius.value() or None, self.points.value() or None
             )
-        signal = self.sensitivity.value(), self.average.isChecked(), self.notch.currentData()
+        signal = self.sensitivity.value(), self.average.currentData(), self.notch.currentData()
         self._start(
             SegmentSettings(*signal, self.embedding.currentData(), clustering, self.seed.value())
         )
@@ -75,11 +80,3 @@ class SettingsDialog(Form):
         is_kmeans = self.method.currentData() == "kmeans"
         for field in (self.count, self.radius, self.points):
             self._form.setRowVisible(field, is_kmeans == (field is self.count))
-
-
-def _choice(options: Mapping[Any, str], current: object) -> QComboBox:
-    box = QComboBox()
-    for value, title in options.items():
-        box.addItem(title, value)
-    box.setCurrentText(options.get(current, ""))
-    return box

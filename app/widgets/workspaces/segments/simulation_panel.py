@@ -21,13 +21,12 @@ from ....core.analyses.segments.synthetic import (
 )
 from ....core.arrays import Floats, Ints
 from ....core.jobs import Progress
-from ....core.output.export import check_targets
 from ....core.output.segments_tables import write_synthetic
 from ...shell.controls import having, label, push_button, row
-from ...shell.dialogs import ask_to_save
+from ...shell.saving import TABLE, ask_to_save_file
 from ...views.curve_plot import Curve, CurvePlot
 from .looks import colour_of_class
-from .study import Study
+from .study import SegmentsStudy
 from .tab_panel import TabPanel
 
 _MOST_DRAWN = 1500
@@ -39,7 +38,7 @@ class _Cloud(NamedTuple):
 
 
 class SimulationPanel(TabPanel):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SegmentsStudy) -> None:
         super().__init__(study, "simulation")
         self.synthetic: Synthetic | None = None
         self.count = QSpinBox(minimum=1, maximum=MOST_SIMULATED, singleStep=1000)
@@ -47,14 +46,18 @@ class SimulationPanel(TabPanel):
             self.count, value=5000, keyboardTracking=False, accessibleName="Segments to simulate"
         )
         self.count.setToolTip("Segments to simulate")
-        self.ratios = having(QLineEdit(), accessibleName="Class ratio", toolTip="Class ratio")
+        self.ratios = having(
+            QLineEdit(), accessibleName="Class ratio", toolTip="How common each class is"
+        )
         self.copula = having(QCheckBox("Copula"), toolTip="Keep the correlations between features")
         self.save = push_button("Save…", self._ask)
         self.real = CurvePlot(study.session, "Real space")
         self.simulated = CurvePlot(study.session, "Simulated space")
         for signal in (self.count.valueChanged, self.ratios.editingFinished, self.copula.toggled):
             signal.connect(lambda *_: self.refresh())
-        controls = row(self.count, label("Ratio"), self.ratios, self.copula, self.save)
+        controls = row(
+            label("Segments"), self.count, label("Ratio"), self.ratios, self.copula, self.save
+        )
         self.lay_out(controls, row(self.real, self.simulated))
 
     def inputs(self) -> object:
@@ -106,19 +109,14 @@ class SimulationPanel(TabPanel):
         self.note.setText(f"The ratio is {classes}. Up to {_MOST_DRAWN:,} are drawn.")
 
     def _ask(self) -> None:
-        proposal = self.study.session.beside("_simulated-features.tsv")
-        ask_to_save(self, "Save the simulated space", proposal, {".tsv": "Table"}, self._write)
+        title, ending = "Save the simulated space", "_simulated-features.tsv"
+        ask_to_save_file(self, self.study.session, title, ending, TABLE, self._write)
 
     def _write(self, path: Path) -> None:
-        session, synthetic, recording = (
-            self.study.session,
-            self.synthetic,
-            self.study.session.recording,
-        )
+        session, synthetic = self.study.session, self.synthetic
 
         def work(progress: Progress) -> None:
             assert synthetic is not None
-            check_targets(recording, [path], overwrite=True)
             write_synthetic(path, synthetic, progress)
 
         session.jobs.start(

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Signal
 
-from ....core.analyses.segments.analysis import Explored, settings_of
+from ....core.analyses.segments.analysis import Explored
 from ....core.analyses.segments.cutting import Segments, cut
 from ....core.analyses.segments.feature_table import FeatureTable
 from ....core.analyses.segments.labels import Labelling, labelling_of
@@ -22,13 +22,15 @@ from ....core.review.segments_edits import (
     segment_labels,
 )
 from ....core.review.state import Origin
-from ...shell.finding import Finding
 from ...shell.session import Session
+from ...shell.study import Study
+from ...views.map_clusters import shapes_of
+from .looks import drawn_items
 
 _LABELS_JOB = "segment labels"
 
 
-class Study(Finding[Explored]):
+class SegmentsStudy(Study[Explored, SegmentSettings]):
     """The map is the finding. Labels, and then suggestions, follow on it in quicker jobs.
 
     A table is no part of the recording, so what is done with one is not kept in its review.
@@ -41,7 +43,6 @@ class Study(Finding[Explored]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "segments", "Segments")
-        self.session = session
         self.table: FeatureTable | None = None
         self.table_examples: SegmentExamples | None = None
         self._table_settings = SegmentSettings()
@@ -52,14 +53,14 @@ class Study(Finding[Explored]):
         self.by_class = self.one_at_a_time = False
         self._cut: tuple[object, Segments] | None = None
         self._labelled_for: object = None
-        self._told: list[str] = []
         self.selection_changed.connect(self._on_selection)
         self.changed.connect(self._on_result)
         session.opened.connect(self._on_opened)
 
     @property
-    def settings(self) -> SegmentSettings:
-        return self._table_settings if self.table else settings_of(self.session.snapshot)
+    def settings(self) -> SegmentSettings | None:
+        kept = self.session.snapshot.state.analysis(SegmentSettings)
+        return self._table_settings if self.table else kept
 
     @property
     def segments(self) -> Segments | None:
@@ -76,42 +77,42 @@ class Study(Finding[Explored]):
         is_single = self.one_at_a_time and self.current is not None
         return np.array([self.current]) if is_single else self.chosen
 
-    def change(self, settings: SegmentSettings) -> None:
+    def edit_for(self, settings: SegmentSettings) -> SetSegmentSettings:
+        return SetSegmentSettings(settings)
+
+    def keep(self, settings: SegmentSettings) -> None:
         if self.table:
             self._table_settings = settings
-        elif settings != self.session.snapshot.state.analysis(SegmentSettings):
-            self.session.log.apply(SetSegmentSettings(settings))
-        self.follow_review()
+        else:
+            super().keep(settings)
 
     def explore(self, table: FeatureTable | None) -> None:
+        self._table_settings = self.settings or SegmentSettings()
+        self.table, self.table_examples = table, None
         self.forget()
-        self._table_settings, self.table, self.table_examples = self.settings, table, None
 
     def label_table(self, labels: Sequence[tuple[Ints, str | None, Origin]]) -> None:
         assert self.table is not None
         self.table = replace(self.table, labelling=self.table.labelling.with_labels(labels))
         self.follow_review()
 
-    def follow_review(self) -> None:
-        session, table = self.session, self.table
-        if not table and not session.snapshot.state.analysis(SegmentSettings):
-            self.forget()
-        elif session.annotations_ready:
-            snapshot, settings, earlier = session.snapshot, self.settings, self._cut
-            key = snapshot.signal_key(), settings.sensitivity, settings.average, settings.notch
+    def follow_settings(self, settings: SegmentSettings) -> None:
+        snapshot, table, earlier = self.session.snapshot, self.table, self._cut
+        key = snapshot.signal_key(), settings.sensitivity, settings.average, settings.notch
 
-            def work(progress: Progress) -> Explored:
-                rows = table or (earlier[1] if earlier and earlier[0] == key else None)
-                share = 0.0 if rows else 0.2 if settings.embedding == "tsne" else 0.8
-                rows = rows or cut(snapshot, settings, progress.part(0, share, "Segmenting"))
-                if isinstance(rows, Segments) and not progress.cancelled:
-                    self._cut = key, rows
-                space_map = mapped(rows.space, settings, progress.part(share, 1, "Mapping"))
-                _ = space_map.facts  # Worked out here, off the window's thread.
-                return Explored(rows, space_map, Labelling.empty(len(rows.space)))
+        def work(progress: Progress) -> Explored:
+            rows = table or (earlier[1] if earlier and earlier[0] == key else None)
+            share = 0.0 if rows else 0.2 if settings.embedding == "tsne" else 0.8
+            rows = rows or cut(snapshot, settings, progress.part(0, share, "Segmenting"))
+            if isinstance(rows, Segments) and not progress.cancelled:
+                self._cut = key, rows
+            space_map = mapped(rows.space, settings, progress.part(share, 1, "Mapping"))
+            # Worked out here, off the window's thread.
+            _ = space_map.facts, shapes_of(drawn_items(space_map))
+            return Explored(rows, space_map, Labelling.empty(len(rows.space)))
 
-            self.follow((table.space if table else key, settings), work)
-            self._follow_labels()
+        self.follow((table.space if table else key, settings), work)
+        self._follow_labels()
 
     def choose(self, items: Ints, current: int | None = None) -> None:
         self.select(Selection.of(items))
@@ -141,7 +142,7 @@ class Study(Finding[Explored]):
 
     def _on_opened(self) -> None:
         self.table = self.table_examples = self._cut = None
-        self._told = []
+        drawn_items.cache_clear()
 
     def _on_selection(self) -> None:
         items = self.selection.items
@@ -198,6 +199,4 @@ class Study(Finding[Explored]):
     def _show_labels(self, explored: Explored | None) -> None:
         self.result = explored
         self.labels_changed.emit()
-        if explored and (new := [text for text in explored.notices if text not in self._told]):
-            self._told += new
-            self.session.say(" ".join(new))
+        self.tell(explored.notices if explored else ())

@@ -9,13 +9,13 @@ from ....core.analyses.segments.analysis import Explored
 from ....core.jobs import Progress
 from ...shell.controls import column, having, label, styled
 from ...shell.theme import font
-from .study import Study
+from .study import SegmentsStudy
 
 Result = TypeVar("Result")
 
 
 class TabPanel(QWidget):
-    def __init__(self, study: Study, name: str) -> None:
+    def __init__(self, study: SegmentsStudy, name: str) -> None:
         super().__init__()
         self.study, self._job = study, f"segment {name}"
         self.note = having(label(role="muted", wrap=True), font=font(11))

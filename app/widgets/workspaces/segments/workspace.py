@@ -1,4 +1,4 @@
-"""The Segments workspace: its commands, and which of its pages is shown."""
+"""The Segments workspace: what starts it, and its tools."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -8,10 +8,10 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSlider, QWidget
 
 from ....core.review.segments_edits import SENSITIVITIES, SegmentSettings
-from ...shell.actions import Action, Actions, Menus
+from ...shell.actions import Actions, Menus
+from ...shell.analysis_workspace import AnalysisWorkspace
 from ...shell.controls import claims_keys, having, label
 from ...shell.session import Session
-from ...shell.workspace import DockPage, EmptyPage, Workspace
 from ...views.channel_traces import ChannelTraces
 from ...views.overview import Overview
 from .menus import segment_menus
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ....core.analyses.segments.feature_table import FeatureTable
     from .commands import Commands
     from .page import SegmentsPage
-    from .study import Study
+    from .study import SegmentsStudy
 
 # A few steps of the slider in a row make one edit.
 _SLIDER_REST_MS = 300
@@ -31,42 +31,31 @@ class _Slider(QSlider):
         return claims_keys(event, Qt.Key.Key_Left, Qt.Key.Key_Right) or super().event(event)
 
 
-class SegmentsWorkspace(Workspace):
+class SegmentsWorkspace(AnalysisWorkspace["SegmentsStudy", "SegmentsPage"]):
     title = "Segments"
     purpose = (
         "Cut each channel where its waveform changes and map the pieces, to see what kinds of "
         "activity the recording holds and jump to the rare ones."
     )
     demo = "seizure"
-    compact_overview = True
+    verb = "Cut into segments"
 
     def __init__(
         self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
     ) -> None:
         super().__init__(window, session, actions, traces)
-        self.has_panels = False
         self.slider = _Slider(Qt.Orientation.Horizontal)
         self._rest = QTimer(self, singleShot=True, interval=_SLIDER_REST_MS)
         self._rest.timeout.connect(self._on_slider)
-        session.review_changed.connect(self._follow_review)
 
-    @cached_property
-    def study(self) -> "Study":
-        from .study import Study
+    def make_study(self) -> "SegmentsStudy":
+        from .study import SegmentsStudy
 
-        study = Study(self.session)
-        for signal in (study.labels_changed, study.selection_changed):
-            signal.connect(self.actions.refresh)
+        study = SegmentsStudy(self.session)
+        study.labels_changed.connect(self.actions.refresh)
         return study
 
-    @cached_property
-    def commands(self) -> "Commands":
-        from .commands import Commands
-
-        return Commands(self.window, self.study)
-
-    @cached_property
-    def panels(self) -> "SegmentsPage":
+    def make_panels(self) -> "SegmentsPage":
         from .page import SegmentsPage
 
         overview = self.window.findChild(Overview)
@@ -74,17 +63,16 @@ class SegmentsWorkspace(Workspace):
         return SegmentsPage(self.study, self.actions, self.traces, overview)
 
     @cached_property
-    def _start_page(self) -> EmptyPage:
-        button = self.actions.button
-        first = button("segments_run", "Cut into segments", "primary")
-        others = button("segments_settings", "Settings…", "flat"), self.demo_button(self.demo)
-        return EmptyPage(self.session, self.title, self.purpose, first, *others)
+    def commands(self) -> "Commands":
+        from .commands import Commands
 
-    def page(self) -> DockPage:
-        self.has_panels = self._needs_panels()
-        page = self.panels if self.has_panels else self._start_page
-        self._follow_review()
-        return page
+        return Commands(self.window, self.study)
+
+    def proposal(self) -> SegmentSettings:
+        return self.study.settings or SegmentSettings(notch=self.session.view.notch)
+
+    def can_save(self) -> bool:
+        return self.study.is_settled
 
     def tools(self) -> list[QWidget]:
         slider = having(self.slider, accessibleName="Sensitivity", pageStep=1)
@@ -94,83 +82,47 @@ class SegmentsWorkspace(Workspace):
         slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         slider.valueChanged.connect(lambda _: self._rest.start())
         slider.sliderReleased.connect(self._rest.start)
-        button = self.actions.button
-        accept = button("segments_accept", "Accept")
-        return [
-            label("Sensitivity", "muted"),
-            slider,
-            button("segments_settings", "Settings…"),
-            accept,
-        ]
+        return [label("Sensitivity", "muted"), slider, *super().tools()]
 
     def global_menus(self) -> Menus:
-        return {
-            "&Analyse": [
-                Action(
-                    "segments_run", "Cut into adaptive segments", lambda: self.run(self._settings())
-                ),
-                Action(
-                    "segments_table",
-                    "Explore a feature table…",
-                    lambda: self.commands.ask_for_table(self.explore),
-                ),
-            ]
-        }
+        table = self.command(
+            "table", "Explore a feature table…", lambda: self.commands.ask_for_table(self.explore)
+        )
+        return {"&Analyse": [self.run_command("Cut into adaptive segments"), table]}
 
     def menus(self) -> Menus:
         return segment_menus(self)
 
-    def run(self, settings: SegmentSettings) -> None:
+    def run(self, settings: object = None) -> None:
         if self.study.table:
-            self.explore(None)
-        elif not self.study.result and not self.study.is_running:
-            self.study.forget()  # So that work which was cancelled starts again.
-        self._change(settings)
+            self.study.explore(None)
+        super().run(settings)
 
     def explore(self, table: "FeatureTable | None") -> None:
         self.study.explore(table)
-        self.actions["segments"].trigger()
-
-    def _change(self, settings: SegmentSettings) -> None:
-        self.actions["segments"].trigger()
-        self.study.change(settings)
-
-    def _kept(self) -> SegmentSettings | None:
-        return self.session.snapshot.state.analysis(SegmentSettings)
-
-    def _settings(self) -> SegmentSettings:
-        return self._kept() or SegmentSettings(notch=self.session.view.notch)
-
-    def _has_table(self) -> bool:
-        return "study" in vars(self) and self.study.table is not None
-
-    def _needs_panels(self) -> bool:
-        return self._kept() is not None or self._has_table()
+        self.show()
 
     def ask_settings(self) -> None:
         from .settings_dialog import SettingsDialog
 
-        has_table = self._has_table()
-        settings = self.study.settings if has_table else self._settings()
-        SettingsDialog(self.window, settings, self._change if has_table else self.run)
+        SettingsDialog(self.window, self.proposal(), self.study.start, self.study.table is not None)
+
+    def ask_to_save(self) -> None:
+        from ....core.output.segments_tables import TABLES
+
+        self.save_in_folder(TABLES, self.commands.writer)
+
+    def follow_review(self) -> None:
+        super().follow_review()
+        if self.is_shown:
+            sensitivity = self.proposal().sensitivity
+            self.slider.blockSignals(True)
+            self.slider.setValue(sensitivity)
+            self.slider.blockSignals(False)
+            self.slider.setEnabled(self.study.table is None)
+            self.slider.setToolTip(f"Sensitivity {sensitivity} of 9; higher gives more borders")
 
     def _on_slider(self) -> None:
         if not self.slider.isSliderDown():
-            settings = replace(self._settings(), sensitivity=self.slider.value())
-            self.session.attempt(lambda: self.study.change(settings))
-            self._follow_review()
-
-    def _follow_review(self) -> None:
-        if not self.is_shown:
-            return
-        if self.has_panels != self._needs_panels():
-            self.page_changed.emit()
-            return
-        sensitivity = self._settings().sensitivity
-        self.slider.blockSignals(True)
-        self.slider.setValue(sensitivity)
-        self.slider.blockSignals(False)
-        self.slider.setEnabled(not self._has_table())
-        self.slider.setToolTip(f"Sensitivity {sensitivity} of 9; higher gives more borders")
-        if "study" in vars(self):
-            self.study.follow_review()
+            settings = replace(self.proposal(), sensitivity=self.slider.value())
+            self.session.attempt(lambda: self.study.start(settings))

@@ -29,6 +29,8 @@ class Figure(NamedTuple):
     y_rules: Sequence[float] = ()
     marked: Span | None = None
     square: bool = False
+    shares_x: bool = True
+    """With the same figure of the other span."""
 
 
 class Page(NamedTuple):
@@ -60,7 +62,12 @@ def _spectra(found: Inspection, theme: Theme) -> Page:
     return Page(
         f"{found.design or 'No designed filter'}; {welch.degrees:.0f} degrees of freedom.",
         [
-            Figure(f"Signal ({unit})", [Curve(times, values, theme.ink, style="thin")], "s"),
+            Figure(
+                f"Signal ({unit})",
+                [Curve(times, values, theme.ink, style="thin")],
+                "s",
+                shares_x=False,
+            ),
             Figure(f"Periodogram (dB {unit}²/Hz)", [single], "Hz"),
             Figure(f"Welch (dB {unit}²/Hz)", curves, "Hz"),
         ],

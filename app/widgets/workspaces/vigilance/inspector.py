@@ -23,14 +23,15 @@ from ....core.display.inspected import meant_signal, meant_span
 from ....core.dsp.autoregression import CRITERIA
 from ....core.dsp.dynamics import HIGHEST_DIMENSION
 from ....core.dsp.periodograms import WINDOWS
+from ....core.errors import LoupeError
 from ....core.jobs import Progress
 from ....core.output.vigilance_tables import SPAN_TABLES, write_inspections
 from ....core.recording.model import Span
-from ...shell.controls import column, having, label, push_button, row
-from ...shell.filter_designer import FilterDesigner, keyed_choice
+from ...shell.controls import column, having, keyed_choice, label, push_button, row
+from ...shell.filter_designer import FilterDesigner
+from ...shell.saving import Saved, Writer, ask_to_save_results
 from ...shell.session import Session
 from ...views.table import Table
-from .saving import ask_to_save_tables
 from .span_columns import SpanColumns
 
 _JOB = "inspect"
@@ -76,7 +77,7 @@ class Inspector(QDialog):
         self.notice = label(role="warning", wrap=True)
         self.keep = having(push_button("Keep for comparison", self._toggle_kept), checkable=True)
         self.keep.setToolTip("The next span that you mark will stand beside this one")
-        self.save = push_button("Save tables…", self._save)
+        self.save = push_button("Save results…", self._save)
         buttons = row(self.keep, self.save, None, push_button("Close", self.reject))
         layout = column(row(*self.headings, spacing=14), self.tabs, self.notice, buttons, margin=10)
         layout.setStretch(1, 1)
@@ -107,6 +108,7 @@ class Inspector(QDialog):
         design = push_button(
             "Filter…", partial(FilterDesigner, self, self._session, purpose), "flat"
         )
+        design.setToolTip("Design the filter that comes before these measures")
         return row(*items, None, design)
 
     def _take_meant(self) -> None:
@@ -189,9 +191,13 @@ class Inspector(QDialog):
         self._inspect()
 
     def _save(self) -> None:
+        ask_to_save_results(self, self._session, SPAN_TABLES, self._writer)
+
+    def _writer(self) -> Writer:
+        if not self.inspections:
+            raise LoupeError("No span is inspected any more; mark one, and save again.")
         named = [replace(each, name=self._title(each)) for each in self.inspections]
-        write = partial(write_inspections, inspections=named)
-        ask_to_save_tables(self, self._session, SPAN_TABLES, write)
+        return lambda folder, _: Saved(write_inspections(folder, named))
 
     def _forget(self) -> None:
         """The spans were those of another recording."""

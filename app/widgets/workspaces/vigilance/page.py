@@ -1,7 +1,7 @@
 """The Vigilance workspace's panels, once there is a timeline."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....core.display.clock import time_text
@@ -13,35 +13,43 @@ from ...shell.controls import column, having, label, plain_tip, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
 from ...shell.workspace import DockPage
+from ...views.class_buttons import class_button
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
+from ...views.notice_button import NoticeButton
 from ...views.table import Table
-from .following import STATE_COLOURS, Following
+from .study import STATE_COLOURS, VigilanceStudy
 from .timeline_view import TimelineView, described
 
 
 class EpochPanel(QWidget):
-    def __init__(self, session: Session, actions: Actions, following: Following) -> None:
+    def __init__(self, session: Session, actions: Actions, study: VigilanceStudy) -> None:
         super().__init__()
-        self._session, self._following = session, following
-        self.map = ItemMap(session, "Epoch map", following, legend=True)
+        self._session, self._study = session, study
+        self.map = ItemMap(session, "Epoch map", study, legend=True)
         self.text = having(label(wrap=True), font=font(12), alignment=Qt.AlignmentFlag.AlignTop)
         self.text.setFixedHeight(4 * self.text.fontMetrics().lineSpacing() + 2)
         chips = [
-            actions.button(f"vigilance_{name}", f"{key} {name.capitalize()}", "chip")
+            class_button(
+                actions, f"vigilance_{name}", f"{key} {name.capitalize()}", STATE_COLOURS[name]
+            )
             for key, name in enumerate(LABELS, 1)
         ]
-        below = column(self.text, row(*chips, None, spacing=3), margin=6, spacing=2)
+        self.notices = NoticeButton()
+        about = row(self.text, column(self.notices, None))
+        about.setStretch(0, 1)
+        below = column(about, row(*chips, spacing=3), margin=6, spacing=2)
         layout = column(self.map, below, spacing=0)
         layout.setStretch(0, 1)
         styled(self, "panel").setLayout(layout)
-        following.changed.connect(self.refresh)
-        for signal in (following.selection_changed, following.hover_changed):
+        study.changed.connect(self.refresh)
+        for signal in (study.selection_changed, study.hover_changed):
             signal.connect(self._describe)
 
     def refresh(self) -> None:
-        result = self._following.result
+        result = self._study.result
         self.map.show_items(result.items if result else None)
+        self.notices.offer(result.notices if result else ())
         if result:
             decided = np.asarray(result.items.columns["labelled_by"]) == "person"
             names = [name or "" for name in result.items.labels]
@@ -49,10 +57,10 @@ class EpochPanel(QWidget):
         self._describe()
 
     def _describe(self) -> None:
-        following, result = self._following, self._following.result
+        study, result = self._study, self._study.result
         if result is None:
             return
-        chosen = following.selection.items if following.hovered is None else (following.hovered,)
+        chosen = study.selection.items if study.hovered is None else (study.hovered,)
         if len(chosen) == 1:
             text = described(self._session, result, chosen[0])
         else:
@@ -61,20 +69,23 @@ class EpochPanel(QWidget):
             text = f"{counted(len(labels), 'epoch')}{' selected' * bool(chosen)}: {listed(shares)}."
             examples = [counted(result.n_labelled, "label")] * bool(result.n_labelled)
             examples += [counted(result.n_reactions, "reaction time")] * bool(result.n_reactions)
-            taught = f"Learnt from {listed(examples)}." if examples else "Labels teach it."
+            taught = (
+                f"Learnt from {listed(examples)}."
+                if examples
+                else "Your labels will teach the classifier."
+            )
             text += f"\nFrom {listed(result.channel_names)}. {taught}"
-            if result.notices:
-                text += f"\nPoint here for {counted(len(result.notices), 'notice')}."
         self.text.setText(text)
-        self.text.setToolTip(plain_tip("\n".join(result.notices)))
+        self.text.setToolTip(plain_tip(text))
 
 
 class MicrosleepPanel(QWidget):
-    def __init__(self, session: Session, actions: Actions, following: Following) -> None:
+    def __init__(self, session: Session, actions: Actions, study: VigilanceStudy) -> None:
         super().__init__()
-        self._session, self._following, self._is_syncing = session, following, False
+        self._session, self._study = session, study
         self.table = Table("Microsleeps", ("Time", "Length", "Theta", "Status"), (64, 58, 62))
         self.table.setSelectionMode(Table.SelectionMode.ContiguousSelection)
+        self.table.horizontalHeader().setToolTip("Theta: its rise over the waking baseline")
         self.table.offer_saving(session)
         self._none = label("No candidates were found.", "muted")
         buttons = (
@@ -89,12 +100,12 @@ class MicrosleepPanel(QWidget):
         styled(self, "panel").setLayout(
             column(self.table, row(None, self._none, None), tools, spacing=0)
         )
-        self.table.selectionModel().selectionChanged.connect(self._go_to_rows)
-        following.changed.connect(self.refresh)
+        self.table.rows_chosen.connect(self._go_to_rows)
+        study.changed.connect(self.refresh)
         session.view_changed.connect(self._select_marked)
 
     def refresh(self) -> None:
-        session, result = self._session, self._following.result
+        session, result = self._session, self._study.result
         found = result.microsleeps if result else ()
 
         def cells(index: int) -> list[str]:
@@ -107,38 +118,28 @@ class MicrosleepPanel(QWidget):
         self._select_marked()
 
     def _go_to_rows(self) -> None:
-        rows, result = self.table.chosen_rows(), self._following.result
-        if rows and result and not self._is_syncing:
+        rows, result = self.table.chosen_rows(), self._study.result
+        if rows and result:
             first, last = (result.microsleeps[rows[end]].span for end in (0, -1))
-            self._following.show_span(Span(first.start, last.stop))
+            self._study.show_span(Span(first.start, last.stop))
 
     def _select_marked(self) -> None:
-        result, model = self._following.result, self.table.model()
-        rows = [result.microsleeps.index(each) for each in self._following.microsleeps() if result]
-        if rows == self.table.chosen_rows():
-            return
-        self._is_syncing = True
-        self.table.clearSelection()
-        if rows:
-            first, last = model.index(rows[0], 0), model.index(rows[-1], model.columnCount() - 1)
-            flags, chooser = QItemSelectionModel.SelectionFlag, self.table.selectionModel()
-            chooser.select(QItemSelection(first, last), flags.Select)
-            chooser.setCurrentIndex(first, flags.NoUpdate)
-        self._is_syncing = False
+        found = self._study.result.microsleeps if self._study.result else ()
+        self.table.choose_rows([*map(found.index, self._study.microsleeps())])
 
 
 class VigilancePage(DockPage):
-    def __init__(self, session: Session, actions: Actions, following: Following) -> None:
-        timeline = TimelineView(session, following)
+    def __init__(self, session: Session, actions: Actions, study: VigilanceStudy) -> None:
+        timeline = TimelineView(session, study)
         super().__init__(session, "Vigilance", below=timeline, share=0.37)
         self.timeline = timeline
-        self.epochs = EpochPanel(session, actions, following)
-        self.microsleeps = MicrosleepPanel(session, actions, following)
+        self.epochs = EpochPanel(session, actions, study)
+        self.microsleeps = MicrosleepPanel(session, actions, study)
         self.dock("Epochs", self.epochs)
         self.dock("Microsleeps", self.microsleeps)
         self.epochs.refresh()
         self.microsleeps.refresh()
 
     def size_docks(self, width: int, height: int) -> None:
-        self.resizeDocks(self.docks[:1], [max(320, width // 5)], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[:1], [max(350, width // 5)], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks, [3 * height // 5, 2 * height // 5], Qt.Orientation.Vertical)

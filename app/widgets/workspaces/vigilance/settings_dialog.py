@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
 from ....core.recording.channels import find_channels
 from ....core.review.vigilance_edits import VigilanceSettings, vigilance_of
-from ...shell.controls import having, label, push_button, row
-from ...shell.dialogs import Form
-from ...shell.filter_designer import FilterDesigner, keyed_choice
+from ...shell.controls import having, keyed_choice, label, push_button, row
+from ...shell.dialogs import Form, fields
+from ...shell.filter_designer import FilterDesigner
 from ...shell.session import Session
 
 
@@ -16,7 +16,7 @@ class SettingsDialog(Form):
     def __init__(
         self, parent: QWidget, session: Session, on_settings: Callable[[VigilanceSettings], None]
     ) -> None:
-        super().__init__(parent, "Vigilance", "Follow vigilance")
+        super().__init__(parent, "Settings of vigilance", "Follow vigilance")
         self._session, self._on_settings = session, on_settings
         now = vigilance_of(session.log.state).settings or VigilanceSettings()
         self._shown_names = ", ".join(session.snapshot.channels[i].name for i in now.channels)
@@ -30,15 +30,13 @@ class SettingsDialog(Form):
         )
         self.embedding = keyed_choice({"pca": "PCA", "tsne": "t-SNE (slower)"}, now.embedding)
         self._filter = label()
-        form = QFormLayout()
-        for title, field in (
-            ("Channels", self.channels),
-            ("Epoch", self.epoch),
-            ("Shortest microsleep", self.shortest),
-            ("Longest microsleep", self.longest),
-            ("Map", self.embedding),
-        ):
-            form.addRow(title, having(field, accessibleName=title))
+        form = fields(
+            ("&Channels", self.channels, "For the rhythms; names with commas between them"),
+            ("&Epoch", self.epoch, "Each gets one state"),
+            ("&Shortest microsleep", self.shortest, "A shorter drowsy run is no candidate"),
+            ("&Longest microsleep", self.longest, "A longer drowsy run is no candidate"),
+            ("&Map", self.embedding, "How the epochs are laid out; it changes no state"),
+        )
         design = push_button("Design…", lambda: FilterDesigner(self, session, "spectra"))
         form.addRow("Filter", row(self._filter, None, design))
         session.review_changed.connect(self._show_filter)
@@ -48,9 +46,8 @@ class SettingsDialog(Form):
 
     def submit(self) -> None:
         picks, text = self._shown_channels, self.channels.text()
-        if (
-            text != self._shown_names
-        ):  # A name may hold a comma, so those that stand are not parsed.
+        # A name may hold a comma, so those that stand are not parsed.
+        if text != self._shown_names:
             names = filter(None, map(str.strip, text.split(",")))
             picks = tuple(dict.fromkeys(find_channels(self._session.snapshot.channels, names)))
         times = self.shortest.value(), self.longest.value()

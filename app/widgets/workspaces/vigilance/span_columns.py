@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ....core.analyses.vigilance.inspection import Inspection
+from ....core.arrays import Floats
 from ...shell.controls import column, having, label, row
 from ...shell.session import Session
 from ...shell.theme import font
@@ -55,9 +56,21 @@ class SpanColumns(QWidget):
 
 def _show(plot: CurvePlot, figure: Figure, alike: Sequence[Figure]) -> None:
     curves = [curve for each in alike for curve in each.curves]
-    heights = np.concatenate([y for c in curves for y in (c.y, c.lower) if y is not None])
-    heights = heights[np.isfinite(heights)]
-    limits = (float(heights.min()), float(heights.max())) if len(heights) else None
-    plot.show_curves(figure.curves, figure.title, figure.unit, y_range=limits, square=figure.square)
+    across = _limits([curve.x for curve in curves]) if figure.shares_x and len(alike) > 1 else None
+    upward = _limits([y for curve in curves for y in (curve.y, curve.lower) if y is not None])
+    plot.show_curves(
+        figure.curves,
+        figure.title,
+        figure.unit,
+        x_range=across,
+        y_range=upward,
+        square=figure.square,
+    )
     plot.show_rules(x=figure.x_rules, y=figure.y_rules)
     plot.mark(figure.marked)
+
+
+def _limits(parts: Sequence[Floats]) -> tuple[float, float] | None:
+    values = np.concatenate(parts)
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else None

@@ -16,7 +16,7 @@ from ...shell.theme import Theme, faded, font
 from ...views.paper import AXIS_HEIGHT, Align
 from ...views.polylines import polygon
 from ...views.ticks import tick_text
-from .following import STATE_COLOURS
+from .study import STATE_COLOURS
 
 LEFT, RIGHT = 104, 62
 _ROW = 11

@@ -25,7 +25,7 @@ from ...views.gestures import DRAG_PIXELS
 from ...views.paper import AXIS_HEIGHT, Align
 from ...views.plot_saving import offer_saving
 from ...views.time_axis import labelled_ticks
-from .following import Following
+from .study import VigilanceStudy
 from .timeline_picture import Scale, draw_measures, draw_states
 
 _FEWEST_EPOCHS = 10
@@ -40,9 +40,9 @@ def described(session: Session, result: Vigilance, epoch: int) -> str:
 
 
 class TimelineView(QWidget):
-    def __init__(self, session: Session, following: Following) -> None:
+    def __init__(self, session: Session, study: VigilanceStudy) -> None:
         super().__init__()
-        self._session, self._following = session, following
+        self._session, self._study = session, study
         self._zoomed: Span | None = None
         self._picture: tuple[object, QPixmap] | None = None
         self._pressed: QPointF | None = None
@@ -53,7 +53,7 @@ class TimelineView(QWidget):
         offer_saving(self, session)
         session.opened.connect(self._show_all)
         session.view_changed.connect(self._follow_page)
-        for signal in (following.changed, following.selection_changed, session.theme_changed):
+        for signal in (study.changed, study.selection_changed, session.theme_changed):
             signal.connect(self.update)
 
     def scale(self) -> Scale:
@@ -61,14 +61,14 @@ class TimelineView(QWidget):
         return Scale(self._zoomed or whole, self.width(), self.height())
 
     def zoom(self, factor: float, around: float | None = None) -> None:
-        result, (start, stop) = self._following.result, self.scale().span
+        result, (start, stop) = self._study.result, self.scale().span
         if result:
             around = sum(self._session.view.page) / 2 if around is None else around
             length = max((stop - start) / factor, _FEWEST_EPOCHS * result.epochs.settings.epoch)
             self._show_from(around - (around - start) * length / (stop - start), length)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        session, result = self._session, self._following.result
+        session, result = self._session, self._study.result
         if result is None:
             return
         scale, theme, ratio = self.scale(), session.theme, self.devicePixelRatioF()
@@ -86,7 +86,7 @@ class TimelineView(QWidget):
             else:  # It is being saved, and must stay sharp.
                 self._draw(painter, scale, result)
             chosen = np.zeros(len(result.items), bool)
-            chosen[list(self._following.selection.items)] = True
+            chosen[list(self._study.selection.items)] = True
             for box in scale.runs(result, chosen):
                 painter.fillRect(box, faded(theme.accent, 0.22))
             painter.setPen(QColor(theme.accent))
@@ -99,15 +99,15 @@ class TimelineView(QWidget):
             self._pressed = event.position()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        result, point = self._following.result, event.position()
+        result, point = self._study.result, event.position()
         if result and self._pressed and abs(point.x() - self._pressed.x()) >= DRAG_PIXELS:
             times = sorted(self.scale().time(each.x()) for each in (self._pressed, point))
-            self._following.select(Selection.of(result.epochs_in(Span(*times))))
+            self._study.select(Selection.of(result.epochs_in(Span(*times))))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
-        following, point, scale = self._following, event.position(), self.scale()
-        pressed, self._pressed, result = self._pressed, None, following.result
+        study, point, scale = self._study, event.position(), self.scale()
+        pressed, self._pressed, result = self._pressed, None, study.result
         if not result or not pressed or abs(point.x() - pressed.x()) >= DRAG_PIXELS:
             return
         if not scale.plot.left() <= point.x() <= scale.plot.right():
@@ -116,12 +116,12 @@ class TimelineView(QWidget):
             if (box := scale.box(span, scale.row(0), 4)) and box.adjusted(-3, -3, 3, 1).contains(
                 point
             ):
-                following.show_span(span)
+                study.show_span(span)
                 return
         self._session.go_to(time := scale.time(point.x()))
         adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
         for epoch in result.epochs_in(Span(time, time)).tolist():
-            following.select(following.selection.toggled(epoch) if adding else Selection((epoch,)))
+            study.select(study.selection.toggled(epoch) if adding else Selection((epoch,)))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         scale, delta = self.scale(), event.angleDelta()
@@ -132,7 +132,7 @@ class TimelineView(QWidget):
             self.zoom(1.4 ** (delta.y() / 120), scale.time(event.position().x()))
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and (result := self._following.result):
+        if isinstance(event, QHelpEvent) and (result := self._study.result):
             time = self.scale().time(event.pos().x())
             under = [
                 described(self._session, result, e) for e in result.epochs_in(Span(time, time))

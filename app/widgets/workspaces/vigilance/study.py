@@ -1,76 +1,79 @@
 """The vigilance result that the panels share, kept in step with the review and the traces."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
-
+from ....core.analyses.vigilance.epochs import Epochs, measure_epochs
+from ....core.analyses.vigilance.timeline import Microsleep, Vigilance, vigilance_timeline
 from ....core.explore.selection import Selection
+from ....core.jobs import Progress
 from ....core.recording.model import Span
-from ....core.review.vigilance_edits import vigilance_of
+from ....core.review.vigilance_edits import SetVigilance, VigilanceSettings, vigilance_of
 from ...shell.finding import Finding
-from ...shell.picks import Picks
 from ...shell.session import Session
+from ...shell.study import Study
 from ...views.channel_traces import ChannelTraces
-
-if TYPE_CHECKING:
-    from ....core.analyses.vigilance.epochs import Epochs
-    from ....core.analyses.vigilance.timeline import Microsleep, Vigilance
+from ...views.map_clusters import shapes_of
 
 STATE_COLOURS = {"open": "#56B4E9", "closed": "#009E73", "drowsy": "#D55E00", "artifact": "#999999"}
 
 
-class Following(Picks):
-    """Its picks are epochs. They outlast a new label, which classifies again but does not read."""
-
-    changed = Signal()
+class VigilanceStudy(Study[Vigilance, VigilanceSettings]):
+    """Epochs are measured first and classified then, so that a new label reads no signal."""
 
     def __init__(self, session: Session, traces: ChannelTraces) -> None:
-        super().__init__(session)
-        self._session, self._traces = session, traces
-        self.measured: Finding[Epochs] = Finding(session, "vigilance", "Following vigilance")
-        self._classified: Finding[Vigilance] = Finding(session, "vigilance states", None)
-        self.result: Vigilance | None = None
+        super().__init__(session, "vigilance states", None)
+        self._traces = traces
+        self._measured: Finding[Epochs] = Finding(session, "vigilance", "Following vigilance")
         self._is_syncing = False
         self._pointer: object = None
-        self._classified.changed.connect(self._take_result)
+        self._marked_for = self.selection
+        self._measured.changed.connect(self._on_measured)
         self.selection_changed.connect(self._show_selection)
         session.view_changed.connect(self._select_pointed)
 
     @property
-    def is_current(self) -> bool:
-        """False while an earlier result stands in for the one being worked out."""
-        return bool(
-            self.result and not self.measured.is_running and not self._classified.is_running
-        )
+    def settings(self) -> VigilanceSettings | None:
+        return vigilance_of(self.session.snapshot.state).settings
 
-    def follow(self) -> None:
-        from ....core.analyses.vigilance.epochs import measure_epochs
-        from ....core.analyses.vigilance.timeline import vigilance_timeline
+    @property
+    def is_running(self) -> bool:
+        return self._measured.is_running or super().is_running
 
-        snapshot = self._session.snapshot
+    def edit_for(self, settings: VigilanceSettings) -> SetVigilance:
+        return SetVigilance(settings)
+
+    def follow_settings(self, settings: VigilanceSettings) -> None:
+        snapshot, measured = self.session.snapshot, self._measured
         kept = vigilance_of(snapshot.state)
-        if kept.settings is None:
-            self.measured.forget()
-        else:
-            inputs = snapshot.signal_key(), kept.settings, kept.filters.spectra
-            self.measured.follow(inputs, partial(measure_epochs, snapshot))
-        if (epochs := self.measured.result) is None:
-            self._classified.forget()
-        elif not self.measured.is_running:
-            work = partial(vigilance_timeline, snapshot, epochs=epochs)
-            self._classified.follow((epochs, kept, snapshot.annotations), work)
+        inputs = snapshot.signal_key(), settings, kept.filters.spectra
+        measured.follow(inputs, partial(measure_epochs, snapshot))
 
-    def microsleeps(self) -> "list[Microsleep]":
+        def work(progress: Progress) -> Vigilance:
+            result = vigilance_timeline(snapshot, progress, epochs=epochs)
+            shapes_of(result.items)
+            return result
+
+        if (epochs := measured.result) and not measured.is_running:
+            self.follow((epochs, kept, snapshot.annotations), work)
+
+    def forget(self) -> None:
+        self._measured.forget()
+        super().forget()
+
+    def selection_after(self, earlier: Vigilance | None) -> Selection:
+        is_same = earlier and self.result and earlier.epochs is self.result.epochs
+        return self.selection if is_same else Selection()
+
+    def microsleeps(self) -> list[Microsleep]:
         """Those whose middle lies in the marked span."""
-        marked = self._session.view.marked
+        marked = self.session.view.marked
         found = self.result.microsleeps if self.result and marked else ()
         return [m for m in found if marked and marked.start <= sum(m.span) / 2 <= marked.stop]
 
     def show_span(self, span: Span) -> None:
         """Mark it on a trace of the channels that were analysed, unless the user chose a trace."""
         assert self.result is not None
-        session, traces = self._session, self._traces.derivation().traces
+        session, traces = self.session, self._traces.derivation().traces
         leads, names = set(self.result.epochs.leads.channels), [trace.name for trace in traces]
         name = session.view.trace
         if name not in names:
@@ -82,15 +85,19 @@ class Following(Picks):
         if name in names:
             self._traces.reveal(names.index(name))
 
-    def _take_result(self) -> None:
-        earlier, self.result = self.result, self._classified.result
-        if (earlier and earlier.epochs) is not (self.result and self.result.epochs):
-            self.selection, self.hovered = Selection(), None
-        self.changed.emit()
+    def _on_measured(self) -> None:
+        if epochs := self._measured.result:
+            self.tell(epochs.notices)
+            self.follow_review()
+        else:
+            super().forget()
+            self.problem = self._measured.problem
+            self.changed.emit()
 
     def _show_selection(self) -> None:
         items, current = self.selection.items, self.selection.current
-        if self._is_syncing or self.result is None or current is None:
+        earlier, self._marked_for = self._marked_for, self.selection
+        if self._is_syncing or self.result is None or current is None or earlier is self.selection:
             return
         is_run = max(items) - min(items) + 1 == len(items)
         first, last = (min(items), max(items)) if is_run else (current, current)
@@ -100,7 +107,7 @@ class Following(Picks):
 
     def _select_pointed(self) -> None:
         """A click or a drag on the traces picks the epochs there."""
-        view = self._session.view
+        view = self.session.view
         earlier, self._pointer = self._pointer, (view.cursor, view.marked)
         if self._is_syncing or self.result is None or self._pointer == earlier:
             return

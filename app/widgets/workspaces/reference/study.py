@@ -4,15 +4,17 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 
+from ....core.analyses.reference.contacts import checked_groups
 from ....core.analyses.reference.estimates import (
     Estimates,
     GroupEstimates,
     estimate_references,
     inputs_of,
 )
-from ....core.review.reference_choice import METHODS
-from ...shell.finding import Finding
+from ....core.review.reference_choice import METHODS, ReferenceSettings
+from ....core.review.reference_edits import SetReferenceSettings
 from ...shell.session import Session
+from ...shell.study import Study
 from ...shell.theme import Theme
 from ...views.colours import series_colour
 
@@ -22,7 +24,7 @@ def method_colours(theme: Theme) -> dict[str, str]:
     return dict(zip(METHODS, map(series_colour, (3, 2, blue)), strict=True))
 
 
-class ReferenceFinding(Finding[Estimates]):
+class ReferenceStudy(Study[Estimates, ReferenceSettings]):
     """The group that is shown is kept by its name, so that it stays through a new estimate."""
 
     stepped = Signal()
@@ -30,12 +32,11 @@ class ReferenceFinding(Finding[Estimates]):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "reference", "Finding the reference")
         self._shown = ""
-        self._told: tuple[str, ...] = ()
         self.changed.connect(self._tell_of_contacts)
 
     @property
-    def is_current(self) -> bool:
-        return self.result is not None and not self.is_running
+    def settings(self) -> ReferenceSettings | None:
+        return self.session.snapshot.state.analysis(ReferenceSettings)
 
     @property
     def place(self) -> int:
@@ -49,14 +50,17 @@ class ReferenceFinding(Finding[Estimates]):
     @property
     def removed(self) -> str | None:
         """The method whose estimate, as it is shown, the review removes."""
-        chosen, result = self._session.snapshot.state.reference, self.result
+        chosen, result = self.session.snapshot.state.reference, self.result
         is_shown = chosen and result and chosen.subtracts_as(result.choices[chosen.method])
         return chosen.method if chosen and is_shown else None
 
-    def follow_review(self) -> None:
-        if self._session.annotations_ready:
-            snapshot = self._session.snapshot
-            self.follow(inputs_of(snapshot), partial(estimate_references, snapshot))
+    def edit_for(self, settings: ReferenceSettings) -> SetReferenceSettings:
+        checked_groups(self.session.snapshot, settings)
+        return SetReferenceSettings(settings)
+
+    def follow_settings(self, settings: ReferenceSettings) -> None:
+        snapshot = self.session.snapshot
+        self.follow(inputs_of(snapshot), partial(estimate_references, snapshot))
 
     def show_group(self, place: int) -> None:
         if self.result and len(groups := self.result.groups) > 1:
@@ -65,7 +69,4 @@ class ReferenceFinding(Finding[Estimates]):
             self.stepped.emit()
 
     def _tell_of_contacts(self) -> None:
-        notices = self.result.contact_notices if self.result else ()
-        if notices and notices != self._told:
-            self._session.say(" ".join(notices))
-        self._told = notices
+        self.tell(self.result.contact_notices if self.result else ())
