@@ -13,7 +13,8 @@ from ...core.output.export import Exported
 from ...core.wording import counted, listed
 from .actions import Action, Entry
 from .controls import label
-from .dialogs import Form, PathField, ask_to_save
+from .dialogs import Form, PathField
+from .saving import ask_to_save_file
 from .session import Message, Session
 
 
@@ -22,14 +23,8 @@ def handing_on_entries(window: QWidget, session: Session) -> list[Entry]:
         return session.annotations_ready and not session.jobs.is_running("export")
 
     def ask_script() -> None:
-        proposal = session.beside("_replay.py")
-        ask_to_save(
-            window,
-            "Save as script",
-            proposal,
-            {".py": "Python script"},
-            partial(_save_script, session),
-        )
+        kinds, save = {".py": "Python script"}, partial(_save_script, session)
+        ask_to_save_file(window, session, "Save as script", "_replay.py", kinds, save)
 
     return [
         Action(

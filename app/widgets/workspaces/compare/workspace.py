@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.comparison.matches import comparable_runs
+from ....core.errors import LoupeError
 from ....core.ica.recipe import COMPARED, STUDY, Recipe
 from ....core.jobs import Progress
 from ....core.output.comparison_tables import COLUMNS, ComparisonTables
-from ....core.output.export import check_targets
-from ....core.wording import listed
 from ...shell.actions import Action, Actions, Menus
-from ...shell.dialogs import ask_for_folder
 from ...shell.fitting import fit_recipe, is_idle
 from ...shell.recipe_dialog import RecipeDialog
-from ...shell.session import Message, Session
+from ...shell.saving import Saved, Writer, ask_to_save_results
+from ...shell.session import Session
 from ...shell.workspace import DockPage, EmptyPage, Workspace
 from ...views.channel_traces import ChannelTraces
 
@@ -80,11 +79,10 @@ class CompareWorkspace(Workspace):
     def tools(self) -> list[QWidget]:
         button = self.actions.button
         pieces = button("previous_piece"), self.actions.drop_down("run"), button("next_piece")
-        return [*pieces, button("save_comparison", "Save tables…")]
+        return [*pieces, button("save_comparison", "Save results…")]
 
     def global_menus(self) -> Menus:
         session, idle = self.session, partial(is_idle, self.session)
-        ask_folder = partial(ask_for_folder, self.window, "Save the tables in")
         return {
             "&Analyse": [
                 Action(
@@ -106,8 +104,8 @@ class CompareWorkspace(Workspace):
                 ),
                 Action(
                     "save_comparison",
-                    "Save the comparison's tables…",
-                    lambda: ask_folder(session.folder(), self.save_tables),
+                    "Save the results of the comparison…",
+                    partial(ask_to_save_results, self.window, session, [*COLUMNS], self._writer),
                     (),
                     lambda: self._can_compare,
                 ),
@@ -121,28 +119,17 @@ class CompareWorkspace(Workspace):
         self.actions["compare"].trigger()
         fit_recipe(self.session, recipe)
 
-    def save_tables(self, folder: Path, overwrite: bool = False) -> None:
-        session, recording = self.session, self.session.recording
-        runs = comparable_runs(session.snapshot.state)
-        if not overwrite and (present := [name for name in COLUMNS if (folder / name).exists()]):
-            again = partial(self.save_tables, folder, True)
-            session.said.emit(
-                Message(f"Already in {folder}: {listed(present)}.", True, ("Replace", again))
-            )
-            return
+    def _writer(self) -> Writer:
+        recording, runs = self.session.recording, comparable_runs(self.session.snapshot.state)
+        if not self._can_compare:
+            raise LoupeError("There is no comparison any more; compare the methods again.")
 
-        def work(progress: Progress) -> list[Path]:
-            check_targets(recording, [folder / name for name in COLUMNS], overwrite=overwrite)
+        def write(folder: Path, progress: Progress) -> Saved:
             tables = ComparisonTables()
             tables.add(recording.name, recording.duration, runs, progress)
-            return tables.write(folder)
+            return Saved(tables.write(folder))
 
-        session.jobs.start(
-            "save tables",
-            work,
-            lambda _: session.say(f"Saved {listed(COLUMNS)} in {folder}."),
-            title="Saving the tables",
-        )
+        return write
 
     def _follow_review(self) -> None:
         can_compare = len(comparable_runs(self.session.snapshot.state)) > 1

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QWidget
 from ....core.errors import LoupeError
 from ....core.ica.recipe import Recipe
 from ....core.output.components_table import write_components
-from ....core.output.export import check_targets
 from ....core.output.ica_file import write_ica
 from ....core.review import component_requests as requests
 from ....core.review.component_edits import (
@@ -20,9 +19,10 @@ from ....core.review.component_edits import (
 from ....core.review.state import Run
 from ....core.wording import counted
 from ...shell.actions import Action, Actions, Choice, Entry, Option
-from ...shell.dialogs import ask_to_open, ask_to_save
+from ...shell.dialogs import ask_to_open
 from ...shell.fitting import FIT_JOB, fit_recipe, is_idle, run_entries, start_fit
 from ...shell.recipe_dialog import RecipeDialog
+from ...shell.saving import ask_to_save_file
 from ...shell.session import Session
 
 
@@ -44,8 +44,8 @@ class DecompositionCommands:
             )
 
         def ask_target(title: str, ending: str, kind: str, save: Callable[[Path], None]) -> None:
-            proposal = session.beside(ending)
-            ask_to_save(self._window, title, proposal, {proposal.suffix: kind}, save)
+            kinds = {Path(ending).suffix: kind}
+            ask_to_save_file(self._window, session, title, ending, kinds, save)
 
         return [
             Action("decompose", "Decompose", partial(self.decompose, Recipe()), ("Ctrl+D",), idle),
@@ -106,12 +106,8 @@ class DecompositionCommands:
         )
 
     def save_table(self, path: Path) -> None:
-        def save() -> None:
-            check_targets(self._session.recording, [path], overwrite=True)
-            write_components(active_run(self._session.snapshot.state).pieces, path)
-            self._session.say(f"Saved {path}.")
-
-        self._session.attempt(save)
+        write_components(active_run(self._session.snapshot.state).pieces, path)
+        self._session.say(f"Saved {path}.")
 
     def _measure_stability(self) -> None:
         session, measured = self._session, active_run(self._session.snapshot.state).first
