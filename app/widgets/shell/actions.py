@@ -63,7 +63,8 @@ class Actions(QObject):
         self._window, self._session = window, session
         self._actions: dict[str, tuple[Action, QAction, Callable[[], bool]]] = {}
         self._choices: dict[str, Choice] = {}
-        self._submenus: list[tuple[Choice, QMenu, Callable[[], bool]]] = []
+        self._submenus: list[tuple[Choice, QMenu]] = []
+        self._menus: list[tuple[QMenu, Callable[[], bool]]] = []
         self._drop_downs: list[tuple[Choice, QToolButton]] = []
         self.by_section: dict[str, list[Action]] = {}
         self._refreshed_for: View | None = None
@@ -81,7 +82,7 @@ class Actions(QObject):
         section: str,
         in_scope: Callable[[], bool] = _always,
     ) -> None:
-        """``in_scope`` lets two workspaces give one key different meanings."""
+        """Entries are hidden out of their scope, so a key can mean one thing in each workspace."""
         menu.addSeparator()
         for entry in entries:
             if entry is None:
@@ -90,15 +91,21 @@ class Actions(QObject):
                 self._choices[entry.id] = entry
                 submenu = self._choice_menu(entry, menu)
                 menu.addMenu(submenu)
-                self._submenus.append((entry, submenu, in_scope))
+                self._submenus.append((entry, submenu))
+                self.show_only(submenu, in_scope)
             else:
                 menu.addAction(self.add_key(entry, section, in_scope))
+
+    def show_only(self, menu: QMenu, in_scope: Callable[[], bool]) -> None:
+        self._menus.append((menu, in_scope))
 
     def add_key(
         self, action: Action, section: str, in_scope: Callable[[], bool] = _always
     ) -> QAction:
         """Register an action that need not stand in a menu."""
         made = QAction(self._window)
+        if not callable(action.title):
+            _name(made, action)
         made.setCheckable(action.checked is not None)
         made.setShortcuts([QKeySequence(key) for key in action.keys])
         made.triggered.connect(partial(self._run, action.run))
@@ -150,15 +157,18 @@ class Actions(QObject):
     def refresh(self) -> None:
         is_open, self._refreshed_for = self._session.is_open, self._session.view
         for action, made, in_scope in self._actions.values():
+            is_offered = in_scope()
             ready = is_open or not action.needs_recording
-            made.setEnabled(ready and in_scope() and (not action.enabled or bool(action.enabled())))
+            made.setVisible(is_offered)
+            made.setEnabled(ready and is_offered and (not action.enabled or bool(action.enabled())))
             if action.checked:
                 made.setChecked(ready and action.checked())
-            if callable(action.title) or not made.text():
-                made.setText(literal(title_of(action)))
-                made.setToolTip(" ".join([title_of(action), *(f"({k})" for k in action.keys[:1])]))
-        for choice, submenu, in_scope in self._submenus:
-            submenu.setEnabled((is_open or not choice.needs_recording) and in_scope())
+            if callable(action.title):
+                _name(made, action)
+        for menu, in_scope in self._menus:
+            menu.menuAction().setVisible(in_scope())
+        for choice, submenu in self._submenus:
+            submenu.setEnabled(is_open or not choice.needs_recording)
         for choice, button in self._drop_downs:
             button.setEnabled(is_open)
             button.setText(f"{literal(choice.current()) if is_open else choice.title} ▾")
@@ -196,3 +206,9 @@ class Actions(QObject):
 
 def title_of(action: Action) -> str:
     return action.title() if callable(action.title) else action.title
+
+
+def _name(made: QAction, action: Action) -> None:
+    title = title_of(action)
+    made.setText(literal(title))
+    made.setToolTip(plain_tip(" ".join([title, *(f"({key})" for key in action.keys[:1])])))

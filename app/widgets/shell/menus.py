@@ -38,13 +38,7 @@ def build_menus(window: "MainWindow") -> None:
             Action("quit", "Quit", window.close, ("Ctrl+Q",), needs_recording=False),
         ],
         "&Edit": _edit_entries(window),
-        "&View": [
-            *_workspace_entries(window),
-            None,
-            *display.entries(),
-            None,
-            *_look_entries(window),
-        ],
+        "&View": _look_entries(window),
         "&Go": NavigationCommands(window, session, traces).entries(),
         "A&nnotate": annotations.entries(),
         "&Analyse": [],
@@ -82,15 +76,21 @@ def build_menus(window: "MainWindow") -> None:
         menus[title] = window.menuBar().addMenu(title)
         in_scope = shows_traces if title in ("&Go", "A&nnotate") else lambda: True
         actions.add(menus[title], entries, title.replace("&", ""), in_scope)
+        actions.show_only(menus[title], in_scope)
+    actions.add(menus["&View"].addMenu("Workspace"), _workspace_entries(window), "View")
+    actions.add(menus["&View"], display.entries(), "View", shows_traces)
     for action in display.unlisted():
         actions.add_key(action, "View", shows_traces)
     for workspace in window.workspaces:
         for title, entries in workspace.global_menus().items():
             actions.add(menus[title], entries, title.replace("&", ""))
+        is_shown = partial(_is_shown, window, workspace)
         for title, entries in workspace.menus().items():
-            actions.add(
-                menus[title], entries, workspace.title, partial(_is_shown, window, workspace)
-            )
+            if title not in shared:
+                menus[title] = QMenu(title, window)
+                window.menuBar().insertMenu(menus["&Help"].menuAction(), menus[title])
+                actions.show_only(menus[title], is_shown)
+            actions.add(menus[title], entries, workspace.title, is_shown)
     traces.menu_requested.connect(partial(show_trace_menu, traces, actions, display))
 
 

@@ -125,7 +125,7 @@ class Workspace(QObject):
         self.is_shown = False
 
     def menus(self) -> Menus:
-        """Return the commands that are in force while this workspace is shown."""
+        """Return the commands that are offered while it is shown. A new title makes a new menu."""
         raise NotImplementedError
 
     def global_menus(self) -> Menus:

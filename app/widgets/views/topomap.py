@@ -171,7 +171,9 @@ class MapView(QWidget):
     def _draw_colour_bar(self, painter: QPainter, scalp: ScalpMap, head: QRectF) -> None:
         bar = QRectF(head.right() + 3, head.top() + 0.14 * head.height(), 7, 0.72 * head.height())
         painter.setFont(font(10))
-        low, high = map(_short, scalp.limits)
+        # An end that is as good as 0 would be written with an exponent, which has no room.
+        least = max(map(abs, scalp.limits)) / 50
+        low, high = (_short(end if abs(end) > least else 0) for end in scalp.limits)
         draw_colour_bar(painter, bar, scalp.colours, (high, self._unit, low))
 
 

@@ -115,7 +115,7 @@ class Details(QWidget):
         self._described, common = found, found.common if found else None
         self.mean.show_map(found.mean if found else None, "Mean map" * bool(found))
         variance = found.variance if found else None
-        self.variance.show_map(variance, "Variance" * bool(variance))
+        self.variance.show_map(variance, "Variance" * bool(variance), "10⁻³")
         self.recordings.show_shares(common.recordings if common else ())
         self.stages.show_shares(common.stages if common else ())
         self.spectrum.setVisible(common is not None)
@@ -144,7 +144,11 @@ class Details(QWidget):
             and (clusters[rows] == first).all()
             and (clusters == first).sum() == len(rows)
         )
-        size = f"{f'Cluster {first}' if is_cluster else 'Selection'}  ·  {len(rows):,}"
+        size = (
+            f"Cluster {first}  ·  {len(rows):,} members"
+            if is_cluster
+            else f"{len(rows):,} selected"
+        )
         self.heading.setText(size if len(rows) > 1 else " · ".join(describe(atlas, int(rows[0]))))
         self.verdict.setText(_verdict(atlas, rows))
 
@@ -164,5 +168,5 @@ def _verdict(atlas: AtlasSession, rows: Ints) -> str:
 
 def _described(cohort: Cohort, rows: Ints, _: Progress) -> _Described:
     common = summary(cohort, rows)
-    variance = scalp_of(common.variance, signed=False) if len(rows) > 1 else None
+    variance = scalp_of(1000 * common.variance, signed=False) if len(rows) > 1 else None
     return _Described(common, scalp_of(common.mean), variance)

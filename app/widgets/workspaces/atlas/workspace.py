@@ -68,7 +68,7 @@ class AtlasWorkspace(Workspace):
         button = self.actions.button
         return [
             button("atlas_next", "Least certain"),
-            button("atlas_files", "Add…"),
+            button("atlas_files", "Add files…"),
             button("atlas_export", "Export all…", "primary"),
         ]
 
@@ -112,8 +112,8 @@ class AtlasWorkspace(Workspace):
         ]
         anywhere = partial(command, on_selection=False)
         return {
-            "&File": [*self.files.entries(), None, *self._exports.entries()],
-            "&Analyse": [
+            "&Cohort": [*self.files.entries(), None, *self._exports.entries()],
+            self.title: [
                 *labels,
                 command("clear", "Clear its decisions", partial(deciding.label, name=None), "0"),
                 command(

@@ -72,7 +72,7 @@ class ComponentsWorkspace(Workspace):
         return {"&Analyse": self._decompositions.entries()}
 
     def menus(self) -> Menus:
-        return {"&Analyse": self._labelling.entries()}
+        return {self.title: self._labelling.entries()}
 
     def _follow_review(self) -> None:
         if self._had_components != (self.session.judged is not None):
