@@ -1,6 +1,7 @@
 """What holds in every workspace, tried from the welcome page as a new user would."""
 
 import runpy
+from collections import Counter
 
 import mne_bids
 import pytest
@@ -121,3 +122,23 @@ def test_the_window_exports_to_bids(ui, tmp_path):
         mne_bids.get_bids_path_from_fname(header, check=False), verbose=False
     )
     assert raw.annotations.description.tolist() == ["spike", "arousal"]
+
+
+def test_every_menu_fits_the_screen_and_offers_only_this_workspaces_commands(ui):
+    for workspace in ui.window.workspaces:
+        ui.click(ui.button(workspace.title.lower()))
+        menus = [action.menu() for action in ui.window.menuBar().actions() if action.isVisible()]
+        assert max(menu.sizeHint().height() for menu in menus) <= 740
+        assert max(menu.sizeHint().width() for menu in menus) <= 600
+        titles = [a.text() for menu in menus for a in menu.actions() if a.isVisible()]
+        assert "Measure stability by ten runs" in titles
+        assert ("Label as eye" in titles) == (workspace.title == "Components")
+
+
+def test_no_key_has_two_meanings_in_one_workspace(ui):
+    for workspace in ui.window.workspaces:
+        ui.click(ui.button(workspace.title.lower()))
+        offered = (action for action in ui.window.actions() if action.isVisible())
+        keys = Counter(key.toString() for action in offered for key in action.shortcuts())
+        assert "Ctrl+O" in keys
+        assert [(workspace.title, key) for key, count in keys.items() if count > 1] == []

@@ -97,7 +97,7 @@ class EvokedWorkspace(AnalysisWorkspace["EvokedStudy", "EvokedPage"]):
             return bool(evoked and any(evoked.groups[each].decision for each in chosen()))
 
         return {
-            "&Analyse": [
+            self.title: [
                 *self.usual_commands("the single trials"),
                 None,
                 decision("keep", "Keep the group", chosen, "Y", "K"),

@@ -75,7 +75,7 @@ class ReferenceWorkspace(AnalysisWorkspace["ReferenceStudy", "ReferencePage"]):
             for key, method in enumerate([None, *METHODS])
         ]
         return {
-            "&Analyse": [*self.usual_commands("the reference"), None, *choices],
+            self.title: [*self.usual_commands("the reference"), None, *choices],
             "&Go": [
                 self.command(
                     word.lower(), f"{word} shaft", partial(self._step, by), key, needs=has_result

@@ -57,7 +57,7 @@ def segment_menus(workspace: "SegmentsWorkspace") -> Menus:
 
     accept = "Accept the suggestions in the selection, or else all"
     return {
-        "&Analyse": [
+        "Segments": [
             *workspace.usual_commands("the segments"),
             action("keep", "Save labelled examples…", lambda c: c.save_examples(), "labels"),
             action("load", "Load labelled examples…", lambda c: c.load_examples(), "map"),

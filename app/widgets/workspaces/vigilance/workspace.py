@@ -76,7 +76,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
         ]
         accept, accept_all = (partial(self._accept, s) for s in (self._marked, self._undecided))
         return {
-            "&Analyse": [
+            self.title: [
                 *self.usual_commands("vigilance"),
                 command("reactions", "Import reaction times…", self._ask_reactions),
                 command(
