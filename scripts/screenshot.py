@@ -1,4 +1,4 @@
-"""Make the README's pictures from the real window, on the simulated demo. Needs Xvfb."""
+"""Make the manual's pictures from the real window, on the simulated demos. Needs Xvfb."""
 
 import os
 import sys
@@ -16,6 +16,7 @@ WIDTH = 1800
 
 
 def photograph() -> None:
+    from PIL import Image
     from PySide6.QtCore import Qt
 
     from eegloupe.core.recording.model import Span
@@ -39,7 +40,10 @@ def photograph() -> None:
         window.banner.dismiss()
         pause(0.5)
         picture = window.grab().scaledToWidth(WIDTH, Qt.TransformationMode.SmoothTransformation)
-        picture.save(str(ROOT / "docs" / name), quality=0)
+        picture.save(str(path := ROOT / "docs" / name))
+        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, kmeans=3).save(
+            path, optimize=True
+        )
 
     press("montage_3", "decompose", "accept", "smaller")
     save("components.png")
@@ -50,6 +54,22 @@ def photograph() -> None:
     press("dark", "study", "next_piece", *["next_piece"] * 6, "smaller")
     window.page.docks[3].raise_()
     save("compare.png")
+    window.files.open_demo("depth")
+    press("reference", "reference_find", "reference_r2", "both")
+    save("reference.png")
+    window.files.open_demo("seizure")
+    press("segments", "segments_run", "segments_larger", "segments_next")
+    save("segments.png")
+    window.files.open_demo("drowsy")
+    press("vigilance", "vigilance_run", "vigilance_next_lapse", "larger")
+    save("vigilance.png")
+    window.files.open_demo("evoked")
+    press("evoked", "evoked_run", "evoked_next_group")
+    save("evoked.png")
+    press("atlas", "atlas_demo")
+    pump(lambda: window.atlas.files.atlas and window.atlas.files.atlas.scene)
+    press("atlas_next")
+    save("atlas.png")
     window.close()
 
 
