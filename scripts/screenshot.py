@@ -41,7 +41,7 @@ def photograph() -> None:
         pause(0.5)
         picture = window.grab().scaledToWidth(WIDTH, Qt.TransformationMode.SmoothTransformation)
         picture.save(str(path := ROOT / "docs" / name))
-        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, kmeans=3).save(
+        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3).save(
             path, optimize=True
         )
 

@@ -12,15 +12,6 @@ import numpy as np
 
 from ..arrays import Ints
 
-# The classes of these modules are found through Edit.
-from . import (  # noqa: F401
-    component_edits,
-    evoked_edits,
-    reference_edits,
-    segments_edits,
-    vigilance_edits,
-)
-
 Stored = TypeVar("Stored")
 
 
@@ -48,6 +39,15 @@ def encode(edit: object) -> tuple[str, str, list[bytes]]:
 
 
 def decode(kind: str, body: str, blobs: list[bytes], base: type[Stored]) -> Stored:
+    # Their classes are found through ``base``. A recording without a review need not load them.
+    from . import (  # noqa: F401
+        component_edits,
+        evoked_edits,
+        reference_edits,
+        segments_edits,
+        vigilance_edits,
+    )
+
     known = {edit.__name__: edit for edit in (base, *base.__subclasses__())}
     if kind not in known:
         raise UnknownContent(kind)

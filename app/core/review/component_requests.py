@@ -4,13 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import LoupeError
-from ..ica.decompose import decompose, fit_data_of, summary_notices
 from ..ica.decomposition import Decomposition
-from ..ica.importing import adopt, read_ica
 from ..ica.matching import STRONG, assignment, correlations
-from ..ica.measuring import unit_scales
 from ..ica.recipe import USUAL_REPEATS, Recipe
-from ..ica.stability import stability
 from ..ica.unmix import METHODS
 from ..jobs import Progress
 from .component_edits import AddRuns, CarryDecisions, SetRejected, SetStability, active_run
@@ -22,6 +18,8 @@ from .state import IMPORT, MATCH, Decision, Judged, Origin, Run
 def decomposed(
     snapshot: Snapshot, recipe: Recipe, progress: Progress, *, suggesting: bool = True
 ) -> AddRuns:
+    from ..ica.decompose import decompose, summary_notices
+
     source, hypnogram = snapshot.fit_source(), snapshot.annotations().hypnogram
     scores = list(zip(hypnogram.spans, hypnogram.stages, strict=True))
     outcome = decompose(source, recipe, scores, progress, suggesting=suggesting)
@@ -37,6 +35,8 @@ def decomposed(
 
 
 def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns:
+    from ..ica.importing import adopt, read_ica
+
     foreign = read_ica(ica)
     decomposition = adopt(snapshot.fit_source(), foreign, progress)
     origin, decisions = Origin(IMPORT), []
@@ -51,6 +51,10 @@ def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns
 
 
 def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:
+    from ..ica.decompose import fit_data_of
+    from ..ica.measuring import unit_scales
+    from ..ica.stability import stability
+
     run, whole, indices = active_run(snapshot.state), snapshot.fit_source(), []
     if run.first.method not in METHODS:
         raise LoupeError(

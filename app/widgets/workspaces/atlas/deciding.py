@@ -1,23 +1,28 @@
 """The commands that act on the atlas's selection."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.analyses.cohort import arranging, deciding
-from ....core.analyses.cohort.edits import Decide, Regroup
-from ....core.analyses.cohort.learning import learn, least_certain
-from ....core.analyses.cohort.state import AtlasState
 from ....core.arrays import Ints
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.classes import ARTIFACTS, CLASSES
 from ....core.wording import counted
-from .session import CLUSTERING, AtlasSession
+
+if TYPE_CHECKING:
+    from ....core.analyses.cohort.edits import Decide, Regroup
+    from ....core.analyses.cohort.state import AtlasState
+    from .session import AtlasSession
 
 
 def label(atlas: AtlasSession, name: str | None) -> None:
+    from ....core.analyses.cohort import deciding
+
     rows = atlas.selection.indices
     atlas.journal.apply(deciding.labelled(atlas.state, rows, name))
     what = f"Labelled {counted(len(rows), 'component')} {name}" if name else "Cleared the decisions"
@@ -36,6 +41,8 @@ def select_brain(atlas: AtlasSession) -> None:
 
 
 def toggle(atlas: AtlasSession) -> None:
+    from ....core.analyses.cohort import deciding
+
     atlas.journal.apply(
         deciding.rejected(atlas.state, atlas.selection.indices, not is_rejected(atlas))
     )
@@ -54,6 +61,9 @@ def has_label(atlas: AtlasSession, name: str) -> bool:
 
 
 def accept(atlas: AtlasSession) -> None:
+    from ....core.analyses.cohort import deciding
+    from ....core.analyses.cohort.learning import learn
+
     state, rows = atlas.state, atlas.selection.indices
 
     def apply(edit: Decide) -> None:
@@ -72,20 +82,28 @@ def accept(atlas: AtlasSession) -> None:
 
 
 def regroup(atlas: AtlasSession, how: Callable[[AtlasState, Ints], Regroup]) -> None:
+    from .session import CLUSTERING
+
     work = partial(how, atlas.state, atlas.selection.indices)
     atlas.session.jobs.start(CLUSTERING, lambda _: work(), atlas.journal.apply)
 
 
 def split(atlas: AtlasSession) -> None:
+    from ....core.analyses.cohort import arranging
+
     regroup(atlas, arranging.split)
 
 
 def merge(atlas: AtlasSession) -> None:
+    from ....core.analyses.cohort import arranging
+
     regroup(atlas, arranging.merged)
 
 
 def offer_next(atlas: AtlasSession) -> None:
     """Asking again moves on, so that a cluster can be left for later."""
+    from ....core.analyses.cohort.learning import least_certain
+
     order = least_certain(atlas.state, atlas.learnt.suggested) if atlas.learnt else []
     if not order:
         atlas.session.say(

@@ -5,17 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.cohort.files import CLEANED_FOLDER
-from ....core.analyses.cohort.learning import learn
-from ....core.analyses.cohort.raters import compare_raters
 from ....core.jobs import Progress
-from ....core.output.cohort import TABLES, check_cohort_targets, export_cohort, write_atlas_tables
 from ....core.wording import counted, listed
 from ...shell.actions import Action, Entry
 from ...shell.dialogs import ask_for_folder, ask_to_open
 from ...shell.jobs import REVIEW_WRITER
 from ...shell.session import Message, Session
-from .dialogs import ExportAllDialog, show_agreement
 from .files import AtlasFiles
 
 _TABLES = "Tables (*.tsv *.csv)"
@@ -47,6 +42,9 @@ class AtlasExports:
         ]
 
     def save_tables(self, folder: Path, overwrite: bool = False) -> None:
+        from ....core.analyses.cohort.learning import learn
+        from ....core.output.cohort import TABLES, write_atlas_tables
+
         assert self._files.atlas is not None
         session, state = self._session, self._files.atlas.state
         if not overwrite and (present := [name for name in TABLES if (folder / name).exists()]):
@@ -63,12 +61,17 @@ class AtlasExports:
         )
 
     def _ask_export(self) -> None:
+        from ....core.analyses.cohort.files import CLEANED_FOLDER
+        from .dialogs import ExportAllDialog
+
         assert self._files.atlas is not None
         ExportAllDialog(
             self._window, self._files.atlas.journal.path.parent / CLEANED_FOLDER, self._export
         )
 
     def _export(self, folder: Path, suffix: str, overwrite: bool) -> None:
+        from ....core.output.cohort import check_cohort_targets, export_cohort
+
         assert self._files.atlas is not None
         assert self._files.flowing is not None
         session, journal = self._session, self._files.atlas.journal
@@ -93,6 +96,9 @@ class AtlasExports:
         session.jobs.start("export", work, report, title="Exporting")
 
     def _ask_second_rater(self, first: Path) -> None:
+        from ....core.analyses.cohort.raters import compare_raters
+        from .dialogs import show_agreement
+
         def compare(second: Path) -> None:
             self._session.jobs.start(
                 "atlas raters",

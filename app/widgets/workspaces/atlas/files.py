@@ -1,5 +1,7 @@
 """The commands that open an atlas and add to it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -8,10 +10,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.cohort.edits import AddSources, RemoveSources
-from ....core.analyses.cohort.files import atlas_for
-from ....core.analyses.cohort.journal import FILE_NAME, Journal
-from ....core.analyses.cohort.member import Plan
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.recipe import Recipe
@@ -21,11 +19,13 @@ from ...shell.dialogs import ask_for_files, ask_for_folder, ask_to_open, ask_to_
 from ...shell.file_commands import RECORDING_KINDS
 from ...shell.recipe_dialog import RecipeDialog
 from ...shell.session import Session
-from .flowing import Flowing
-from .session import AtlasSession
 
 if TYPE_CHECKING:
+    from ....core.analyses.cohort.journal import Journal
+    from ....core.analyses.cohort.member import Plan
+    from .flowing import Flowing
     from .page import AtlasPage
+    from .session import AtlasSession
 
 
 class AtlasFiles(QObject):
@@ -39,7 +39,7 @@ class AtlasFiles(QObject):
         self.atlas: AtlasSession | None = None
         self.flowing: Flowing | None = None
         self.page: AtlasPage | None = None
-        self._plan = Plan()
+        self._plan: Plan | None = None
 
     def entries(self) -> list[Entry]:
         window, session = self._window, self._session
@@ -90,17 +90,7 @@ class AtlasFiles(QObject):
                 lambda: idle() and self.page and self.page.recordings.chosen(),
             ),
             None,
-            command(
-                "new",
-                "New atlas…",
-                lambda: ask_to_save(
-                    window,
-                    "New atlas",
-                    session.folder() / FILE_NAME,
-                    {".loupe": "Atlas"},
-                    self.open,
-                ),
-            ),
+            command("new", "New atlas…", self._ask_new),
             command(
                 "open",
                 "Open an atlas…",
@@ -113,6 +103,8 @@ class AtlasFiles(QObject):
         return self.atlas.journal.path.parent if self.atlas else self._session.folder()
 
     def open(self, path: Path, adding: Sequence[Path] = ()) -> None:
+        from ....core.analyses.cohort.journal import Journal
+
         self._actions["atlas"].trigger()
         self._session.jobs.start(
             "atlas opening",
@@ -122,6 +114,8 @@ class AtlasFiles(QObject):
         )
 
     def add(self, paths: Sequence[Path]) -> None:
+        from ....core.analyses.cohort.files import atlas_for
+
         self._actions["atlas"].trigger()
         if self.atlas is None:
             self._session.attempt(lambda: self.open(atlas_for(paths), paths))
@@ -165,7 +159,9 @@ class AtlasFiles(QObject):
             self.recording_wanted.emit(atlas.journal.path_of(source), source.options, point_out)
 
     def _show(self, journal: Journal, adding: Sequence[Path]) -> None:
+        from .flowing import Flowing
         from .page import AtlasPage
+        from .session import AtlasSession
 
         self.close()
         self.atlas = atlas = AtlasSession(self._session, journal)
@@ -180,7 +176,14 @@ class AtlasFiles(QObject):
         atlas.build(adding, self._plan)
         self._session.say(f"The atlas is kept in {journal.path}.")
 
+    def _ask_new(self) -> None:
+        from ....core.analyses.cohort.journal import FILE_NAME
+
+        proposal = self._session.folder() / FILE_NAME
+        ask_to_save(self._window, "New atlas", proposal, {".loupe": "Atlas"}, self.open)
+
     def _open_demo(self) -> None:
+        from ....core.analyses.cohort.files import atlas_for
         from ....core.output.simulated import demo_cohort
 
         self._session.jobs.start(
@@ -191,6 +194,8 @@ class AtlasFiles(QObject):
         )
 
     def _set_plan(self, recipe: Recipe) -> None:
+        from ....core.analyses.cohort.member import Plan
+
         self._plan = Plan(
             recipe.methods[0], recipe.seed, recipe.n_components, recipe.scope, recipe.protocol
         )
@@ -202,6 +207,8 @@ class AtlasFiles(QObject):
         )
 
     def _resume(self) -> None:
+        from ....core.analyses.cohort.edits import AddSources
+
         assert self.atlas is not None
         failed = (
             entry.source for entry in self.atlas.state.cohort.entries.values() if entry.problem
@@ -210,6 +217,8 @@ class AtlasFiles(QObject):
         self.atlas.build()
 
     def _remove(self) -> None:
+        from ....core.analyses.cohort.edits import RemoveSources
+
         assert self.atlas is not None
         assert self.page is not None
         names = tuple(self.page.recordings.chosen())

@@ -1,7 +1,10 @@
 """The Atlas workspace: its commands, and which of its pages is shown."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -15,7 +18,9 @@ from ...views.channel_traces import ChannelTraces
 from . import deciding
 from .exporting import AtlasExports
 from .files import AtlasFiles
-from .session import AtlasSession
+
+if TYPE_CHECKING:
+    from .session import AtlasSession
 
 
 class AtlasWorkspace(Workspace):
