@@ -95,6 +95,17 @@ def test_groups_are_picked_judged_saved_and_found_again(open_window, simulated, 
     assert [(g.is_decided, g.is_kept) for g in groups[:2]] == [(True, True), (True, False)]
 
 
+def test_a_click_on_a_drop_down_leaves_the_keys_with_the_groups(open_window, simulated):
+    ui = open_window(simulated[0])
+    study, page = analysed(ui)
+    QTest.mouseClick(
+        ui.window.windowHandle(), LEFT, pos=page.average.channel.mapTo(ui.window, QPoint(9, 9))
+    )
+    QTest.keyClick(page.average.channel.view(), Qt.Key.Key_Escape)
+    press(ui, "Down")
+    assert (study.clusters, study.settings.channel) == ([1], None)
+
+
 def test_a_click_on_the_grid_shows_the_trial_and_the_reason_and_toggles_it(open_window, simulated):
     ui = open_window(simulated[0])
     study, page = analysed(ui)

@@ -166,6 +166,17 @@ def test_labels_teach_the_rest_become_annotations_and_come_back(start, open_wind
     assert again.space.study.result.items.labels == labels
 
 
+def test_accepting_in_a_labelled_selection_offers_to_accept_all(start):
+    ui = start()
+    label_cluster(ui, 0, "1")
+    label_cluster(ui, cluster_with_most(ui, "mf"), "3")
+    ui.click(ui.button("segments_accept"))
+    assert None in ui.study.result.items.labels
+    ui.click(ui.window.banner.offer)
+    ui.settle()
+    assert set(ui.study.result.items.labels) == {"physiological", "muscle"}
+
+
 def test_the_slider_and_the_settings_are_edits(start):
     ui = start()
     count = len(ui.study.result)
@@ -232,7 +243,8 @@ def test_the_other_panels_and_the_files_that_they_give(start, tmp_path):
     ui.choose_file(folder)
     assert len((folder / "items.tsv").read_text().splitlines()) == 5001
     assert len(ui.session.log.edits) == edits
-    ui.command("Close the feature table")
+    assert not ui.button("undo").isEnabled()
+    ui.click(ui.button("segments_close"))
     ui.settle()
     assert ui.study.result.items.labels.count("muscle") == int(size)
 

@@ -116,6 +116,8 @@ class PanelChoice(QComboBox):
         super().__init__()
         self.setAccessibleName(name)
         self.setToolTip(name)
+        # After a click, the keys go on stepping and labelling.
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def event(self, event: QEvent) -> bool:
         keys = Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Space

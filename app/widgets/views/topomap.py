@@ -118,10 +118,11 @@ def _draw_bars(
     painter: QPainter, area: QRectF, scalp: ScalpMap, theme: Theme, detailed: bool
 ) -> None:
     area = area.adjusted(3, 14 if detailed else 4, -3, -4)
-    width, middle = area.width() / len(scalp.values), area.center().y()
+    width = area.width() / len(scalp.values)
+    middle = area.center().y() if scalp.signed else area.bottom()
     for index, value in enumerate((scalp.values / (scalp.limits[1] or 1)).tolist()):
         bar = QRectF(
-            area.left() + index * width, middle, max(0.8 * width, 1), -value * area.height() / 2
+            area.left() + index * width, middle, max(0.8 * width, 1), value * (area.top() - middle)
         )
         painter.fillRect(bar.normalized(), QColor(DIVERGING[-2 if value > 0 else 1]))
     painter.fillRect(QRectF(area.left(), middle, area.width(), 1), QColor(theme.faint))
@@ -160,13 +161,27 @@ class MapView(QWidget):
             if self._title:
                 painter.drawText(area, Align.AlignHCenter, self._title)
                 area.setTop(15)
+            if self.scalp.layout is None:
+                self._draw_with_scale(painter, self.scalp, area)
+                return
             size = min(area.width() - _BAR_WIDTH, area.height())
-            width = size if self.scalp.layout else area.width() - _BAR_WIDTH
-            head = QRectF(
-                (area.width() - width - _BAR_WIDTH) / 2, area.center().y() - size / 2, width, size
-            )
+            left = (area.width() - size - _BAR_WIDTH) / 2
+            head = QRectF(left, area.center().y() - size / 2, size, size)
             draw_map(painter, head, self.scalp, theme, detailed=True)
             self._draw_colour_bar(painter, self.scalp, head)
+
+    def _draw_with_scale(self, painter: QPainter, scalp: ScalpMap, area: QRectF) -> None:
+        """Bars are read by their height, so a colour bar would say nothing."""
+        bars = area.adjusted(0, 0, -_BAR_WIDTH, 0)
+        draw_map(painter, bars, scalp, self._session.theme, detailed=True)
+        scale, highest = (
+            QRectF(bars.right(), bars.top() + 9, 60, bars.height() - 9),
+            scalp.limits[1],
+        )
+        painter.setFont(font(10))
+        painter.drawText(scale, Align.AlignTop, _short(highest))
+        painter.drawText(scale, Align.AlignVCenter, self._unit)
+        painter.drawText(scale, Align.AlignBottom, _short(-highest if scalp.signed else 0))
 
     def _draw_colour_bar(self, painter: QPainter, scalp: ScalpMap, head: QRectF) -> None:
         bar = QRectF(head.right() + 3, head.top() + 0.14 * head.height(), 7, 0.72 * head.height())

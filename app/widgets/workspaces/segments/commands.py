@@ -12,7 +12,7 @@ from ....core.analyses.segments.analysis import Explored
 from ....core.analyses.segments.annotating import annotation_edit
 from ....core.analyses.segments.example_file import read_examples, write_examples
 from ....core.analyses.segments.feature_table import FeatureTable, read_feature_table
-from ....core.analyses.segments.labels import label_edit
+from ....core.analyses.segments.labels import NONE, label_edit
 from ....core.analyses.segments.scoring import scores_of
 from ....core.analyses.segments.suggestions import examples_of, fitted
 from ....core.errors import LoupeError
@@ -26,6 +26,7 @@ from ....core.wording import counted, length_text, listed
 from ...shell.actions import Option
 from ...shell.dialogs import Prompt, ask_to_open
 from ...shell.saving import Saved, Writer, ask_to_save_file
+from ...shell.session import Message
 from .study import SegmentsStudy
 
 _ARTIFACTS = SEGMENT_CLASSES[2:]
@@ -57,10 +58,15 @@ class Commands:
         hint = "Name the class." + f" So far: {listed(own)}." * bool(own)
         Prompt(self._window, "A class of your own", hint, self.label, "".join(own[-1:]))
 
-    def accept(self) -> None:
+    def accept(self, everywhere: bool = False) -> None:
         """In the selection, or everywhere if there is none."""
         study, labelling = self._study, self._explored.labelling
-        items = study.targets() if len(study.chosen) else np.arange(len(self._explored))
+        is_narrowed = len(study.chosen) and not everywhere
+        items = study.targets() if is_narrowed else np.arange(len(self._explored))
+        if is_narrowed and (labelling.suggested[items] == NONE).all():
+            offer = "Accept all", self._accept_all
+            self._session.said.emit(Message("The selection holds no suggestion.", offer=offer))
+            return
         labels = requests.suggested_labels(labelling, items)
         if study.segments:
             self._session.log.apply(requests.accept_edit(study.segments, labelling, items))
@@ -151,6 +157,10 @@ class Commands:
 
         kinds = "Tables (*.tsv *.csv *.txt)"
         ask_to_open(self._window, "Explore a feature table", self._session.folder(), kinds, load)
+
+    def _accept_all(self) -> None:
+        if self._study.is_settled:
+            self._session.attempt(partial(self.accept, everywhere=True))
 
     def _annotate(self, classes: Sequence[str], bad: bool) -> None:
         session, explored = self._session, self._explored

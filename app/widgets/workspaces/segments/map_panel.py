@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from ....core.wording import counted
+from ...shell.actions import Actions
 from ...shell.controls import (
     PanelChoice,
     column,
@@ -22,7 +23,7 @@ from .study import SegmentsStudy
 
 
 class MapPanel(QWidget):
-    def __init__(self, study: SegmentsStudy) -> None:
+    def __init__(self, study: SegmentsStudy, actions: Actions) -> None:
         super().__init__()
         self._study, self.map = study, SampledMap(study)
         self.embedding, self.colouring = (
@@ -38,7 +39,8 @@ class MapPanel(QWidget):
         choices.setStretch(2, 1)
         self.legend = having(label(role="muted", wrap=True), font=font(11), margin=3)
         self.notices = NoticeButton()
-        below = row(self.legend, None, self.notices)
+        self._close = actions.button("segments_close", "Close table", "chip")
+        below = row(self.legend, None, self.notices, self._close, margin=2)
         below.setStretch(0, 100)
         layout = column(choices, self.map, below, spacing=0)
         layout.setStretch(1, 1)
@@ -51,13 +53,11 @@ class MapPanel(QWidget):
         self._refresh()
 
     def _on_embedding(self, index: int) -> None:
-        self.map.setFocus()  # A focused box would take the number keys for itself.
         if settings := self._study.settings:
             wanted = replace(settings, embedding=list(EMBEDDINGS)[index])
             self._study.session.attempt(lambda: self._study.start(wanted))
 
     def _on_colouring(self, index: int) -> None:
-        self.map.setFocus()
         self._study.by_class = bool(index)
         self._study.looks_changed.emit()
 
@@ -86,3 +86,4 @@ class MapPanel(QWidget):
         self.notices.offer(explored.notices if explored else ())
         self.legend.setText(" ".join(notes))
         self.legend.setVisible(bool(notes))
+        self._close.setVisible(study.table is not None)

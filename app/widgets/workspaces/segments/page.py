@@ -27,7 +27,7 @@ class SegmentsPage(DockPage):
     ) -> None:
         super().__init__(study.session, "Segments")
         self.setDockNestingEnabled(True)
-        self.map_panel, self.clusters = MapPanel(study), ClusterList(study)
+        self.map_panel, self.clusters = MapPanel(study, actions), ClusterList(study)
         self.selected = SelectionPanel(study, actions, overview)
         self.on_traces = OnTraces(study, traces)
         self.features, self.scores = FeaturePanel(study), ScorePanel(study)

@@ -12,6 +12,7 @@ from ...shell.actions import Actions, Menus
 from ...shell.analysis_workspace import AnalysisWorkspace
 from ...shell.controls import claims_keys, having, label
 from ...shell.session import Session
+from ...shell.workspace import History
 from ...views.channel_traces import ChannelTraces
 from ...views.overview import Overview
 from .menus import segment_menus
@@ -73,6 +74,10 @@ class SegmentsWorkspace(AnalysisWorkspace["SegmentsStudy", "SegmentsPage"]):
 
     def can_save(self) -> bool:
         return self.study.is_settled
+
+    def history(self) -> History | None:
+        """A table's labels have none, and Undo must not reach past them into the review."""
+        return None if self.session.is_open and self.study.table else super().history()
 
     def tools(self) -> list[QWidget]:
         slider = having(self.slider, accessibleName="Sensitivity", pageStep=1)
