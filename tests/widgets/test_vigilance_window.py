@@ -117,6 +117,20 @@ def test_two_spans_stand_side_by_side_on_every_tab(tones):
     ui.wait(lambda: [each.models.order for each in inspector.inspections] == [2, 2])
 
 
+def test_an_estimate_of_the_reference_is_inspected(open_window, run, tmp_path):
+    run("simulate", "depth", "-o", tmp_path / "d.edf", "--duration", 20)
+    ui = open_window(tmp_path / "d.edf")
+    ui.command("Find the intracranial reference")
+    ui.settle()
+    view = workspace(ui, "Reference").panels.estimate_traces
+    sheet = view.scene().sheet
+    start, stop = ((sheet.frame.x(time), sheet.baselines()[2]) for time in (2, 6))
+    ui.drag(view, start, stop)
+    (found,) = inspect_by_menu(ui, view, start).inspections
+    shown = sheet.signal.read(*ui.session.recording.sample_range(*found.span))[2]
+    assert (found.name, np.corrcoef(found.signal, shown)[0, 1] > 0.75) == ("Reference by R2", True)
+
+
 def test_a_component_is_inspected_from_both_of_its_trace_views(open_window, tmp_path):
     ui = open_window(scalp_edf(tmp_path / "a.edf", 30, ["Fp1", "Cz", "O1", "O2"]))
     ui.keys("Ctrl+Shift+D")

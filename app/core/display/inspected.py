@@ -1,6 +1,8 @@
 """Which signal and which span a reader means by "inspect this"."""
 
-from ..analyses.vigilance.span_signal import Inspected, inspected_component
+import numpy as np
+
+from ..analyses.vigilance.span_signal import Inspected
 from ..errors import LoupeError
 from ..recording.model import Span
 from ..review.snapshot import Snapshot
@@ -22,9 +24,8 @@ def meant_span(view: View, duration: float) -> Span:
 
 def meant_signal(snapshot: Snapshot, view: View) -> Inspected:
     """The trace or component that was last clicked, or else the first trace."""
-    if (chosen := view.component) and chosen.name == view.trace:
-        signal = inspected_component(snapshot, chosen.decomposition, chosen.index)
-        return signal._replace(name=chosen.name, weights=chosen.sign * signal.weights)
+    if (chosen := view.source) and chosen.name == view.trace:
+        return Inspected(chosen.name, np.array(chosen.weights), chosen.unit, cleaned=False)
     derivation = arranged(snapshot, view.montage)
     names = [trace.name for trace in derivation.traces]
     if not names:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from ..dsp.filters import Band
 from ..dsp.montages import AS_RECORDED, Montage, Trace
 from ..errors import LoupeError
-from ..ica.decomposition import Decomposition
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
 from ..review.sleep import EPOCH_SECONDS, epoch_at
 
@@ -39,11 +38,12 @@ _BANDS = {
 
 
 @dataclass(frozen=True)
-class ComponentTrace:
+class SourceTrace:
+    """A weighted sum of the channels as recorded, such as a component."""
+
     name: str
-    decomposition: Decomposition
-    index: int
-    sign: float = 1.0
+    weights: tuple[float, ...]
+    unit: str = "a.u."
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class View:
     trace: str | None = None
     """The one that was last clicked or measured."""
     annotation: Annotation | None = None
-    component: ComponentTrace | None = None
+    source: SourceTrace | None = None
     """What ``trace`` stands for, as long as it bears this one's name."""
 
     @property

@@ -58,6 +58,12 @@ class Decomposition:
     def n_components(self) -> int:
         return len(self.unmixing)
 
+    def weights(self, component: int, n_channels: int) -> Floats:
+        """Return a row of ``unmixing`` over all of the recording's channels."""
+        weights = np.zeros(n_channels)
+        weights[list(self.picks)] = self.unmixing[component]
+        return weights
+
     def extent(self, whole: float) -> tuple[float, float]:
         """Return its onset and its duration, in a recording of ``whole`` seconds."""
         spans = self.spans or [Span(0.0, whole)]

@@ -104,10 +104,7 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
         return [self.button("settings", "Settings…"), self.button("save", "Save results…")]
 
     def button(self, name: str, text: str, role: str | None = None) -> QWidget:
-        action_id = f"{self.name}_{name}"
-        if not self.actions[action_id].text():
-            self.actions.refresh()  # Or the menus would take the button's short text for their own.
-        return self.actions.button(action_id, text, role)
+        return self.actions.button(f"{self.name}_{name}", text, role)
 
     def command(
         self,

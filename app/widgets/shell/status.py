@@ -1,11 +1,12 @@
 """The status bar: what is open, its notices, the running job, and whether edits are saved."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QStatusBar
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from ...core.display.clock import time_text
 from ...core.wording import counted, length_text
-from .controls import column, having, label, plain_tip, push_button, row
+from .controls import label, plain_tip, push_button
+from .dialogs import show_notices
 from .session import Session
 
 _POLL_MS = 100
@@ -51,15 +52,7 @@ class Status(QStatusBar):
         ]
 
     def show_notices(self) -> None:
-        dialog = having(QDialog(self.window()), windowTitle="Notices")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        text = QPlainTextEdit("\n\n".join(self.notices()) or "There are none.", readOnly=True)
-        about = label("What was repaired, assumed or left out:", "muted")
-        dialog.setLayout(
-            column(about, text, row(None, push_button("Close", dialog.close)), margin=14)
-        )
-        dialog.resize(560, 300)
-        dialog.show()
+        show_notices(self, self.notices())
 
     def _show_job(self) -> None:
         job = self._session.jobs.shown()

@@ -37,7 +37,6 @@ class Theme:
     warning: str
     warning_tint: str
     note: str
-    map_zero: str
 
 
 @cache

@@ -41,8 +41,7 @@ def inspected_component(snapshot: Snapshot, decomposition: Decomposition, index:
     count = len(decomposition.unmixing)
     if not 0 <= index < count:
         raise LoupeError(f"There is no component {index}; they count from 0 to {count - 1}.")
-    weights = np.zeros(len(snapshot.channels))
-    weights[list(decomposition.picks)] = decomposition.unmixing[index]
+    weights = decomposition.weights(index, len(snapshot.channels))
     return Inspected(f"IC {index}", weights, "a.u.", cleaned=False)
 
 

@@ -4,18 +4,18 @@ import numpy as np
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
-from ....core.display.view import ComponentTrace, main_type
+from ....core.display.view import SourceTrace, main_type
 from ....core.dsp.derived import Derived
 from ....core.ica.matching import BASES
 from ....core.recording.units import Unit
 from ...shell.controls import column, label, row, styled
 from ...shell.session import Session
 from ...shell.theme import font
-from ...views.component_lanes import ComponentLanes
 from ...views.component_looks import scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, draw_captions, draw_timeline
+from ...views.source_lanes import SourceLanes
 from ...views.topomap import MapView, ScalpMap
 from ...views.trace_view import Scene
 from .choice import PairChoice
@@ -71,7 +71,7 @@ class PairPanel(QWidget):
         self.spectra.title.setText("Spectra (dB)")
 
 
-class PairTraces(ComponentLanes):
+class PairTraces(SourceLanes):
     def __init__(self, session: Session, choice: PairChoice) -> None:
         super().__init__(session, "Pair traces")
         self._choice, self._gain = choice, _PIXELS_A_DEVIATION
@@ -84,10 +84,10 @@ class PairTraces(ComponentLanes):
     def lanes_a_page(self) -> int:
         return 2
 
-    def component_in(self, lane: int) -> ComponentTrace:
+    def source_in(self, lane: int) -> SourceTrace:
         title, decomposition, index = self._choice.sides()[lane]
-        sign = _signs(self._choice)[lane]
-        return ComponentTrace(f"{title} IC {index}", decomposition, index, sign)
+        weights = decomposition.weights(index, len(self.session.snapshot.channels))
+        return SourceTrace(f"{title} IC {index}", tuple(_signs(self._choice)[lane] * weights))
 
     def zoom(self, step: int) -> None:
         self._gain *= 1.4**-step
@@ -97,11 +97,7 @@ class PairTraces(ComponentLanes):
         snapshot, view, theme = self.session.snapshot, self.session.view, self.session.theme
         sides, band = self._choice.sides(), view.band(main_type(snapshot.channels))
         if self._signal is None or self._signal[0] != (sides, band):
-            matrix = np.zeros((2, len(snapshot.channels)))
-            for weights, (_, each, index), sign in zip(
-                matrix, sides, _signs(self._choice), strict=True
-            ):
-                weights[list(each.picks)] = sign * each.unmixing[index]
+            matrix = np.array([self.source_in(lane).weights for lane in (0, 1)])
             self._signal = (sides, band), snapshot.derived(matrix, [band] * 2, cleaned=False)
         gain = -self._gain if view.negative_up else self._gain
         pair = tuple(

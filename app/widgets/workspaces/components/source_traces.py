@@ -6,23 +6,23 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from ....core.display.view import ComponentTrace, main_type
+from ....core.display.view import SourceTrace, main_type
 from ....core.dsp.derived import Derived
 from ....core.explore.selection import Selection
 from ....core.recording.spans import without
 from ....core.review.component_requests import toggled_rejection
 from ...shell.session import Session
 from ...shell.theme import faded
-from ...views.component_lanes import ComponentLanes
 from ...views.component_looks import looks
 from ...views.lanes import GUTTER, Frame, Lane, Sheet
 from ...views.paper import Caption, draw_captions, draw_hatched, draw_timeline
+from ...views.source_lanes import SourceLanes
 from ...views.trace_view import Scene
 
 _PIXELS_A_DEVIATION = 4.5
 
 
-class SourceTraces(ComponentLanes):
+class SourceTraces(SourceLanes):
     smallest_pitch = 30
 
     def __init__(self, session: Session) -> None:
@@ -34,9 +34,12 @@ class SourceTraces(ComponentLanes):
     def lane_count(self) -> int:
         return len(self.session.judged.decisions) if self.session.judged else 0
 
-    def component_in(self, lane: int) -> ComponentTrace:
+    def source_in(self, lane: int) -> SourceTrace:
         assert self.session.judged is not None
-        return ComponentTrace(f"IC {lane}", self.session.judged.decomposition, lane)
+        weights = self.session.judged.decomposition.weights(
+            lane, len(self.session.snapshot.channels)
+        )
+        return SourceTrace(f"IC {lane}", tuple(weights))
 
     def zoom(self, step: int) -> None:
         self._gain *= 1.4**-step

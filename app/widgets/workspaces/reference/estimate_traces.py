@@ -1,28 +1,31 @@
 """The three estimates, on the channels' time axis and on one scale."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
-from ....core.display.view import SCALES, main_type
+from ....core.display.view import SCALES, SourceTrace, main_type
 from ....core.dsp.derived import Derived
 from ....core.review.reference_choice import METHODS
 from ...shell.session import Session
 from ...views.lanes import Frame, Lane, Sheet
 from ...views.paper import Caption, ScaleBar, draw_captions, draw_scale_bars, draw_timeline
 from ...views.plot_saving import offer_saving
-from ...views.trace_view import Scene, TraceView
+from ...views.source_lanes import SourceLanes
+from ...views.trace_view import Scene
 from .study import ReferenceStudy, method_colours
 
 _PIXELS_AN_RMS = 5.0
 _LONGEST_BAR = 30
 
 
-class EstimateTraces(TraceView):
+class EstimateTraces(SourceLanes):
     def __init__(self, session: Session, study: ReferenceStudy) -> None:
         super().__init__(session, "Estimates of the reference")
         self._study, self._zoom = study, 1.0
         self._signal: tuple[object, Derived] | None = None
         self.scroll_bar.hide()
         offer_saving(self, session)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.DefaultContextMenu)
         study.selection_changed.connect(self.invalidate)
 
     def lane_count(self) -> int:
@@ -30,6 +33,11 @@ class EstimateTraces(TraceView):
 
     def lanes_a_page(self) -> int:
         return len(METHODS)
+
+    def source_in(self, lane: int) -> SourceTrace:
+        assert self._study.group is not None
+        weights = self._study.group.matrix(len(self.session.snapshot.channels))[lane]
+        return SourceTrace(f"Reference by {[*METHODS.values()][lane]}", tuple(weights), "V")
 
     def zoom(self, step: int) -> None:
         self._zoom *= 1.4**-step

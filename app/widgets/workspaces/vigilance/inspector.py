@@ -118,7 +118,7 @@ class Inspector(QDialog):
 
     def _follow_view(self) -> None:
         view = self._session.view
-        pointer = view.marked, view.cursor, view.trace, view.component, view.mode
+        pointer = view.marked, view.cursor, view.trace, view.source, view.mode
         earlier, self._pointer = self._pointer, pointer
         is_pointing = view.trace and (view.marked or view.cursor is not None)
         if self.isVisible() and pointer != earlier and is_pointing:

@@ -11,14 +11,14 @@ from ....core.wording import counted, listed
 from ...shell.actions import Actions
 from ...shell.controls import column, having, label, plain_tip, row, styled
 from ...shell.session import Session
-from ...shell.theme import font
+from ...shell.theme import class_colour, font
 from ...shell.workspace import DockPage
 from ...views.class_buttons import class_button
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
 from ...views.notice_button import NoticeButton
 from ...views.table import Table
-from .study import STATE_COLOURS, VigilanceStudy
+from .study import VigilanceStudy
 from .timeline_view import TimelineView, described
 
 
@@ -31,7 +31,7 @@ class EpochPanel(QWidget):
         self.text.setFixedHeight(4 * self.text.fontMetrics().lineSpacing() + 2)
         chips = [
             class_button(
-                actions, f"vigilance_{name}", f"{key} {name.capitalize()}", STATE_COLOURS[name]
+                actions, f"vigilance_{name}", f"{key} {name.capitalize()}", class_colour(name)
             )
             for key, name in enumerate(LABELS, 1)
         ]
@@ -53,7 +53,7 @@ class EpochPanel(QWidget):
         if result:
             decided = np.asarray(result.items.columns["labelled_by"]) == "person"
             names = [name or "" for name in result.items.labels]
-            self.map.show_looks(Looks.of(names, STATE_COLOURS.__getitem__, decided))
+            self.map.show_looks(Looks.of(names, class_colour, decided))
         self._describe()
 
     def _describe(self) -> None:

@@ -14,8 +14,6 @@ from ...shell.study import Study
 from ...views.channel_traces import ChannelTraces
 from ...views.map_clusters import shapes_of
 
-STATE_COLOURS = {"open": "#56B4E9", "closed": "#009E73", "drowsy": "#D55E00", "artifact": "#999999"}
-
 
 class VigilanceStudy(Study[Vigilance, VigilanceSettings]):
     """Epochs are measured first and classified then, so that a new label reads no signal."""

@@ -12,11 +12,10 @@ from ....core.dsp.spectra import decibels
 from ....core.recording.model import Span
 from ....core.recording.spans import true_runs
 from ....core.review.vigilance_edits import LABELS
-from ...shell.theme import Theme, faded, font
+from ...shell.theme import Theme, class_colour, faded, font
 from ...views.paper import AXIS_HEIGHT, Align
 from ...views.polylines import polygon
 from ...views.ticks import tick_text
-from .study import STATE_COLOURS
 
 LEFT, RIGHT = 104, 62
 _ROW = 11
@@ -83,14 +82,14 @@ def draw_states(painter: QPainter, scale: Scale, result: Vigilance, theme: Theme
         if not number:
             continue
         for box in scale.runs(result, labels == name):
-            painter.fillRect(box & area.adjusted(0, 2, 0, -2), faded(STATE_COLOURS[name], 0.7))
+            painter.fillRect(box & area.adjusted(0, 2, 0, -2), faded(class_colour(name), 0.7))
         for box in scale.runs(result, (labels == name) & decided):
             painter.setPen(QColor(theme.text))
-            painter.setBrush(QColor(STATE_COLOURS[name]))
+            painter.setBrush(QColor(class_colour(name)))
             painter.drawRect((box & area).adjusted(0.5, 0.5, -0.5, -0.5))
     for span, status, *_ in result.microsleeps:
         if box := scale.box(span, scale.row(0).adjusted(0, 1, 0, -1), least=4):
-            colour = QColor(theme.faint if status == "dismissed" else STATE_COLOURS["drowsy"])
+            colour = QColor(theme.faint if status == "dismissed" else class_colour("drowsy"))
             painter.setPen(QPen(colour, 1.2))
             painter.setBrush(colour if status == "accepted" else QColor(theme.paper))
             painter.drawRect(box)

@@ -1,10 +1,10 @@
-"""Lanes of components, on which a span can be marked and inspected."""
+"""Lanes of components or of other sums of channels, on which a span can be marked and inspected."""
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
-from ...core.display.view import ComponentTrace
+from ...core.display.view import SourceTrace
 from ...core.recording.model import Span
 from ..shell.actions import Actions
 from ..shell.session import Session
@@ -13,12 +13,12 @@ from .lanes import GUTTER
 from .trace_view import TraceView
 
 
-class ComponentLanes(TraceView):
+class SourceLanes(TraceView):
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)
         self._pressed_at: float | None = None
 
-    def component_in(self, lane: int) -> ComponentTrace:
+    def source_in(self, lane: int) -> SourceTrace:
         raise NotImplementedError
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -51,12 +51,12 @@ class ComponentLanes(TraceView):
             self.session.look(cursor=self.time_at(point.x()))
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions([actions["vigilance_inspect"], actions["annotate"]])
+        menu.addActions([actions["vigilance_inspect"], actions["annotate"], *self.actions()])
         menu.popup(event.globalPos())
 
     def _choose(self, point: QPointF) -> bool:
         lane = self.lane_at(point.y()) if self.lane_count() else None
         if lane is not None:
-            component = self.component_in(lane)
-            self.session.look(trace=component.name, component=component)
+            source = self.source_in(lane)
+            self.session.look(trace=source.name, source=source)
         return lane is not None
