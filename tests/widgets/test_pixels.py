@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pytest
 from driver import pixels
-from PySide6.QtGui import QImage, QPageLayout, QPageSize
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrinter
 from support import TEN_TWENTY, sine, write_edf
 
 from eegloupe.core.jobs import Progress
+from eegloupe.widgets.views import polylines, strokes
+from eegloupe.widgets.views.paper import draw_grid
 from eegloupe.widgets.views.printed_page import print_page, printed_page
 
 # Each electrode steps to its own level in the fifth second.
@@ -168,3 +170,20 @@ def test_a_plot_saves_as_a_picture(ui, tmp_path, suffix, start):
     ui.choose_file(path := tmp_path / f"strip{suffix}")
     assert path.read_bytes().startswith(start)
     assert path.stat().st_size > 5000
+
+
+def test_a_page_stroked_by_two_threads_equals_one_by_a_plain_painter(
+    open_window, tmp_path, monkeypatch
+):
+    noise = np.random.default_rng(0).normal(0, 30, (len(TEN_TWENTY), 1000))
+    ui = open_window(write_edf(tmp_path / "a.edf", dict(zip(TEN_TWENTY, noise, strict=True))))
+    sheet = ui.traces.scene().sheet
+    shared = polylines.page_image(sheet, Progress())
+    monkeypatch.setattr(strokes, "_unlocked_draw", lambda: None)
+    plain = QImage(shared.size(), shared.format())
+    with QPainter(plain) as painter:
+        draw_grid(painter, sheet.frame, ui.session.recording, sheet.theme, clock=sheet.clock)
+        painter.setClipRect(sheet.frame.plot)
+        polylines.draw_traces(painter, sheet, Progress(), pen_width=0)
+    assert (pixels(plain).min(axis=2) < 175).mean() > 0.03
+    assert np.abs(pixels(shared).astype(int) - pixels(plain)).max() <= 8

@@ -127,20 +127,24 @@ def filtered(
 
 def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int) -> Floats:
     length, margin = data.shape[1], band.margin(sfreq)
+    left, right = max(margin - first, 0), max(margin - (length - last), 0)
+    size = _fast_length(left + length + right)
+    # Padded here: if NumPy has to, it transforms one row at a time, which takes twice as long.
+    padded = np.empty((len(data), size), np.float32)
+    run = padded[:, : left + length + right]
+    padded[:, run.shape[1] :] = 0
     # The offset leaves in float64: tens of millivolts would use up float32's digits.
     offset = data[:, :1]
-    run = np.subtract(data, offset, out=np.empty(data.shape, np.float32), casting="same_kind")
+    inner = np.subtract(data, offset, out=run[:, left : left + length], casting="same_kind")
     # A true edge is mirrored. Unlike a point reflection, that adds no step for the high-pass.
-    left, right = max(margin - first, 0), max(margin - (length - last), 0)
     if left or right:
-        run = np.pad(run, ((0, 0), (left, right)), mode="reflect")
+        run[:] = np.pad(inner, ((0, 0), (left, right)), mode="reflect")
     # After the mirroring, or the values near an edge would depend on how much was read.
     basis = _trend_basis(run.shape[1])
     trend = run @ basis.T
     run -= trend @ basis
-    size = _fast_length(run.shape[1])
     # NumPy's, as SciPy's takes a quarter of a second to import. With "ortho" it stays in float32.
-    spectrum = np.fft.rfft(run, size, norm="ortho")
+    spectrum = np.fft.rfft(padded, norm="ortho")
     gain = _gain(band, sfreq, size)
     spectrum *= gain
     result = np.fft.irfft(spectrum, size, norm="ortho")[:, left + first : left + last]

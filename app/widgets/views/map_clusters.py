@@ -1,12 +1,13 @@
 """The clusters of a map as they are drawn: an outline, a caption, and perhaps a scalp map."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPainterPathStroker, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPainterPathStroker, QPen, QPixmap
 
 from ...core.arrays import Floats, Ints
 from ...core.explore.clustering import outline
@@ -14,13 +15,14 @@ from ...core.explore.items import ItemSet
 from ..shell.theme import Theme, faded
 from .map_points import Looks
 from .paper import Align
-from .polylines import polygon
+from .strokes import polygon
 from .topomap import ScalpMap, draw_map
 
 MOST_MARKED = 60
 # A cluster is named after a kind that holds this share of it.
 _PURE = 0.75
 _LINE = 14
+_RING = 2.5
 _AROUND = np.array(
     [(0, 0), (0, -1), (1, 0), (-1, 0), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8)]
 )
@@ -142,14 +144,40 @@ def draw_badge(painter: QPainter, box: QRectF, centre: QPointF, badge: Badge, th
     painter.drawLine(centre, box.center() - QPointF(0, _LINE / 2 * bool(badge.scalp)))
     if badge.scalp:
         head = box.adjusted(0, 0, 0, -_LINE)
-        painter.setPen(QPen(QColor(badge.colour), 2.5) if badge.colour else Qt.PenStyle.NoPen)
-        painter.setBrush(faded(theme.panel, 0.8))
-        painter.drawEllipse(head.translated(0, 1))
-        draw_map(painter, head, badge.scalp, theme)
+        if isinstance(device := painter.device(), QPixmap):  # As a crowded map is.
+            ratio = device.devicePixelRatio()
+            picture = _ringed_head(badge.scalp, badge.colour, head.width(), ratio, theme)
+            painter.drawImage((head.topLeft() - QPointF(_RING, _RING)).toPoint(), picture)
+        else:
+            _draw_ringed_head(painter, head, badge.scalp, badge.colour, theme)
     width = painter.fontMetrics().horizontalAdvance(badge.caption) + 6
     top = box.bottom() - _LINE if badge.scalp else box.center().y() - _LINE / 2
     plate = QRectF(box.center().x() - width / 2, top, width, _LINE)
     _write(painter, plate, badge.caption, theme.text, theme)
+
+
+@lru_cache(maxsize=256)
+def _ringed_head(
+    scalp: ScalpMap, colour: str | None, size: float, ratio: float, theme: Theme
+) -> QImage:
+    """Kept, because a pan draws dozens of them for every frame."""
+    side = math.ceil((size + 2 * _RING) * ratio)
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(0)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _draw_ringed_head(painter, QRectF(_RING, _RING, size, size), scalp, colour, theme)
+    return image
+
+
+def _draw_ringed_head(
+    painter: QPainter, head: QRectF, scalp: ScalpMap, colour: str | None, theme: Theme
+) -> None:
+    painter.setPen(QPen(QColor(colour), _RING) if colour else Qt.PenStyle.NoPen)
+    painter.setBrush(faded(theme.panel, 0.8))
+    painter.drawEllipse(head.translated(0, 1))
+    draw_map(painter, head, scalp, theme)
 
 
 def _write(painter: QPainter, box: QRectF, text: str, colour: str, theme: Theme) -> None:

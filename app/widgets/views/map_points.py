@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from ...core.arrays import Floats, Ints, Mask
 from ..shell.theme import Theme
-from .polylines import polygon
+from .strokes import polygon
 
 RADIUS = 5.0
 MOST_DETAILED = 300
@@ -58,9 +58,7 @@ def draw_points(
     # Without the shuffle, the last recording would cover all others.
     shown = shown[_shuffled(len(shown))]
     radius = float(np.clip(0.2 * (size.width() * size.height() / len(shown)) ** 0.5, 0.7, 3.2))
-    colours = [
-        shade for colour in looks.colours for shade in (_pale(colour, theme), QColor(colour))
-    ]
+    colours = [shade for colour in looks.colours for shade in _shades(colour, theme.panel)]
     marked = shown[chosen[shown]]
     layers = (
         (places[marked], [QColor(theme.accent)], np.zeros(len(marked), int), radius + 1.6),
@@ -120,9 +118,11 @@ def _set_pixels(
             pixels.ravel()[centres + ((down - reach) * width + across - reach)] = colours
 
 
-def _pale(colour: str, theme: Theme) -> QColor:
-    ink, ground = (np.array(QColor(each).getRgb()) for each in (colour, theme.panel))
-    return QColor(*np.rint(_PALE * ink + (1 - _PALE) * ground).astype(int).tolist())
+@lru_cache(maxsize=512)
+def _shades(colour: str, panel: str) -> tuple[QColor, QColor]:
+    """Pale, and full."""
+    ink, ground = (np.array(QColor(each).getRgb()) for each in (colour, panel))
+    return QColor(*np.rint(_PALE * ink + (1 - _PALE) * ground).astype(int).tolist()), QColor(colour)
 
 
 @lru_cache(maxsize=1)

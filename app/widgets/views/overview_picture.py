@@ -18,7 +18,7 @@ from ..shell.theme import faded, font
 from .colours import SEQUENTIAL, colour_image
 from .lanes import GUTTER, Frame
 from .paper import Align
-from .polylines import polygon
+from .strokes import polygon
 from .time_axis import labelled_ticks
 
 

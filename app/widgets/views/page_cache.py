@@ -1,13 +1,14 @@
 """Drawing pages on a worker thread, with the neighbouring ones made ahead of time."""
 
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
 from ...core.jobs import Progress
 from .lanes import Sheet
+from .page_threads import page_worker
 from .polylines import page_image
 
 
@@ -17,7 +18,7 @@ class PageCache(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._worker = ThreadPoolExecutor(1, "pages")
+        self._worker = page_worker()
         self._pages: dict[Sheet, tuple[Future[QImage], Progress]] = {}
         self._awaited: Future[QImage] | None = None
         self._finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)

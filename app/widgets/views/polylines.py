@@ -1,14 +1,15 @@
-"""Drawing the traces of a page, one polyline a lane. Runs on any thread."""
+"""Drawing the traces of a page, one polyline a lane. Runs on any thread.
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+Two cores share a page: it is filtered as upper and lower lanes, and stroked as left and right.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial
 from itertools import pairwise
-from typing import cast
 
 import numpy as np
-import shiboken6
-from PySide6.QtCore import QPointF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from ...core.arrays import Floats
 from ...core.display.page import page_curves
@@ -16,25 +17,14 @@ from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
 from ...core.recording.spans import true_runs
 from .lanes import GUTTER, Lane, Sheet
+from .page_threads import side_by_side
 from .paper import draw_grid
+from .strokes import stroke
 
-# Filtering lets go of the interpreter, so a second core shortens it; Qt's drawing does not.
-_SECOND_THREAD = ThreadPoolExecutor(1, "page halves")
 _FEWEST_SHARED = 16
 
-
-def polygon(x: Floats, y: Floats) -> QPolygonF:
-    return _polygon(np.column_stack([x, y]))
-
-
-def _polygon(points: Floats) -> QPolygonF:
-    """Fill Qt's own memory from an array; a Python loop over points would take far longer."""
-    made = QPolygonF()
-    made.resize(len(points))
-    if len(points):
-        memory = shiboken6.VoidPtr(made.data(), 16 * len(points), True)  # type: ignore[call-arg, arg-type]
-        np.frombuffer(cast(memoryview, memory), np.float64)[:] = points.ravel()
-    return made
+_Line = tuple[str, Floats]
+"""A colour, and n × 2 pixels from left to right."""
 
 
 def page_image(sheet: Sheet, progress: Progress) -> QImage:
@@ -44,38 +34,59 @@ def page_image(sheet: Sheet, progress: Progress) -> QImage:
     image.setDevicePixelRatio(ratio)
     with QPainter(image) as painter:
         draw_grid(painter, frame, sheet.signal.recording, sheet.theme, clock=sheet.clock)
-        painter.setClipRect(frame.plot)
+    for lines in _layers(sheet, progress):
         if ratio < 1.5:
-            draw_traces(painter, sheet, progress)
-            return image
+            _draw_in_halves(image, frame.plot, lines, progress)
+            continue
         # Qt draws lines wider than a pixel many times slower, so the thin ones are laid thrice.
         thin = QImage(image.size(), QImage.Format.Format_ARGB32_Premultiplied)
         thin.setDevicePixelRatio(ratio)
-        for signal in filter(None, (sheet.behind, sheet.signal)):
-            thin.fill(Qt.GlobalColor.transparent)
-            with QPainter(thin) as tracer:
-                _draw_layer(tracer, sheet, signal, progress, 0)
+        thin.fill(Qt.GlobalColor.transparent)
+        _draw_in_halves(thin, frame.plot, lines, progress)
+        with QPainter(image) as painter:
+            painter.setClipRect(frame.plot)
             for shift in (QPointF(), QPointF(1 / ratio, 0), QPointF(0, 1 / ratio)):
                 painter.drawImage(shift, thin)
     return image
 
 
-def draw_traces(painter: QPainter, sheet: Sheet, progress: Progress, pen_width: float = 0) -> None:
-    for signal in filter(None, (sheet.behind, sheet.signal) if sheet.lanes else ()):
-        _draw_layer(painter, sheet, signal, progress, pen_width)
+def draw_traces(painter: QPainter, sheet: Sheet, progress: Progress, pen_width: float) -> None:
+    for lines in _layers(sheet, progress):
+        _draw_lines(painter, lines, progress, pen_width)
 
 
-def _draw_layer(
-    painter: QPainter, sheet: Sheet, signal: Derived, progress: Progress, pen_width: float
+def _draw_in_halves(
+    image: QImage, area: QRectF, lines: Sequence[_Line], progress: Progress
+) -> None:
+    pixels, ratio = image.bits(), image.devicePixelRatio()
+
+    def draw(left: float, right: float) -> None:
+        # An image takes one painter at a time, so each half has its own, on the same pixels.
+        view = QImage(pixels, image.width(), image.height(), image.bytesPerLine(), image.format())
+        view.setDevicePixelRatio(ratio)
+        with QPainter(view) as painter:
+            painter.setClipRect(QRectF(left, area.top(), right - left, area.height()))
+            own = [(colour, _between(points, left, right)) for colour, points in lines]
+            _draw_lines(painter, own, progress, 0)
+
+    middle = round(area.center().x() * ratio) / ratio
+    side_by_side(partial(draw, area.left(), middle), partial(draw, middle, area.right()))
+
+
+def _between(points: Floats, left: float, right: float) -> Floats:
+    """Return the part of a line that can colour a pixel between the two."""
+    first, last = points[:, 0].searchsorted((left - 2, right + 2)).tolist()
+    return points[max(first - 1, 0) : last + 1]
+
+
+def _draw_lines(
+    painter: QPainter, lines: Sequence[_Line], progress: Progress, pen_width: float
 ) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    for lane, lines in zip(sheet.lanes, _all_lines(sheet, signal, progress), strict=True):
+    for colour, points in lines:
         progress.check()
-        painter.setPen(
-            _pen(lane.colour if signal is sheet.signal else sheet.theme.removed, pen_width)
-        )
-        for points in lines:
-            painter.drawPolyline(_polygon(points))
+        painter.setPen(_pen(colour, pen_width))
+        stroke(painter, points)
 
 
 @lru_cache(maxsize=32)
@@ -85,12 +96,27 @@ def _pen(colour: str, width: float) -> QPen:
     return pen
 
 
+def _layers(sheet: Sheet, progress: Progress) -> list[list[_Line]]:
+    """Return the lines of what lies behind, if anything does, and then those of the signal."""
+    return [
+        [
+            (lane.colour if signal is sheet.signal else sheet.theme.removed, points)
+            for lane, lines in zip(sheet.lanes, _all_lines(sheet, signal, progress), strict=True)
+            for points in lines
+        ]
+        for signal in filter(None, (sheet.behind, sheet.signal) if sheet.lanes else ())
+    ]
+
+
 def _all_lines(sheet: Sheet, signal: Derived, progress: Progress) -> list[list[Floats]]:
     if len(sheet.lanes) < _FEWEST_SHARED:
         return _lines(sheet, signal, 0, progress)
     upper, lower = signal.halves
-    later = _SECOND_THREAD.submit(_lines, sheet, lower, len(upper.matrix), progress)
-    return _lines(sheet, upper, 0, progress) + later.result()
+    above, below = side_by_side(
+        partial(_lines, sheet, upper, 0, progress),
+        partial(_lines, sheet, lower, len(upper.matrix), progress),
+    )
+    return above + below
 
 
 def _lines(

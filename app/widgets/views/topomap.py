@@ -16,7 +16,7 @@ from ..shell.theme import Theme, faded, font
 from .colours import DIVERGING, SEQUENTIAL, colour_image, draw_colour_bar
 from .paper import Align
 from .plot_saving import offer_saving
-from .polylines import polygon
+from .strokes import polygon
 
 _CONTOURS = np.linspace(0, 1, 10)[1:-1]
 _BAR_WIDTH = 48

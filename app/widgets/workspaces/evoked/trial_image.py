@@ -17,7 +17,7 @@ from ...shell.theme import faded, font
 from ...views.colours import DIVERGING, colour_image, draw_colour_bar
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
-from ...views.polylines import polygon
+from ...views.strokes import polygon
 from ...views.ticks import round_values, tick_text
 
 _LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 43, 16

@@ -14,7 +14,7 @@ from ....core.display.clock import time_text
 from ...shell.theme import font
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
-from ...views.polylines import polygon
+from ...views.strokes import polygon
 from ...views.ticks import round_step
 from .study import SegmentsStudy
 

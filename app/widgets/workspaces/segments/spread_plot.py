@@ -14,7 +14,7 @@ from ...shell.session import Session
 from ...shell.theme import faded, font
 from ...views.paper import Align
 from ...views.plot_saving import offer_saving
-from ...views.polylines import polygon
+from ...views.strokes import polygon
 from ...views.ticks import round_values, tick_text
 
 _NAMES, _AXIS, _TICK_ROOM = 130, 30, 42

@@ -14,7 +14,7 @@ from ....core.recording.spans import true_runs
 from ....core.review.vigilance_edits import LABELS
 from ...shell.theme import Theme, class_colour, faded, font
 from ...views.paper import AXIS_HEIGHT, Align
-from ...views.polylines import polygon
+from ...views.strokes import polygon
 from ...views.ticks import tick_text
 
 LEFT, RIGHT = 104, 62
