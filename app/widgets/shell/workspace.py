@@ -5,11 +5,11 @@ from typing import Protocol
 
 from PySide6.QtCore import QByteArray, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QToolButton, QWidget
 
 from ..views.channel_traces import ChannelTraces
 from .actions import Actions, Menus
-from .controls import column, having, label, panel, push_button, row
+from .controls import column, having, label, panel, row, styled
 from .session import Session
 
 _STAGGER_MS = 45
@@ -144,9 +144,9 @@ class Workspace(QObject):
         return self.session.log if self.session.is_open else None
 
     def demo_button(self, kind: str) -> QWidget:
-        return push_button(
-            "Try it on a simulation", partial(self.demo_requested.emit, kind), "flat"
-        )
+        button = styled(having(QToolButton(), text="Try it on a simulation"), "flat")
+        button.clicked.connect(lambda: self.demo_requested.emit(kind))
+        return button
 
     def warmed_up(self) -> None:
         """The plotting library is loaded, so panels that need it are now cheap to build."""

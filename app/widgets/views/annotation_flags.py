@@ -1,5 +1,6 @@
 """Annotations on a page of traces: a flag above it, and a wash over their span."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...core.recording.model import Annotation, Span
+from ...core.recording.spans import merged
 from ...core.review.sleep import stage_of
 from ..shell.theme import Theme, faded, font
 from .lanes import Frame
@@ -33,7 +35,7 @@ def lay_out_flags(
         step = frame.plot.width() / _MOST_FLAGS
         by_column = {(frame.x(note.onset) // step, note.is_bad): note for note in annotations}
         annotations = list(by_column.values())
-    strip = QRectF(frame.plot.left(), 3, frame.plot.width(), STRIP_HEIGHT - 4)
+    strip = _strip(frame)
     boxes = [span_rect(frame, Span(note.onset, note.stop), strip) for note in annotations]
     flags, free_from = [], strip.left()
     for index, (note, box) in enumerate(zip(annotations, boxes, strict=True)):
@@ -74,9 +76,9 @@ def draw_flags(
     """``lanes_of`` gives, for a channel's name, the areas of the traces that it is part of."""
     painter.setFont(font(11))
     metrics = painter.fontMetrics()
+    _wash_strip(painter, frame, flags, chosen, theme)
     for note, box, _ in flags:
         colour = _colour(note, chosen, theme)
-        painter.fillRect(box, faded(colour, 0.16))
         if stage_of(note.text) and note != chosen:
             continue
         # A wash over most of a page would only dull the traces.
@@ -104,6 +106,22 @@ def draw_flags(
         painter.drawText(
             room.adjusted(5, 0, 0, 0), Align.AlignVCenter | Qt.TextFlag.TextSingleLine, elided
         )
+
+
+def _wash_strip(
+    painter: QPainter, frame: Frame, flags: Sequence[Flag], chosen: Annotation | None, theme: Theme
+) -> None:
+    """Each colour is laid once, or a span marked on many channels would bury its own text."""
+    spans_of = defaultdict(list)
+    for note, _, _ in flags:
+        spans_of[_colour(note, chosen, theme)].append(Span(note.onset, note.stop))
+    for colour, spans in spans_of.items():
+        for span in merged(spans):
+            painter.fillRect(span_rect(frame, span, _strip(frame)), faded(colour, 0.16))
+
+
+def _strip(frame: Frame) -> QRectF:
+    return QRectF(frame.plot.left(), 3, frame.plot.width(), STRIP_HEIGHT - 4)
 
 
 def _colour(note: Annotation, chosen: Annotation | None, theme: Theme) -> str:
