@@ -34,19 +34,20 @@ def photograph() -> None:
             pump(lambda: not session.jobs.live())
             window.commands[command].trigger()
 
-    def save(name: str) -> None:
+    def save(name: str, *, all_colours: bool = False) -> None:
         pause(1)
         pump(lambda: not session.jobs.live())
         window.banner.dismiss()
         pause(0.5)
         picture = window.grab().scaledToWidth(WIDTH, Qt.TransformationMode.SmoothTransformation)
         picture.save(str(path := ROOT / "docs" / name))
-        Image.open(path).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3).save(
-            path, optimize=True
-        )
+        image = Image.open(path).convert("RGB")
+        if not all_colours:  # A palette makes the file a third of the size.
+            image = image.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3)
+        image.save(path, optimize=True)
 
     press("montage_3", "decompose", "accept", "smaller")
-    save("components.png")
+    save("components.png", all_colours=True)
     press("read", "dark", "raw", "larger")
     session.look(marked=Span(1.0, 2.0), trace="P8-O2", cursor=4.47)
     save("read.png")
