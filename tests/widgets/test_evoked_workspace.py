@@ -7,7 +7,6 @@ from driver import CTRL, LEFT, NO_KEY, SHIFT, pixels
 from evoked_support import mne_epochs, table
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPushButton
 from support import scalp_edf
 
 from eegloupe.core.jobs import Progress
@@ -195,7 +194,7 @@ def test_the_empty_page_offers_a_simulation_where_there_are_no_events(open_windo
     ui = open_window(scalp_edf(tmp_path / "a.edf"))
     workspace = shown(ui)
     assert "no events" in workspace.status.text()
-    ui.click(workspace.start_page.findChild(QPushButton))
+    ui.click(ui.button("try_simulation"))
     ui.settle()
     assert workspace.event_choice.currentText() == "stimulus (40)"
     assert len(analysed(ui)[0].evoked.groups) >= 2

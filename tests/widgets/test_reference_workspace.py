@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPushButton
 from reference_support import TWO_SHAFTS, mixture, rms
 from support import write_edf
 
@@ -160,7 +159,7 @@ def test_scalp_eeg_is_refused_without_an_edit_and_the_simulation_is_offered(ui):
     ui.click(ui.button("reference"))
     ui.click(ui.button("reference_find"))
     assert ("no intracranial contacts" in ui.said, ui.session.log.edits) == (True, [])
-    ui.click(next(b for b in ui.window.page.findChildren(QPushButton) if "simulation" in b.text()))
+    ui.click(ui.button("try_simulation"))
     ui.settle()
     assert ui.names()[0] == "LA1"
 

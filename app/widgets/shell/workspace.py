@@ -145,6 +145,7 @@ class Workspace(QObject):
 
     def demo_button(self, kind: str) -> QWidget:
         button = styled(having(QToolButton(), text="Try it on a simulation"), "flat")
+        button.setObjectName("try_simulation")
         button.clicked.connect(lambda: self.demo_requested.emit(kind))
         return button
 
