@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "benchmarks"))
 
-from harness import own_display, pause, pump  # noqa: E402
+from harness import own_display, pause, pump
 
 SIZE = (1500, 900)
 SHARPNESS = 2

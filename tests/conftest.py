@@ -18,7 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-from support import DATA  # noqa: E402
+from support import DATA
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """What callers may pass."""
 
+import json
 import operator
 import os
 from collections.abc import Iterable, Mapping
@@ -9,9 +10,9 @@ from typing import Any, TypeAlias, TypeVar
 from ..core.errors import LoupeError
 from ..core.ica.recipe import Protocol
 from ..core.recording.channels import find_channels
-from ..core.review.codec import decode, encode
 from ..core.review.component_edits import active_run
 from ..core.review.log import Log
+from ..core.storage.codec import built
 from ..core.wording import listed
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -37,7 +38,15 @@ def configured(defaults: Settings, changes: Mapping[str, Any]) -> Settings:
         )
     try:
         # As it would be read back, or a value of the wrong type would spoil the review's file.
-        return decode(*encode(replace(defaults, **changes)), type(defaults))  # type: ignore[type-var]
+        return built(
+            type(defaults),
+            json.loads(
+                json.dumps(
+                    replace(defaults, **changes),
+                    default=lambda v: v.item() if hasattr(v, "item") else vars(v),
+                )
+            ),
+        )  # type: ignore[type-var]
     except LoupeError:
         raise
     except (TypeError, ValueError, LookupError) as error:

@@ -16,6 +16,8 @@ from eegloupe.core.review import evoked_edits as evoked
 from eegloupe.core.review.edits import Edit
 from eegloupe.core.review.reference_choice import ReferenceSettings
 from eegloupe.core.review.vigilance_edits import VigilanceSettings, vigilance_of
+from eegloupe.core.storage.codec import TAGS
+from eegloupe.core.storage.migrations import migrated
 
 FOLDER = RELEASED / "1"
 
@@ -25,7 +27,9 @@ def test_every_kind_of_edit_stands_in_a_released_file():
     for path in RELEASED.rglob("*.loupe"):
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
             stored |= {kind for (kind,) in database.execute("SELECT kind FROM edits")}
-    assert {k.__name__ for k in (*Edit.__subclasses__(), *AtlasEdit.__subclasses__())} == stored
+    assert {TAGS[k] for k in (*Edit.__subclasses__(), *AtlasEdit.__subclasses__())} == {
+        migrated(name, {}, 1)[0] for name in stored
+    }
 
 
 def test_a_review_with_reference_vigilance_and_trials_opens_whole(tmp_path):

@@ -9,11 +9,13 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..ica.classes import checked_class
+from ..storage.codec import stored
 from ..wording import counted
 from .edits import Edit
 from .state import SUGGESTION, Decision, Judged, Origin, Run, State
 
 
+@stored("components.add")
 @dataclass(frozen=True, eq=False)
 class AddRuns(Edit):
     runs: tuple[Run, ...]
@@ -32,6 +34,7 @@ class AddRuns(Edit):
         return "decomposition" if len(self.runs) == 1 else f"{len(self.runs)} decompositions"
 
 
+@stored("components.use")
 @dataclass(frozen=True)
 class UseRun(Edit):
     index: int
@@ -48,6 +51,7 @@ class UseRun(Edit):
         return "change of decomposition"
 
 
+@stored("components.label")
 @dataclass(frozen=True)
 class SetLabel(Edit):
     components: tuple[int, ...]
@@ -65,6 +69,7 @@ class SetLabel(Edit):
         return f"label of {_components(self.components)}"
 
 
+@stored("components.reject")
 @dataclass(frozen=True)
 class SetRejected(Edit):
     components: tuple[int, ...]
@@ -82,6 +87,7 @@ class SetRejected(Edit):
         return f"{'rejecting' if self.rejected else 'keeping'} {_components(self.components)}"
 
 
+@stored("components.accept")
 @dataclass(frozen=True)
 class AcceptSuggestions(Edit):
     """Fills in what is still undecided. A person's label also stops the suggested rejection."""
@@ -95,6 +101,7 @@ class AcceptSuggestions(Edit):
         return "accepting the suggestions"
 
 
+@stored("components.carry")
 @dataclass(frozen=True)
 class CarryDecisions(Edit):
     decisions: tuple[tuple[int, int, Decision], ...]
@@ -113,6 +120,7 @@ class CarryDecisions(Edit):
         return f"carrying over {counted(len(self.decisions), 'label')}"
 
 
+@stored("components.stability")
 @dataclass(frozen=True, eq=False)
 class SetStability(Edit):
     run: int

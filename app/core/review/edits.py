@@ -1,6 +1,5 @@
 """The edits that a review's log can hold, apart from those in ``component_edits``.
 
-Class names, field names and their meanings are the review file's format: add, never change.
 Channels are given by index and annotations by value, as neither depends on how names are parsed.
 """
 
@@ -12,6 +11,7 @@ from ..errors import LoupeError
 from ..recording.channels import retyped
 from ..recording.model import CHANNEL_TYPES, VOLTAGE_TYPES, Annotation, Point
 from ..recording.placement import placed
+from ..storage.codec import stored
 from ..wording import counted, listed
 from .state import State
 
@@ -27,6 +27,7 @@ class Edit(ABC):
         """What the edit does, to follow "Undo"."""
 
 
+@stored("annotations.change")
 @dataclass(frozen=True)
 class ChangeAnnotations(Edit):
     removed: tuple[Annotation, ...] = ()
@@ -41,8 +42,8 @@ class ChangeAnnotations(Edit):
                 )
         return replace(
             state,
-            removed_annotations=state.removed_annotations + self.removed,
-            added_annotations=state.added_annotations + self.added,
+            removed_annotations=state.removed_annotations.plus(*self.removed),
+            added_annotations=state.added_annotations.plus(*self.added),
         )
 
     @property
@@ -51,6 +52,7 @@ class ChangeAnnotations(Edit):
         return f"{verb} {counted(len(self.added or self.removed), 'annotation')}"
 
 
+@stored("channels.bad")
 @dataclass(frozen=True)
 class SetBad(Edit):
     channels: tuple[int, ...]
@@ -74,6 +76,7 @@ class SetBad(Edit):
         return f"marking {counted(len(self.channels), 'channel')} {'bad' if self.bad else 'good'}"
 
 
+@stored("channels.type")
 @dataclass(frozen=True)
 class SetType(Edit):
     channels: tuple[int, ...]
@@ -99,6 +102,7 @@ class SetType(Edit):
         return f"type of {counted(len(self.channels), 'channel')}"
 
 
+@stored("channels.unit")
 @dataclass(frozen=True)
 class SetUnit(Edit):
     channels: tuple[int, ...]
@@ -130,6 +134,7 @@ class SetUnit(Edit):
         return f"unit of {counted(len(self.channels), 'channel')}"
 
 
+@stored("channels.positions")
 @dataclass(frozen=True)
 class SetPositions(Edit):
     channels: tuple[int, ...]
@@ -145,6 +150,7 @@ class SetPositions(Edit):
         return f"positions of {counted(len(self.channels), 'channel')}"
 
 
+@stored("traces.hidden")
 @dataclass(frozen=True)
 class SetHidden(Edit):
     traces: tuple[str, ...]
@@ -161,6 +167,7 @@ class SetHidden(Edit):
         return f"{'hiding' if self.hidden else 'showing'} {counted(len(self.traces), 'trace')}"
 
 
+@stored("traces.order")
 @dataclass(frozen=True)
 class SetOrder(Edit):
     montage: str

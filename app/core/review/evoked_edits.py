@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ..dsp.filters import Band
 from ..errors import LoupeError
 from ..recording.model import Span
+from ..storage.codec import stored
 from .edits import Edit
 from .state import State
 
@@ -86,6 +87,7 @@ def evoked_review(state: State) -> EvokedReview:
     return state.analysis(EvokedReview) or EvokedReview()
 
 
+@stored("evoked.configure")
 @dataclass(frozen=True)
 class SetEvokedSettings(Edit):
     settings: EvokedSettings
@@ -98,6 +100,7 @@ class SetEvokedSettings(Edit):
         return "settings of the evoked response"
 
 
+@stored("evoked.trial")
 @dataclass(frozen=True)
 class MarkTrial(Edit):
     onset: float
@@ -117,6 +120,7 @@ class MarkTrial(Edit):
         return "marking a trial" if self.channel is None else "marking a channel of a trial"
 
 
+@stored("evoked.groups")
 @dataclass(frozen=True)
 class DecideGroups(Edit):
     removed: tuple[GroupDecision, ...]

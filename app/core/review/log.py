@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import LoupeError
 from ..recording.recording import Recording
+from . import component_edits, evoked_edits, reference_edits, segments_edits, vigilance_edits  # noqa: F401
 from .annotations import AnnotationIndex
 from .cleaning import cleaning_of
 from .edits import Edit

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from ..errors import LoupeError
 from ..recording.model import ELECTRODE_TYPES
 from ..recording.shafts import Shaft
+from ..storage.codec import stored
 from ..wording import listed
 from .edits import Edit
 from .reference_choice import ChosenReference, ReferenceSettings
 from .state import State
 
 
+@stored("channels.shafts")
 @dataclass(frozen=True)
 class SetShafts(Edit):
     shafts: tuple[Shaft, ...] | None
@@ -36,6 +38,7 @@ class SetShafts(Edit):
         return "change of the shafts"
 
 
+@stored("reference.configure")
 @dataclass(frozen=True)
 class SetReferenceSettings(Edit):
     settings: ReferenceSettings
@@ -48,6 +51,7 @@ class SetReferenceSettings(Edit):
         return "estimating the reference"
 
 
+@stored("reference.set")
 @dataclass(frozen=True)
 class SetReference(Edit):
     """It holds the weights, so the cleaned signal stays the same in every later release."""

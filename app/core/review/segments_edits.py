@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints
 from ..errors import LoupeError
 from ..explore.clustering import Clustering
 from ..explore.embedding import METHODS
+from ..storage.codec import stored
 from .edits import Edit
 from .state import Origin, State
 
@@ -42,6 +43,7 @@ class SegmentSettings:
             raise LoupeError(f"The seed {self.seed} is impossible; use 0 to {2**32 - 1}.")
 
 
+@stored("segments.configure")
 @dataclass(frozen=True)
 class SetSegmentSettings(Edit):
     settings: SegmentSettings
@@ -54,6 +56,7 @@ class SetSegmentSettings(Edit):
         return "settings of the segments"
 
 
+@stored("segments.label")
 @dataclass(frozen=True, eq=False)
 class LabelSegments(Edit):
     """It labels time on channels, so it outlives the borders that it was made on."""
@@ -77,6 +80,7 @@ class LabelSegments(Edit):
         return f"labelling segments as {self.label}" if self.label else "clearing segments' labels"
 
 
+@stored("segments.accept")
 @dataclass(frozen=True)
 class AcceptSegmentLabels(Edit):
     labels: tuple[LabelSegments, ...]
@@ -115,6 +119,7 @@ class SegmentExamples:
             raise LoupeError("Each example needs a label, and a number for each feature.")
 
 
+@stored("segments.examples")
 @dataclass(frozen=True)
 class UseSegmentExamples(Edit):
     examples: SegmentExamples

@@ -1,6 +1,6 @@
 """What a review's edits add up to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ from ..ica.recipe import Protocol
 from ..ica.unmix import METHOD_TITLES
 from ..recording.model import Annotation, Channel, Span
 from ..recording.shafts import Shaft
+from .chain import Chain
 from .reference_choice import ChosenReference
 
 PERSON = "person"
@@ -110,8 +111,8 @@ class State:
     gains: tuple[float, ...]
     """The user's corrections of each channel's unit."""
     interpolated: frozenset[int] = frozenset()
-    removed_annotations: tuple[Annotation, ...] = ()
-    added_annotations: tuple[Annotation, ...] = ()
+    removed_annotations: Chain[Annotation] = field(default_factory=Chain)
+    added_annotations: Chain[Annotation] = field(default_factory=Chain)
     runs: tuple[Run, ...] = ()
     active: int = 0
     hidden: frozenset[str] = frozenset()

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import LoupeError
 from ..recording.import_options import ImportOptions
 from ..recording.recording import Recording
-from .edit_file import EditFile, Identity, connection
+from ..storage.edit_file import EditFile, Identity, connection
 from .edits import Edit
 
 

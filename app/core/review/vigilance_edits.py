@@ -12,6 +12,7 @@ from ..errors import LoupeError
 from ..explore.embedding import METHODS
 from ..recording.model import Span
 from ..recording.spans import merged, without
+from ..storage.codec import stored
 from ..wording import counted, listed
 from .edits import Edit
 from .state import State
@@ -71,6 +72,7 @@ def vigilance_of(state: State) -> VigilanceState:
     return state.analysis(VigilanceState) or VigilanceState()
 
 
+@stored("vigilance.configure")
 @dataclass(frozen=True)
 class SetVigilance(Edit):
     settings: VigilanceSettings
@@ -85,6 +87,7 @@ class SetVigilance(Edit):
         return "settings of the vigilance timeline"
 
 
+@stored("vigilance.filters")
 @dataclass(frozen=True)
 class SetAnalysisFilters(Edit):
     filters: AnalysisFilters
@@ -97,6 +100,7 @@ class SetAnalysisFilters(Edit):
         return "filter for analysis"
 
 
+@stored("vigilance.label")
 @dataclass(frozen=True)
 class LabelVigilance(Edit):
     spans: tuple[Span, ...]
@@ -116,6 +120,7 @@ class LabelVigilance(Edit):
         return f"labelling {epochs} as {self.label}" if self.label else f"clearing {epochs}"
 
 
+@stored("vigilance.reactions")
 @dataclass(frozen=True)
 class SetReactions(Edit):
     reactions: tuple[Reaction, ...]
@@ -129,6 +134,7 @@ class SetReactions(Edit):
         return f"importing {count}" if self.reactions else "removing the reaction times"
 
 
+@stored("vigilance.dismiss")
 @dataclass(frozen=True)
 class DismissMicrosleeps(Edit):
     spans: tuple[Span, ...]

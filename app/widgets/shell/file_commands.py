@@ -13,11 +13,11 @@ from ...core.folders import cache_folder
 from ...core.jobs import Progress
 from ...core.recording.formats.detect import OPENABLE
 from ...core.recording.import_options import ImportOptions, NeedsDetails
-from ...core.review.edit_file import kind_of
 from ...core.review.edits import Edit, SetPositions
 from ...core.review.location import SUFFIX, load_as_reviewed, recording_of, review_path
 from ...core.review.log import Log
 from ...core.review.requests import loaded_positions
+from ...core.storage.edit_file import kind_of
 from ...core.wording import counted
 from .actions import Action, Choice, Entry, Option
 from .dialogs import ask_for_folder, ask_to_open, ask_to_save

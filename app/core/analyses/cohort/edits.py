@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ...arrays import Ints
 from ...explore.clustering import Clustering
 from ...review.state import Decision, Origin
+from ...storage.codec import stored
 from .member import Member
 from .state import Arrangement, AtlasState, Cohort, Entry, Source, Step
 
@@ -18,6 +19,7 @@ class AtlasEdit(ABC):
     def applied_to(self, state: AtlasState) -> AtlasState: ...
 
 
+@stored("atlas.add")
 @dataclass(frozen=True)
 class AddSources(AtlasEdit):
     sources: tuple[Source, ...]
@@ -26,6 +28,7 @@ class AddSources(AtlasEdit):
         return _with_entries(state, *map(Entry, self.sources))
 
 
+@stored("atlas.remove")
 @dataclass(frozen=True)
 class RemoveSources(AtlasEdit):
     names: tuple[str, ...]
@@ -35,6 +38,7 @@ class RemoveSources(AtlasEdit):
         return replace(state, cohort=Cohort(kept, state.cohort.n_numbers))
 
 
+@stored("atlas.member")
 @dataclass(frozen=True, eq=False)
 class AddMember(AtlasEdit):
     name: str
@@ -47,6 +51,7 @@ class AddMember(AtlasEdit):
         return replace(state, cohort=grown, own={**state.own, self.name: ()})
 
 
+@stored("atlas.problem")
 @dataclass(frozen=True)
 class NoteProblem(AtlasEdit):
     name: str
@@ -58,6 +63,7 @@ class NoteProblem(AtlasEdit):
         )
 
 
+@stored("atlas.own")
 @dataclass(frozen=True)
 class NoteOwnDecisions(AtlasEdit):
     name: str
@@ -67,6 +73,7 @@ class NoteOwnDecisions(AtlasEdit):
         return replace(state, own={**state.own, self.name: self.decisions})
 
 
+@stored("atlas.arrange")
 @dataclass(frozen=True, eq=False)
 class Arrange(AtlasEdit):
     """Earlier clusters belong to another map, so they leave the history; decisions stay."""
@@ -79,6 +86,7 @@ class Arrange(AtlasEdit):
         return replace(state, arrangement=self.arrangement, steps=steps, cursor=cursor)
 
 
+@stored("atlas.regroup")
 @dataclass(frozen=True, eq=False)
 class Regroup(AtlasEdit):
     title: str
@@ -95,6 +103,7 @@ class Regroup(AtlasEdit):
         return _with_step(state, step)
 
 
+@stored("atlas.decide")
 @dataclass(frozen=True, eq=False)
 class Decide(AtlasEdit):
     """``labels`` and ``rejected`` hold one value for each number, or one for all."""
@@ -110,6 +119,7 @@ class Decide(AtlasEdit):
         return replace(_with_step(state, step), touched=(*state.touched, self.numbers))
 
 
+@stored("atlas.cursor")
 @dataclass(frozen=True)
 class MoveCursor(AtlasEdit):
     by: int

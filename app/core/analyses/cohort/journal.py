@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...errors import LoupeError
-from ...review.edit_file import EditFile
+from ...storage.edit_file import EditFile
 from .edits import AtlasEdit, MoveCursor
 from .state import AtlasState, Source, Step
 

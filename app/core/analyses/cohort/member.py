@@ -15,12 +15,12 @@ from ...ica.recipe import Protocol, Recipe
 from ...jobs import Progress
 from ...recording.import_options import ImportOptions
 from ...recording.model import Channel
-from ...review.codec import packed, unpacked
 from ...review.component_edits import AddRuns
 from ...review.component_requests import decomposed
 from ...review.location import open_as_reviewed
 from ...review.snapshot import Snapshot
 from ...review.state import Decision, Run
+from ...storage.codec import packed, unpacked
 from .maps import SITES, features_of, to_common_sites
 
 FREQUENCIES = np.arange(1.0, 71.0)

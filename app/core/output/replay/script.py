@@ -109,7 +109,7 @@ class _Script:
 
     def _annotation_calls(self, state: State) -> Iterator[str]:
         removed, added = (
-            Counter(notes[done:])
+            Counter([*notes][done:])
             for notes, done in zip(
                 (state.removed_annotations, state.added_annotations), self._annotated, strict=True
             )

@@ -12,9 +12,9 @@ from urllib.parse import quote
 from ..atomic import staged
 from ..errors import LoupeError
 from ..version import VERSION
-from .codec import Stored, UnknownContent, decode, encode
+from .codec import Encoded, Stored, UnknownContent, decode, encode
+from .migrations import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 _APPLICATION_IDS = {"review": int.from_bytes(b"LOUP"), "atlas": int.from_bytes(b"LOUA")}
 _BUSY_SECONDS = 2.0
 _SCHEMA = f"""
@@ -25,7 +25,8 @@ CREATE TABLE review (
 );
 CREATE TABLE edits (
     position INTEGER PRIMARY KEY, kind TEXT NOT NULL, body TEXT NOT NULL,
-    checksum TEXT NOT NULL, made_at TEXT NOT NULL, made_with TEXT NOT NULL
+    checksum TEXT NOT NULL, made_at TEXT NOT NULL, made_with TEXT NOT NULL,
+    version INTEGER NOT NULL
 );
 CREATE TABLE arrays (
     position INTEGER NOT NULL, number INTEGER NOT NULL, npy BLOB NOT NULL,
@@ -123,18 +124,19 @@ class EditFile(Generic[Stored]):
     def _read(self, database: sqlite3.Connection) -> tuple[list[Stored], int]:
         if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_IDS[self._kind]:
             raise self.damaged()
-        if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+        if (version := _version(database)) > FORMAT_VERSION:
             raise self._too_new()
         *identity, cursor, revision = database.execute("SELECT * FROM review").fetchone()
         self.check_identity(Identity(*identity))
         edits: list[Stored] = []
-        rows = database.execute("SELECT position, kind, body, checksum FROM edits ORDER BY 1")
-        for position, kind, body, checksum in rows.fetchall():
+        columns = f"position, kind, body, checksum, {'version' if version > 1 else 1}"
+        rows = database.execute(f"SELECT {columns} FROM edits ORDER BY position")
+        for position, tag, body, checksum, written_as in rows.fetchall():
             arrays = "SELECT npy FROM arrays WHERE position = ? ORDER BY number"
             blobs = [blob for (blob,) in database.execute(arrays, (position,))]
-            if position != len(edits) or checksum != _checksum(kind, body, blobs):
+            if position != len(edits) or checksum != _checksum(tag, body, blobs):
                 raise self.damaged()
-            edits.append(decode(kind, body, blobs, self._edit_type))
+            edits.append(decode(Encoded(tag, body, blobs, written_as), self._edit_type))
         if not 0 <= cursor <= len(edits):
             raise self.damaged()
         self._revision = revision
@@ -173,21 +175,29 @@ def connection(path: Path) -> Iterator[sqlite3.Connection]:
         yield database
 
 
+def _version(database: sqlite3.Connection) -> int:
+    return database.execute("PRAGMA user_version").fetchone()[0]
+
+
 def _write(database: sqlite3.Connection, first: int, edits: Sequence[object]) -> None:
+    """Earlier rows stay as their release wrote them, each with the version of its format."""
+    if _version(database) == 1:
+        database.execute("ALTER TABLE edits ADD COLUMN version INTEGER NOT NULL DEFAULT 1")
+    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
     database.execute("DELETE FROM edits WHERE position >= ?", (first,))
     database.execute("DELETE FROM arrays WHERE position >= ?", (first,))
     now = datetime.now(UTC).isoformat(timespec="seconds")
     for position, edit in enumerate(edits, first):
-        kind, body, blobs = encode(edit)
-        row = (position, kind, body, _checksum(kind, body, blobs), now, VERSION)
-        database.execute("INSERT INTO edits VALUES (?, ?, ?, ?, ?, ?)", row)
+        tag, body, blobs, version = encode(edit)
+        row = (position, tag, body, _checksum(tag, body, blobs), now, VERSION, version)
+        database.execute("INSERT INTO edits VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         numbered = [(position, number, blob) for number, blob in enumerate(blobs)]
         database.executemany("INSERT INTO arrays VALUES (?, ?, ?)", numbered)
 
 
-def _checksum(kind: str, body: str, blobs: Sequence[bytes]) -> str:
+def _checksum(tag: str, body: str, blobs: Sequence[bytes]) -> str:
     """SQLite does not notice a flipped bit inside a value, and one in a matrix would be silent."""
-    digest = hashlib.sha256(f"{kind}\n{body}".encode())
+    digest = hashlib.sha256(f"{tag}\n{body}".encode())
     for blob in blobs:
         digest.update(blob)
     return digest.hexdigest()

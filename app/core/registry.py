@@ -1,0 +1,40 @@
+"""The analyses and the cleaning steps that the program has. Each is imported on first use."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+
+class Registered(NamedTuple):
+    purpose: str
+    """Its line in ``eegloupe --help``."""
+    simulation: str | None = None
+    """What ``eegloupe simulate`` calls the recording that its ``simulation`` module makes."""
+
+
+# By the name of its two packages, core/analyses/NAME and widgets/workspaces/NAME.
+ANALYSES = {
+    "compare": Registered("match the components of Infomax, FastICA and SOBI"),
+    "atlas": Registered("put the components of many recordings on one map, and label its clusters"),
+    "reference": Registered("find and remove the reference signal of intracranial EEG", "depth"),
+    "segments": Registered("cut the recording into adaptive segments, and map them", "seizure"),
+    "vigilance": Registered("analyse vigilance, and find microsleep candidates", "drowsy"),
+    "evoked": Registered("find the evoked response in single trials, with its dipoles", "evoked"),
+}
+
+# Each kind of step with its module. They run in this order, on which stored reviews depend:
+# insert new ones anywhere, and never move one.
+STEPS = {
+    "units": "cleaning.units",
+    "components": "cleaning.components",
+    "reference": "analyses.reference.step",
+    "interpolation": "cleaning.interpolation",
+}
+
+
+def analysis_module(name: str, module: str) -> ModuleType:
+    return import_module(f".analyses.{name}.{module}", __package__)
+
+
+def step_module(kind: str) -> ModuleType:
+    return import_module(f".{STEPS[kind]}", __package__)

@@ -1,0 +1,1 @@
+"""Lists of edits as files that every later release can open."""
