@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 from .core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import Atlas, Ica, Review, embed, load, unmix
+    from .api.atlas import Atlas
+    from .api.functions import embed, load, unmix
+    from .api.ica import Ica
+    from .api.review import Review
     from .core.errors import LoupeError
     from .core.explore.items import ItemSet
     from .core.recording.recording import Recording

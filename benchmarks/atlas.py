@@ -42,10 +42,10 @@ def compare_with_experts() -> None:
     from scipy.io import loadmat
     from scipy.spatial import KDTree
 
-    from eegloupe.core.analyses.cohort import maps
+    from eegloupe.core.analyses.atlas import maps
     from eegloupe.core.explore.clustering import METHODS, Clustering, clusters_of
     from eegloupe.core.explore.embedding import embed
-    from eegloupe.core.explore.scores import by_majority
+    from eegloupe.core.explore.learning import by_majority
 
     mara = loadmat(DATA / "mara/fv_training_MARA.mat", simplify_cells=True)["fv_tr"]
     truth, rows = mara["labels"][1], []
@@ -97,7 +97,7 @@ def compare_embedding() -> None:
 
 def write_atlas(path: Path, count: int) -> None:
     """Its recordings do not exist, so no decision is passed on."""
-    from eegloupe.core.analyses.cohort import edits, journal, maps, member, state
+    from eegloupe.core.analyses.atlas import edits, journal, maps, member, state
     from eegloupe.core.recording.import_options import ImportOptions
     from eegloupe.core.recording.sites import find_site
 
@@ -128,10 +128,10 @@ def try_window(path: Path) -> None:
 
     from eegloupe.widgets.launch import new_window
 
-    window = new_window()
+    window = new_window(is_own_process=True)
     window.resize(*SCREEN)
     window.show()
-    start, files = time.perf_counter(), window.atlas.files
+    start, files = time.perf_counter(), window.workspace_named("atlas").files
     files.open(path)
     pump(lambda: files.atlas and files.atlas.scene, 900)
     built = time.perf_counter() - start

@@ -11,15 +11,15 @@ from harness import DATA, print_table
 from scipy.stats import pearsonr
 
 import eegloupe
+from eegloupe.core.analyses.evoked.analysis import ANALYSIS as EVOKED
 from eegloupe.core.analyses.evoked.dipoles import fit_dipoles
-from eegloupe.core.analyses.evoked.result import find_evoked
+from eegloupe.core.analyses.evoked.edits import EvokedSettings, MarkTrial
+from eegloupe.core.analyses.evoked.simulation import EVENT, simulate_evoked
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
 from eegloupe.core.recording.model import Annotation, Span
-from eegloupe.core.review.edits import ChangeAnnotations, Edit
-from eegloupe.core.review.evoked_edits import EvokedSettings, MarkTrial, SetEvokedSettings
+from eegloupe.core.review.edits import ChangeAnnotations, Edit, SetSettings
 from eegloupe.core.review.log import Log
-from eegloupe.core.simulate.evoked import EVENT, simulate_evoked
 
 _WINDOW = Span(0.2, 0.456)
 # The defaults were chosen on seeds below 400.
@@ -33,9 +33,9 @@ _REAL = DATA / "eeglab" / "eeglab_data.set"
 
 def analysed(recording: Any, event: str = EVENT, window: Span = _WINDOW, *edits: Edit) -> Any:
     log = Log(recording)
-    for edit in (SetEvokedSettings(EvokedSettings((event,), window)), *edits):
+    for edit in (SetSettings(EvokedSettings((event,), window)), *edits):
         log.apply(edit)
-    return find_evoked(log.snapshot, Progress())
+    return EVOKED.result_in(log.snapshot, Progress())
 
 
 def moved(seed: int, sensors: str) -> dict[str, Any]:
@@ -181,7 +181,7 @@ def reaction_times() -> None:
         name = f"Group {cluster}, {1e6 * group.pattern[best]:+.0f} µV at {site}"
         table.append(row(name, found.rows[group.leading], group.latencies))
     for count in (4, 5, 7, 8):
-        edit = SetEvokedSettings(EvokedSettings(("square",), window, components=count))
+        edit = SetSettings(EvokedSettings(("square",), window, components=count))
         group = analysed(recording, "square", window, edit).groups[0]
         rows = group.components.rows[group.leading]
         table.append(row(f"Group 0 with {count} components", rows, group.latencies))

@@ -28,7 +28,7 @@ def open_loupe(path: Path, channels: int) -> Viewer:
     import eegloupe.cli.window  # noqa: F401  (What the command imports counts too.)
     from eegloupe.widgets.launch import new_window
 
-    window = new_window(path)
+    window = new_window(path, is_own_process=True)
     session, frames = window.session, list[float]()
     session.look(lanes=channels)
     window.traces.painted.connect(lambda: frames.append(session.view.start))

@@ -13,6 +13,9 @@ from typing import Any
 
 from harness import long_edf, peak_megabytes, print_table, report, trial
 
+from eegloupe.core.analyses.reference.step import ReferenceRemoval
+from eegloupe.core.simulate.sources import background, heartbeat
+
 _CONTACTS, _SAMPLES, _SFREQ = 8, 500_000, 5000
 _ROUNDS = 5
 
@@ -21,11 +24,9 @@ def simulated() -> tuple[Any, Any]:
     """Return contacts that mix as many sources as they are, and the reference among those."""
     import numpy as np
 
-    from eegloupe.core.simulate import waveforms
-
     random, times = np.random.default_rng(0), np.arange(_SAMPLES) / _SFREQ
-    brain = np.array([waveforms.background(random, times) for _ in range(_CONTACTS - 1)])
-    reference = 200e-6 * waveforms.heartbeat(random, times) + 20e-6 * np.sin(100 * np.pi * times)
+    brain = np.array([background(random, times) for _ in range(_CONTACTS - 1)])
+    reference = 200e-6 * heartbeat(random, times) + 20e-6 * np.sin(100 * np.pi * times)
     return 40e-6 * random.standard_normal((_CONTACTS, _CONTACTS - 1)) @ brain + reference, reference
 
 
@@ -42,20 +43,22 @@ def timed(work: Callable[[], Any], rounds: int) -> tuple[float, Any]:
 def speed() -> None:
     import numpy as np
 
-    from eegloupe.core.analyses.reference.estimates import reference_removal
+    pass
     from eegloupe.core.jobs import Progress
     from eegloupe.core.recording.recording import Recording
-    from eegloupe.core.recording.source import ArraySource, Header, Run, StoredChannel
+    from eegloupe.core.recording.source import ArraySource, Header, StoredChannel, Stretch
     from eegloupe.core.review.log import Log
 
     getref, (contacts, truth) = import_module("refsig.getref"), simulated()
     channels = [StoredChannel(f"LA{n + 1}", "V", _SFREQ) for n in range(_CONTACTS)]
-    header = Header(format="Simulation", channels=channels, runs=[Run(0, 0, _SAMPLES)])
+    header = Header(format="Simulation", channels=channels, runs=[Stretch(0, 0, _SAMPLES)])
     snapshot = Log(Recording(ArraySource(header, contacts))).snapshot
 
     def ours(method: str) -> Any:
         """From the recording to the reference's samples, with all screening and checks."""
-        weights = reference_removal(snapshot, method, Progress())[0].chosen.weights()
+        weights = (
+            ReferenceRemoval(method=method).fit(snapshot.signal("reference"), Progress()).weights()
+        )
         return snapshot.derived(weights, cleaned=False).read(0, _SAMPLES)[0]
 
     rows = []
@@ -82,17 +85,18 @@ def measure(kind: str, source: str, folder: str) -> dict[str, float]:
     """The file's channels have scalp names, so they are listed as a shaft."""
     import eegloupe
     from eegloupe.cli.main import main
-    from eegloupe.core.analyses.reference.estimates import reference_removal
+
+    pass
     from eegloupe.core.jobs import Progress
-    from eegloupe.core.recording.shaft_text import parse_shafts
+    from eegloupe.core.recording.shafts import parse_shafts
+    from eegloupe.core.review.edits import SetShafts
     from eegloupe.core.review.log import Log
-    from eegloupe.core.review.reference_edits import SetShafts
 
     began, log = time.perf_counter(), Log(eegloupe.load(source))
     shaft = ",".join(log.recording.channel_names)
     if kind == "R2":
         log.apply(SetShafts(parse_shafts(shaft, log.state.channels)))
-        reference_removal(log.snapshot, "r2", Progress())
+        ReferenceRemoval().fit(log.snapshot.signal("reference"), Progress())
     else:
         with contextlib.redirect_stderr(io.StringIO()):
             if main(["reference", source, "-o", f"{folder}/out.edf", "--force", "--shaft", shaft]):

@@ -32,12 +32,14 @@ def longest_stall(start: Callable[[], object], is_done: Callable[[], object]) ->
 
 
 def measure(folder: Path) -> dict[str, float]:
-    from eegloupe.core.output.outgoing import ExportOptions
+    from eegloupe.core.output.export_source import ExportOptions
     from eegloupe.widgets.launch import new_window
-    from eegloupe.widgets.shell.export_commands import ExportCommands
-    from eegloupe.widgets.shell.export_dialog import ExportRequest
+    from eegloupe.widgets.shell.export_commands import ExportCommands, ExportRequest
 
-    window = new_window(Path(shutil.copyfile(DATA / "motor/S008R03.edf", folder / "S008R03.edf")))
+    window = new_window(
+        Path(shutil.copyfile(DATA / "motor/S008R03.edf", folder / "S008R03.edf")),
+        is_own_process=True,
+    )
     session, frames = window.session, list[int]()
     window.traces.painted.connect(lambda: frames.append(1))
     window.resize(*SCREEN)

@@ -14,13 +14,12 @@ from harness import long_edf, own_display, pause, peak_megabytes, print_table, p
 
 import eegloupe
 from eegloupe.core.analyses.segments.borders import borders, with_longest
-from eegloupe.core.analyses.segments.cutting import cut
+from eegloupe.core.analyses.segments.cutting import cut, source_of
+from eegloupe.core.analyses.segments.edits import SegmentSettings
 from eegloupe.core.analyses.segments.features import features_of
 from eegloupe.core.analyses.segments.mapping import mapped
-from eegloupe.core.analyses.segments.source import source_of
 from eegloupe.core.jobs import Progress
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.segments_edits import SegmentSettings
 
 _SFREQ, _CHANNELS = 256, 19
 _DEFAULTS = SegmentSettings()
@@ -93,13 +92,13 @@ def in_the_window() -> None:
     application = QApplication([])
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "long.edf")).hardlink_to(long_edf(_CHANNELS, _SFREQ, 10))
-        window = new_window(path)
+        window = new_window(path, is_own_process=True)
         window.show()
         session, left = window.session, Qt.MouseButton.LeftButton
         pump(lambda: window.is_warm and not session.jobs.live())
         workspace = next(each for each in window.workspaces if each.title == "Segments")
         workspace.run(replace(_DEFAULTS, sensitivity=9))
-        pump(lambda: workspace.study.is_settled)
+        pump(lambda: workspace.controller.is_settled)
         plane = workspace.panels.map_panel.map
 
         def lasso() -> None:
@@ -129,9 +128,9 @@ def in_the_window() -> None:
         click(max(plane.badge_boxes()))
         press("segments_label_2")
         times["Suggestions, in the background"] = timed(
-            lambda: pump(lambda: workspace.study.is_settled)
+            lambda: pump(lambda: workspace.controller.is_settled)
         )[0]
-        count, peak = len(workspace.study.result), peak_megabytes()
+        count, peak = len(workspace.controller.result), peak_megabytes()
     report([count, times, peak])
 
 

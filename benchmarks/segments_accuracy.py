@@ -9,14 +9,14 @@ from harness import CACHE, DATA, print_table
 import eegloupe
 from eegloupe.core.analyses.segments.borders import borders
 from eegloupe.core.analyses.segments.cutting import cut
+from eegloupe.core.analyses.segments.edits import SegmentSettings
 from eegloupe.core.analyses.segments.mapping import mapped
-from eegloupe.core.analyses.segments.scoring import held_out
+from eegloupe.core.analyses.segments.suggestions import CLASSIFIER
 from eegloupe.core.dsp.filters import Band, filtered
 from eegloupe.core.explore.clustering import Clustering
-from eegloupe.core.explore.scores import by_majority, confusion
+from eegloupe.core.explore.learning import by_majority, confusion
 from eegloupe.core.jobs import Progress
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.segments_edits import SegmentSettings
 
 _SFREQ, _SEEDS = 256, 20
 _DEFAULTS = SegmentSettings()
@@ -60,7 +60,9 @@ def bonn_rows() -> list[tuple[str, ...]]:
     truth = codes.astype(str).tolist()
 
     def by_neighbours(seed: int) -> Any:
-        return held_out(space, np.arange(len(space)), codes, files, Progress(), seed).astype(str)
+        return CLASSIFIER.cross_validate(
+            space.scaled(np.arange(len(space))), codes, files, Progress(), seed
+        ).astype(str)
 
     def by_clusters(seed: int) -> Any:
         settings = replace(_DEFAULTS, clustering=Clustering("kmeans", 4), seed=seed)

@@ -17,11 +17,12 @@ from scipy.integrate import odeint
 from threadpoolctl import threadpool_limits
 
 import eegloupe
-from eegloupe.core.analyses.vigilance.timeline import labelling, vigilance_timeline
+from eegloupe.core.analyses.vigilance.analysis import ANALYSIS as VIGILANCE
+from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
+from eegloupe.core.analyses.vigilance.timeline import labelling
 from eegloupe.core.dsp.correlation_dimension import correlation_sum
 from eegloupe.core.review.edits import SetBad
 from eegloupe.core.review.log import Log
-from eegloupe.core.simulate.drowsy import simulate_drowsy
 from eegloupe.core.simulate.night import SITES
 
 _SEEDS = range(1000, 1020)
@@ -98,7 +99,7 @@ def eyes() -> None:
         raws = [mne.io.read_raw_edf(str(path).replace("R01", run)) for run in ("R01", "R02")]
         joined = mne.io.RawArray(np.hstack([raw.get_data() for raw in raws]), raws[0].info)
         both, single, *alone = (
-            vigilance_timeline(Log(eegloupe.load(raw)).snapshot).items
+            VIGILANCE.result_in(Log(eegloupe.load(raw)).snapshot).items
             for raw in (joined, joined.copy().pick("O1.."), *raws)
         )
         truth = np.where(both.onsets + 1.5 < raws[0].times[-1], "open", "closed")
@@ -119,13 +120,13 @@ def microsleeps() -> None:
         for kept in ("All", "O1", "Fp1"):
             log = Log(recording)
             log.apply(SetBad(tuple(i for i, s in enumerate(SITES) if kept not in ("All", s)), True))
-            plain, shown = vigilance_timeline(log.snapshot), np.arange(5, 200, 10)
+            plain, shown = VIGILANCE.result_in(log.snapshot), np.arange(5, 200, 10)
             truth = np.array(states)[
                 np.searchsorted([s.stop for s in spans], plain.items.onsets + 1.5)
             ]
             for state in set(truth[shown].tolist()):
                 log.apply(labelling(plain, shown[truth[shown] == state], state))
-            for labels, result in (("0", plain), ("20", vigilance_timeline(log.snapshot))):
+            for labels, result in (("0", plain), ("20", VIGILANCE.result_in(log.snapshot))):
                 found = [each.span for each in result.microsleeps]
                 hits = sum(meets(span, found) for span in true)
                 false = sum(not meets(span, simulation.microsleeps) for span in found)
@@ -144,7 +145,7 @@ if __name__ == "__main__":
     mne.set_log_level("error")
     if len(sys.argv) > 1:
         began = time.perf_counter()
-        vigilance_timeline(Log(eegloupe.load(sys.argv[1])).snapshot)
+        VIGILANCE.result_in(Log(eegloupe.load(sys.argv[1])).snapshot)
         report([time.perf_counter() - began, peak_megabytes()])
     with threadpool_limits(1):
         dimension()

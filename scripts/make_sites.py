@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eegloupe.core.recording.placement import cap_positions
-from eegloupe.core.recording.sphere import directions
+from eegloupe.core.recording.positions import cap_positions
+from eegloupe.core.recording.sites import directions
 
 HEADING = """\
 # The 10-05 sites of Oostenveld and Praamstra (2001) on the Colin27 head, from MNE-Python.

@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "benchmarks"))
 
-from harness import own_display, pause, pump
+from harness import own_display, pause, pump  # noqa: E402
 
 SIZE = (1500, 900)
 SHARPNESS = 2
@@ -68,7 +68,12 @@ def photograph() -> None:
     press("evoked", "evoked_run", "evoked_next_group")
     save("evoked.png")
     press("atlas", "atlas_demo")
-    pump(lambda: window.atlas.files.atlas and window.atlas.files.atlas.scene)
+    pump(
+        lambda: (
+            window.workspace_named("atlas").files.atlas
+            and window.workspace_named("atlas").files.atlas.scene
+        )
+    )
     press("atlas_next")
     save("atlas.png")
     window.close()

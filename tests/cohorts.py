@@ -10,8 +10,8 @@ import numpy as np
 
 import eegloupe
 from eegloupe.core.jobs import Progress
-from eegloupe.core.output.simulated import write_simulation
 from eegloupe.core.simulate.artifacts import simulate_artifacts
+from eegloupe.core.simulate.files import write_simulation
 
 NAMES = [f"s{seed}.edf" for seed in range(1, 6)]
 

@@ -6,6 +6,7 @@ from PySide6.QtGui import QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
+    QComboBox,
     QDialog,
     QFileDialog,
     QLineEdit,
@@ -70,6 +71,17 @@ class Driver:
 
     def answer(self, text):
         self.type(self.dialog().field, text, enter=True)
+
+    def fill_in(self, settings):
+        """Enter values in the settings form that is open, and confirm it."""
+        form = self.dialog()
+        for name, value in settings.items():
+            field = form.fields[name].widget
+            if isinstance(field, QComboBox):
+                field.setCurrentIndex(field.findData(value))
+            else:
+                self.type(field, ", ".join(value) if isinstance(value, list) else value)
+        self.click(form.confirm)
 
     def choose_file(self, path):
         dialog = self.dialog(QFileDialog)

@@ -6,10 +6,11 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from eegloupe.core.analyses.evoked.result import find_evoked
+from eegloupe.core.analyses.evoked.analysis import ANALYSIS as EVOKED
+from eegloupe.core.analyses.evoked.edits import EvokedSettings
 from eegloupe.core.jobs import Progress
 from eegloupe.core.recording.model import Span
-from eegloupe.core.review.evoked_edits import EvokedSettings, SetEvokedSettings
+from eegloupe.core.review.edits import SetSettings
 from eegloupe.core.review.log import Log
 
 SETTINGS = EvokedSettings(("stimulus",), Span(0.2, 0.456))
@@ -17,12 +18,12 @@ SETTINGS = EvokedSettings(("stimulus",), Span(0.2, 0.456))
 
 def review_of(recording, path=None, **changes):
     log = Log(recording, path)
-    log.apply(SetEvokedSettings(replace(SETTINGS, **changes)))
+    log.apply(SetSettings(replace(SETTINGS, **changes)))
     return log
 
 
 def result_of(log):
-    return find_evoked(log.snapshot, Progress())
+    return EVOKED.result_in(log.snapshot, Progress())
 
 
 def table(path):

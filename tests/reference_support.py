@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from eegloupe.core.analyses.reference.estimates import reference_removal
+from eegloupe.core.analyses.reference.analysis import remove_reference
 from eegloupe.core.jobs import Progress
+from eegloupe.core.output.export_source import ExportOptions, ExportSource
 from eegloupe.core.recording.recording import Recording
-from eegloupe.core.recording.source import ArraySource, Header, Run, StoredChannel
+from eegloupe.core.recording.source import ArraySource, Header, StoredChannel, Stretch
 from eegloupe.core.review.log import Log
 
 TWO_SHAFTS = [f"{shaft}{number}" for shaft in ("LA", "RH") for number in range(1, 5)]
@@ -14,7 +15,7 @@ TWO_SHAFTS = [f"{shaft}{number}" for shaft in ("LA", "RH") for number in range(1
 def contacts_log(microvolts, names=None, sfreq=250.0, path=None, notes=()):
     names = names or [f"LA{number}" for number in range(1, len(microvolts) + 1)]
     channels = [StoredChannel(name, "uV", sfreq) for name in names]
-    header = Header(format="Test", channels=channels, runs=[Run(0, 0, microvolts.shape[1])])
+    header = Header(format="Test", channels=channels, runs=[Stretch(0, 0, microvolts.shape[1])])
     return Log(Recording(ArraySource(header, microvolts, notes)), path)
 
 
@@ -26,14 +27,11 @@ def mixture(n_contacts=8, n_sources=None, length=20_000, seed=0):
 
 
 def remove(log, method="r2"):
-    edit, notices = reference_removal(log.snapshot, method, Progress())
-    log.apply(edit)
-    return notices
+    return remove_reference(log, method, {}, Progress())
 
 
 def cleaned(log, *, with_references=False):
-    identity = np.eye(len(log.state.channels))
-    signal = log.snapshot.derived(identity, cleaned=True, with_references=with_references)
+    signal = ExportSource(log.snapshot, ExportOptions(with_reference=with_references))
     return 1e6 * signal.read(0, log.recording.n_samples)
 
 

@@ -7,14 +7,14 @@ import pytest
 from support import Page, read_rows
 
 import eegloupe
-from eegloupe.api import log_of
+from eegloupe.api.review import log_of
+from eegloupe.core.analyses.evoked.analysis import ANALYSIS as EVOKED
 from eegloupe.core.analyses.evoked.requests import kept
-from eegloupe.core.analyses.evoked.result import find_evoked
+from eegloupe.core.analyses.segments.edits import LabelSegments
+from eegloupe.core.analyses.vigilance.edits import LabelVigilance
+from eegloupe.core.ica.runs import PERSON, Origin
 from eegloupe.core.jobs import Progress
 from eegloupe.core.recording.model import Span
-from eegloupe.core.review.segments_edits import LabelSegments
-from eegloupe.core.review.state import PERSON, Origin
-from eegloupe.core.review.vigilance_edits import LabelVigilance
 
 OWN_CLASS = "<b>$\\frac$ & co"
 
@@ -99,7 +99,7 @@ def test_evoked_with_a_dropped_group_is_replayed_and_reported(simulated, tmp_pat
     review = simulated("evoked")
     event, log = review.annotations[0].text, log_of(review)
     review.evoked(event, window=[0.05, 0.3], channel="C3", lowpass=None)
-    log.apply(kept(find_evoked(log.snapshot, Progress()), [0], False))
+    log.apply(kept(EVOKED.result_in(log.snapshot, Progress()), [0], False))
     items = review.evoked()
     assert {items.labels[row] for row in items.members(0)} == {"dropped"}
     assert items.columns["residual_variance"][items.members(0)[0]] < 0.2

@@ -19,6 +19,8 @@ EXAMPLES = {
     f"{page.stem}-{number}": (language, code)
     for page, text in sorted(PAGES.items())
     for number, (language, code) in enumerate(re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL))
+    # tests/contracts installs the code of that page.
+    if page.stem != "extending"
     # The atlas's own tests start a scheduler and its workers.
     if (language == "python" or re.search("^eegloupe ", code, re.MULTILINE)) and "dask" not in code
 }

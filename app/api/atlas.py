@@ -4,28 +4,34 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..core.analyses.cohort import arranging, deciding
-from ..core.analyses.cohort.batch import decompose_waiting, waiting
-from ..core.analyses.cohort.edits import AtlasEdit
-from ..core.analyses.cohort.files import add_files
-from ..core.analyses.cohort.flow import consult, flow_all
-from ..core.analyses.cohort.journal import Journal
-from ..core.analyses.cohort.learning import learn
-from ..core.analyses.cohort.member import Plan
-from ..core.analyses.cohort.state import AtlasState
-from ..core.analyses.cohort.summaries import atlas_items, mixed_methods
+from ..core.analyses.atlas import arranging, deciding
+from ..core.analyses.atlas.batch import add_files, complete
+from ..core.analyses.atlas.edits import AtlasEdit
+from ..core.analyses.atlas.journal import Journal
+from ..core.analyses.atlas.learning import learn
+from ..core.analyses.atlas.member import FitPlan
+from ..core.analyses.atlas.propagation import consult, propagate_all
+from ..core.analyses.atlas.state import AtlasState
+from ..core.analyses.atlas.summaries import atlas_items, mixed_methods
+from ..core.analyses.atlas.tables import export_cohort
 from ..core.arrays import Ints
 from ..core.executors import workers
 from ..core.explore.items import ItemSet
+from ..core.ica.recipe import scoped
 from ..core.jobs import Progress
-from ..core.output.cohort import export_cohort
 from ..core.recording.import_options import ImportOptions
-from .arguments import PathLike, indices, scoped
+from .arguments import PathLike, indices
 from .review import Review, log_of
 
 
 class Atlas:
-    """The components of many recordings on one map. Each change is saved to ``path``."""
+    """The components of many recordings on one map.
+
+    Parameters
+    ----------
+    path : path
+        The file that is opened or begun, and saved with every change.
+    """
 
     def __init__(self, path: PathLike) -> None:
         self._journal = Journal(Path(path))
@@ -33,6 +39,7 @@ class Atlas:
 
     @property
     def items(self) -> ItemSet:
+        """The components, with their clusters and labels."""
         return atlas_items(self._state, learn(self._state, Progress()).suggested)
 
     @property
@@ -51,32 +58,62 @@ class Atlas:
         jobs: int = 1,
         scheduler: str | None = None,
     ) -> ItemSet:
-        """Decompose the files or folders that are new, and give them a place on the map."""
+        """Decompose the recordings that are new, place them on the map, and return ``items``.
+
+        Parameters
+        ----------
+        files : path or list of paths
+            Recordings, or folders of them.
+        method, scope
+            As for ``Review.decompose``. Without a method, a review's own decomposition is used.
+        jobs : int
+            How many processes work at once.
+        scheduler : str, optional
+            The address of a Dask cluster to work on.
+        """
         journal = self._journal
         paths = [files] if isinstance(files, str | os.PathLike) else files
-        plan = Plan(method, **scoped(scope))
+        plan = FitPlan(method, **scoped(scope))
         self._notices = add_files(journal, map(Path, paths), ImportOptions(), plan)
-        if waiting(journal):
-            with workers(jobs, scheduler) as executor:
-                decompose_waiting(journal, executor, Progress())
-        if not journal.state.is_arranged:
-            journal.apply(arranging.arranged(journal.state, Progress()))
+        complete(journal, lambda _: workers(jobs, scheduler), Progress())
         return self.items
 
     def label(self, clusters: Iterable[int], label: str | None) -> None:
-        """An artifact's label also rejects."""
+        """Label whole clusters, in each recording's review. An artifact's label also rejects.
+
+        Parameters
+        ----------
+        clusters : list of int
+        label : str or None
+            As for ``Review.label``.
+        """
         self._decide(deciding.labelled(self._state, self._rows(clusters), label))
 
     def reject(self, clusters: Iterable[int], rejected: bool = True) -> None:
+        """Remove whole clusters from each recording's cleaned signal.
+
+        Parameters
+        ----------
+        clusters : list of int
+        rejected : bool
+            False keeps them.
+        """
         self._decide(deciding.rejected(self._state, self._rows(clusters), bool(rejected)))
 
     def undo(self) -> bool:
+        """Take back the last change; False if there is none."""
         is_undone = self._journal.undo()
-        self._flow()
+        self._propagate()
         return is_undone
 
     def suggest(self, review: Review) -> ItemSet:
-        """Place a decomposed recording on the map, and fill in its undecided components."""
+        """Fill in a recording's undecided components, and return their places on the map.
+
+        Parameters
+        ----------
+        review : Review
+            One with a decomposition. It does not join the atlas.
+        """
         edit, items = consult(self._state, log_of(review), Progress())
         if edit.decisions:
             log_of(review).apply(edit)
@@ -85,7 +122,14 @@ class Atlas:
     def export(
         self, folder: PathLike, suffix: str = ".edf", *, overwrite: bool = False
     ) -> list[Path]:
-        """Write the cleaned cohort and ``labels.tsv``."""
+        """Write the cleaned cohort and ``labels.tsv``, and return the paths.
+
+        Parameters
+        ----------
+        folder : path
+        suffix, overwrite
+            As for ``Review.export``.
+        """
         written, self._notices = export_cohort(
             self._journal, Path(folder), suffix, Progress(), overwrite=overwrite
         )
@@ -100,8 +144,8 @@ class Atlas:
 
     def _decide(self, edit: AtlasEdit) -> None:
         self._journal.apply(edit)
-        self._flow()
+        self._propagate()
 
-    def _flow(self) -> None:
-        outcomes = flow_all(self._journal, self._journal.state.cohort.members, Progress())
+    def _propagate(self) -> None:
+        outcomes = propagate_all(self._journal, self._journal.state.cohort.members, Progress())
         self._notices = [f"{name}: {problem}" for name, problem in outcomes.items() if problem]

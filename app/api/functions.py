@@ -14,11 +14,10 @@ from ..core.ica import unmix as unmixing
 from ..core.recording.import_options import ImportOptions
 from ..core.recording.load import load_mne, load_path
 from ..core.recording.recording import Recording
+from .arguments import PathLike
 
 if TYPE_CHECKING:
     import mne
-
-from .arguments import PathLike
 
 
 def load(
@@ -30,9 +29,21 @@ def load(
     variable: str | None = None,
     channels_in: str | None = None,
 ) -> Recording:
-    """Open a recording from a path, or wrap an MNE ``Raw``, ``Epochs`` or ``Evoked``.
+    """Open a recording. Samples are read only when they are asked for.
 
     The keywords give what a plain table or array does not say about itself.
+
+    Parameters
+    ----------
+    source : path, or MNE's Raw, Epochs or Evoked
+    sfreq : float, optional
+        In Hz.
+    unit : {"V", "mV", "uV", "nV"}, optional
+    names : list of str, optional
+        One for each channel.
+    variable : str, optional
+        Which array of a file that holds several.
+    channels_in : {"rows", "columns"}, optional
     """
     rate = None if sfreq is None else float(sfreq)
     options = ImportOptions(
@@ -54,9 +65,22 @@ def unmix(
     n_components: int | None = None,
     sfreq: float | None = None,
 ) -> unmixing.Unmixed:
-    """Separate channels × samples into independent components: ``.unmixing`` and ``.mixing``.
+    """Split signals into independent components.
 
-    SOBI takes lags up to 0.4 s if it knows ``sfreq``, and otherwise up to 100 samples.
+    Parameters
+    ----------
+    array : shape (n_channels, n_samples)
+        High-pass it first; slow drifts spoil the fit.
+    method, seed, n_components
+        As for ``Review.decompose``.
+    sfreq : float, optional
+        In Hz. With it, SOBI takes lags up to 0.4 s, and otherwise up to 100 samples.
+
+    Returns
+    -------
+    Unmixed
+        With ``unmixing`` (n_components, n_channels), ``mixing`` (n_channels, n_components),
+        ``converged``, ``iterations`` and ``notices``.
     """
     return unmixing.unmix(array, method=method, seed=seed, n_components=n_components, sfreq=sfreq)
 
@@ -64,9 +88,15 @@ def unmix(
 def embed(
     features: ArrayLike, method: str = "tsne", sign_invariant: bool = False, seed: int = 0
 ) -> Floats:
-    """Place items × features on a plane, by ``"tsne"`` or ``"pca"``. Returns n × 2.
+    """Place items on a plane, and return their positions, of shape (n_items, 2).
 
-    With ``sign_invariant``, a row and its negative count as the same.
+    Parameters
+    ----------
+    features : shape (n_items, n_features)
+    method : {"tsne", "pca"}
+    sign_invariant : bool
+        Whether a row and its negative count as the same, as scalp maps do.
+    seed : int
     """
     signed = np.shape(features)[-1] if sign_invariant and np.ndim(features) else 0
     return embedding.embed(features, method=method, signed_columns=signed, seed=seed)

@@ -4,18 +4,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.arrays import Floats
-from ..core.ica.classes import Suggestion
-from ..core.output.components_table import write_components
+from ..core.ica.decomposition import Suggestion
+from ..core.ica.runs import LabelledDecomposition
+from ..core.output.cleaning_files import write_components, write_ica
 from ..core.output.export import check_targets
-from ..core.output.ica_file import write_ica
 from ..core.review.log import Log
 from ..core.review.snapshot import Snapshot
-from ..core.review.state import Judged
+from .arguments import PathLike
 
 if TYPE_CHECKING:
     import mne
-
-from .arguments import PathLike
 
 
 class Ica:
@@ -31,7 +29,7 @@ class Ica:
         )
 
     @property
-    def _judged(self) -> Judged:
+    def _labelled(self) -> LabelledDecomposition:
         return (
             (self._log.state if self._is_held else self._snapshot.state)
             .runs[self._run]
@@ -46,71 +44,92 @@ class Ica:
 
     @property
     def spans(self) -> list[tuple[float, float]]:
-        """The time that it was fitted on and cleans."""
-        return [*self._judged.decomposition.spans] or [(0.0, self._snapshot.recording.duration)]
+        """Start and stop in seconds of the time that it was fitted on and cleans."""
+        return [*self._labelled.decomposition.spans] or [(0.0, self._snapshot.recording.duration)]
 
     @property
     def stage(self) -> str | None:
-        return self._judged.decomposition.stage
+        """The sleep stage that it covers, if its scope is "stage"."""
+        return self._labelled.decomposition.stage
 
     @property
     def stability(self) -> Floats | None:
         """From 0 to 1 for each component, if the method was repeated."""
-        return None if self._judged.stability is None else self._judged.stability.copy()
+        return None if self._labelled.stability is None else self._labelled.stability.copy()
 
     @property
     def method(self) -> str:
-        return self._judged.decomposition.method
+        """The name of the method that was fitted."""
+        return self._labelled.decomposition.method
 
     @property
     def channel_names(self) -> list[str]:
         """The decomposed channels: the rows of ``mixing``."""
-        return [self._snapshot.channels[pick].name for pick in self._judged.decomposition.picks]
+        return [self._snapshot.channels[pick].name for pick in self._labelled.decomposition.picks]
 
     @property
     def mixing(self) -> Floats:
         """Channels × components, in the channels' SI units."""
-        return self._judged.decomposition.mixing.copy()
+        return self._labelled.decomposition.mixing.copy()
 
     @property
     def unmixing(self) -> Floats:
         """Components × channels. Above 1 Hz, the sources have unit variance."""
-        return self._judged.decomposition.unmixing.copy()
+        return self._labelled.decomposition.unmixing.copy()
 
     @property
     def variance_shares(self) -> Floats:
-        return self._judged.decomposition.measures.variance_shares.copy()
+        """Each component's share of the variance, from 0 to 1."""
+        return self._labelled.decomposition.measures.variance_shares.copy()
 
     @property
     def converged(self) -> bool:
-        return self._judged.decomposition.converged
+        """Whether the fit came to rest within its iterations."""
+        return self._labelled.decomposition.converged
 
     @property
     def notices(self) -> list[str]:
+        """What the fit left out or assumed."""
         return list(self._snapshot.state.runs[self._run].notices)
 
     @property
     def suggestions(self) -> list[Suggestion]:
-        return list(self._judged.decomposition.measures.suggestions)
+        """For each component: a ``label``, its ``probability`` and a ``reason``."""
+        return list(self._labelled.decomposition.measures.suggestions)
 
     @property
     def labels(self) -> list[str | None]:
-        return [decision.label for decision in self._judged.decisions]
+        """Each component's label, or None."""
+        return [decision.label for decision in self._labelled.decisions]
 
     @property
     def rejected(self) -> list[int]:
-        return list(self._judged.rejected)
+        """The components that are removed, counted from 0."""
+        return list(self._labelled.rejected)
 
     def to_mne(self) -> "mne.preprocessing.ICA":
+        """Return MNE's ``ICA``, whose ``apply`` gives the same cleaned signal."""
         from ..core.output.mne_bridge import to_ica
 
-        return to_ica(self._snapshot, self._judged)
+        return to_ica(self._snapshot, self._labelled)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """Write MNE's ``-ica.fif``."""
-        write_ica(self._snapshot, self._judged, Path(path), overwrite=overwrite)
+        """Write MNE's ICA file.
+
+        Parameters
+        ----------
+        path, overwrite
+            As for ``Review.export``, but the path ends with -ica.fif.
+        """
+        write_ica(self._snapshot, self._labelled, Path(path), overwrite=overwrite)
 
     def save_table(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """Write ``components.tsv``."""
+        """Write a row for each component, as in ``components.tsv``.
+
+        Parameters
+        ----------
+        path, overwrite
+            As for ``Review.export``.
+        """
         check_targets(self._snapshot.recording, [Path(path)], overwrite=overwrite)
-        write_components([self._judged], Path(path))
+        write_components([self._labelled], Path(path))

@@ -2,38 +2,48 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.analyses.runner import write_report
+from ..core.cleaning.pipeline_file import read_pipeline
+from ..core.cleaning.step import step_class
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.errors import LoupeError
-from ..core.ica.recipe import Recipe
+from ..core.ica.recipe import Recipe, scoped
 from ..core.jobs import Progress
 from ..core.output.bids import write_bids
 from ..core.output.export import Exported, export
-from ..core.output.outgoing import ExportOptions, Outgoing
-from ..core.output.replay.script import write_script
-from ..core.output.report.page import write_report
+from ..core.output.export_source import ExportOptions, ExportSource
+from ..core.output.script import write_script
 from ..core.recording.model import Annotation
 from ..core.recording.recording import Recording
-from ..core.recording.shaft_text import parse_shafts
+from ..core.recording.shafts import parse_shafts
 from ..core.review import component_edits, component_requests, edits, requests
 from ..core.review.annotation_import import import_annotations
-from ..core.review.log import Log, this_person
-from ..core.review.reference_edits import SetShafts
+from ..core.review.edits import SetShafts
+from ..core.review.log import Log, stored_edits, this_person
+from ..core.review.requests import add_steps, without_step
+from ..core.settings import configured
+from .analyses import Analyses
+from .arguments import PathLike, indices, picks, piece_number
+from .ica import Ica
 
 if TYPE_CHECKING:
     import mne
 
-from .analyses import Analyses
-from .arguments import PathLike, indices, picks, piece_number, scoped
-from .ica import Ica
-
 
 class Review(Analyses):
-    """The decisions about a recording. With a ``path``, each is saved there as it is made."""
+    """The decisions about a recording. Each is an edit that can be undone.
+
+    Parameters
+    ----------
+    recording : Recording
+    path : path, optional
+        The ``.loupe`` file to open, and to save every edit in. Without one, nothing is saved.
+    """
 
     def __init__(self, recording: Recording, path: PathLike | None = None) -> None:
         if not isinstance(recording, Recording):
@@ -42,10 +52,12 @@ class Review(Analyses):
 
     @property
     def recording(self) -> Recording:
+        """The recording that is reviewed."""
         return self._log.recording
 
     @property
     def path(self) -> Path | None:
+        """Where the review is saved; None if it lives in memory."""
         return self._log.path
 
     @property
@@ -55,6 +67,7 @@ class Review(Analyses):
 
     @property
     def bad_channels(self) -> list[str]:
+        """The names of the channels that are marked bad."""
         return [channel.name for channel in self._log.state.channels if channel.bad]
 
     @property
@@ -86,25 +99,54 @@ class Review(Analyses):
         repeats: int = 1,
         protocol: Mapping[str, float] | None = None,
     ) -> Ica:
-        """``scope`` may also be "stage", "segment" (each minute) or "protocol" (the study's).
+        """Split the brain channels into independent components, and clean with these.
 
-        ``protocol`` holds changes to the study's settings.
+        Parameters
+        ----------
+        method : {"infomax", "fastica", "fastica-deflation", "sobi"}
+        seed : int
+        n_components : int, optional
+            As many as the data allow, if left out.
+        scope : {"whole", "stage", "segment", "protocol"}
+            One fit, or one for each sleep stage, each minute, or each piece of the study protocol.
+        repeats : int
+            With more than one, fits from further seeds give each component's ``stability``.
+        protocol : dict, optional
+            Changes to the study's settings, which docs/compare.md lists.
         """
         recipe = Recipe((method,), seed, n_components, repeats=repeats, **scoped(scope, protocol))
         self._log.apply(component_requests.decomposed(self._log.snapshot, recipe, Progress()))
         return Ica(self._log, self._log.state.active)
 
     def load_ica(self, ica: "PathLike | mne.preprocessing.ICA") -> Ica:
-        """Take over MNE's ``ICA``, an ``-ica.fif``, or the ICA in an EEGLAB set."""
+        """Take over a decomposition that was made elsewhere, and clean with it.
+
+        Parameters
+        ----------
+        ica : mne.preprocessing.ICA or path
+            A path may be an ``-ica.fif`` or an EEGLAB set.
+        """
         self._log.apply(component_requests.imported_ica(self._log.snapshot, ica, Progress()))
         return Ica(self._log, self._log.state.active)
 
     def use(self, ica: Ica) -> None:
-        """Clean with another of the review's decompositions."""
+        """Clean with another of the review's decompositions.
+
+        Parameters
+        ----------
+        ica : Ica
+            One of ``decompositions``.
+        """
         self._log.apply(component_edits.UseRun(self._run_of(ica)))
 
     def carry_labels(self, source: Ica) -> int:
-        """Fill in decisions from the matching components of another decomposition; say how many."""
+        """Fill in decisions from matching components, and return how many.
+
+        Parameters
+        ----------
+        source : Ica
+            One of ``decompositions``, with the decisions.
+        """
         run = self._log.state.runs[self._run_of(source)]
         edit = component_requests.carried_labels(self._log.snapshot, run, Progress())
         self._log.apply(edit)
@@ -113,6 +155,16 @@ class Review(Analyses):
     def label(
         self, components: Iterable[int], label: str | None, *, piece: int | None = None
     ) -> None:
+        """Label components. This alone removes nothing.
+
+        Parameters
+        ----------
+        components : list of int
+            Counted from 0.
+        label : {"brain", "eye", "muscle", "heart", "line noise", "channel noise", "other", None}
+        piece : int, optional
+            Which of ``pieces``, if there are several.
+        """
         self._log.apply(
             component_edits.SetLabel(
                 indices(components), label, this_person(), piece_number(self._log, piece)
@@ -122,6 +174,15 @@ class Review(Analyses):
     def reject(
         self, components: Iterable[int], rejected: bool = True, *, piece: int | None = None
     ) -> None:
+        """Remove components from the cleaned signal.
+
+        Parameters
+        ----------
+        components, piece
+            As for ``label``.
+        rejected : bool
+            False keeps them.
+        """
         self._log.apply(
             component_edits.SetRejected(
                 indices(components), bool(rejected), this_person(), piece_number(self._log, piece)
@@ -135,7 +196,17 @@ class Review(Analyses):
     def annotate(
         self, onset: float, duration: float, text: str, *, channel: str | None = None
     ) -> None:
-        """Add an annotation. One whose text starts with "BAD" keeps its span out of analyses."""
+        """Add an annotation.
+
+        Parameters
+        ----------
+        onset, duration : float
+            In seconds.
+        text : str
+            One that starts with "BAD" keeps its span out of fits and analyses.
+        channel : str, optional
+            All channels, if left out.
+        """
         if channel is not None:
             channel = self._log.state.channels[picks(self._log, [channel])[0]].name
         note = Annotation(float(onset), float(duration), str(text), channel)
@@ -144,11 +215,24 @@ class Review(Analyses):
     def remove_annotation(
         self, onset: float, duration: float, text: str, *, channel: str | None = None
     ) -> None:
+        """Remove an annotation from the review. The recording's file keeps it.
+
+        Parameters
+        ----------
+        onset, duration, text, channel
+            Exactly as ``annotations`` has them.
+        """
         note = Annotation(float(onset), float(duration), str(text), channel)
         self._log.apply(requests.without_annotation(self._log.snapshot, note))
 
     def import_annotations(self, path: PathLike) -> list[str]:
-        """Add those of a TSV, CSV or EDF+ file, or a list of sleep stages. Returns notices."""
+        """Add the annotations of a file, and return notices.
+
+        Parameters
+        ----------
+        path : path
+            A TSV, CSV or EDF+ file, or a list of sleep stages.
+        """
         imported = import_annotations(self._log.snapshot, Path(path))
         if imported.added:
             self._log.apply(imported.edit)
@@ -157,19 +241,49 @@ class Review(Analyses):
     def mark_bad(
         self, channels: Iterable[str], bad: bool = True, *, interpolate: bool = False
     ) -> None:
+        """Keep channels out of fits, averages and maps.
+
+        Parameters
+        ----------
+        channels : list of str
+        bad : bool
+            False marks them good again.
+        interpolate : bool
+            Whether spherical splines replace them in the cleaned signal.
+        """
         self._log.apply(edits.SetBad(picks(self._log, channels), bool(bad), bool(interpolate)))
 
     def set_type(self, channels: Iterable[str], channel_type: str) -> None:
+        """Correct the type of channels.
+
+        Parameters
+        ----------
+        channels : list of str
+        channel_type : str
+            As MNE names it, such as "eeg", "seeg", "eog" or "ecg".
+        """
         self._log.apply(edits.SetType(picks(self._log, channels), channel_type))
 
     def set_unit(self, channels: Iterable[str], unit: str) -> None:
-        """Say what unit the file's numbers are really in: V, mV, uV or nV."""
+        """Say what unit the file's numbers are really in.
+
+        Parameters
+        ----------
+        channels : list of str
+        unit : {"V", "mV", "uV", "nV"}
+        """
         self._log.apply(
             requests.corrected_unit(self._log.snapshot, picks(self._log, channels), unit)
         )
 
     def set_positions(self, positions: Mapping[str, Sequence[float]]) -> None:
-        """By channel, in metres in MNE's head frame."""
+        """Place electrodes.
+
+        Parameters
+        ----------
+        positions : dict
+            x, y and z in metres in MNE's head frame, by the channel's name.
+        """
         points = np.array([*positions.values()], float)
         if points.shape != (len(positions), 3) or not np.isfinite(points).all():
             raise LoupeError("Each position needs three finite numbers: x, y and z in metres.")
@@ -178,17 +292,72 @@ class Review(Analyses):
         )
 
     def set_shafts(self, shafts: Iterable[str] | None) -> None:
-        """One text a shaft, such as "LA: LA1..LA8". None goes back to what the names give."""
+        """Say which depth contacts lie on one shaft.
+
+        Parameters
+        ----------
+        shafts : list of str, or None
+            One text a shaft, such as "LA: LA1..LA8". None goes back to what the names give.
+        """
         text = shafts if isinstance(shafts, str) or shafts is None else "\n".join(shafts)
         self._log.apply(
             SetShafts(None if text is None else parse_shafts(text, self._log.state.channels))
         )
+
+    def add_step(self, kind: str, /, **settings: Any) -> list[str]:
+        """Fit a cleaning step, in place of any earlier one of its kind. Returns notices.
+
+        Parameters
+        ----------
+        kind : str
+            As in a pipeline file; docs/pipeline.md lists the kinds and their settings.
+        **settings
+            Those that are left out have their defaults.
+        """
+        step = configured(step_class(kind)(), settings, self._log.state.channels)
+        return add_steps(self._log, [step], Progress())
+
+    def remove_step(self, kind: str) -> None:
+        """Take a step out of the cleaning.
+
+        Parameters
+        ----------
+        kind : str
+            As for ``add_step``.
+        """
+        self._log.apply(without_step(self._log.snapshot, kind))
+
+    def run_pipeline(self, path: PathLike) -> list[str]:
+        """Add all the steps of a pipeline file, or none. Returns notices.
+
+        Parameters
+        ----------
+        path : path
+            A TOML file with one ``[[step]]`` table for each.
+        """
+        steps = read_pipeline(Path(path), self._log.state.channels)
+        return add_steps(self._log, steps, Progress())
+
+    def import_edits(self, path: PathLike) -> None:
+        """Make the edits of another review, as a replay script does.
+
+        Parameters
+        ----------
+        path : path
+            A ``.loupe`` file of the same recording.
+        """
+        held = stored_edits(self.recording, Path(path))
+        # Runs are known by their numbers, which would now mean other ones.
+        if self._log.state.runs and any(isinstance(edit, component_edits.AddRuns) for edit in held):
+            raise LoupeError("This review has a decomposition already; import into a new one.")
+        self._log.apply(*held)
 
     def undo(self) -> bool:
         """Take back the last edit; False if there is none."""
         return self._log.undo()
 
     def redo(self) -> bool:
+        """Make the last undone edit again; False if there is none."""
         return self._log.redo()
 
     def export(
@@ -206,7 +375,31 @@ class Review(Analyses):
         anonymize: bool = False,
         with_reference: bool = False,
     ) -> Exported:
-        """Write the cleaned signal in the format that the suffix names."""
+        """Write the cleaned signal.
+
+        Parameters
+        ----------
+        path : path
+            Its suffix chooses the format: .edf, .bdf, .fif, .vhdr, .set or .csv.
+        overwrite : bool
+            Whether an existing file may be replaced. The source recording never is.
+        start, stop : float, optional
+            In seconds.
+        channels : list of str, optional
+        highpass, lowpass, notch : float, optional
+            In Hz.
+        montage : str, optional
+            The name of a built-in or a saved one.
+        anonymize : bool
+            Whether to leave out the patient's details and the date.
+        with_reference : bool
+            Whether a removed intracranial reference is written as a channel.
+
+        Returns
+        -------
+        Exported
+            With ``path``, ``notices``, and the ``free_text`` that anonymizing left in the file.
+        """
         chosen = [channels] if isinstance(channels, str) else channels
         options = ExportOptions(
             start=start,
@@ -231,7 +424,16 @@ class Review(Analyses):
         anonymize: bool = False,
         overwrite: bool = False,
     ) -> Exported:
-        """Add the cleaned recording to a BIDS derivative. Labels default to those of its name."""
+        """Add the cleaned recording to a BIDS derivative.
+
+        Parameters
+        ----------
+        root : path
+        subject, session, task, acquisition, run : str, optional
+            Those that are left out are taken from the recording's name.
+        anonymize, overwrite
+            As for ``export``.
+        """
         labels = {
             "subject": subject,
             "session": session,
@@ -252,20 +454,32 @@ class Review(Analyses):
     def report(
         self, path: PathLike, *, anonymize: bool = False, overwrite: bool = False
     ) -> Exported:
-        """Write the review as one self-contained HTML page."""
+        """Write the review as one self-contained HTML page.
+
+        Parameters
+        ----------
+        path, anonymize, overwrite
+            As for ``export``, but the path ends with .html.
+        """
         return write_report(
             self._log.snapshot, Path(path), Progress(), anonymize=anonymize, overwrite=overwrite
         )
 
     def save_script(self, path: PathLike, *, overwrite: bool = False) -> list[Path]:
-        """Write a Python script that replays the review. Returns it, and the files it needs."""
+        """Write a script that replays the review. Returns its path, and those of its files.
+
+        Parameters
+        ----------
+        path, overwrite
+            As for ``export``, but the path ends with .py.
+        """
         return write_script(self._log.snapshot, self._log.edits, Path(path), overwrite=overwrite)
 
     def to_mne(self) -> "mne.io.RawArray":
         """Return the cleaned signal in memory. Gaps are zeros, marked ``BAD_ACQ_SKIP``."""
         from ..core.output.mne_bridge import to_raw
 
-        return to_raw(Outgoing(self._log.snapshot, ExportOptions()))
+        return to_raw(ExportSource(self._log.snapshot, ExportOptions()))
 
     def _run_of(self, ica: Ica) -> int:
         if ica._log is not self._log or not ica._is_held:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
 from .flags import add_target
-from .reviewing import add_review, add_to_review, open_review
+from .opening import add_review, open_review
 from .terminal import tell
 
 
@@ -14,8 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    log = open_review(arguments)
-    add_to_review(log, arguments)
-    write_annotations(log.snapshot, arguments.output, overwrite=arguments.force)
+    with open_review(arguments) as log:
+        write_annotations(log.snapshot, arguments.output, overwrite=arguments.force)
     tell(log.recording.notices)
     print(arguments.output)

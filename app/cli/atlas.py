@@ -2,28 +2,31 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ..core.analyses.cohort import arranging, deciding
-from ..core.analyses.cohort.batch import decompose_waiting, waiting
-from ..core.analyses.cohort.files import CLEANED_FOLDER, add_files
-from ..core.analyses.cohort.flow import flow_all
-from ..core.analyses.cohort.journal import FILE_NAME, Journal
-from ..core.analyses.cohort.learning import accuracy_text, learn, least_certain
-from ..core.analyses.cohort.member import Plan
-from ..core.analyses.cohort.state import BASES
-from ..core.analyses.cohort.summaries import mixed_methods, size_text
+from ..core.analyses.atlas import arranging, deciding
+from ..core.analyses.atlas.batch import CLEANED_FOLDER, add_files, complete, waiting
+from ..core.analyses.atlas.journal import FILE_NAME, Journal
+from ..core.analyses.atlas.learning import accuracy_text, learn, least_certain
+from ..core.analyses.atlas.member import FitPlan
+from ..core.analyses.atlas.propagation import consult, propagate_all
+from ..core.analyses.atlas.state import BASES
+from ..core.analyses.atlas.summaries import mixed_methods, size_text
+from ..core.analyses.atlas.tables import TABLES, export_cohort, write_atlas_tables
 from ..core.atomic import check_target, make_folder
 from ..core.errors import LoupeError
 from ..core.executors import spare_cores, workers
 from ..core.explore import clustering
-from ..core.ica.classes import ARTIFACTS, checked_class
+from ..core.explore.items import ItemSet
+from ..core.ica.decomposition import ARTIFACTS, checked_class
 from ..core.ica.unmix import METHODS
 from ..core.jobs import Progress
-from ..core.output.cohort import TABLES, export_cohort, write_atlas_tables
 from ..core.output.export import FORMATS
+from ..core.review.component_edits import active_run
+from ..core.review.log import Log
 from ..core.wording import counted
 from .flags import add_folder
 from .opening import add_import_details, import_options
@@ -93,19 +96,16 @@ def run(arguments: Namespace) -> None:
         check_target(folder / name, overwrite=arguments.force)
     journal = Journal(folder / FILE_NAME)
     tell(add_files(journal, arguments.files, import_options(arguments), plan))
-    _decompose(journal, arguments)
+    _build(journal, arguments)
     with shown_progress() as progress:
-        if arguments.new_map or not journal.state.is_arranged:
-            _refuse_numbers(arguments, journal.state.arrangement is not None)
-            journal.apply(arranging.arranged(journal.state, progress, afresh_by=arguments.new_map))
         if settings:
             journal.apply(arranging.clustered(journal.state, settings))
         members = journal.state.cohort.members
-        flow_all(
+        propagate_all(
             journal, members if arguments.accept else (), progress.part(0, 1, "Reading reviews")
         )
         _decide(journal, arguments, progress)
-        problems = flow_all(journal, members, progress.part(0, 1, "Updating reviews"))
+        problems = propagate_all(journal, members, progress.part(0, 1, "Updating reviews"))
         learnt = learn(journal.state, progress.part(0, 1, "Learning"))
         written = write_atlas_tables(journal.state, learnt.suggested, folder)
         notices = [f"{name}: {problem}" for name, problem in problems.items() if problem]
@@ -129,11 +129,16 @@ def run(arguments: Namespace) -> None:
     print(*written, journal.path, sep="\n")
 
 
-def _decompose(journal: Journal, arguments: Namespace) -> None:
-    if names := waiting(journal):
-        jobs = min(arguments.jobs, len(names))
-        with workers(jobs, arguments.scheduler) as executor, shown_progress() as progress:
-            decompose_waiting(journal, executor, progress)
+def _build(journal: Journal, arguments: Namespace) -> None:
+    names, had_map = waiting(journal), journal.state.arrangement is not None
+    with shown_progress() as progress:
+        complete(
+            journal,
+            lambda count: workers(min(arguments.jobs, count), arguments.scheduler),
+            progress,
+            afresh_by=arguments.new_map,
+            before_map=lambda: _refuse_numbers(arguments, had_map),
+        )
     entries = journal.state.cohort.entries
     if not journal.state.cohort.members and entries:
         name, entry = next(iter(entries.items()))
@@ -181,11 +186,11 @@ def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
         )
 
 
-def _plan(arguments: Namespace) -> Plan:
+def _plan(arguments: Namespace) -> FitPlan:
     protocol = protocol_of(arguments)
     method = arguments.method or (None if arguments.seed is None else "infomax")
     scope = "segment" if protocol else arguments.scope or "whole"
-    return Plan(method, arguments.seed or 0, arguments.components, scope, protocol)
+    return FitPlan(method, arguments.seed or 0, arguments.components, scope, protocol)
 
 
 def _clustering(arguments: Namespace) -> clustering.Clustering | None:
@@ -219,3 +224,22 @@ def _labelling(text: str) -> tuple[list[int], str]:
         return _numbers(clusters), checked_class(label)
     except LoupeError as error:
         raise ArgumentTypeError(str(error).rstrip(".")) from None
+
+
+def consultation(path: Path) -> Callable[[Log], ItemSet]:
+    """For ``clean --atlas``. A bad atlas is refused now, before the recording is decomposed."""
+    atlas = Journal(path, may_create=False).state.finished()
+
+    def suggest(log: Log) -> ItemSet:
+        with shown_progress() as progress:
+            edit, items = consult(atlas, log, progress)
+        if edit.decisions:
+            log.apply(edit)
+        run = active_run(log.state)
+        if all(member.method != run.first.method for member in atlas.cohort.members.values()):
+            tell([f"The atlas was not made with {run.title}, so it may fit less well."])
+        count = counted(len(edit.decisions), "component")
+        print(f"The atlas suggested labels for {count}.", file=sys.stderr)
+        return items
+
+    return suggest

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..core.output.bids import ENTITIES, write_bids
 from .flags import add_anonymize, add_folder, report_export
-from .reviewing import add_review, review_to_hand_on
+from .opening import add_review, finished_review
 from .terminal import shown_progress
 
 
@@ -18,11 +18,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    snapshot = review_to_hand_on(arguments).snapshot
     entities = {entity: getattr(arguments, entity) for entity in ENTITIES}
-    with shown_progress() as progress:
+    with finished_review(arguments) as log, shown_progress() as progress:
         written = write_bids(
-            snapshot,
+            log.snapshot,
             arguments.output,
             entities,
             progress,

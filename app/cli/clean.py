@@ -2,35 +2,41 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..core.analyses.cohort.flow import consult
-from ..core.analyses.cohort.journal import Journal
-from ..core.analyses.cohort.state import AtlasState
+from ..core.cleaning.components import ComponentRemoval
+from ..core.cleaning.pipeline_file import read_pipeline
+from ..core.cleaning.step import Step, step_among
 from ..core.errors import LoupeError
 from ..core.explore.items import ItemSet
 from ..core.ica.recipe import Recipe
+from ..core.ica.runs import IcaRun
 from ..core.ica.unmix import METHODS
-from ..core.output.components_table import table_beside, write_components
+from ..core.output.cleaning_files import write_components, write_ica, write_repairs
 from ..core.output.export import check_targets, export, export_targets
-from ..core.output.ica_file import write_ica
-from ..core.output.outgoing import Outgoing
+from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_items
-from ..core.review.component_edits import AcceptSuggestions, SetRejected, UseRun, active_run
-from ..core.review.component_requests import decomposed, imported_ica
+from ..core.registry import STEPS
+from ..core.review.component_edits import AcceptSuggestions, SetRejected, active_run
+from ..core.review.component_requests import held_run, imported_ica, run_in_use
 from ..core.review.log import Log, this_person
-from ..core.review.state import Run
+from ..core.review.requests import add_steps
 from ..core.wording import counted, listed
 from .flags import add_export, export_options, report_export
+from .opening import add_review, open_review
 from .recipes import add_recipe, protocol_of
-from .reviewing import add_review, add_to_review, open_review
 from .terminal import shown_progress, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_export(parser)
     add_review(parser)
+    parser.add_argument(
+        "--pipeline", type=Path, metavar="F.toml",
+        help=f"run the steps in this file, of the kinds {listed(STEPS, limit=99)}",
+    )  # fmt: skip
     add = parser.add_argument_group("components").add_argument
     add("--method", choices=list(METHODS), help="default: infomax")
     add(
@@ -44,40 +50,61 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    options, output = export_options(arguments), arguments.output
+    with open_review(arguments, may_create=True) as log:
+        steps = _steps(log, arguments)
+        has_components = step_among(steps, ComponentRemoval) is not None
+        wanted = {
+            "components": has_components,
+            "repairs": arguments.pipeline,
+            "items": arguments.atlas,
+        }
+        tables = {n: output.with_name(f"{output.stem}_{n}.tsv") for n in wanted if wanted[n]}
+        others = [*tables.values(), *filter(None, [arguments.save_ica])]
+        check_targets(log.recording, [*export_targets(output), *others], overwrite=arguments.force)
+        ExportSource(log.snapshot, options)  # Refuses a bad range or channel before the long work.
+        notices, items = [*log.recording.notices], None
+        for step in steps:
+            if isinstance(step, ComponentRemoval):
+                log, items = _remove_components(log, step.wanted or _given(arguments), arguments)
+                notices += active_run(log.state).notices
+            else:
+                with shown_progress() as progress:
+                    notices += add_steps(log, [step], progress)
+        with shown_progress() as progress:
+            exported = export(log.snapshot, output, options, progress, overwrite=arguments.force)
+        tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
+        if has_components:
+            used = active_run(log.state)
+            write_components(used.pieces, tables["components"], anonymize=options.anonymize)
+            print(_summary(used), file=sys.stderr)
+            if arguments.save_ica:
+                write_ica(
+                    log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force
+                )
+        if arguments.pipeline:
+            write_repairs(log.snapshot, tables["repairs"])
+        if items:
+            write_items(tables["items"], items)
+    report_export(exported)
+    print(*others, sep="\n")
+
+
+def _steps(log: Log, arguments: Namespace) -> list[Step]:
     if arguments.ica and _given(arguments):
         raise LoupeError("--ica loads a finished ICA; leave out the flags that say how to fit one.")
-    is_new = bool(arguments.review and not arguments.review.exists())
-    log, options = open_review(arguments, may_create=True), export_options(arguments)
-    recording = log.recording
-    table = table_beside(arguments.output)
-    targets = [*export_targets(arguments.output), table, *filter(None, [arguments.save_ica])]
-    places = arguments.output.with_name(f"{arguments.output.stem}_items.tsv")
-    atlas = Journal(arguments.atlas, may_create=False).state.finished() if arguments.atlas else None
-    check_targets(recording, targets + [places] * bool(atlas), overwrite=arguments.force)
-    add_to_review(log, arguments)
-    Outgoing(log.snapshot, options)  # Refuses a bad range or channel before the long work.
-
-    _decompose(log, arguments)
-    reject = arguments.reject or (None if _is_decided(log) else "auto")
-    items = _consult(atlas, log) if atlas else None
-    _decide(log, reject)
-    used = active_run(log.state)
-    started = [f"{arguments.review} did not exist, so a new review was started."] * is_new
-    tell([*recording.notices, *started, *used.notices])
-    with shown_progress() as progress:
-        exported = export(
-            log.snapshot, arguments.output, options, progress, overwrite=arguments.force
+    if not arguments.pipeline:
+        return [ComponentRemoval()]
+    if arguments.ica or _given(arguments):
+        raise LoupeError("With --pipeline, its file says how to decompose; leave out those flags.")
+    steps = read_pipeline(arguments.pipeline, log.state.channels)
+    flags = [name for name in ("reject", "save_ica", "atlas") if getattr(arguments, name)]
+    if flags and not step_among(steps, ComponentRemoval):
+        raise LoupeError(
+            f"--{flags[0].replace('_', '-')} is for the step components, which "
+            f"{arguments.pipeline.name} does not have; add the step, or leave out the flag."
         )
-    write_components(used.pieces, table, anonymize=options.anonymize)
-    print(_summary(used), file=sys.stderr)
-    report_export(exported)
-    print(table)
-    if items:
-        write_items(places, items)
-        print(places)
-    if arguments.save_ica:
-        write_ica(log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force)
-        print(arguments.save_ica)
+    return steps
 
 
 def _rejection(text: str) -> str | tuple[int, ...]:
@@ -103,93 +130,54 @@ def _given(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _fits(run: Run, given: dict[str, Any]) -> bool:
-    first, is_measured = run.first, run.pieces[0].stability is not None
-    held = {
-        "methods": (first.method,),
-        "seed": first.seed,
-        "n_components": first.n_components,
-        "scope": run.scope,
-        "protocol": run.protocol,
-    }
-    return all(
-        held[name] == value if name in held else is_measured or value == 1
-        for name, value in given.items()
-    )
+def _remove_components(
+    log: Log, wanted: Mapping[str, Any], arguments: Namespace
+) -> tuple[Log, ItemSet | None]:
+    """A review's own decomposition is used, unless another is asked for.
 
-
-def _decompose(log: Log, arguments: Namespace) -> None:
-    """A review's own decomposition is used, unless the flags ask for one that it does not hold."""
-    given, state = _given(arguments), log.state
-    order = (
-        [state.active, *reversed(range(len(state.runs)))]
-        if state.runs and not arguments.ica
-        else []
-    )
-    held = next((index for index in order if _fits(state.runs[index], given)), None)
-    recipe = Recipe(**given)
-    is_whole = recipe.scope == "whole" if held is None else state.runs[held].is_whole
+    Returns the review to export from, and the components' places in the atlas, if one is given.
+    """
+    held = None if arguments.ica else held_run(log.state, wanted)
+    is_whole = Recipe(**wanted).scope == "whole" if held is None else log.state.runs[held].is_whole
     if not is_whole and (arguments.save_ica or isinstance(arguments.reject, tuple)):
         raise LoupeError(
             "Each piece has components of its own, so numbers and --save-ica do not apply; use "
             "--reject auto, or label them in the window."
         )
+    consult_atlas = None
+    if arguments.atlas:
+        from .atlas import consultation
+
+        consult_atlas = consultation(arguments.atlas)
     with shown_progress() as progress:
         if arguments.ica:
             log.apply(imported_ica(log.snapshot, arguments.ica, progress))
-        elif held is None:
-            log.apply(decomposed(log.snapshot, recipe, progress))
-        elif held != state.active:
-            log.apply(UseRun(held))
-
-
-def _is_decided(log: Log) -> bool:
-    pieces = active_run(log.state).pieces
-    return any(d.label or d.rejection_origin for piece in pieces for d in piece.decisions)
-
-
-def _consult(atlas: AtlasState, log: Log) -> ItemSet:
-    with shown_progress() as progress:
-        edit, items = consult(atlas, log, progress)
-    if edit.decisions:
-        log.apply(edit)
-    methods = {member.method for member in atlas.cohort.members.values()}
-    foreign = [
-        f"The atlas was not made with {active_run(log.state).title}, so it may fit less well."
-    ]
-    tell(foreign * (active_run(log.state).first.method not in methods))
-    print(
-        f"The atlas suggested labels for {counted(len(edit.decisions), 'component')}.",
-        file=sys.stderr,
-    )
-    return items
-
-
-def _decide(log: Log, reject: str | tuple[int, ...] | None) -> None:
-    pieces = active_run(log.state).pieces
+        else:
+            log.apply(*run_in_use(log.snapshot, wanted, progress))
+    reject = arguments.reject or (None if active_run(log.state).is_decided else "auto")
+    items = consult_atlas(log) if consult_atlas else None
     if reject == "auto":
         log.apply(AcceptSuggestions())
     elif reject is not None:
         # For this export only: a flag must not erase the decisions in a person's review.
-        log.detach()
-        for index, piece in enumerate(pieces):
+        log = log.copy()
+        for index, piece in enumerate(active_run(log.state).pieces):
             log.apply(SetRejected(tuple(piece.rejected), False, this_person(), index))
         if isinstance(reject, tuple):
             log.apply(SetRejected(reject, True, this_person()))
+    return log, items
 
 
-def _summary(run: Run) -> str:
+def _summary(run: IcaRun) -> str:
     removed = [
         f"{i} ({p.decisions[i].label or 'unlabelled'})" for p in run.pieces for i in p.rejected
     ]
-    total, settled = (
-        sum(len(p.decisions) for p in run.pieces),
-        sum(p.decomposition.converged for p in run.pieces),
-    )
+    total = sum(len(p.decisions) for p in run.pieces)
+    settled = sum(p.decomposition.converged for p in run.pieces)
     count = f"Removed {len(removed)} of {total} components"
     if not run.is_whole:
         return f"{run.title}: {settled} of {counted(len(run.pieces), 'piece')} converged. {count}."
-    fit = f"{run.title} converged in {counted(run.first.iterations, 'iteration')}. " * bool(
-        settled and run.first.iterations
-    )
+    fit = ""
+    if settled and run.first.iterations:
+        fit = f"{run.title} converged in {counted(run.first.iterations, 'iteration')}. "
     return f"{fit}{count}: {listed(removed, limit=20)}." if removed else f"{fit}{count}."

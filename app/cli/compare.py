@@ -4,16 +4,17 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.analyses.comparison.matches import comparable_runs
+from ..core.analyses.compare.analysis import ANALYSIS
+from ..core.analyses.compare.tables import COLUMNS, ComparisonTables
+from ..core.analyses.runner import run_analysis
 from ..core.atomic import check_target, make_folder
 from ..core.errors import LoupeError
 from ..core.ica.recipe import COMPARED, STUDY, Recipe
-from ..core.output.comparison_tables import COLUMNS, ComparisonTables
 from ..core.output.export import check_targets
+from ..core.output.tables import write_table
 from ..core.recording.channels import find_channels, unique
 from ..core.recording.load import load_path
 from ..core.review.annotation_import import import_annotations
-from ..core.review.component_requests import decomposed
 from ..core.review.edits import SetBad
 from ..core.review.log import Log
 from .flags import add_folder
@@ -52,17 +53,18 @@ def run(arguments: Namespace) -> None:
         log, notices = _opened(name, hypnogram, arguments)
         try:
             with shown_progress() as progress:
-                edit = decomposed(log.snapshot, recipe, progress, suggesting=False)
-                log.apply(edit)
-                tables.add(title, log.recording.duration, comparable_runs(log.state), progress)
-            notices += [notice for each in edit.runs for notice in each.notices]
+                done = run_analysis(log, ANALYSIS, recipe, progress)
+            tables.add(title, done.result)
+            notices += done.notices
         except LoupeError as error:
             refusals.append(error)
             if len(refusals) == len(files):
                 raise
             notices = [f"Skipped: {error}"]
         tell(f"{title}: {notice}" for notice in dict.fromkeys(notices))
-    print(*tables.write(arguments.output), sep="\n")
+    for name, table in tables.tables().items():
+        write_table(arguments.output / name, *table)
+        print(arguments.output / name)
 
 
 def _recipe(arguments: Namespace) -> Recipe:

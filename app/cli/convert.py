@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..core.output.export import export
 from .flags import add_export, export_options, report_export
-from .reviewing import add_review, add_to_review, open_review
+from .opening import add_review, open_review
 from .terminal import shown_progress, tell
 
 
@@ -14,9 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    log, options = open_review(arguments), export_options(arguments)
-    add_to_review(log, arguments)
-    with shown_progress() as progress:
+    options = export_options(arguments)
+    with open_review(arguments) as log, shown_progress() as progress:
         exported = export(
             log.snapshot, arguments.output, options, progress, overwrite=arguments.force
         )

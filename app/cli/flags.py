@@ -7,7 +7,7 @@ from pathlib import Path
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.output.export import FORMATS, Exported
-from ..core.output.outgoing import ExportOptions
+from ..core.output.export_source import ExportOptions
 from .opening import names
 from .terminal import tell
 

@@ -57,6 +57,7 @@ def _summary(recording: Recording) -> list[str]:
     texts = Counter(note.text for note in annotations).most_common()
     common = listed((f"{text} ×{count}" for text, count in texts), limit=8)
     width = max(len(channel.name) for channel in channels)
+    labels = ["" if channel.label == channel.name else channel.label for channel in channels]
     return [
         f"Format       {recording.format}",
         f"Start        {f'{recording.start:%Y-%m-%d %H:%M:%S}' if recording.start else 'unknown'}",
@@ -66,7 +67,7 @@ def _summary(recording: Recording) -> list[str]:
         f"Channels     {len(channels)}: {types}",
         *(
             f"  {c.name:{width}}  {c.type:4}  {c.unit:4}  {c.sfreq:7g} Hz  "
-            f"{'positioned' if c.position else '':10}  {c.label * (c.label != c.name)}".rstrip()
-            for c in channels
+            f"{'positioned' if c.position else '':10}  {label}".rstrip()
+            for c, label in zip(channels, labels, strict=True)
         ),
     ]

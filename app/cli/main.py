@@ -3,26 +3,22 @@
 import argparse
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ..core.errors import LoupeError
+from ..core.registry import ANALYSES
 from ..core.version import VERSION
 
 _COMMANDS = {
     "info": "describe a recording",
     "clean": "remove artifact components and export the signal",
     "convert": "write the same signal in another format",
-    "atlas": "put the components of many recordings on one map, and label its clusters",
     "raters": "compare two raters' labels, and list their disagreements",
-    "compare": "match the components of Infomax, FastICA and SOBI",
-    "reference": "find and remove the reference signal of intracranial EEG",
-    "segments": "cut the recording into adaptive segments, and map their kinds",
-    "vigilance": "follow alertness over time, and find microsleep candidates",
-    "evoked": "find the evoked response in single trials, with its dipoles",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "report": "write the review as one self-contained HTML page",
@@ -44,26 +40,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if words and words[0] in _COMMANDS:
+    purposes = _COMMANDS | {name: each.purpose for name, each in ANALYSES.items()}
+    if words and words[0] in purposes:
         name = words.pop(0)
-        parser = _Parser(
-            prog=f"eegloupe {name}",
-            description=f"{_COMMANDS[name][0].upper()}{_COMMANDS[name][1:]}.",
-        )
+        about = f"{purposes[name][0].upper()}{purposes[name][1:]}."
+        parser = _Parser(prog=f"eegloupe {name}", description=about)
     else:
-        name, parser = "window", _window_parser()
+        name, parser = "window", _window_parser(purposes)
         if (
             words
             and not Path(words[0]).exists()
-            and (meant := get_close_matches(words[0], _COMMANDS, 1, 0.75))
+            and (meant := get_close_matches(words[0], purposes, 1, 0.75))
         ):
             print(
                 f"eegloupe: {words[0]} is neither a file nor a command; did you mean {meant[0]}?",
                 file=sys.stderr,
             )
             return _BAD_INPUT
-    # Only the chosen command is imported, so that the window is up sooner.
-    command = import_module(f".{name}", __package__)
+    command = _command(name)
     command.add_arguments(parser)
     try:
         command.run(parser.parse_args(words))
@@ -76,8 +70,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _window_parser() -> _Parser:
-    commands = "\n".join(f"  {name:12} {purpose}" for name, purpose in _COMMANDS.items())
+def _command(name: str) -> Any:
+    """Only the chosen command is imported, so that the window is up sooner."""
+    if find_spec(f".{name}", __package__):
+        return import_module(f".{name}", __package__)
+    from .analysis import AnalysisCommand
+
+    return AnalysisCommand(name)
+
+
+def _window_parser(purposes: Mapping[str, str]) -> _Parser:
+    commands = "\n".join(f"  {name:12} {purpose}" for name, purpose in purposes.items())
     parser = _Parser(
         prog="eegloupe",
         description="Open the window of EEG Loupe.",

@@ -11,7 +11,7 @@ from ..core.errors import LoupeError
 from ..core.review.snapshot import Snapshot
 from ..widgets.launch import application
 from .flags import add_target
-from .reviewing import add_review, add_to_review, open_review
+from .opening import add_review, open_review
 from .terminal import shown_progress, tell
 
 
@@ -32,13 +32,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    log = open_review(arguments)
-    add_to_review(log, arguments)
     application(needs_display=False)
     from ..widgets.views.printed_page import printed_page, save_page
 
-    page = printed_page(log.snapshot, _view(log.snapshot, arguments))
-    with shown_progress() as progress:
+    with open_review(arguments) as log, shown_progress() as progress:
+        page = printed_page(log.snapshot, _view(log.snapshot, arguments))
         save_page(page, arguments.output, progress, overwrite=arguments.force)
     tell([*log.recording.notices, *filter(None, [page.shown.notice])])
     print(arguments.output)

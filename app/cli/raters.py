@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..core.analyses.cohort.raters import DISAGREEMENT_COLUMNS, compare_raters
+from ..core.analyses.atlas.raters import DISAGREEMENT_COLUMNS, compare_raters
 from ..core.atomic import check_target
 from ..core.errors import LoupeError
 from ..core.output.tables import write_table

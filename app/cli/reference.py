@@ -1,100 +1,90 @@
-"""``eegloupe reference``."""
+"""``eegloupe reference``, which removes an estimate and exports the signal."""
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from ..core.analyses.reference.contacts import checked_groups
-from ..core.analyses.reference.estimates import Estimates, estimate_references, settings_of
+from ..core.analyses.reference.analysis import ANALYSIS, SCORE_COLUMNS, removal_of, score_rows
+from ..core.analyses.reference.edits import METHODS, ReferenceSettings
+from ..core.analyses.reference.estimates import Estimates
+from ..core.analyses.reference.step import ReferenceRemoval, removal_in
+from ..core.analyses.runner import run_analysis
 from ..core.output.export import check_targets, export, export_targets
-from ..core.output.outgoing import Outgoing
-from ..core.output.reference_tables import scores_beside, write_scores
-from ..core.recording.shaft_text import parse_shafts
+from ..core.output.export_source import ExportSource
+from ..core.output.tables import write_table
+from ..core.recording.shafts import parse_shafts
+from ..core.review.edits import SetShafts, SetStep
 from ..core.review.log import Log
-from ..core.review.reference_checks import outdated
-from ..core.review.reference_choice import METHODS, ReferenceSettings
-from ..core.review.reference_edits import SetReferenceSettings, SetShafts
+from ..core.settings import configured, declared
 from ..core.wording import counted
 from .flags import add_export, export_options, report_export
-from .reviewing import add_review, add_to_review, open_review
+from .opening import add_review, open_review
+from .settings import add_settings, given_settings
 from .terminal import shown_progress, tell
+
+_SETTINGS = declared(ReferenceSettings)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_export(parser)
     add_review(parser)
+    add_settings(parser, "the estimates", _SETTINGS)
     add = parser.add_argument_group("the reference").add_argument
     add("--method", choices=list(METHODS), help="default: the review's choice, otherwise r2")
-    add(
-        "--scope", choices=("all", "shaft"),
-        help="one reference for all contacts (the default), or one for each shaft",
-    )  # fmt: skip
     add(
         "--shaft", action="append", metavar="NAME:A1..A8",
         help="a shaft's contacts in order, once for each shaft; default: by the names",
     )  # fmt: skip
-    add(
-        "--fit-highpass", type=float, metavar="HZ",
-        help="fit the weights on a high-passed copy, for contacts that drift; default: 0, off",
-    )  # fmt: skip
 
 
 def run(arguments: Namespace) -> None:
-    is_new = bool(arguments.review and not arguments.review.exists())
-    log, options = open_review(arguments, may_create=True), export_options(arguments)
-    table = scores_beside(arguments.output)
-    targets = [*export_targets(arguments.output), table]
-    check_targets(log.recording, targets, overwrite=arguments.force)
-    add_to_review(log, arguments)
-    _apply_flags(log, arguments)
-    checked_groups(log.snapshot, settings_of(log.snapshot))
-    # Refuses a bad range or channel before the long work.
-    Outgoing(log.snapshot, replace(options, with_reference=False))
-
-    with shown_progress() as progress:
-        estimates = estimate_references(log.snapshot, progress)
-    earlier = log.state.reference
-    method = arguments.method or (earlier.method if earlier else "r2")
-    remarks = [f"{arguments.review} did not exist, so a new review was started."] * is_new
-    if outdated(log.state):
-        remarks.append("The review's reference no longer fitted the contacts, and was found anew.")
-    if not (earlier and earlier.subtracts_as(estimates.choices[method])):
-        log.apply(estimates.removal(method))
-    tell([*log.recording.notices, *remarks, *estimates.contact_notices])
-    with shown_progress() as progress:
+    options, given = export_options(arguments), given_settings(arguments, _SETTINGS)
+    table = arguments.output.with_name(f"{arguments.output.stem}_reference.tsv")
+    with open_review(arguments, may_create=True) as log, shown_progress() as progress:
+        targets = [*export_targets(arguments.output), table]
+        check_targets(log.recording, targets, overwrite=arguments.force)
+        log = _with_shafts(log, arguments, given)
+        # Refuses a bad range or channel before the long work.
+        ExportSource(log.snapshot, replace(options, with_reference=False))
+        estimates = run_analysis(log, ANALYSIS, given, progress.part(0, 0.7)).result
+        earlier, notices = removal_in(log.state), [*log.recording.notices]
+        removal = removal_of(estimates, arguments.method or (earlier.method if earlier else "r2"))
+        if earlier and earlier.outdated(estimates.signal):
+            notices.append(
+                "The review's reference no longer fitted the contacts, and was found anew."
+            )
+        if not (earlier and earlier.subtracts_as(removal)):
+            log.apply(SetStep(removal))
+        writing = progress.part(0.7, 1)
         exported = export(
-            log.snapshot, arguments.output, options, progress, overwrite=arguments.force
+            log.snapshot, arguments.output, options, writing, overwrite=arguments.force
         )
-    write_scores(table, estimates, method)
-    print(_summary(estimates, method), file=sys.stderr)
+        write_table(table, SCORE_COLUMNS, score_rows(replace(estimates, removed=removal.method)))
+    tell([*notices, *estimates.contact_notices])
+    print(_summary(estimates, removal), file=sys.stderr)
     report_export(exported)
     print(table)
 
 
-def _apply_flags(log: Log, arguments: Namespace) -> None:
-    state, held = log.state, settings_of(log.snapshot)
-    settings = held
-    if arguments.scope:
-        settings = replace(settings, per_shaft=arguments.scope == "shaft")
-    if arguments.fit_highpass is not None:
-        settings = replace(settings, highpass=arguments.fit_highpass or None)
+def _with_shafts(log: Log, arguments: Namespace, given: Mapping[str, Any]) -> Log:
+    """Flags that contradict a person's review hold for this export only, and erase nothing."""
+    state, removal, held = log.state, removal_in(log.state), ANALYSIS.settings_in(log.state)
     shafts = parse_shafts("\n".join(arguments.shaft), state.channels) if arguments.shaft else None
     if (
-        (state.reference and arguments.method not in (None, state.reference.method))
-        or (state.analysis(ReferenceSettings) and settings != held)
+        (removal and arguments.method not in (None, removal.method))
+        or (held and configured(held, given) != held)
         or (state.shafts and shafts not in (None, state.shafts))
     ):
-        # For this export only: a flag must not erase the decisions in a person's review.
-        log.detach()
+        log = log.copy()
     if shafts not in (None, state.shafts):
         log.apply(SetShafts(shafts))
-    if settings != held:
-        log.apply(SetReferenceSettings(settings))
+    return log
 
 
-def _summary(estimates: Estimates, method: str) -> str:
-    chosen = estimates.choices[method]
-    count = sum(len(group.contacts) for group in chosen.groups)
+def _summary(estimates: Estimates, removal: ReferenceRemoval) -> str:
+    method, count = removal.method, len(removal.picks)
     low, *_, high = sorted(2 * [1e6 * group.scores[method].rms for group in estimates.groups])
     size = f"{low:.3g}" if low == high else f"{low:.3g} to {high:.3g}"
-    return f"Removed {chosen.title} ({size} µV RMS) from {counted(count, 'contact')}."
+    return f"Removed {removal.name} ({size} µV RMS) from {counted(count, 'contact')}."

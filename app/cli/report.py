@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..core.output.report.page import write_report
+from ..core.analyses.runner import write_report
 from .flags import add_anonymize, add_target, report_export
-from .reviewing import add_review, review_to_hand_on
+from .opening import add_review, finished_review
 from .terminal import shown_progress
 
 
@@ -15,10 +15,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    snapshot = review_to_hand_on(arguments).snapshot
-    with shown_progress() as progress:
+    with finished_review(arguments) as log, shown_progress() as progress:
         written = write_report(
-            snapshot,
+            log.snapshot,
             arguments.output,
             progress,
             anonymize=arguments.anonymize,

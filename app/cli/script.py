@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..core.output.replay.script import write_script
+from ..core.output.script import write_script
 from .flags import add_target
-from .reviewing import add_review, review_to_hand_on
+from .opening import add_review, finished_review
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,8 +13,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    log = review_to_hand_on(arguments)
-    print(
-        *write_script(log.snapshot, log.edits, arguments.output, overwrite=arguments.force),
-        sep="\n",
-    )
+    with finished_review(arguments) as log:
+        paths = write_script(log.snapshot, log.edits, arguments.output, overwrite=arguments.force)
+    print(*paths, sep="\n")

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..core.errors import LoupeError
-from ..widgets.display import has_display
+from ..widgets.launch import has_display
 from .opening import add_recording, import_options
 
 
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
 
 def _clean_demo() -> None:
     from ..core.jobs import Progress
-    from ..core.output.simulated import demo_recording
+    from ..core.simulate.files import demo_recording
     from . import clean
 
     source = demo_recording(Progress())

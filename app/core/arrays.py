@@ -20,3 +20,14 @@ def as_index(picks: Sequence[int]) -> slice | list[int]:
 def unit_rows(rows: Floats) -> Floats:
     """Scale along the last axis to the length 1. Zeros stay zeros."""
     return rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(1e-300)
+
+
+def mixed(matrix: Floats, data: Floats) -> Floats:
+    """Return ``matrix @ data``, with NaN only in the rows that use a channel which has it."""
+    result: Floats = matrix @ data
+    if not np.isnan(result.sum()):
+        return result
+    missing = np.isnan(data)
+    result = matrix @ np.where(missing, 0.0, data)
+    result[(matrix != 0).astype(np.float32) @ missing.astype(np.float32) > 0] = np.nan
+    return result

@@ -10,12 +10,14 @@ class Registered(NamedTuple):
     """Its line in ``eegloupe --help``."""
     simulation: str | None = None
     """What ``eegloupe simulate`` calls the recording that its ``simulation`` module makes."""
+    of_one_review: bool = True
+    """Whether it keeps the contract of ``Analysis``. One of many recordings has its own file."""
 
 
 # By the name of its two packages, core/analyses/NAME and widgets/workspaces/NAME.
 ANALYSES = {
     "compare": Registered("match the components of Infomax, FastICA and SOBI"),
-    "atlas": Registered("put the components of many recordings on one map, and label its clusters"),
+    "atlas": Registered("label the components of many recordings on one map", of_one_review=False),
     "reference": Registered("find and remove the reference signal of intracranial EEG", "depth"),
     "segments": Registered("cut the recording into adaptive segments, and map them", "seizure"),
     "vigilance": Registered("analyse vigilance, and find microsleep candidates", "drowsy"),

@@ -10,33 +10,43 @@ from typing import TYPE_CHECKING
 from ..core.desktop import NAME, entry_paths
 from ..core.errors import LoupeError, first_line
 from ..core.recording.import_options import ImportOptions
-from .display import has_display
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
-    from ..api import Review
+    from ..api.review import Review
     from .shell.window import MainWindow
+
+
+def has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
 
 
 def run_window(
     path: Path | None, options: ImportOptions | None = None, *, demo: bool = False
 ) -> None:
-    window = new_window(path, options)
+    window = new_window(path, options, is_own_process=True)
     if demo:
         window.files.open_demo()
     _run_until_closed(window)
 
 
 def show(source: object, ica: object = None) -> "Review":
-    """Show a path, a ``Recording``, a ``Review`` or an MNE ``Raw``, until the window is closed.
+    """Open the window, and return the review once it is closed.
 
-    ``ica`` is MNE's ``ICA`` or the path of one. Returns the review, which is saved beside the
-    recording if ``source`` is a path.
+    Parameters
+    ----------
+    source : path, Recording, Review or mne.io.Raw
+        A path's review is saved beside it.
+    ica : mne.preprocessing.ICA or path, optional
+        As for ``Review.load_ica``.
     """
-    from ..api import Review, load, log_of
+    from ..api.functions import load
+    from ..api.review import Review, log_of
     from ..core.recording.recording import Recording
-    from ..core.review.location import review_path
+    from ..core.review.store import review_path
 
     application()
     if isinstance(source, Review):
@@ -81,11 +91,18 @@ def application(*, needs_display: bool = True) -> "QApplication":
     return made
 
 
-def new_window(path: Path | None = None, options: ImportOptions | None = None) -> "MainWindow":
+def new_window(
+    path: Path | None = None, options: ImportOptions | None = None, *, is_own_process: bool = False
+) -> "MainWindow":
     application().setStyle("Fusion")
+    from .shell.interpreter import keep_freed_memory
+    from .shell.menus import build_menus
     from .shell.window import MainWindow
+    from .workspaces import workspace_types
 
-    window = MainWindow()
+    if is_own_process:
+        keep_freed_memory()
+    window = MainWindow(workspace_types(), build_menus)
     if path:
         window.files.open_path(path, options)
     return window

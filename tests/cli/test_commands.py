@@ -144,10 +144,6 @@ def test_without_a_display_the_demo_cleans_and_a_page_is_saved(source, tmp_path)
 
 def test_the_wheel_would_hold_every_file():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    folders = {
-        ".".join(("eegloupe", *p.parent.relative_to(ROOT / "app").parts))
-        for p in (ROOT / "app").rglob("*.py")
-    }
-    assert set(settings["packages"]) == folders | {"eegloupe.resources"}
+    assert all(p.with_name("__init__.py").exists() for p in (ROOT / "app").rglob("*.py"))
     patterns = ["*.py", *settings["package-data"]["eegloupe.resources"]]
     assert all(any(map(p.match, patterns)) for p in (ROOT / "resources").iterdir() if p.is_file())

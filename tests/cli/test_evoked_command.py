@@ -81,7 +81,7 @@ def test_a_reviews_settings_and_decisions_are_used(run, simulated, tmp_path):
     ("flags", "words"),
     [
         (("--event", "tone"), "no event 'tone'; the events are 'stimulus' (40)"),
-        ((), "use --event with 'stimulus'"),
+        ((), "name 'stimulus' (--event)"),
         ((*CHOICE[:3], 200, 456), "outside the trial, which runs from -0.2 to 0.8 s"),
         ((*CHOICE[:3], 0.4, 0.2), "is impossible"),
         ((*CHOICE[:3], "nan", 0.2), "is impossible"),

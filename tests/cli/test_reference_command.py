@@ -7,6 +7,7 @@ from reference_support import TWO_SHAFTS, likeness, mixture, remove, rms
 from support import write_edf
 
 import eegloupe
+from eegloupe.core.analyses.reference.step import removal_in
 from eegloupe.core.review.edits import SetBad
 from eegloupe.core.review.log import Log
 
@@ -79,14 +80,15 @@ def test_a_review_is_followed_and_its_choice_is_never_erased(run, source, tmp_pa
         return Log(eegloupe.load(source), review)
 
     assert "Removed Average" in run("reference", source, "--review", review, *out)[2]
+    before = review.read_bytes()
     flags = "--method", "r2", "--shaft", "A: LA1..LA4, RH1"
     assert "from 5 contacts" in run("reference", source, "--review", review, *out, *flags)[2]
-    assert len(held().edits) == 1
+    assert review.read_bytes() == before
     held().apply(SetBad((0,), True))
     assert "now bad" in run("convert", source, "--review", review, *out, "--with-reference")[2]
     err = run("reference", source, "--review", review, *out)[2]
     assert ("found anew" in err, "now bad" in err) == (True, False)
-    assert held().state.reference.groups[0].contacts == (*range(1, 8),)
+    assert removal_in(held().state).groups[0].contacts == (*range(1, 8),)
 
 
 @pytest.mark.parametrize(

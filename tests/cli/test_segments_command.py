@@ -5,10 +5,10 @@ import pytest
 from support import scalp_edf
 
 import eegloupe
-from eegloupe.core.analyses.segments.analysis import explore_segments
+from eegloupe.core.analyses.segments.analysis import ANALYSIS as SEGMENTS
 from eegloupe.core.analyses.segments.labels import label_edit
+from eegloupe.core.ica.runs import Origin
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.state import Origin
 
 FEATURES = (
     "SIGM APOS ANEG DELT1 DELT2 THET1 THET2 ALPH1 ALPH2 SIGMA BETA MAX1D MD1 MAX2D MD2 mf Peaks "
@@ -49,7 +49,7 @@ def test_a_review_gives_its_settings_and_labels(run, tmp_path):
     words = ("segments", path, "-o", tmp_path, "--review", review, "--force")
     assert "Fz" in run(*words, "--bad", "Fz", "--sensitivity", 8)[2]
     log, count = Log(eegloupe.load(path), review), len(rows_of(tmp_path / "items.tsv"))
-    segments = explore_segments(log.snapshot).segments
+    segments = SEGMENTS.result_in(log.snapshot).segments
     log.apply(label_edit(segments, np.array([0]), "=odd", Origin()))
     log.apply(label_edit(segments, np.array([1]), "muscle", Origin()))
     assert run(*words)[0] == 0
@@ -63,10 +63,10 @@ def test_a_review_gives_its_settings_and_labels(run, tmp_path):
     ("flags", "words"),
     [
         (("--sensitivity", 0), "1 to 9"),
-        (("--clusters", "many"), "neither a number"),
-        (("--clusters", 0), "above 0"),
+        (("--clusters", "many"), "no clustering 'many'"),
+        (("--clusters", 0), "1 or more"),
         (("--clusters", 5000), "too many"),
-        (("--notch", 0), "50 or 60"),
+        (("--notch", 5), "10 to 1000 Hz"),
         (("--seed", -1), "seed"),
         (("--examples", "none.json"), "cannot be read"),
         (("--features",), "no text table"),

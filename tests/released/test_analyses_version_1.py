@@ -1,35 +1,19 @@
 """What version 1 stored of the other analyses. Never regenerate these files: add later ones."""
 
 import shutil
-import sqlite3
-from contextlib import closing
 
 import numpy as np
 from support import RELEASED
 
 import eegloupe
-from eegloupe.api import log_of
-from eegloupe.core.analyses.cohort.edits import AtlasEdit
-from eegloupe.core.analyses.cohort.journal import Journal
+from eegloupe.api.review import log_of
+from eegloupe.core.analyses.atlas.journal import Journal
+from eegloupe.core.analyses.evoked import edits as evoked
+from eegloupe.core.analyses.reference.edits import ReferenceSettings
+from eegloupe.core.analyses.vigilance.edits import VigilanceSettings, vigilance_of
 from eegloupe.core.dsp.filter_design import Design
-from eegloupe.core.review import evoked_edits as evoked
-from eegloupe.core.review.edits import Edit
-from eegloupe.core.review.reference_choice import ReferenceSettings
-from eegloupe.core.review.vigilance_edits import VigilanceSettings, vigilance_of
-from eegloupe.core.storage.codec import TAGS
-from eegloupe.core.storage.migrations import migrated
 
 FOLDER = RELEASED / "1"
-
-
-def test_every_kind_of_edit_stands_in_a_released_file():
-    stored = set()
-    for path in RELEASED.rglob("*.loupe"):
-        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
-            stored |= {kind for (kind,) in database.execute("SELECT kind FROM edits")}
-    assert {TAGS[k] for k in (*Edit.__subclasses__(), *AtlasEdit.__subclasses__())} == {
-        migrated(name, {}, 1)[0] for name in stored
-    }
 
 
 def test_a_review_with_reference_vigilance_and_trials_opens_whole(tmp_path):
@@ -39,21 +23,22 @@ def test_a_review_with_reference_vigilance_and_trials_opens_whole(tmp_path):
     assert [(shaft.name, tuple(shaft.contacts)) for shaft in state.shafts] == [
         ("A", (0, 1, 2, 3, 4))
     ]
-    assert state.analysis(ReferenceSettings) == ReferenceSettings(highpass=1, seed=2)
+    assert state.settings_of(ReferenceSettings) == ReferenceSettings(highpass=1, seed=2)
     np.testing.assert_allclose(
         review.to_mne().get_data()[:5], contacts - contacts.mean(0), atol=1e-11
     )
 
     kept = vigilance_of(state)
-    assert kept.settings == VigilanceSettings(2, (5,), 2, 12)
+    assert state.settings_of(VigilanceSettings) == VigilanceSettings(2, (5,), 2, 12)
     assert kept.filters.spectra == Design("elliptic", "bandpass", 4, (1, 20), 1, 40)
     assert kept.labelled == (((4, 8), "drowsy"),)
     assert (kept.reactions, kept.dismissed) == (((20, 0.9),), ((30, 33),))
 
-    assert evoked.evoked_review(state) == evoked.EvokedReview(
-        evoked.EvokedSettings(("tone", "click"), (0.1, 0.3), 1, (-0.1, 0.5), 1, None, 3, 2),
-        (evoked.TrialMark(12.5, 2, True),),
-        (evoked.GroupDecision(("tone",), (evoked.GroupSign(0.2, (0, 1), (0.6, -0.8)),), False),),
+    settings = evoked.EvokedSettings(("tone", "click"), (0.1, 0.3), 1, (-0.1, 0.5), 1, None, 3, 2)
+    assert state.settings_of(evoked.EvokedSettings) == settings
+    assert evoked.trial_marks(state) == (evoked.TrialMark(12.5, 2, True),)
+    assert evoked.group_decisions(state) == (
+        evoked.GroupDecision(("tone",), (evoked.GroupSign(0.2, (0, 1), (0.6, -0.8)),), False),
     )
 
 

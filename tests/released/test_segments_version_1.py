@@ -6,13 +6,17 @@ import numpy as np
 from support import RELEASED
 
 import eegloupe
-from eegloupe.core.analyses.segments.analysis import explore_segments
+from eegloupe.core.analyses.segments.analysis import ANALYSIS as SEGMENTS
 from eegloupe.core.analyses.segments.annotating import annotated
-from eegloupe.core.analyses.segments.example_file import read_examples
+from eegloupe.core.analyses.segments.edits import (
+    SEGMENT_CLASSES,
+    SegmentSettings,
+    UseSegmentExamples,
+)
+from eegloupe.core.analyses.segments.requests import read_examples
+from eegloupe.core.analyses.segments.simulation import simulate_seizure
 from eegloupe.core.explore.clustering import Clustering
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.segments_edits import SEGMENT_CLASSES, SegmentSettings, UseSegmentExamples
-from eegloupe.core.simulate.seizure import simulate_seizure
 
 FOLDER = RELEASED / "1"
 
@@ -23,7 +27,7 @@ def test_saved_examples_open_and_still_mean_the_same_features():
     assert examples.labels[::4] == SEGMENT_CLASSES
     log = Log(simulate_seizure(60, seed=1).recording())
     log.apply(UseSegmentExamples(examples))
-    explored = explore_segments(log.snapshot)
+    explored = SEGMENTS.result_in(log.snapshot)
     truth = annotated(explored.segments, log.snapshot.annotations(), SEGMENT_CLASSES).decided
     for code in range(4):
         assert np.bincount(explored.labelling.suggested[truth == code]).argmax() == code
@@ -31,7 +35,7 @@ def test_saved_examples_open_and_still_mean_the_same_features():
 
 def test_a_review_with_every_edit_of_segments_opens_whole(tmp_path):
     review = shutil.copy(FOLDER / "simulated-segments.loupe", tmp_path / "a.loupe")
-    explored = explore_segments(Log(eegloupe.load(FOLDER / "simulated.edf"), review).snapshot)
+    explored = SEGMENTS.result_in(Log(eegloupe.load(FOLDER / "simulated.edf"), review).snapshot)
     clustering = Clustering("dbscan", None, 0.8, 4)
     assert explored.map.settings == SegmentSettings(7, False, 50, "pca", clustering, 3)
     assert len(explored.examples.labels) == 16

@@ -7,8 +7,8 @@ import pytest
 from support import RELEASED
 
 import eegloupe
-from eegloupe.api import log_of
-from eegloupe.core.display.settings import Settings
+from eegloupe.api.review import log_of
+from eegloupe.core.display.preferences import Preferences
 from eegloupe.core.dsp.filters import Band
 
 FOLDER = RELEASED / "1"
@@ -77,7 +77,7 @@ def test_a_review_of_a_table_keeps_its_import_details(run, tmp_path):
 
 def test_settings_and_a_montage_open_whole(home):
     shutil.copytree(FOLDER / "home", home, dirs_exist_ok=True)
-    settings = Settings()
+    settings = Preferences()
     view = settings.view()
     assert (
         settings.get("theme", ""),

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
 from eegloupe.core.jobs import Progress
-from eegloupe.core.output.simulated import write_simulation
-from eegloupe.core.simulate.drowsy import simulate_drowsy
+from eegloupe.core.simulate.files import write_simulation
 
 NAMES = ("reference", "segments", "vigilance", "evoked")
 FIELDS = QAbstractSpinBox | QComboBox | QLineEdit | QPlainTextEdit | QSlider | QTableView
@@ -65,9 +65,9 @@ def test_the_demo_runs_from_the_empty_window_and_every_control_is_named(open_win
 def test_no_key_of_theirs_is_another_command_s(ui):
     sections = ui.window.commands.by_section
     others = {each.title for each in ui.window.workspaces}
-    taken = {k for name in sections.keys() - others for a in sections[name] for k in a.keys}
+    taken = {k for name in sections.keys() - others for a in sections[name] for k in a.keys.split()}
     for name in NAMES:
-        own = [key for action in sections[name.title()] for key in action.keys]
+        own = [key for action in sections[name.title()] for key in action.keys.split()]
         assert len(set(own) - taken) == len(own) > 5
 
 
@@ -79,7 +79,7 @@ def test_cancelled_work_starts_again_from_the_start_page(drowsy, name):
     ui.click(ui.window.status.cancel_button)
     ui.settle()
     workspace = ui.window.workspace
-    assert (workspace.study.result, workspace.status.text()) == (None, "")
+    assert (workspace.controller.result, workspace.status.text()) == (None, "")
     ui.click(ui.button(f"{name}_run"))
     ui.settle()
     assert ui.window.page is workspace.panels
@@ -89,7 +89,7 @@ def test_cancelled_work_starts_again_from_the_start_page(drowsy, name):
 def test_replacing_saves_the_results_as_they_are_by_then(drowsy, tmp_path):
     ui, items = drowsy, tmp_path / "items.tsv"
     items.write_text("earlier")
-    ui.command("Follow vigilance")
+    ui.command("Analyse vigilance")
     ui.settle()
     ui.click(ui.button("vigilance_save"))
     ui.choose_file(tmp_path)

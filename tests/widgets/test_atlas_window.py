@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from support import read_rows
 
-from eegloupe.widgets.shell.theme import class_colour
-from eegloupe.widgets.workspaces.atlas.dialogs import ExportAllDialog
+from eegloupe.widgets.base.theme import class_colour
+from eegloupe.widgets.workspaces.atlas.exporting import ExportAllDialog
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def cohort(tmp_path):
 
 
 def shown_atlas(ui):
-    files = ui.window.atlas.files
+    files = ui.window.workspace_named("atlas").files
     ui.wait(lambda: files.atlas and files.atlas.scene and files.atlas.learnt)
     ui.settle()
     return files.atlas, files.page, files.page.map_panel.map
@@ -34,7 +34,7 @@ def test_a_cohort_is_labelled_by_a_click_and_a_key_and_exported(open_window, coh
     assert np.all(np.diff(page.gallery.common.likeness) <= 0)
 
     ui.keys("3")
-    ui.wait(lambda: not ui.window.atlas.files.flowing.behind())
+    ui.wait(lambda: not ui.window.workspace_named("atlas").files.propagation.behind())
     ica = review_of(cohort / NAMES[0]).ica
     assert true_blink(cohort / NAMES[0], ica) in ica.rejected
     colour = [int(class_colour("eye")[n : n + 2], 16) for n in (1, 3, 5)]
@@ -118,8 +118,8 @@ def test_a_double_click_opens_the_recording_at_the_component(open_window, cohort
     assert "look like brain" in ui.said
     ui.keys("X")
     assert "review stands for 1" in ui.said
-    ui.wait(lambda: not ui.window.atlas.files.flowing.behind())
-    assert [n for n, d in enumerate(ui.session.judged.decisions) if not d.rejected] == [component]
+    ui.wait(lambda: not ui.window.workspace_named("atlas").files.propagation.behind())
+    assert [n for n, d in enumerate(ui.session.labelled.decisions) if not d.rejected] == [component]
 
 
 def test_a_folder_is_built_from_the_empty_page_and_closing_passes_the_last_label_on(

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from support import TEN_TWENTY, scalp_edf
 
-from eegloupe.widgets.shell.recipe_dialog import RecipeDialog
+from eegloupe.widgets.shell.fitting import RecipeDialog
 
 
 def analyse_menu(ui, title):
@@ -45,16 +45,16 @@ def test_three_methods_are_compared_and_labels_go_from_one_to_another(open_windo
         f"2. FastICA converged in {runs[1].first.iterations} iterations",
         menu=ui.button("run").menu(),
     )
-    assert ui.session.judged.rejected == []
+    assert ui.session.labelled.rejected == []
     ui.pick("1. Extended Infomax", menu=analyse_menu(ui, "Carry labels from"))
     ui.settle()
-    (partner,) = ui.session.judged.rejected
+    (partner,) = ui.session.labelled.rejected
     assert (
         abs(np.corrcoef(runs[0].first.mixing[:, 0], runs[1].first.mixing[:, partner])[0, 1]) > 0.99
     )
     ui.click(ui.button("stability"))
     ui.settle()
-    assert ui.session.judged.stability.min() > 0.9
+    assert ui.session.labelled.stability.min() > 0.9
     assert "stability" in ui.window.page.inspector.heading.text()
     assert ui.window.minimumSizeHint().height() <= 660
 
@@ -97,7 +97,7 @@ def test_comparing_reuses_a_fit_and_leaves_the_cleaning(open_window, tmp_path):
     ui.settle()
     ui.keys("X", "Ctrl+Shift+D")
     ui.settle()
-    assert (list(ui.window.page.choice.runs), ui.session.judged.rejected) == (
+    assert (list(ui.window.page.choice.runs), ui.session.labelled.rejected) == (
         ["infomax", "fastica", "sobi"],
         [0],
     )

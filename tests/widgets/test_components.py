@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from support import noise, scalp_edf, write_edf
 
-from eegloupe.widgets.shell.export_dialog import ExportDialog
+from eegloupe.widgets.shell.export_commands import ExportDialog
 
 
 def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
@@ -21,7 +21,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     assert (ui.names()[0], ui.view.scales["eeg"]) == ("Fp1-F7", 10)
     ui.click(ui.button("components"))
     ui.click(ui.button("decompose"))
-    ui.wait(lambda: ui.session.judged)
+    ui.wait(lambda: ui.session.labelled)
     page = ui.window.page
     ui.wait(lambda: page.map_panel.map.items)
     item_map, items = page.map_panel.map, page.map_panel.map.items
@@ -30,7 +30,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
         return sorted(ui.session.selection.items)
 
     def decisions():
-        return ui.session.judged.decisions
+        return ui.session.labelled.decisions
 
     places = item_map.places()
     apart = int(np.sort(np.linalg.norm(places[:, None] - places, axis=2))[:, 1].argmax())
@@ -61,7 +61,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     assert ([d.label for d in decisions()[:3]], selected()) == (["eye", "brain", None], [2])
     raw_page = ui.screen()
     ui.click(page.grid.viewport(), page.grid.toggle(0).center())
-    assert ui.session.judged.rejected == [0]
+    assert ui.session.labelled.rejected == [0]
     assert (ui.screen() != raw_page).mean() > 0.02
     ui.click(ui.button("raw"))
     assert (ui.screen() == raw_page).all()
@@ -73,7 +73,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     )
 
     ui.click(ui.button("accept"))
-    rejected = ui.session.judged.rejected
+    rejected = ui.session.labelled.rejected
     assert all(decision.label for decision in decisions())
     ui.keys("Ctrl+Z")
     assert sum(bool(decision.label) for decision in decisions()) == 2
@@ -82,7 +82,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     ui.wait(lambda: "Exported" in ui.said)
 
     raw, cleaned = (mne.io.read_raw(path) for path in (source, tmp_path / "S008R03_clean.edf"))
-    decomposition = ui.session.judged.decomposition
+    decomposition = ui.session.labelled.decomposition
     truth = (
         raw.get_data()
         - decomposition.mixing[:, rejected] @ decomposition.unmixing[rejected] @ raw.get_data()
@@ -104,7 +104,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
         ),
     )
     again.wait(lambda: again.session.is_open)
-    assert again.session.judged.rejected == rejected
+    assert again.session.labelled.rejected == rejected
     assert source.read_bytes() == before
 
 
@@ -113,7 +113,7 @@ def test_a_decomposition_can_be_cancelled(open_window, tmp_path):
     ui.keys("Ctrl+D")
     ui.click(ui.window.status.cancel_button)
     ui.qtbot.wait(500)
-    assert (ui.session.judged, ui.button("decompose").isEnabled()) == (None, True)
+    assert (ui.session.labelled, ui.button("decompose").isEnabled()) == (None, True)
     assert not ui.button("accept").isEnabled()
 
 
@@ -136,7 +136,7 @@ def test_without_positions_all_works_and_positions_can_be_loaded(open_window, tm
     names = [f"Ch{number}" for number in range(1, 9)]
     ui = open_window(scalp_edf(tmp_path / "a.edf", 60, names))
     ui.keys("Ctrl+D")
-    ui.wait(lambda: ui.session.judged and ui.window.page.map_panel.map.items)
+    ui.wait(lambda: ui.session.labelled and ui.window.page.map_panel.map.items)
     assert ui.window.page.inspector.map.scalp.layout is None
     (tmp_path / "cap.locs").write_text(
         "".join(f"{n} {45 * n} 0.4 {name}\n" for n, name in enumerate(names))
@@ -148,13 +148,16 @@ def test_without_positions_all_works_and_positions_can_be_loaded(open_window, tm
 
 def test_an_ica_saved_for_mne_loads_again(ui, tmp_path):
     ui.keys("Ctrl+D")
-    ui.wait(lambda: ui.session.judged)
+    ui.wait(lambda: ui.session.labelled)
     ui.keys("Down", "X")
     ui.command("save the ICA")
     ui.choose_file(tmp_path / "a-ica.fif")
     assert mne.preprocessing.read_ica(tmp_path / "a-ica.fif").exclude == [1]
     ui.command("load an ICA")
     ui.choose_file(tmp_path / "a-ica.fif")
-    assert (ui.session.judged.decomposition.method, ui.session.judged.rejected) == ("imported", [1])
+    assert (ui.session.labelled.decomposition.method, ui.session.labelled.rejected) == (
+        "imported",
+        [1],
+    )
     assert ui.window.minimumSizeHint().width() <= 1366
     assert ui.window.minimumSizeHint().height() <= 660

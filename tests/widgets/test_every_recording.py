@@ -24,7 +24,7 @@ meg/test_ctf_comp_raw.fif formats/mef3/multi_segment.mefd erp/data_2017-02-04-15
 
 @pytest.mark.parametrize("name", FILES.split())
 def test_random_keys_and_drags_cause_no_error(open_window, data, monkeypatch, name):
-    monkeypatch.setattr("eegloupe.core.review.location.is_writable", lambda _: False)
+    monkeypatch.setattr("eegloupe.core.review.store.is_writable", lambda _: False)
     ui, chance = open_window(DATA / name), random.Random(name)
     ui.keys("Ctrl+Shift+D" if len(ui.session.recording.channels) < 40 else "Ctrl+D")
     ui.settle()

@@ -9,9 +9,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from support import scalp_edf
 
+from eegloupe.core.analyses.evoked.simulation import simulate_evoked
 from eegloupe.core.jobs import Progress
-from eegloupe.core.output.simulated import write_simulation
-from eegloupe.core.simulate.evoked import simulate_evoked
+from eegloupe.core.simulate.files import write_simulation
 from eegloupe.widgets.views.plot_saving import save_plot
 
 
@@ -25,7 +25,7 @@ def analysed(ui):
     workspace = shown(ui)
     ui.click(ui.button("evoked_run"))
     ui.settle()
-    return workspace.study, workspace.panels
+    return workspace.controller, workspace.panels
 
 
 def press(ui, *keys):
@@ -53,14 +53,14 @@ def simulated(tmp_path):
 def test_groups_are_picked_judged_saved_and_found_again(open_window, simulated, tmp_path):
     path, simulation = simulated
     ui = open_window(path)
-    study, page = analysed(ui)
+    controller, page = analysed(ui)
     assert ui.window.size().toTuple() == (1366, 740)
     assert page.group.heading.text() == "Group 0, suggested to keep"
     assert np.all(np.diff(page.group.image.rows.peaks) >= 0)
-    items, plot = study.evoked.items, page.groups.map
+    items, plot = controller.evoked.items, page.groups.map
     item = int(items.members(1)[items.positions[items.members(1), 0].argmax()])
     ui.click(plot, plot.places()[item])
-    assert page.groups.table.chosen_rows() == study.clusters == [1]
+    assert page.groups.table.chosen_rows() == controller.clusters == [1]
     assert page.group.dipole.dipole.position == pytest.approx(simulation.positions[1], abs=0.005)
     QTest.mouseDClick(plot, LEFT, NO_KEY, QPoint(*plot.places()[item].round().astype(int).tolist()))
     trial = items.columns["trial"][item]
@@ -87,27 +87,27 @@ def test_groups_are_picked_judged_saved_and_found_again(open_window, simulated, 
     for row, modifier in ((0, NO_KEY), (1, CTRL)):
         ui.click(rows.viewport(), rows.visualRect(rows.model().index(row, 1)).center(), modifier)
     press(ui, "J")
-    assert len(study.evoked.groups[0].parts) == 2
+    assert len(controller.evoked.groups[0].parts) == 2
     press(ui, "Ctrl+Z")
     ui.window.close()
-    groups = shown(open_window(path)).study.evoked.groups
+    groups = shown(open_window(path)).controller.evoked.groups
     assert [(g.is_decided, g.is_kept) for g in groups[:2]] == [(True, True), (True, False)]
 
 
 def test_a_click_on_a_drop_down_leaves_the_keys_with_the_groups(open_window, simulated):
     ui = open_window(simulated[0])
-    study, page = analysed(ui)
+    controller, page = analysed(ui)
     QTest.mouseClick(
         ui.window.windowHandle(), LEFT, pos=page.average.channel.mapTo(ui.window, QPoint(9, 9))
     )
     QTest.keyClick(page.average.channel.view(), Qt.Key.Key_Escape)
     press(ui, "Down")
-    assert (study.clusters, study.settings.channel) == ([1], None)
+    assert (controller.clusters, controller.settings.channel) == ([1], None)
 
 
 def test_a_click_on_the_grid_shows_the_trial_and_the_reason_and_toggles_it(open_window, simulated):
     ui = open_window(simulated[0])
-    study, page = analysed(ui)
+    controller, page = analysed(ui)
     page.docks[2].raise_()
     ui.settle()
     grid = page.grid
@@ -124,7 +124,7 @@ def test_a_click_on_the_grid_shows_the_trial_and_the_reason_and_toggles_it(open_
     ui.click(grid, grid.cell(5, 31).center())
     ui.settle()
     press(ui, "Right", "Space")
-    assert np.flatnonzero(~study.trials.used).tolist() == [5, 6]
+    assert np.flatnonzero(~controller.trials.used).tolist() == [5, 6]
     assert page.steps.model().index(1, 1).data() == "38"
     assert "2 by decision" in " ".join(page.group.notices.notices)
 
@@ -132,15 +132,15 @@ def test_a_click_on_the_grid_shows_the_trial_and_the_reason_and_toggles_it(open_
 def test_the_window_is_dragged_and_conditions_are_overlaid(open_window, tmp_path):
     mne_epochs()[0].save(tmp_path / "a-epo.fif")
     ui = open_window(tmp_path / "a-epo.fif")
-    study, page = analysed(ui)
+    controller, page = analysed(ui)
     average = page.average
     choose(ui, average.events[1], "stimulus/r")
     choose(ui, average.channel, "Cz")
-    assert list(study.trials.averages) == ["stimulus/left", "stimulus/right"]
+    assert list(controller.trials.averages) == ["stimulus/left", "stimulus/right"]
     assert average.maps[1].isVisible()
     assert average.image.rows.title == "40 trials at Cz"
 
-    viewport, start = average.plot.pixel_of(1000 * study.trials.window.start, 0)
+    viewport, start = average.plot.pixel_of(1000 * controller.trials.window.start, 0)
     end = average.plot.pixel_of(340, 0)[1]
     QTest.mouseMove(viewport, start)
     QTest.mousePress(viewport, LEFT, NO_KEY, start)
@@ -149,15 +149,15 @@ def test_the_window_is_dragged_and_conditions_are_overlaid(open_window, tmp_path
         QTest.mouseMove(viewport, point)
     QTest.mouseRelease(viewport, LEFT, NO_KEY, end)
     ui.settle()
-    assert study.settings.window.start == pytest.approx(0.34, abs=0.01)
-    assert study.evoked.groups[0].latency == pytest.approx(0.392, abs=0.015)
+    assert controller.settings.window.start == pytest.approx(0.34, abs=0.01)
+    assert controller.evoked.groups[0].latency == pytest.approx(0.392, abs=0.015)
 
     ui.click(*average.plot.pixel_of(700, 0))
-    clicked, window = average.time, study.settings.window
+    clicked, window = average.time, controller.settings.window
     press(ui, "Right", "Shift+Right")
     assert (clicked, average.time) == pytest.approx((0.7, clicked + 0.004), abs=0.006)
     assert average.time > clicked
-    assert study.settings.window.start == pytest.approx(window.start + 0.01)
+    assert controller.settings.window.start == pytest.approx(window.start + 0.01)
     press(ui, "Ctrl+T")
     for plot in (average.image, page.grid, page.group.dipole, page.groups.map):
         for name in ("plot.svg", "plot.png"):
@@ -171,12 +171,12 @@ def test_refusals_show_in_the_dialog_and_too_few_trials_leave_the_grid(open_wind
     workspace = shown(ui)
     ui.click(ui.button("evoked_settings"))
     dialog = ui.dialog()
-    ui.type(dialog.peaks.ends[1], 900, enter=True)
+    ui.type(dialog.fields["window"].widget.ends[1], 900, enter=True)
     assert "outside the trial" in dialog.problem.text()
-    ui.type(dialog.peaks.ends[1], 456, enter=True)
+    ui.type(dialog.fields["window"].widget.ends[1], 456, enter=True)
     ui.settle()
     page = workspace.panels
-    assert workspace.study.settings.window == (0.2, 0.456)
+    assert workspace.controller.settings.window == (0.2, 0.456)
     page.docks[2].raise_()
     ui.settle()
     ui.click(page.grid, page.grid.cell(0, 31).center())
@@ -185,7 +185,7 @@ def test_refusals_show_in_the_dialog_and_too_few_trials_leave_the_grid(open_wind
     assert not ui.button("evoked_save").isEnabled()
     QTest.keyClick(page.grid, Qt.Key.Key_Space)
     ui.settle()
-    assert workspace.study.evoked.groups
+    assert workspace.controller.evoked.groups
     press(ui, "Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert ui.window.page is workspace.start_page
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from support import noise, scalp_edf
 
 import eegloupe
-from eegloupe.widgets.shell.export_dialog import ExportDialog
+from eegloupe.widgets.shell.export_commands import ExportDialog
 from eegloupe.widgets.shell.import_dialog import ImportDialog
 from eegloupe.widgets.shell.window import MainWindow
 

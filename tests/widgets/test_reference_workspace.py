@@ -6,8 +6,9 @@ from reference_support import TWO_SHAFTS, mixture, rms
 from support import write_edf
 
 import eegloupe
+from eegloupe.core.analyses.reference.edits import ReferenceSettings
+from eegloupe.core.analyses.reference.step import removal_in
 from eegloupe.core.review.edits import SetBad
-from eegloupe.core.review.reference_choice import ReferenceSettings
 
 BRAIN, REFERENCE = mixture(8, 8, 7500)
 
@@ -58,8 +59,8 @@ def test_an_estimate_is_chosen_previewed_exported_and_undone(found, tmp_path):
     exported = 1e6 * eegloupe.load(tmp_path / "d_clean.edf").read()
     assert rms(exported - np.vstack([BRAIN, REFERENCE])) < 1.5
     ui.click(ui.button("reference_save"))
-    ui.choose_file(tmp_path / "s.tsv")
-    assert "\tr2\tyes\t" in (tmp_path / "s.tsv").read_text()
+    ui.choose_file(tmp_path)
+    assert "\tr2\tyes\t" in (tmp_path / "reference.tsv").read_text()
 
     ui.keys("1")
     assert rms(drawn(ui.traces).sum(axis=0)) < 0.01
@@ -91,7 +92,7 @@ def test_a_choice_that_no_longer_fits_is_flagged_and_updated(found, open_window,
     again = open_window(tmp_path / "d.edf")
     again.click(again.button("reference"))
     again.settle()
-    assert again.session.snapshot.state.reference.title == "R2 of each shaft"
+    assert removal_in(again.session.snapshot.state).name == "R2 of each shaft"
     assert cells(again, "r2")[3] == "✓ removed"
 
 
@@ -100,10 +101,10 @@ def test_a_failing_r1_warns_before_and_after_it_is_chosen(open_window, tmp_path)
     ui.click(ui.button("reference"))
     ui.click(ui.button("reference_settings"))
     dialog = ui.dialog()
-    ui.type(dialog.starts, 4)
-    ui.type(dialog.threshold, "0.01", enter=True)
+    ui.type(dialog.fields["starts"].widget, 4)
+    ui.type(dialog.fields["threshold"].widget, "0.01", enter=True)
     ui.settle()
-    held = ui.session.snapshot.state.analysis(ReferenceSettings)
+    held = ui.session.snapshot.state.settings_of(ReferenceSettings)
     assert held == ReferenceSettings(starts=4, threshold=0.01)
     assert "R1 failed" in ui.window.page.choice.verdict.text()
     ui.keys("2")

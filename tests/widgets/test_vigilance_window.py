@@ -5,11 +5,11 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 from support import scalp_edf, sine, write_edf
 
+from eegloupe.core.analyses.vigilance.edits import vigilance_of
+from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
 from eegloupe.core.dsp.filter_design import Design
 from eegloupe.core.jobs import Progress
-from eegloupe.core.output.simulated import write_simulation
-from eegloupe.core.review.vigilance_edits import vigilance_of
-from eegloupe.core.simulate.drowsy import simulate_drowsy
+from eegloupe.core.simulate.files import write_simulation
 from eegloupe.widgets.shell.filter_designer import FilterDesigner
 from eegloupe.widgets.views.plot_saving import save_plot
 
@@ -41,8 +41,8 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     ui.click(ui.button("vigilance"))
     ui.click(ui.button("vigilance_run"))
     space = workspace(ui)
-    study = space.study
-    ui.wait(lambda: study.result)
+    controller = space.controller
+    ui.wait(lambda: controller.result)
     ui.settle()
     timeline = space.panels.timeline
     ui.click(timeline, (timeline.scale().x(100), 90))
@@ -50,15 +50,15 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     assert ui.view.start < 99 < 102 < ui.view.page.stop
     ui.keys("4")
     ui.settle()
-    assert study.result.items.labels[33] == "artifact"
-    assert study.selection.items == (34,)
+    assert controller.result.items.labels[33] == "artifact"
+    assert controller.selection.items == (34,)
 
     ui.keys("Home", "Esc", "Esc", "J", "Y", "J", "X")
     ui.settle()
     (note,) = ui.session.annotations.matching("microsleep")
     misfits = np.abs(np.subtract(simulation.microsleeps, (note.onset, note.stop)))
     assert misfits.max(axis=1).min() < 1.5
-    assert [m.status for m in study.result.microsleeps[:2]] == ["accepted", "dismissed"]
+    assert [m.status for m in controller.result.microsleeps[:2]] == ["accepted", "dismissed"]
     assert space.panels.microsleeps.table.chosen_rows() == [1]
     ui.keys("Ctrl+Up")
     assert np.diff(timeline.scale().span) == pytest.approx(120)
@@ -71,12 +71,12 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
 
     ui = open_window(path)
     ui.click(ui.button("vigilance"))
-    ui.wait(lambda: workspace(ui).study.result)
-    assert workspace(ui).study.result.items.labels[33] == "artifact"
+    ui.wait(lambda: workspace(ui).controller.result)
+    assert workspace(ui).controller.result.items.labels[33] == "artifact"
     ui.keys(*["Ctrl+Z"] * 4)
     ui.settle()
     assert ui.button("vigilance_run").isEnabled()
-    assert workspace(ui).study.result is None
+    assert workspace(ui).controller.result is None
 
 
 def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
@@ -84,17 +84,17 @@ def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
     ui.click(ui.button("vigilance"))
     ui.click(ui.button("vigilance_settings"))
     dialog = ui.dialog()
-    ui.type(dialog.channels, "Pz", enter=True)
+    ui.type(dialog.fields["channels"].widget, "Pz", enter=True)
     assert "no channel 'Pz'" in dialog.problem.text()
-    ui.type(dialog.epoch, 2)
-    ui.type(dialog.channels, "cz", enter=True)
-    study = workspace(ui).study
-    ui.wait(lambda: study.result)
-    assert (study.result.channel_names, len(study.result.items)) == (["Cz"], 15)
+    ui.type(dialog.fields["epoch"].widget, 2)
+    ui.type(dialog.fields["channels"].widget, "cz", enter=True)
+    controller = workspace(ui).controller
+    ui.wait(lambda: controller.result)
+    assert (controller.result.channel_names, len(controller.result.items)) == (["Cz"], 15)
     (tmp_path / "times.csv").write_text("onset,rt\n5,900\n12,1000\n20,950\n26,1100\n")
     ui.command("Import reaction times")
     ui.choose_file(tmp_path / "times.csv")
-    ui.wait(lambda: set(study.result.items.labels) == {"drowsy"})
+    ui.wait(lambda: set(controller.result.items.labels) == {"drowsy"})
     assert "4 reaction times" in workspace(ui).panels.epochs.text.text()
 
 

@@ -9,8 +9,7 @@ from ..arrays import Floats, Mask
 from ..dsp.derived import Derived
 from ..dsp.montages import Derivation, Montage
 from ..jobs import Progress
-from ..recording.model import Span
-from ..recording.spans import blocks
+from ..recording.model import Span, blocks
 from ..review.snapshot import Snapshot
 
 _BLOCK_VALUES = 1 << 20

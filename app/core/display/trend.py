@@ -19,7 +19,7 @@ from ..dsp.spectra import welch
 from ..errors import LoupeError
 from ..folders import cache_folder
 from ..jobs import Progress
-from ..recording.spans import blocks
+from ..recording.model import blocks
 from ..recording.units import display_unit
 from ..review.snapshot import Snapshot
 from .view import main_type

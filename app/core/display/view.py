@@ -8,7 +8,7 @@ from ..dsp.filters import Band
 from ..dsp.montages import AS_RECORDED, Montage, Trace
 from ..errors import LoupeError
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
-from ..review.sleep import EPOCH_SECONDS, epoch_at
+from ..recording.sleep import EPOCH_SECONDS, epoch_at
 
 MODES = ("raw", "both", "cleaned")
 SCALES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000, 5000)
@@ -105,7 +105,7 @@ class View:
 
     def showing(self, time: float, duration: float) -> "View":
         margin = 0.05 * self.seconds
-        in_sight = self.start + margin * bool(self.start) <= time <= self.page.stop - margin
+        in_sight = self.start + (margin if self.start else 0) <= time <= self.page.stop - margin
         return self if in_sight else self.around(time, duration)
 
     def with_scale(self, kind: str, scale: float) -> "View":

@@ -2,14 +2,23 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask, mixed
 from ..recording.recording import Recording
 from .filters import Band, breaks_within, filtered, with_margin
-from .mixing import mixed
-from .piecewise import Piecewise
+
+
+class Upstream(Protocol):
+    """Cleaning that is no matrix, and so stands between a recording and a ``Derived``."""
+
+    mixed: Mask
+    scales: Floats
+
+    def inputs(self, picks: Sequence[int]) -> list[int]: ...
+    def read_samples(self, first: int, last: int, picks: Sequence[int]) -> Floats: ...
 
 
 class Derived:
@@ -20,7 +29,7 @@ class Derived:
         recording: Recording,
         matrix: Floats,
         bands: Sequence[Band] = (),
-        before: Piecewise | None = None,
+        before: Upstream | None = None,
     ) -> None:
         self.recording = recording
         self.matrix = matrix
@@ -31,11 +40,9 @@ class Derived:
         }
         self._margin = max((band.margin(recording.sfreq) for band in bands), default=0)
         used = np.count_nonzero(matrix, axis=0) > 0
-        self._before = before if before and used[before.picks].any() else None
-        if self._before:
-            used[self._before.picks] = True
+        self._before = before
         self._picks = np.flatnonzero(used).tolist()
-        self.n_inputs = len(self._picks)
+        self.n_inputs = len(before.inputs(self._picks) if before else self._picks)
         self._weights = matrix[:, self._picks]
         self._only_picks = np.array_equal(self._weights, np.eye(len(matrix)))
 
@@ -51,18 +58,20 @@ class Derived:
 
     def is_mixed(self, row: int) -> bool:
         """Whether a row is more than one recorded channel, scaled."""
-        is_patched = self._before is not None and self.matrix[row, self._before.picks].any()
-        return bool(is_patched or np.count_nonzero(self.matrix[row]) != 1)
+        is_cleaned = self._before is not None and self.matrix[row, self._before.mixed].any()
+        return bool(is_cleaned or np.count_nonzero(self.matrix[row]) != 1)
+
+    def main_channel(self, row: int) -> tuple[int, float]:
+        """Return the channel that a row is mostly of, and its factor."""
+        weights = self.matrix[row] * self._before.scales if self._before else self.matrix[row]
+        pick = int(np.abs(weights).argmax())
+        return pick, float(weights[pick])
 
     def read(self, first: int, last: int) -> Floats:
         """Return rows × samples. Enough is read around them that their edges have no transient."""
         recording = self.recording
         begin, end = with_margin(recording, first, last, self._margin)
-        data = recording.read_samples(begin, end, self._picks)
-        if self._before:
-            data = self._before.applied(
-                data, begin, np.searchsorted(self._picks, self._before.picks).tolist()
-            )
+        data = (self._before or recording).read_samples(begin, end, self._picks)
         if not self._only_picks:
             data = mixed(self._weights, data)
         if not self._margin:

@@ -8,8 +8,15 @@ from numpy.random import Generator
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
-from .correlation_dimension import CorrelationSum, Scaling, correlation_sum
-from .delay_embedding import Cao, Delays, cao, delays
+from .correlation_dimension import (
+    Cao,
+    CorrelationSum,
+    Delays,
+    Scaling,
+    cao,
+    correlation_sum,
+    delays,
+)
 
 FEWEST_SAMPLES = 120
 HIGHEST_DIMENSION = 12

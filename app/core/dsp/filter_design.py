@@ -37,8 +37,6 @@ _NOTATION = re.compile(
 
 @dataclass(frozen=True)
 class Design:
-    """Reviews store these fields: add, never change."""
-
     family: str = "butterworth"
     kind: str = "lowpass"
     order: int = 10
@@ -75,16 +73,21 @@ class Design:
 
     def __str__(self) -> str:
         details = [f"order {self.order}"]
-        details += [f"ripple {self.ripple:g} dB"] * self.has_ripple
-        details += [f"attenuation {self.attenuation:g} dB"] * self.has_attenuation
+        if self.has_ripple:
+            details.append(f"ripple {self.ripple:g} dB")
+        if self.has_attenuation:
+            details.append(f"attenuation {self.attenuation:g} dB")
         return f"{self.title} ({', '.join(details)})"
 
     @property
     def notation(self) -> str:
         """What ``parse_design`` reads."""
         parts = [self.family, self.kind, str(self.order), "-".join(map(str, self.edges))]
-        parts += [f"ripple={self.ripple}"] * self.has_ripple
-        return ",".join(parts + [f"attenuation={self.attenuation}"] * self.has_attenuation)
+        if self.has_ripple:
+            parts.append(f"ripple={self.ripple}")
+        return ",".join(
+            parts + ([f"attenuation={self.attenuation}"] if self.has_attenuation else [])
+        )
 
     @property
     def title(self) -> str:

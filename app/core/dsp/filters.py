@@ -18,8 +18,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import LoupeError
+from ..recording.model import true_runs
 from ..recording.recording import Recording
-from ..recording.spans import true_runs
 from .filter_design import Design, frequency_response, obstacle, realized
 
 _HIGHPASS_ORDER = 2

@@ -91,7 +91,10 @@ def derive(
         return Derivation(tuple(traces), np.eye(len(channels))[order])
     if montage.name == ALONG_SHAFTS and not montage.chains:
         return _along_shafts(channels, shafts)
+    return _on_scalp(montage, channels, usable)
 
+
+def _on_scalp(montage: Montage, channels: Sequence[Channel], usable: Collection[int]) -> Derivation:
     potentials = Potentials(channels, usable)
     if not montage.chains and not potentials.scalp:
         stored_bipolar = any(channel.bipolar for channel in channels)

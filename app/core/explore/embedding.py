@@ -12,7 +12,7 @@ from ..jobs import Progress
 from .neighbours import nearest
 from .tsne import PERPLEXITY, tsne
 
-METHODS = ("tsne", "pca")
+METHODS = {"pca": "PCA", "tsne": "t-SNE"}
 _FEWEST_FOR_TSNE = 6
 _MOST_SIGNED_AXES = 12
 _PLACING_NEIGHBOURS = 5

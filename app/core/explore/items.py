@@ -13,21 +13,33 @@ Column: TypeAlias = Sequence[Any] | np.ndarray
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ItemSet:
-    """Anything with features, a place on a 2D map, a cluster and a place in a recording."""
+    """Anything with features, a place on a 2D map, a cluster and a place in a recording.
+
+    Attributes
+    ----------
+    recordings, labels : tuple of str
+        For each item: its recording's name, and its label or None.
+    onsets, durations : shape (n_items,)
+        In seconds.
+    features : shape (n_items, n_features)
+    positions : shape (n_items, 2)
+    clusters : shape (n_items,)
+        Counted from 0, the largest first; -1 for an item in none.
+    columns : dict
+        What else ``items.tsv`` says about each item.
+    notices : tuple of str
+        What the analysis left out, repaired or assumed.
+    """
 
     recordings: tuple[str, ...]
     onsets: Floats
     durations: Floats
     features: Floats
     positions: Floats
-    """Items × 2."""
     clusters: Ints
-    """Counted from 0, the largest first; -1 for an item in none."""
     labels: tuple[str | None, ...]
     columns: Mapping[str, Column] = field(default_factory=dict)
-    """What else ``items.tsv`` says about each item."""
     notices: tuple[str, ...] = ()
-    """What the analysis left out, repaired or assumed."""
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -38,6 +50,12 @@ class ItemSet:
         )
 
     def members(self, cluster: int) -> Ints:
+        """Return the rows of the items in a cluster.
+
+        Parameters
+        ----------
+        cluster : int
+        """
         return np.flatnonzero(self.clusters == cluster)
 
     def table(self) -> dict[str, list[Any]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jobs import Progress
-from ..recording.spans import blocks
+from ..recording.model import blocks
 
 _BLOCK_VALUES = 1 << 20
 

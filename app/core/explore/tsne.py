@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..jobs import Progress
+from ..tricks import tricks_allowed
 from .neighbours import nearest
 
 PERPLEXITY = 40.0
@@ -43,9 +44,8 @@ def tsne(
     )
     jitter = np.random.default_rng(seed).normal(0, 1e-6, start.shape)
     initial = np.ascontiguousarray(1e-4 * start / max(float(start[:, 0].std()), 1e-300) + jitter)
-    embedding = TSNEEmbedding(
-        initial, affinities, negative_gradient_method=_gradient if is_large else "bh"
-    )
+    method = _large_gradient() if is_large else "bh"
+    embedding = TSNEEmbedding(initial, affinities, negative_gradient_method=method)
     phases, steps, optimizing = _LARGE_PHASES if is_large else _PHASES, 0, progress.part(0.2, 1)
 
     def report(_iteration: int, _error: float, positions: Floats) -> None:
@@ -67,15 +67,19 @@ def tsne(
     return np.array(embedding)
 
 
-def _gradient(embedding: Floats, affinities: Any, **_: object) -> tuple[float, Floats]:
-    """In the form of openTSNE's objectives. The divergence itself is not needed."""
-    from openTSNE._tsne import estimate_positive_gradient_nn
+def _large_gradient() -> Callable[..., tuple[float, Floats]] | str:
+    """Return our repulsion with openTSNE's private attraction, or else the name of its own."""
+    try:
+        from openTSNE._tsne import estimate_positive_gradient_nn as attract
+    except ImportError:
+        return "fft"
 
-    gradient = -repulsion(np.asarray(embedding))
-    estimate_positive_gradient_nn(
-        affinities.indices, affinities.indptr, affinities.data, embedding, embedding, gradient
-    )
-    return 1.0, gradient
+    def gradient(points: Floats, affinities: Any, **_: object) -> tuple[float, Floats]:
+        forces = -repulsion(np.asarray(points))
+        attract(affinities.indices, affinities.indptr, affinities.data, points, points, forces)
+        return 1.0, forces  # The divergence itself is not needed.
+
+    return gradient if tricks_allowed() else "fft"
 
 
 def repulsion(points: Floats) -> Floats:

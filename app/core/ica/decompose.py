@@ -2,39 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..recording.model import Span
-from ..recording.spans import without
+from ..recording.model import Span, without
 from ..wording import counted, length_text, listed
 from .decomposition import Decomposition
 from .excerpt import FitSource
 from .fit_data import FitData, left_out_notice, prepare
+from .matching import stability
 from .measuring import measure, unit_scales
 from .pieces import Dropped, Piece, plan_pieces
-from .protocol import prepare_segment
+from .protocol import SegmentLost, prepare_segment
 from .recipe import Protocol, Recipe
-from .stability import stability
-from .unmix import METHOD_TITLES, unmix
-from .whitening import covariance
+from .runs import Decision, IcaRun, LabelledDecomposition
+from .unmix import METHOD_TITLES, covariance, unmix
 
 _LEVEL_SECONDS = 5.0
-
-
-class Fitted(NamedTuple):
-    decomposition: Decomposition
-    stability: Floats | None
-
-
-class Outcome(NamedTuple):
-    by_method: dict[str, list[Fitted]]
-    """Every method has the same pieces."""
-    dropped: list[Dropped]
 
 
 def decompose(
@@ -44,12 +31,12 @@ def decompose(
     progress: Progress,
     *,
     suggesting: bool = True,
-) -> Outcome:
+) -> tuple[IcaRun, ...]:
     pieces, dropped = plan_pieces(recipe, source.recording.duration, scores)
     # Channels are screened once, so that all pieces have the same ones.
     reading = 0.1 / max(len(pieces) * len(recipe.methods), 1)
     whole = prepare(source, progress.part(0.0, reading, "Reading"))
-    by_method: dict[str, list[Fitted]] = {method: [] for method in recipe.methods}
+    by_method: dict[str, list[LabelledDecomposition]] = {method: [] for method in recipe.methods}
     for piece, share in zip(pieces, progress.part(reading, 1.0).split(len(pieces)), strict=True):
         part = source._replace(within=piece.spans)
         try:
@@ -66,7 +53,7 @@ def decompose(
         except LoupeError as error:
             if not piece.spans:
                 raise
-            reason = str(error) if str(error).endswith(" lost") else "too little signal"
+            reason = str(error) if isinstance(error, SegmentLost) else "too little signal"
             dropped += [Dropped(span, reason) for span in piece.spans]
             continue
         for method, fitted in zip(recipe.methods, found, strict=True):
@@ -77,7 +64,14 @@ def decompose(
             f"Every piece of {source.recording.name} was dropped ({reasons}); decompose the whole "
             "recording instead."
         )
-    return Outcome(by_method, sorted(dropped, key=lambda each: each.span))
+    dropped.sort(key=lambda each: each.span)
+    scope, runs = "segment" if recipe.protocol else recipe.scope, []
+    for found in by_method.values():
+        notices = _summary_notices(source, [each.decomposition for each in found], dropped)
+        if not scores and (recipe.scope == "stage" or recipe.protocol):
+            notices.append("There is no hypnogram, so the recording counts as one stage.")
+        runs.append(IcaRun(tuple(found), scope, recipe.protocol, tuple(dropped), tuple(notices)))
+    return tuple(runs)
 
 
 def fit_data_of(
@@ -88,7 +82,7 @@ def fit_data_of(
     return prepare(source, progress, fixed=picks)
 
 
-def summary_notices(
+def _summary_notices(
     source: FitSource, pieces: Sequence[Decomposition], dropped: Sequence[Dropped]
 ) -> list[str]:
     """Say once what many pieces would each say."""
@@ -103,12 +97,12 @@ def summary_notices(
         if spans:
             total = length_text(sum(stop - start for start, stop in spans))
             notices.append(f"{what}: {counted(len(spans), 'span')}, {total} in all.")
-    for phrase, what in (
-        ("did not converge", "did not converge"),
-        ("are few for", "had fewer samples than advised"),
-        ("caps the", "had fewer components than channels"),
+    for what, count in (
+        ("did not converge", sum(not piece.converged for piece in pieces)),
+        ("had fewer samples than advised", sum(piece.has_few_samples for piece in pieces)),
+        ("had fewer components than channels", sum(piece.lacks_rank for piece in pieces)),
     ):
-        if count := sum(any(phrase in notice for notice in piece.notices) for piece in pieces):
+        if count:
             title = METHOD_TITLES[pieces[0].method]
             notices.append(f"{title} {what} in {count} of {counted(len(pieces), 'piece')}.")
     return notices
@@ -122,7 +116,7 @@ def _fit(
     recipe: Recipe,
     progress: Progress,
     suggesting: bool,
-) -> Fitted:
+) -> LabelledDecomposition:
     scales, first_run = unit_scales(source, fit), 1.3 / (recipe.repeats + 0.3)
     result = unmix(
         fit.data / scales[:, None].astype(fit.data.dtype),
@@ -154,16 +148,20 @@ def _fit(
         left_out_channels=fit.left_out_channels,
         left_out_spans=fit.left_out_spans,
         notices=fit.notices + result.notices,
-        unsettled=result.unsettled,
+        n_unconverged=result.n_unconverged,
+        has_few_samples=result.has_few_samples,
+        lacks_rank=result.lacks_rank,
         covariance=covariance(fit.data),
         stage=piece.stage,
         spans=piece.spans,
         levels=_levels(source, fit.picks, piece.spans) if piece.spans else None,
     )
+    undecided = LabelledDecomposition(decomposition, (Decision(),) * decomposition.n_components)
     if recipe.repeats == 1:
-        return Fitted(decomposition, None)
+        return undecided
     repeating = progress.part(first_run, 1.0, f"Repeating {METHOD_TITLES[method]}")
-    return Fitted(decomposition, stability(decomposition, fit, scales, recipe.repeats, repeating))
+    indices = stability(decomposition, fit, scales, recipe.repeats, repeating)
+    return replace(undecided, stability=indices, repeats=recipe.repeats)
 
 
 def _levels(source: FitSource, picks: Sequence[int], spans: Sequence[Span]) -> Floats:

@@ -1,13 +1,49 @@
-"""A recording's finished decomposition, as a review stores it."""
+"""A recording's finished decomposition as a review stores it, and the kinds of component."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import LoupeError
 from ..recording.model import Span
-from .classes import Suggestion
+from ..storage.codec import stored_as
+from ..wording import listed
+
+CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
+ARTIFACTS = CLASSES[1:-1]
+_OTHER_NAMES = {
+    "muscle artifact": "muscle",
+    "eye blink": "eye",
+    "eog": "eye",
+    "heart beat": "heart",
+    "ecg": "heart",
+    "ch noise": "channel noise",
+}
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    label: str
+    probability: float
+    reason: str
+    rejects: bool = False
+    """Whether it is safe to remove without a person's look."""
+
+
+def known_class(name: str) -> str | None:
+    """Return the class that our name or MNE's stands for."""
+    key = name.strip().lower().replace("_", " ")
+    key = _OTHER_NAMES.get(key, key)
+    return key if key in CLASSES else None
+
+
+def checked_class(name: str) -> str:
+    label = known_class(name)
+    if label is None:
+        raise LoupeError(f"There is no class {name!r}; use {listed(CLASSES, limit=7, last='or')}.")
+    return label
 
 
 @dataclass(frozen=True)
@@ -45,7 +81,8 @@ class Decomposition:
     left_out_channels: tuple[LeftOut, ...] = ()
     left_out_spans: tuple[Span, ...] = ()
     notices: tuple[str, ...] = ()
-    unsettled: int = 0
+    n_unconverged: int = field(default=0, metadata=stored_as("unsettled"))
+    """Of FastICA by deflation, which converges component by component."""
     covariance: Floats | None = None
     """Of the fitted signal. With it, time series are correlated without reading them again."""
     stage: str | None = None
@@ -53,6 +90,8 @@ class Decomposition:
     """The time that it was fitted on and cleans; empty for all."""
     levels: Floats | None = None
     """Spans × 2 × channels: the recording's baseline at each span's start and end."""
+    has_few_samples: bool = False
+    lacks_rank: bool = False
 
     @property
     def n_components(self) -> int:

@@ -11,10 +11,9 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..dsp.filters import Band, breaks_within, filtered, with_margin
 from ..jobs import Progress
-from ..memory import check_memory
-from ..recording.model import Channel, Span
+from ..limits import check_memory
+from ..recording.model import Channel, Span, blocks, merged, true_runs, without
 from ..recording.recording import Recording
-from ..recording.spans import blocks, merged, true_runs, without
 
 HIGHPASS = 1.0
 _LOWEST_RATE = 250.0

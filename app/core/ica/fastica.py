@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..jobs import Progress
-from .solution import Solution, random_rotation
+from .solver import Solution, random_rotation
 
 _TOLERANCE = 1e-4
 _MOST_ITERATIONS = 1000
@@ -34,7 +34,7 @@ def symmetric(samples: Floats, seed: int, progress: Progress) -> Solution:
 def deflation(samples: Floats, seed: int, progress: Progress) -> Solution:
     signals = np.ascontiguousarray(samples.T)
     unmixing = random_rotation(len(signals), seed)
-    iterations = unsettled = 0
+    iterations = n_unconverged = 0
     for index in progress.each(range(len(signals))):
         found = unmixing[:index]
         vector = _unit_beside(unmixing[index], found)
@@ -47,9 +47,9 @@ def deflation(samples: Floats, seed: int, progress: Progress) -> Solution:
             if 1 - abs(vector @ earlier) < _TOLERANCE:
                 break
         else:
-            unsettled += 1
+            n_unconverged += 1
         unmixing[index] = vector
-    return Solution(unmixing, iterations, not unsettled, unsettled)
+    return Solution(unmixing, iterations, not n_unconverged, n_unconverged)
 
 
 def _fixed_point(samples: Floats, unmixing: Floats) -> Floats:

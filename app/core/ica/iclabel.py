@@ -19,7 +19,7 @@ from ..dsp.scalp import flattened
 from ..dsp.spectra import window_starts
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..recording.spans import blocks
+from ..recording.model import blocks
 
 _PIXELS = 32
 _BINS = 100

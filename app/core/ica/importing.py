@@ -13,12 +13,11 @@ from ..recording.channels import find_channels
 from ..recording.formats.eeglab import read_set_fields, set_labels
 from ..recording.formats.library import reading
 from ..recording.labels import parse_label
-from .classes import known_class
-from .decomposition import Decomposition
+from .decomposition import Decomposition, known_class
 from .excerpt import FitSource
 from .fit_data import FitData, prepare
 from .measuring import measure
-from .whitening import covariance
+from .unmix import covariance
 
 # Maps whose mean is below this share of their size were fitted in average reference.
 _AVERAGE_REFERENCED = 1e-3

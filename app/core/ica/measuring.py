@@ -8,8 +8,7 @@ from ..arrays import Floats
 from ..dsp.derived import Derived
 from ..dsp.filters import Band
 from ..jobs import Progress
-from ..recording.model import Span
-from ..recording.spans import blocks
+from ..recording.model import Span, blocks
 from .components import Components
 from .decomposition import Measures
 from .excerpt import HIGHPASS, FitSource

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..recording.model import Span
-from ..recording.spans import merged, without
+from ..recording.model import Span, merged, without
 from .recipe import Recipe
 
 _MINUTE = 60.0

@@ -9,17 +9,19 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..dsp.filters import breaks_within
 from ..errors import LoupeError
-from ..recording.model import Span
-from ..recording.spans import true_runs
+from ..recording.model import Span, true_runs
 from .excerpt import Excerpt, FitSource
 from .fit_data import FitData, check_length, monitor_picks
 from .recipe import Protocol
 
 
+class SegmentLost(LoupeError):
+    """Too much of a segment was cut. The message is the share, such as "45% lost"."""
+
+
 def prepare_segment(
     source: FitSource, picks: Sequence[int], span: Span, protocol: Protocol
 ) -> FitData:
-    """Raises ``LoupeError``, with the reason in a few words, for a segment that is dropped."""
     monitors = monitor_picks(source.channels, picks)
     excerpt = _filtered_segment(source, [*picks, *monitors], len(picks), span, protocol)
     far = far_values(
@@ -27,7 +29,7 @@ def prepare_segment(
     )
     lost = 1 - (~far).sum() / excerpt.sfreq / (span.stop - span.start)
     if lost > protocol.most_lost + 1 / (excerpt.sfreq * protocol.segment_seconds):
-        raise LoupeError(f"{lost:.0%} lost")
+        raise SegmentLost(f"{lost:.0%} lost")
     cut, excerpt = excerpt.spans(far), excerpt.kept(~far)
     check_length(source.recording.name, excerpt.data.shape[1], excerpt.sfreq, len(picks), ())
     beside = zip(monitors, excerpt.data[len(picks) :], strict=True)
@@ -88,6 +90,6 @@ def _filtered_segment(
                 parts.append(run[:, inside].astype(np.float32))
                 times.append(at[inside])
     if not parts:
-        raise LoupeError("100% lost")
+        raise SegmentLost("100% lost")
     joins = np.cumsum([len(at) for at in times[:-1]], dtype=int).tolist()
     return Excerpt(np.hstack(parts), np.concatenate(times), sfreq, joins, [])

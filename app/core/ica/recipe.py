@@ -1,67 +1,65 @@
 """What is to be decomposed, and how."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ..errors import LoupeError
-from ..wording import listed
+from ..settings import ABOVE_ZERO, Settings, configured, setting
 from .unmix import check_request
 
 SCOPES = {"whole": "The whole recording", "stage": "Each sleep stage", "segment": "Each minute"}
 COMPARED = ("infomax", "fastica", "sobi")
 USUAL_REPEATS = 10
-_MOST_REPEATS = 100
 
 
 @dataclass(frozen=True)
-class Protocol:
-    """The study's preparation of each segment. Reviews store these fields: add, never change."""
+class Protocol(Settings):
+    """The study's preparation of each segment."""
 
-    sfreq: float = 250.0
-    highpass: float = 0.5
-    lowpass: float = 30.0
-    filter_seconds: float = 1234 / 250
-    segment_seconds: float = 60.0
-    fence: float = 3.0
-    """Interquartile ranges beyond the quartiles."""
-    margin_seconds: float = 0.1
-    most_lost: float = 0.4
+    sfreq: float = setting(250.0, "Resample to", "Before filtering", unit="Hz", low=10, high=1e4)
+    highpass: float = setting(0.5, "High-pass", "Of the FIR filter", unit="Hz", low=0)
+    lowpass: float = setting(30.0, "Low-pass", "Of the FIR filter", unit="Hz", low=0)
+    filter_seconds: float = setting(
+        1234 / 250, "Filter length", "Longer is steeper", unit="s", low=0.2, high=60
+    )
+    segment_seconds: float = setting(
+        60.0, "Segment", "Each is decomposed on its own", unit="s", low=5, high=3600
+    )
+    fence: float = setting(3.0, "Fences", "Beyond the quartiles", unit="× IQR", low=ABOVE_ZERO)
+    margin_seconds: float = setting(
+        0.1, "Cut around far values", "On each side", unit="s", low=0, high=10
+    )
+    most_lost: float = setting(0.4, "Drop above a lost share of", "Of a segment", low=0, high=1)
 
-    def __post_init__(self) -> None:
-        rules = {
-            "a band that lies above 0 and below half the rate": 0
-            < self.highpass
-            < self.lowpass
-            < self.sfreq / 2,
-            "a rate of 10 to 10,000 Hz": 10 <= self.sfreq <= 1e4,
-            "a filter of 0.2 to 60 s": 0.2 <= self.filter_seconds <= 60,
-            "segments of 5 to 3,600 s": 5 <= self.segment_seconds <= 3600,
-            "a fence above 0": 0 < self.fence < math.inf,
-            "a margin of 0 to 10 s": 0 <= self.margin_seconds <= 10,
-            "a share that may be lost of 0 to 1": 0 <= self.most_lost <= 1,
-        }
-        if broken := [rule for rule, holds in rules.items() if not holds]:
-            raise LoupeError(f"The protocol needs {listed(broken)}; correct that.")
+    def check(self) -> None:
+        if not 0 < self.highpass < self.lowpass < self.sfreq / 2:
+            raise LoupeError(
+                "The protocol needs a band that lies above 0 and below half the rate; correct that."
+            )
 
 
 @dataclass(frozen=True)
-class Recipe:
-    methods: tuple[str, ...] = ("infomax",)
-    seed: int = 0
-    n_components: int | None = None
-    scope: str = "whole"
-    repeats: int = 1
-    """Runs in all; with more than one, each component gets a stability index."""
-    protocol: Protocol | None = None
-    """With one, the scope is its segments."""
+class Recipe(Settings):
+    methods: tuple[str, ...] = setting(("infomax",), "&Methods", "Each gives a run of its own")
+    seed: int = setting(0, "&Seed", "Of the first guess", low=0)
+    n_components: int | None = setting(
+        None,
+        "&Components",
+        "At most the data's rank",
+        low=2,
+        unset="As many as the data hold",
+        flag="components",
+    )
+    scope: str = setting("whole", "&Fit to", "What is decomposed at a time", choices=SCOPES)
+    repeats: int = setting(
+        1, "&Fits", "With more than one, each component gets a stability index", low=1, high=100
+    )
+    protocol: Protocol | None = setting(None, "Protocol", "With one, the scope is its segments")
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         for method in self.methods:
             check_request(method, self.seed, self.n_components)
-        if self.scope not in SCOPES:
-            raise LoupeError(f"There is no scope {self.scope!r}; use {listed(SCOPES, last='or')}.")
-        if not 1 <= self.repeats <= _MOST_REPEATS:
-            raise LoupeError(f"{self.repeats} repeats are impossible; use 1 to {_MOST_REPEATS}.")
 
 
 STUDY = Recipe(
@@ -70,3 +68,12 @@ STUDY = Recipe(
     repeats=USUAL_REPEATS,
     protocol=Protocol(),
 )
+
+
+def scoped(scope: str, changes: Mapping[str, float] | None = None) -> dict[str, Any]:
+    """Return a recipe's ``scope`` and ``protocol``, for a scope that may also be "protocol"."""
+    if scope == "protocol":
+        return {"scope": "segment", "protocol": configured(Protocol(), changes or {})}
+    if changes:
+        raise LoupeError('Changes to the protocol need scope="protocol".')
+    return {"scope": scope, "protocol": None}

@@ -12,8 +12,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..jobs import Progress
-from .quasi_newton import Memory
-from .solution import Solution
+from .solver import Memory, Solution
 
 LONGEST_LAG_SECONDS = 0.4
 MOST_LAGS = 100

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..dsp.spectra import BANDS, welch
 from ..jobs import Progress
-from .classes import ARTIFACTS, CLASSES, Suggestion
 from .components import Components
+from .decomposition import ARTIFACTS, CLASSES, Suggestion
 from .evidence import Sign, find_signs
 from .iclabel import iclabel
 
@@ -94,20 +94,20 @@ def _network_opinion(components: Components, progress: Progress) -> Floats | Non
 
 def _combined(network: Floats | None, signs: Sequence[Sign]) -> Suggestion:
     opinion = np.eye(len(CLASSES))[-1] if network is None else network
-    chances = dict(zip(CLASSES, opinion.tolist(), strict=True))
+    probabilities = dict(zip(CLASSES, opinion.tolist(), strict=True))
     for label in set(ARTIFACTS) - {sign.label for sign in signs}:
-        before = chances[label]
+        before = probabilities[label]
         shrunk = _UNBACKED * before / (1 - before + _UNBACKED * before)
-        chances[label] = min(shrunk, _MOST_UNBACKED)
-        chances["other"] += before - chances[label]
+        probabilities[label] = min(shrunk, _MOST_UNBACKED)
+        probabilities["other"] += before - probabilities[label]
     # Each sign takes its strength's share of all probability; the strongest has the last word.
     for sign in sorted(signs, key=lambda sign: sign.strength):
-        chances = {label: chance * (1 - sign.strength) for label, chance in chances.items()}
-        chances[sign.label] += sign.strength
+        probabilities = {label: p * (1 - sign.strength) for label, p in probabilities.items()}
+        probabilities[sign.label] += sign.strength
     # A rhythm of the brain keeps its say, even against a stronger sign of an artifact.
     doubt = max((sign.strength for sign in signs if sign.label == "brain"), default=0.0)
-    label = max(chances, key=lambda label: chances[label])
-    probability = chances[label] * (1 - doubt / 4 if label in ARTIFACTS else 1)
+    label = max(probabilities, key=lambda label: probabilities[label])
+    probability = probabilities[label] * (1 - doubt / 4 if label in ARTIFACTS else 1)
 
     backing = sorted((s for s in signs if s.label == label), key=lambda sign: -sign.strength)
     reasons = [sign.text for sign in backing]

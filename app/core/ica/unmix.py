@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,18 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, unit_rows
 from ..errors import LoupeError
 from ..jobs import Progress
+from ..recording.model import blocks
 from ..wording import counted, listed
 from . import fastica, sobi
 from .infomax import infomax
-from .solution import Solution
-from .whitening import whiten
+from .solver import Solution
 
+# A direction with less than this share of the mean variance is rounding noise.
+_NEGLIGIBLE = 1e-9
+# An average reference that was rounded to 16 bits leaves one direction this far below the rest.
+_CLIFF = 50.0
+_CLIFF_BELOW = 1e-4
+_BLOCK = 1 << 14
 METHODS = {
     "infomax": "Extended Infomax",
     "fastica": "FastICA",
@@ -26,6 +32,50 @@ METHODS = {
 METHOD_TITLES = {**METHODS, "imported": "Imported ICA"}
 FEWEST_SAMPLES_A_CHANNEL = 5
 _ADVISED_SAMPLES_A_WEIGHT = 20
+
+
+class Whitened(NamedTuple):
+    samples: Floats
+    """Samples × rank in float32, so that a block of samples is one piece of memory."""
+    whitener: Floats
+    """Rank × channels."""
+    colourer: Floats
+    """Channels × rank: the way back."""
+    rank: int
+
+
+def covariance(data: Floats) -> Floats:
+    mean = data.mean(axis=1, keepdims=True, dtype=float)
+    total = np.zeros((len(data), len(data)))
+    for first, last in blocks(0, data.shape[1], _BLOCK):
+        block = data[:, first:last] - mean
+        total += block @ block.T
+    return total / data.shape[1]
+
+
+def whiten(data: Floats, most: int | None = None) -> Whitened:
+    """Keep the principal components of channels × samples, up to the rank or ``most``."""
+    variances, axes = np.linalg.eigh(covariance(data))
+    variances, axes = variances[::-1], axes[:, ::-1]
+    rank = _rank(variances)
+    count = min(rank, most or rank)
+    scale = np.sqrt(variances[:count])
+    whitener = (axes[:, :count] / scale).T
+    mean = data.mean(axis=1, keepdims=True, dtype=float)
+    samples = np.empty((data.shape[1], count), np.float32)
+    for first, last in blocks(0, data.shape[1], _BLOCK):
+        samples[first:last] = (data[:, first:last] - mean).T @ whitener.T
+    return Whitened(samples, whitener, axes[:, :count] * scale, rank)
+
+
+def _rank(variances: Floats) -> int:
+    shares = variances / max(float(variances.mean()), 1e-300)
+    rank = int((shares > _NEGLIGIBLE).sum())
+    # Only near the end of many: a mixture of a few sources may well be ill-conditioned.
+    for index in range(max(rank * 3 // 4, 8), rank):
+        if shares[index] < _CLIFF_BELOW and shares[index - 1] > _CLIFF * shares[index]:
+            return index
+    return rank
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +89,9 @@ class Unmixed:
     iterations: int
     converged: bool
     notices: tuple[str, ...]
-    unsettled: int = 0
+    n_unconverged: int = 0
+    has_few_samples: bool = False
+    lacks_rank: bool = False
 
 
 def check_request(method: str, seed: int, n_components: int | None) -> None:
@@ -79,20 +131,20 @@ def unmix(
 
     count, length = len(order), signals.shape[1]
     notices = []
-    if white.rank < len(signals):
+    if lacks_rank := white.rank < len(signals):
         notices.append(
             f"The {len(signals)} channels hold only {white.rank} independent signals (as with an "
             "average reference or a duplicate), which caps the components."
         )
-    if length < _ADVISED_SAMPLES_A_WEIGHT * count**2:
+    if has_few_samples := length < _ADVISED_SAMPLES_A_WEIGHT * count**2:
         notices.append(
             f"{length:,} samples are few for {count} components "
             f"({_ADVISED_SAMPLES_A_WEIGHT * count**2:,} are advised), so small ones may vary."
         )
     if not solution.converged:
         outcome = (
-            f"for {solution.unsettled} of {count} components"
-            if solution.unsettled
+            f"for {solution.n_unconverged} of {count} components"
+            if solution.n_unconverged
             else f"in {solution.iterations} iterations"
         )
         notices.append(
@@ -105,7 +157,9 @@ def unmix(
         solution.iterations,
         solution.converged,
         tuple(notices),
-        solution.unsettled,
+        solution.n_unconverged,
+        has_few_samples,
+        lacks_rank,
     )
 
 

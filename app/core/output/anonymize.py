@@ -42,3 +42,18 @@ def _date_patterns(days: Iterable[date]) -> list[str]:
         patterns += [r"[-./, ]{1,2}".join(order) for order in orders]
         patterns += [f"{moment:%Y%m%d}(?:\\d{{6}})?", f"{moment:%d%m%Y}"]
     return patterns
+
+
+def identity_text(subject: Subject, start: datetime | None) -> str:
+    """Return what in a header could identify a person."""
+    details = {
+        "name": subject.name,
+        "ID": subject.code,
+        "born": subject.birth_date,
+        "recorded": start and start.date() != ANONYMOUS_DAY and start.date(),
+        "visit": subject.visit_code,
+        "technician": subject.technician,
+        "notes": f"{subject.notes} {subject.visit_notes}".strip(),
+    }
+    found = [f"{title} {value}" for title, value in details.items() if value]
+    return ", ".join(found) or "no name, ID or date"

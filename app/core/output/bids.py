@@ -16,9 +16,9 @@ from ..recording.recording import Recording
 from ..recording.units import display_unit
 from ..review.snapshot import Snapshot
 from ..version import VERSION
-from .components_table import write_components
+from .cleaning_files import write_components
 from .export import Exported, check_targets, export, export_targets
-from .outgoing import ExportOptions, Outgoing
+from .export_source import ExportOptions, ExportSource
 from .tables import MISSING, write_table
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
@@ -75,11 +75,9 @@ def write_bids(
     """Add the recording to the dataset in ``root``, which is begun if there is none."""
     target = bids_target(snapshot, root, entities, anonymize=anonymize, overwrite=overwrite)
     named, notices = _checked_entities(snapshot.recording, entities, anonymize)
-    options, (channels, events, components) = (
-        ExportOptions(anonymize=anonymize),
-        _tables_beside(target),
-    )
-    signal, kind = Outgoing(snapshot, options), target.parent.name
+    options = ExportOptions(anonymize=anonymize, flags_bad_channels=True)
+    channels, events, components = _tables_beside(target)
+    signal, kind = ExportSource(snapshot, options), target.parent.name
     exported = export(snapshot, target, options, progress, overwrite=overwrite)
     columns = (
         "name",
@@ -105,9 +103,7 @@ def write_bids(
     _write_json(target.with_suffix(".json"), _sidecar(signal, kind, named["task"]))
     if description := _description_to_write(root):
         _write_json(root / "dataset_description.json", description)
-    # channels.tsv flags the bad channels, so the notice that the format cannot is void.
-    notices += [notice for notice in exported.notices if "cannot flag" not in notice]
-    return replace(exported, notices=tuple(notices))
+    return replace(exported, notices=(*notices, *exported.notices))
 
 
 def _tables_beside(target: Path) -> list[Path]:
@@ -156,7 +152,7 @@ def _description_to_write(root: Path) -> dict[str, Any] | None:
 
 
 def _channel_rows(
-    snapshot: Snapshot, signal: Outgoing, target: Path
+    snapshot: Snapshot, signal: ExportSource, target: Path
 ) -> Iterator[tuple[object, ...]]:
     """Under the names that the written file gives them, which readers of BIDS demand."""
     state, is_fif = snapshot.state, target.suffix == ".fif"
@@ -173,7 +169,7 @@ def _channel_rows(
         )
 
 
-def _sidecar(signal: Outgoing, kind: str, task: str) -> dict[str, Any]:
+def _sidecar(signal: ExportSource, kind: str, task: str) -> dict[str, Any]:
     references = {channel.reference for channel in signal.channels if channel.is_brain}
     reference = references.pop() if len(references) == 1 else None
     own: dict[str, dict[str, object]] = {

@@ -11,14 +11,14 @@ from ..recording.channels import unique_labels
 from ..recording.formats.brainvision import BAD_TYPE
 from ..recording.model import Annotation
 from ..recording.units import display_unit
+from .export_source import ExportSource
 from .mne_bridge import inside_range
-from .outgoing import Outgoing
 from .survey import survey, with_filler_marks
 
 _TYPED = re.compile(r"(Stimulus|Response|Event|SyncStatus|Optic|New Segment|Bad Interval)/(.*)")
 
 
-def write_brainvision(signal: Outgoing, path: Path, progress: Progress) -> None:
+def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> None:
     found = survey(signal, progress.part(0.0, 0.4))
     annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
     units = [display_unit(channel.unit) for channel in signal.channels]
@@ -50,7 +50,7 @@ def write_brainvision(signal: Outgoing, path: Path, progress: Progress) -> None:
         target.write_text("\r\n".join([*lines, ""]), "utf-8", newline="")
 
 
-def _markers(signal: Outgoing, annotations: Sequence[Annotation]) -> list[str]:
+def _markers(signal: ExportSource, annotations: Sequence[Annotation]) -> list[str]:
     number_of = {channel.name: number for number, channel in enumerate(signal.channels, 1)}
     date = f",{signal.start:%Y%m%d%H%M%S%f}" if signal.start else ""
     markers = [f"New Segment,,1,1,0{date}"]

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..jobs import Progress
 from ..recording.channels import unique_labels
-from ..recording.spans import blocks
+from ..recording.model import blocks
 from ..recording.units import display_unit
-from .outgoing import Outgoing
+from .export_source import ExportSource
 from .tables import write_annotation_rows, write_rows
 
 _ROWS_AT_ONCE = 256
@@ -19,7 +19,7 @@ def csv_companions(path: Path) -> list[Path]:
     return [path.with_suffix(".events.tsv"), path.with_suffix(".json")]
 
 
-def write_csv(signal: Outgoing, path: Path, progress: Progress) -> None:
+def write_csv(signal: ExportSource, path: Path, progress: Progress) -> None:
     units = [display_unit(channel.unit) for channel in signal.channels]
     columns = [
         f"{label} ({unit.symbol.replace('µ', 'u') or 'n/a'})"

@@ -1,19 +1,20 @@
 """EDF+ and BDF+, streamed. edfio builds the whole file in memory and cannot write gaps."""
 
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.channels import unique
-from ..recording.model import VOLTAGE_TYPES, Annotation, Channel, Span
-from ..recording.spans import blocks
+from ..recording.model import VOLTAGE_TYPES, Annotation, Channel, Span, blocks, merged, without
 from ..recording.units import Unit, display_unit
 from ..wording import listed
 from .edf_fields import (
@@ -27,12 +28,72 @@ from .edf_fields import (
     outer_limit,
     time_stamp,
 )
-from .edf_records import Records, plan_records
-from .outgoing import Outgoing
+from .export_source import ExportSource
 from .survey import survey, with_filler_marks
 
+_LONGEST_SECONDS = 100
+_LARGEST_VALUES = 1 << 21
+_MOST_RECORDS = 2_000_000
+_EXACT = 1e-10
 COARSE_STEP = 0.5e-6
 _LARGER_VOLT_UNITS = (Unit("mV", 1e-3), Unit("V", 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    samples: int
+    """In each record, at the fastest rate."""
+    seconds: Decimal
+    runs: list[tuple[int, int]]
+    """The first sample and the record count of each unbroken run."""
+    filler: list[Span]
+    """Samples inside records that were not recorded."""
+    rate_error: float
+    """Relative, where the header's eight characters cannot give the rate exactly."""
+
+    @property
+    def count(self) -> int:
+        return sum(count for _, count in self.runs)
+
+    def firsts(self) -> Ints:
+        return np.concatenate([first + self.samples * np.arange(n) for first, n in self.runs])
+
+
+def plan_records(rates: Sequence[float], sfreq: float, length: int, gaps: list[Span]) -> Records:
+    """Prefer an exact rate, then records that fit every run exactly, then about a second."""
+    recorded = without(Span(0, length), gaps)
+    # The file starts with its first record, so a gap before that is kept as filler.
+    recorded[0] = Span(0, recorded[0].stop)
+    common = math.gcd(*(int(stop - start) for start, stop in recorded))
+    most = max(min(int(_LONGEST_SECONDS * sfreq), _LARGEST_VALUES // len(rates)), 1)
+    sizes = np.arange(1, most + 1)
+    for rate in set(rates):
+        shares = sizes * rate / sfreq
+        sizes = sizes[np.abs(shares - np.round(shares)) < 1e-6]
+    if not len(sizes):
+        raise LoupeError("These channels' rates share no record length; export to FIF instead.")
+    seconds = sizes / sfreq
+    written = np.select(
+        [seconds < 10, seconds < 100], [seconds.round(6), seconds.round(5)], seconds.round(4)
+    )
+    errors = np.abs(written - seconds) / seconds
+    fits = (common % sizes == 0) & (length / sizes <= _MOST_RECORDS)
+    best = np.lexsort((np.abs(np.log(seconds)), ~fits, np.where(errors < _EXACT, 0, errors)))[0]
+
+    size = int(sizes[best])
+    runs: list[tuple[int, int]] = []
+    for start, stop in recorded:
+        first = int(start)
+        if runs and first <= runs[-1][0] + runs[-1][1] * size:
+            first = runs.pop()[0]
+        runs.append((first, math.ceil((stop - first) / size)))
+    covered = [Span(first, first + count * size) for first, count in runs]
+    whole = Span(0, covered[-1].stop)
+    filler = without(whole, merged([*without(Span(0, length), gaps), *without(whole, covered)]))
+    duration = Decimal(f"{written[best]:.6f}").normalize()
+    return Records(
+        size, duration, runs, filler, float(errors[best]) if errors[best] >= _EXACT else 0.0
+    )
 
 
 class _Scale(NamedTuple):
@@ -50,7 +111,7 @@ class _Scale(NamedTuple):
         return (float(self.high) - float(self.low)) * self.unit.factor / (2 * self.limit - 1)
 
 
-def write_edf(signal: Outgoing, path: Path, progress: Progress, *, width: int) -> Floats:
+def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: int) -> Floats:
     """Write 2 or 3 bytes a sample, with a range for each channel. Returns each one's step."""
     found = survey(signal, progress.part(0.0, 0.4))
     rates, records = _rates_and_records(signal, found.gaps)
@@ -108,7 +169,7 @@ def write_edf(signal: Outgoing, path: Path, progress: Progress, *, width: int) -
     return np.array([scale.step for scale in scales])
 
 
-def _rates_and_records(signal: Outgoing, gaps: list[Span]) -> tuple[list[float], Records]:
+def _rates_and_records(signal: ExportSource, gaps: list[Span]) -> tuple[list[float], Records]:
     rates = [channel.sfreq for channel in signal.channels]
     records = plan_records(rates, signal.sfreq, signal.n_samples, gaps)
     starts = np.array([signal.first + first for first, _ in records.runs])
@@ -128,7 +189,7 @@ def _rates_and_records(signal: Outgoing, gaps: list[Span]) -> tuple[list[float],
     return rates, records
 
 
-def _prefiltering(signal: Outgoing, row: int) -> str:
+def _prefiltering(signal: ExportSource, row: int) -> str:
     """What was done here comes first, as the field may cut the rest off."""
     done = f"{signal.bands[row]} {signal.history}".strip() * signal.is_changed(row)
     return "; ".join(filter(None, (done, signal.provenance(row)[1])))
@@ -165,7 +226,7 @@ def _digitized(values: Floats, scale: _Scale, width: int) -> np.ndarray:
     return steps.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3].ravel()
 
 
-def _labels(signal: Outgoing) -> list[str]:
+def _labels(signal: ExportSource) -> list[str]:
     wanted = [channel.label or channel.name for channel in signal.channels]
     labels = [ascii_text(label)[:16].strip() for label in wanted]
     if labels != wanted:
@@ -177,7 +238,7 @@ def _labels(signal: Outgoing) -> list[str]:
 
 
 def _annotation_slots(
-    signal: Outgoing,
+    signal: ExportSource,
     records: Records,
     annotations: Sequence[Annotation],
     labels: Sequence[str],
@@ -203,7 +264,7 @@ def _annotation_slots(
     return size, contents()
 
 
-def _report_steps(signal: Outgoing, scales: Sequence[_Scale], width: int) -> None:
+def _report_steps(signal: ExportSource, scales: Sequence[_Scale], width: int) -> None:
     steps = {
         channel.name: scale.step
         for channel, scale in zip(signal.channels, scales, strict=True)

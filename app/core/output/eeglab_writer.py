@@ -7,19 +7,19 @@ import numpy as np
 
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..memory import check_memory
+from ..limits import check_memory
 from ..recording.channels import unique_labels
-from ..recording.timeline import BREAK_MARK
+from ..recording.source import BREAK_MARK
 from ..recording.units import display_unit
 from ..wording import listed
+from .export_source import ExportSource
 from .mne_bridge import inside_range
-from .outgoing import Outgoing
 from .survey import survey, with_filler_marks
 
 _LARGEST_VARIABLE_BYTES = 2**31 - 2**16
 
 
-def write_eeglab(signal: Outgoing, path: Path, progress: Progress) -> None:
+def write_eeglab(signal: ExportSource, path: Path, progress: Progress) -> None:
     from eeglabio.raw import export_set
     from scipy.io import savemat
 
@@ -42,7 +42,7 @@ def write_eeglab(signal: Outgoing, path: Path, progress: Progress) -> None:
     texts = [
         "boundary"
         if note.text == BREAK_MARK
-        else note.text + f" ({note.channel})" * bool(note.channel)
+        else note.text + (f" ({note.channel})" if note.channel else "")
         for note in annotations
     ]
     times = np.array([(note.onset, note.duration) for note in annotations]).reshape(-1, 2)

@@ -1,13 +1,14 @@
 """Exporting a signal: to a temporary name, read back, then renamed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ..atomic import check_target, staged
+from ..atomic import check_target, make_folder, staged
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.load import load_path
@@ -17,7 +18,7 @@ from ..review.snapshot import Snapshot
 from ..wording import listed
 from .csv_writer import csv_companions, write_csv
 from .edf_writer import COARSE_STEP, write_edf
-from .outgoing import ExportOptions, Outgoing
+from .export_source import ExportOptions, ExportSource
 
 FORMATS = {
     ".edf": "EDF+",
@@ -38,6 +39,11 @@ class Exported:
     free_text: tuple[str, ...]
     """After anonymizing: the texts that are still in the file, for a person to check."""
     is_coarse: bool = False
+
+
+class Written(NamedTuple):
+    paths: Sequence[Path]
+    notices: Sequence[str] = ()
 
 
 def export_targets(path: Path) -> list[Path]:
@@ -70,6 +76,14 @@ def check_targets(recording: Recording, targets: Iterable[Path], *, overwrite: b
         check_target(target, overwrite=overwrite)
 
 
+def check_folder(
+    recording: Recording, folder: Path, names: Iterable[str], *, overwrite: bool
+) -> None:
+    """Make a folder for results, and refuse files in it that cannot be written."""
+    make_folder(folder)
+    check_targets(recording, [folder / name for name in names], overwrite=overwrite)
+
+
 def export(
     snapshot: Snapshot,
     path: Path,
@@ -79,11 +93,15 @@ def export(
     overwrite: bool = False,
 ) -> Exported:
     check_targets(snapshot.recording, export_targets(path), overwrite=overwrite)
-    signal = Outgoing(snapshot, options)
+    signal = ExportSource(snapshot, options)
     suffix = path.suffix.lower()
     if suffix not in (".edf", ".bdf") and any(c.sfreq < signal.sfreq for c in signal.channels):
         signal.notices.append(f"{FORMATS[suffix]} has one rate, so all is at {signal.sfreq:g} Hz.")
-    if suffix != ".fif" and (bad := [c.name for c in signal.channels if c.bad]):
+    if (
+        suffix != ".fif"
+        and not options.flags_bad_channels
+        and (bad := [c.name for c in signal.channels if c.bad])
+    ):
         signal.notices.append(f"{FORMATS[suffix]} cannot flag {listed(bad)} as bad; FIF can.")
     with staged(path) as draft:
         steps = _write(signal, draft, progress.part(0.0, 0.97, f"Writing {path.name}"))
@@ -102,7 +120,7 @@ def export(
     )
 
 
-def _write(signal: Outgoing, path: Path, progress: Progress) -> Floats:
+def _write(signal: ExportSource, path: Path, progress: Progress) -> Floats:
     """Return each channel's step size; 0 in formats of floating-point numbers."""
     suffix = path.suffix.lower()
     if suffix in (".edf", ".bdf"):
@@ -117,7 +135,7 @@ def _write(signal: Outgoing, path: Path, progress: Progress) -> Floats:
     return np.zeros(len(signal.channels))
 
 
-def _read_back(signal: Outgoing, path: Path, steps: Floats) -> None:
+def _read_back(signal: ExportSource, path: Path, steps: Floats) -> None:
     """Compare windows from the file's start to its end with what was meant to be written."""
     if path.suffix.lower() == ".csv":
         with path.open("rb") as file:
@@ -133,7 +151,7 @@ def _read_back(signal: Outgoing, path: Path, steps: Floats) -> None:
         )
 
 
-def _agrees(signal: Outgoing, copy: Recording, steps: Floats) -> bool:
+def _agrees(signal: ExportSource, copy: Recording, steps: Floats) -> bool:
     rows = [
         row
         for row, (ours, theirs) in enumerate(zip(signal.channels, copy.channels, strict=True))

@@ -9,15 +9,15 @@ import numpy as np
 from ..jobs import Progress
 from ..recording.formats.mne_objects import EXACT_DURATION, EXACT_ONSET
 from ..recording.model import Annotation
+from .export_source import ExportSource
 from .mne_bridge import StreamedRaw, inside_range, to_annotations
-from .outgoing import Outgoing
 from .survey import survey, with_filler_marks
 
 _BUFFER_SECONDS = 10.0
 _BEYOND_LATIN_1 = re.compile("[^\0-\xff]")
 
 
-def write_fif(signal: Outgoing, path: Path, progress: Progress) -> None:
+def write_fif(signal: ExportSource, path: Path, progress: Progress) -> None:
     found = survey(signal, progress.part(0.0, 0.3))
     annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
     raw = StreamedRaw(signal, progress.part(0.3, 1.0))
@@ -31,7 +31,9 @@ def write_fif(signal: Outgoing, path: Path, progress: Progress) -> None:
     path.with_suffix(".fif").rename(path)
 
 
-def _exact_times(signal: Outgoing, annotations: list[Annotation]) -> list[dict[str, float]] | None:
+def _exact_times(
+    signal: ExportSource, annotations: list[Annotation]
+) -> list[dict[str, float]] | None:
     """FIF rounds times to float32, which after hours is off by samples; keep the true ones too."""
     times = np.array([(note.onset, note.stop) for note in annotations]).ravel()
     error = float(np.abs(times.astype(np.float32) - times).max(initial=0))

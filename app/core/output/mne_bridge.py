@@ -1,24 +1,27 @@
 """Our signals and components as MNE's objects."""
 
+import tempfile
 from collections.abc import Sequence
 from datetime import UTC
+from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
 
 from ..arrays import Floats
+from ..ica.runs import LabelledDecomposition
 from ..jobs import Progress
-from ..memory import check_memory
+from ..limits import check_memory
 from ..recording.channels import unique_labels
 from ..recording.formats.mne_objects import UNITS
 from ..recording.model import Annotation, Channel
 from ..recording.recording import Recording
 from ..recording.sites import FIDUCIALS
 from ..review.snapshot import Snapshot
-from ..review.state import Judged
+from ..tricks import tricks_allowed
 from ..wording import counted
-from .outgoing import Outgoing
+from .export_source import ExportSource
 from .survey import survey, with_filler_marks
 
 _UNIT_CODES = {unit: code for code, unit in UNITS.items()}
@@ -32,11 +35,11 @@ _LABEL_KEYS = {
 
 
 class StreamedRaw(mne.io.BaseRaw):
-    """Lets MNE's writer pull an outgoing signal through in buffers."""
+    """Lets MNE's writer pull the exported signal through in buffers."""
 
-    def __init__(self, signal: Outgoing, progress: Progress) -> None:
+    def __init__(self, signal: ExportSource, progress: Progress) -> None:
         super().__init__(
-            outgoing_info(signal),
+            export_info(signal),
             last_samps=[signal.n_samples - 1],
             # A function, because MNE copies the extras.
             raw_extras=[{"read": lambda first, last: _pulled(signal, first, last, progress)}],
@@ -50,24 +53,24 @@ class StreamedRaw(mne.io.BaseRaw):
         data[:] = self._raw_extras[fi]["read"](start, stop)[idx]
 
 
-def _pulled(signal: Outgoing, first: int, last: int, progress: Progress) -> Floats:
+def _pulled(signal: ExportSource, first: int, last: int, progress: Progress) -> Floats:
     progress.report(first / signal.n_samples)
     return np.nan_to_num(signal.read(first, last), copy=False)
 
 
-def to_raw(signal: Outgoing) -> mne.io.RawArray:
+def to_raw(signal: ExportSource) -> mne.io.RawArray:
     needed = 16 * signal.n_samples * len(signal.channels)
     check_memory(needed, "An MNE Raw of this recording", "export it to FIF, which MNE reads lazily")
     found = survey(signal, Progress())
     data = np.empty((len(signal.channels), signal.n_samples))
     for first, block in signal.stream(Progress()):
         data[:, first : first + block.shape[1]] = np.nan_to_num(block)
-    raw = mne.io.RawArray(data, outgoing_info(signal), verbose="error")
+    raw = mne.io.RawArray(data, export_info(signal), verbose="error")
     annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
     return raw.set_annotations(to_annotations(annotations, signal.channels), verbose="error")
 
 
-def inside_range(signal: Outgoing, annotations: Sequence[Annotation]) -> list[Annotation]:
+def inside_range(signal: ExportSource, annotations: Sequence[Annotation]) -> list[Annotation]:
     """Drop what lies outside the samples, for formats that cannot hold it."""
     inside = [note for note in annotations if note.stop >= 0 and note.onset <= signal.duration]
     if outside := len(annotations) - len(inside):
@@ -93,7 +96,7 @@ def to_annotations(
     )
 
 
-def outgoing_info(signal: Outgoing) -> mne.Info:
+def export_info(signal: ExportSource) -> mne.Info:
     info = channel_info(signal.recording, signal.channels)
     if signal.options.anonymize:
         info = mne.io.anonymize_info(info, verbose="error")
@@ -115,10 +118,21 @@ def outgoing_info(signal: Outgoing) -> mne.Info:
     if signal.start and not dated:
         signal.notices.append(f"FIF cannot hold a date in {signal.start.year}, so it has none.")
     band = max(signal.bands, key=bool)
-    with info._unlock():
-        info["highpass"] = max(info["highpass"], band.highpass or 0)
-        info["lowpass"] = min(info["lowpass"], band.lowpass or np.inf)
-    return info
+    return with_band(info, band.highpass, band.lowpass)
+
+
+def with_band(info: mne.Info, highpass: float | None, lowpass: float | None) -> mne.Info:
+    """Return a copy that also knows of our own filter."""
+    highpass = max(info["highpass"], highpass or 0)
+    lowpass = min(info["lowpass"], lowpass or np.inf)
+    return _changed(info, highpass=highpass, lowpass=lowpass)
+
+
+def _changed(info: mne.Info, **values: object) -> mne.Info:
+    """MNE lets these keys be set only in a new ``Info``."""
+    changed = mne.Info({**info, **values})
+    changed["bads"] = list(info["bads"])
+    return changed
 
 
 def channel_info(recording: Recording, channels: Sequence[Channel]) -> mne.Info:
@@ -143,16 +157,15 @@ def channel_info(recording: Recording, channels: Sequence[Channel]) -> mne.Info:
             montage = mne.channels.make_dig_montage(positions, *FIDUCIALS, coord_frame="head")
             info.set_montage(montage, on_missing="ignore", verbose="error")
         if known:
-            with info._unlock():
-                for key in ("highpass", "lowpass", "line_freq", "custom_ref_applied"):
-                    info[key] = known[key]
+            keys = ("highpass", "lowpass", "line_freq", "custom_ref_applied")
+            info = _changed(info, **{key: known[key] for key in keys})
     info["bads"] = [name for name, channel in zip(names, channels, strict=True) if channel.bad]
     return info
 
 
-def to_ica(snapshot: Snapshot, judged: Judged) -> mne.preprocessing.ICA:
+def to_ica(snapshot: Snapshot, labelled: LabelledDecomposition) -> mne.preprocessing.ICA:
     """Return an ICA whose ``apply`` and ``get_sources`` give what ours do."""
-    decomposition = judged.decomposition
+    decomposition = labelled.decomposition
     channels = [snapshot.channels[pick] for pick in decomposition.picks]
     count = decomposition.n_components
     units = np.array([channel.unit for channel in channels])
@@ -162,13 +175,12 @@ def to_ica(snapshot: Snapshot, judged: Judged) -> mne.preprocessing.ICA:
     # MNE lists principal axes by falling variance, where the unmixing is weakest.
     order = np.r_[np.arange(count)[::-1], np.arange(count, len(channels))]
 
-    ica = mne.preprocessing.ICA(
-        count, method="infomax", fit_params={"extended": True}, verbose="error"
-    )
-    ica.info = channel_info(snapshot.recording, channels)
+    ica = mne.preprocessing.ICA(count, method="infomax", verbose="error")
+    # MNE fits by three methods alone, but names whichever is stored.
+    ica.method = decomposition.method.removesuffix("-deflation")
+    ica.fit_params = {"extended": True} if ica.method == "infomax" else {}
+    ica.info = _changed(channel_info(snapshot.recording, channels), projs=[])
     ica.info["bads"] = []
-    with ica.info._unlock():
-        ica.info["projs"] = []
     ica.ch_names = list(ica.info["ch_names"])
     ica.current_fit = "raw"
     ica.n_components_, ica.n_iter_, ica.reject_ = count, decomposition.iterations, None
@@ -179,11 +191,20 @@ def to_ica(snapshot: Snapshot, judged: Judged) -> mne.preprocessing.ICA:
     ica.pca_explained_variance_ = np.pad(strengths[::-1] ** -2.0, (0, len(channels) - count))
     ica.unmixing_matrix_ = (left * strengths)[:, ::-1]
     ica.mixing_matrix_ = np.linalg.inv(ica.unmixing_matrix_)
-    ica._update_ica_names()
-    ica.exclude = list(judged.rejected)
-    for index, decision in enumerate(judged.decisions):
+    ica.exclude = list(labelled.rejected)
+    for index, decision in enumerate(labelled.decisions):
         if decision.label:
             ica.labels_.setdefault(_LABEL_KEYS.get(decision.label, decision.label), []).append(
                 index
             )
-    return ica
+    return _with_component_names(ica)
+
+
+def _with_component_names(ica: mne.preprocessing.ICA) -> mne.preprocessing.ICA:
+    """MNE's plots need them, and publicly only fitting or reading an ICA makes them."""
+    if tricks_allowed() and hasattr(ica, "_update_ica_names"):
+        ica._update_ica_names()
+        return ica
+    with tempfile.TemporaryDirectory() as folder:
+        ica.save(path := Path(folder) / "named-ica.fif", verbose="error")
+        return mne.preprocessing.read_ica(path, verbose="error")

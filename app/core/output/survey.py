@@ -1,4 +1,4 @@
-"""A first pass over an outgoing signal: its range, and where it has no samples."""
+"""A first pass over a signal to be exported: its range, and where it has no samples."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,10 +8,9 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
-from ..recording.model import Annotation, Span
-from ..recording.spans import merged, true_runs
-from ..recording.timeline import SKIP_MARK
-from .outgoing import Outgoing
+from ..recording.model import Annotation, Span, merged, true_runs
+from ..recording.source import SKIP_MARK
+from .export_source import ExportSource
 
 MISSING_MARK = "BAD_missing"
 
@@ -26,7 +25,7 @@ class Survey:
     """Where a single channel has none."""
 
 
-def survey(signal: Outgoing, progress: Progress) -> Survey:
+def survey(signal: ExportSource, progress: Progress) -> Survey:
     lowest, highest = np.full((2, len(signal.channels)), np.nan)
     judging = [row for row, channel in enumerate(signal.channels) if channel.is_brain]
     gaps, holes = [], defaultdict[int, list[Span]](list)
@@ -50,7 +49,7 @@ def survey(signal: Outgoing, progress: Progress) -> Survey:
     return Survey(np.nan_to_num(lowest), np.nan_to_num(highest), merged(gaps), marks)
 
 
-def with_filler_marks(signal: Outgoing, found: Survey, filler: list[Span]) -> list[Annotation]:
+def with_filler_marks(signal: ExportSource, found: Survey, filler: list[Span]) -> list[Annotation]:
     """Return the annotations, with a mark on each span of samples that were made up."""
     marks = [_mark(span, signal.sfreq, SKIP_MARK) for span in filler] + found.holes
     if marks:

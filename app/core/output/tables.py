@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from ..atomic import staged
 from ..explore.items import ItemSet
@@ -11,6 +12,17 @@ from ..recording.model import Annotation
 from ..recording.text import guarded
 
 MISSING = "n/a"
+
+
+class Table(NamedTuple):
+    columns: Sequence[str]
+    rows: Iterable[Sequence[object]]
+    """They may be worked out as they are written."""
+
+    @classmethod
+    def of(cls, items: ItemSet) -> "Table":
+        columns = items.table()
+        return cls(list(columns), zip(*columns.values(), strict=True))
 
 
 def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -31,8 +43,7 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[obje
 
 
 def write_items(path: Path, items: ItemSet) -> None:
-    table = items.table()
-    write_table(path, list(table), zip(*table.values(), strict=True))
+    write_table(path, *Table.of(items))
 
 
 def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..errors import LoupeError
+from ..limits import check_annotation_count
 from ..wording import counted
-from .limits import check_annotation_count
 from .model import Annotation
 from .source import Events
 from .text_table import TextTable
@@ -50,7 +50,7 @@ def table_annotations(table: TextTable) -> Events:
         annotations.append(Annotation(onset, duration, text, channel))
         check_annotation_count(table.path.name, len(annotations))
     notice = f"Left out of {table.path.name} for lack of a time: {counted(timeless, 'row')}."
-    return Events(annotations, [notice] * bool(timeless) + table.notices)
+    return Events(annotations, ([notice] if timeless else []) + table.notices)
 
 
 def _first(record: Mapping[str, str], columns: Sequence[str]) -> str:

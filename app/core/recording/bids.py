@@ -9,7 +9,7 @@ from ..wording import counted, listed
 from .annotation_table import table_annotations
 from .labels import parse_label
 from .model import CHANNEL_TYPES
-from .position_files import matched_positions
+from .positions import matched_positions
 from .source import Header
 from .text_table import TextTable
 from .units import is_other_quantity, parse_unit

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from ..errors import LoupeError
 from ..wording import listed
-from .labels import Label, parse_label, with_shafts_untyped
-from .layouts import looks_like_scalp_name, recognize_layout
+from .labels import Label, looks_like_scalp_name, parse_label, recognize_layout, with_shafts_untyped
 from .model import ELECTRODE_TYPES, VOLTAGE_TYPES, Channel
-from .placement import cap_positions, oriented, placed
+from .positions import cap_positions, oriented, placed
 from .sites import EARS, find_site
 from .source import StoredChannel
 from .units import Unit, is_other_quantity, parse_unit

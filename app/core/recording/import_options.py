@@ -12,8 +12,6 @@ LAYOUTS = ("columns", "rows")
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Reviews store these by their field names: add, never change."""
-
     sfreq: float | None = None
     unit: str | None = None
     names: tuple[str, ...] | None = None

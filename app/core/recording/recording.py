@@ -14,14 +14,13 @@ import numpy as np
 
 from ..arrays import Floats, as_index
 from ..errors import LoupeError
+from ..limits import check_annotation_count, check_size
 from ..wording import counted, length_text
 from .channels import find_channels, interpret
 from .fingerprint import check_unchanged, file_fingerprint, largest_file, stamp
 from .import_options import ImportOptions
-from .limits import check_annotation_count, check_size
-from .model import VOLTAGE_TYPES, Annotation, Span
-from .source import Events, Run, Source
-from .spans import blocks, merged, true_runs, without
+from .model import VOLTAGE_TYPES, Annotation, Span, blocks, merged, true_runs, without
+from .source import Events, Source, Stretch
 from .triggers import trigger_events
 from .upsample import upsampled
 
@@ -32,7 +31,17 @@ _MOST_VALUES_SEARCHED = 50_000_000
 
 
 class Recording:
-    """A lazy, read-only EEG recording. Get one from ``eegloupe.load``."""
+    """A lazy, read-only EEG recording. Get one from ``eegloupe.load``.
+
+    Attributes
+    ----------
+    sfreq : float
+        The fastest channel's rate, in Hz.
+    duration : float
+        In seconds, gaps included.
+    gaps : list of (float, float)
+        Start and stop in seconds of each time in which nothing was recorded.
+    """
 
     def __init__(
         self, source: Source, path: Path | None = None, options: ImportOptions | None = None
@@ -76,6 +85,7 @@ class Recording:
 
     @property
     def channel_names(self) -> list[str]:
+        """In the order of the file, and of the rows of ``read``."""
         return [channel.name for channel in self.channels]
 
     @property
@@ -99,9 +109,13 @@ class Recording:
         stop: float | None = None,
         channels: Iterable[str | int] | None = None,
     ) -> Floats:
-        """Return channels × samples at ``sfreq`` from ``start`` up to ``stop`` seconds.
+        """Return samples at ``sfreq``, of shape (n_channels, n_samples): SI units, NaN in gaps.
 
-        Values are in SI units, and NaN inside gaps. The span is cut to the recording.
+        Parameters
+        ----------
+        start, stop : float
+            In seconds. The span is cut to the recording.
+        channels : list of str or int, optional
         """
         picks = None if channels is None else find_channels(self.channels, channels)
         return self.read_samples(*self.sample_range(start, stop), picks)
@@ -109,7 +123,14 @@ class Recording:
     def read_native(
         self, channel: str | int, start: float = 0.0, stop: float | None = None
     ) -> Floats:
-        """Return one channel's samples at the rate at which the file stores it."""
+        """Return one channel's samples in SI units, at the rate at which the file stores it.
+
+        Parameters
+        ----------
+        channel : str or int
+        start, stop
+            As for ``read``.
+        """
         (pick,) = find_channels(self.channels, [channel])
         ratio = self.channels[pick].sfreq / self.sfreq
         first, last = (_scaled(index, ratio) for index in self.sample_range(start, stop))
@@ -177,7 +198,7 @@ class Recording:
             digest.update(self.read_samples(first, first + 64).astype("<f4").tobytes())
         return digest.hexdigest()
 
-    def _runs_between(self, first: int, last: int) -> Iterator[Run]:
+    def _runs_between(self, first: int, last: int) -> Iterator[Stretch]:
         for index in range(max(bisect_right(self._run_starts, first) - 1, 0), len(self._runs)):
             run = self._runs[index]
             if run.first >= last or first >= last:
@@ -186,7 +207,7 @@ class Recording:
                 yield run
 
     def _read_run(
-        self, run: Run, picks: list[int], first: int, last: int, rate: float, smooth: bool
+        self, run: Stretch, picks: list[int], first: int, last: int, rate: float, smooth: bool
     ) -> Floats:
         if rate == self.sfreq:
             return self._stored(picks, run.stored_first, first - run.first, last - run.first)

@@ -1,17 +1,23 @@
-"""What a format's reader hands to ``Recording``."""
+"""What a format's reader hands to ``Recording``, with the helpers that build its timeline."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..arrays import Floats
-from .model import Annotation, Point, Subject
+from .model import Annotation, Point, Span, Subject, without
 
 if TYPE_CHECKING:
     import mne
+SKIP_MARK = "BAD_ACQ_SKIP"
+"""MNE's name for filler samples, in formats that have no gaps."""
+BREAK_MARK = "EDGE boundary"
+"""MNE's name for a join between pieces that were not recorded one after the other."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class StoredChannel:
     prefiltering: str = ""
 
 
-class Run(NamedTuple):
+class Stretch(NamedTuple):
     """Samples recorded without a break, counted at the fastest channel's rate."""
 
     first: int
@@ -49,7 +55,7 @@ class Events:
 class Header:
     format: str
     channels: list[StoredChannel]
-    runs: list[Run]
+    runs: list[Stretch]
     files: list[Path] = field(default_factory=list)
     """Every file of the recording; none of them may ever be written."""
     sidecars: list[Path] = field(default_factory=list)
@@ -59,6 +65,7 @@ class Header:
     subject: Subject = field(default_factory=Subject)
     notices: list[str] = field(default_factory=list)
     may_hold_nan: bool = False
+    holds_averages: bool = False
     mne_info: "mne.Info | None" = None
     """Carries MEG sensor geometry and projectors through to a FIF export."""
     mark_time: float = 0.0
@@ -102,3 +109,69 @@ class ArraySource(Source):
 
     def read_events(self) -> Events:
         return Events(list(self._annotations))
+
+
+def split_at(runs: Iterable[Stretch], breaks: Iterable[int]) -> list[Stretch]:
+    """Cut the runs at timeline indices, so that no filter or fit crosses those."""
+    cuts = sorted(set(breaks))
+    result = []
+    for run in runs:
+        end = run.first + run.length
+        inside = cuts[bisect_right(cuts, run.first) : bisect_right(cuts, end - 1)]
+        result += [
+            Stretch(first, run.stored_first + first - run.first, last - first)
+            for first, last in pairwise([run.first, *inside, end])
+        ]
+    return result
+
+
+def marked_runs(
+    annotations: Sequence[Annotation], length: int, sfreq: float
+) -> tuple[list[Stretch], list[Annotation]]:
+    """Return the runs of a file that fills its gaps, and its annotations without their marks."""
+    skipped = [
+        Span(round(note.onset * sfreq), round(note.stop * sfreq))
+        for note in annotations
+        if note.text == SKIP_MARK
+    ]
+    kept = without(Span(0, length), skipped)
+    runs = [Stretch(int(first), int(first), int(last - first)) for first, last in kept]
+    breaks = [round(note.onset * sfreq) for note in annotations if note.text == BREAK_MARK]
+    return split_at(runs, breaks), [note for note in annotations if note.text != SKIP_MARK]
+
+
+def runs_from_onsets(
+    stored_firsts: Sequence[int], firsts: Sequence[int], total: int
+) -> list[Stretch]:
+    """Place stored pieces at their timeline indices; one that would overlap follows at once."""
+    runs: list[Stretch] = []
+    for (begin, end), first in zip(pairwise([*stored_firsts, total]), firsts, strict=True):
+        earliest = runs[-1].first + runs[-1].length if runs else 0
+        runs.append(Stretch(max(first, earliest), begin, end - begin))
+    return runs
+
+
+def runs_from_times(
+    stamps: Sequence[tuple[int, float]], total: int, sfreq: float, shortest_pause: float
+) -> list[Stretch]:
+    """Find the pauses from the times of some stored samples. A smaller jump is clock drift."""
+    stored, firsts = [0], [0]
+    inside = sorted(stamp for stamp in stamps if 0 <= stamp[0] < total)
+    for (before, then), (at, now) in pairwise(inside):
+        pause = now - then - (at - before) / sfreq
+        if pause > shortest_pause and at > stored[-1]:
+            firsts.append(firsts[-1] + at - stored[-1] + round(pause * sfreq))
+            stored.append(at)
+    return runs_from_onsets(stored, firsts, total)
+
+
+def on_timeline(
+    annotations: Iterable[Annotation], runs: Sequence[Stretch], sfreq: float
+) -> list[Annotation]:
+    """Move annotations that count stored samples to their true times."""
+    starts = [run.stored_first for run in runs]
+    moved = []
+    for note in annotations:
+        run = runs[max(bisect_right(starts, round(note.onset * sfreq)) - 1, 0)]
+        moved.append(replace(note, onset=note.onset + (run.first - run.stored_first) / sfreq))
+    return moved

@@ -19,12 +19,12 @@ from ..recording.formats.edf_annotations import (
 from ..recording.formats.edf_header import is_edf, read_edf_header
 from ..recording.model import Annotation, Span
 from ..recording.recording import Recording
+from ..recording.sleep import EPOCH_SECONDS, stage_annotation, stage_named, stage_of
 from ..recording.source import Events
 from ..recording.text_table import TextTable, column_key, is_number
 from ..wording import counted, length_text
 from .edits import ChangeAnnotations
 from .requests import added_annotations
-from .sleep import EPOCH_SECONDS, stage_annotation, stage_named, stage_of
 from .snapshot import Snapshot
 
 # YASA's and the AASM's numbers. With a 5 among them, they are Rechtschaffen and Kales's.
@@ -148,10 +148,8 @@ def _from_scores(table: TextTable) -> Events:
     """One stage a row, perhaps after the epoch's number."""
     name, rows = table.path.name, list(table.rows())
     first = next(at for at, row in enumerate(rows) if _is_score(_last(row.cells)))
-    rows, notices = (
-        rows[first:],
-        [f"Skipped above the stages: {counted(first, 'line')}."] * bool(first),
-    )
+    rows = rows[first:]
+    notices = [f"Skipped above the stages: {counted(first, 'line')}."] if first else []
     words = [re.sub(r"[.,]0*(e\+00)?$", "", _last(row.cells).lower()) for row in rows]
     codes = _OLDER_CODES if "5" in words else _CODES
     by_word = {str(code): stage for code, stage in codes.items()}

@@ -1,4 +1,4 @@
-"""The edits about components. As in ``edits``, names and fields are the review file's format.
+"""The edits about components.
 
 They apply to the active run, and ``piece`` counts its pieces.
 """
@@ -8,17 +8,18 @@ from typing import Any
 
 from ..arrays import Floats
 from ..errors import LoupeError
-from ..ica.classes import checked_class
+from ..ica.decomposition import checked_class
+from ..ica.runs import Decision, IcaRun, Origin
 from ..storage.codec import stored
 from ..wording import counted
 from .edits import Edit
-from .state import SUGGESTION, Decision, Judged, Origin, Run, State
+from .state import State
 
 
 @stored("components.add")
 @dataclass(frozen=True, eq=False)
 class AddRuns(Edit):
-    runs: tuple[Run, ...]
+    runs: tuple[IcaRun, ...]
     activate: bool = True
     """Whether the first becomes the one that cleans."""
 
@@ -37,6 +38,7 @@ class AddRuns(Edit):
 @stored("components.use")
 @dataclass(frozen=True)
 class UseRun(Edit):
+    title = "change of decomposition"
     index: int
 
     def applied_to(self, state: State) -> State:
@@ -45,10 +47,6 @@ class UseRun(Edit):
                 f"There is no decomposition {self.index}; the review has {len(state.runs)}."
             )
         return replace(state, active=self.index)
-
-    @property
-    def title(self) -> str:
-        return "change of decomposition"
 
 
 @stored("components.label")
@@ -90,15 +88,10 @@ class SetRejected(Edit):
 @stored("components.accept")
 @dataclass(frozen=True)
 class AcceptSuggestions(Edit):
-    """Fills in what is still undecided. A person's label also stops the suggested rejection."""
+    title = "accepting the suggestions"
 
     def applied_to(self, state: State) -> State:
-        run = active_run(state)
-        return state.with_run(replace(run, pieces=tuple(map(_with_suggestions, run.pieces))))
-
-    @property
-    def title(self) -> str:
-        return "accepting the suggestions"
+        return state.with_run(active_run(state).with_suggestions())
 
 
 @stored("components.carry")
@@ -123,40 +116,26 @@ class CarryDecisions(Edit):
 @stored("components.stability")
 @dataclass(frozen=True, eq=False)
 class SetStability(Edit):
+    title = "measuring stability"
     run: int
     indices: tuple[Floats, ...]
     """One array a piece."""
+    repeats: int = 10
 
     def applied_to(self, state: State) -> State:
         runs = list(state.runs)
         pairs = zip(runs[self.run].pieces, self.indices, strict=True)
         runs[self.run] = replace(
-            runs[self.run], pieces=tuple(replace(p, stability=s) for p, s in pairs)
+            runs[self.run],
+            pieces=tuple(replace(p, stability=s, repeats=self.repeats) for p, s in pairs),
         )
         return replace(state, runs=tuple(runs))
 
-    @property
-    def title(self) -> str:
-        return "measuring stability"
 
-
-def active_run(state: State) -> Run:
+def active_run(state: State) -> IcaRun:
     if state.run is None:
         raise LoupeError("There are no components yet; decompose the recording first.")
     return state.run
-
-
-def _with_suggestions(judged: Judged) -> Judged:
-    origin, decisions = Origin(SUGGESTION), []
-    suggestions = judged.decomposition.measures.suggestions
-    for decision, suggestion in zip(judged.decisions, suggestions, strict=True):
-        if decision.label is None:
-            decision = replace(decision, label=suggestion.label, label_origin=origin)
-        agreed = decision.label == suggestion.label
-        if suggestion.rejects and agreed and decision.rejection_origin is None:
-            decision = replace(decision, rejected=True, rejection_origin=origin)
-        decisions.append(decision)
-    return replace(judged, decisions=tuple(decisions))
 
 
 def _decided(state: State, piece: int, components: tuple[int, ...], **changes: Any) -> State:

@@ -1,44 +1,70 @@
-"""Edits about components that must be worked out from a review before they can be applied."""
+"""Edits and rows of components that must be worked out from a review."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from ..cleaning.components import ComponentRemoval, fit_source, fitted_runs
 from ..errors import LoupeError
+from ..explore.items import ItemSet
+from ..ica.component_map import component_items
 from ..ica.decomposition import Decomposition
 from ..ica.matching import STRONG, assignment, correlations
 from ..ica.recipe import USUAL_REPEATS, Recipe
+from ..ica.runs import IMPORT, MATCH, Decision, IcaRun, LabelledDecomposition, Origin
 from ..ica.unmix import METHODS
 from ..jobs import Progress
-from .component_edits import AddRuns, CarryDecisions, SetRejected, SetStability, active_run
+from ..recording.channels import unique
+from .component_edits import AddRuns, CarryDecisions, SetRejected, SetStability, UseRun, active_run
+from .edits import Edit
 from .log import this_person
 from .snapshot import Snapshot
-from .state import IMPORT, MATCH, Decision, Judged, Origin, Run
+from .state import State
 
 
 def decomposed(
     snapshot: Snapshot, recipe: Recipe, progress: Progress, *, suggesting: bool = True
 ) -> AddRuns:
-    from ..ica.decompose import decompose, summary_notices
+    signal = snapshot.signal(ComponentRemoval.kind)
+    return AddRuns(fitted_runs(signal, recipe, progress, suggesting=suggesting))
 
-    source, hypnogram = snapshot.fit_source(), snapshot.annotations().hypnogram
-    scores = list(zip(hypnogram.spans, hypnogram.stages, strict=True))
-    outcome = decompose(source, recipe, scores, progress, suggesting=suggesting)
-    runs = []
-    for fits in outcome.by_method.values():
-        pieces = tuple(Judged(d, (Decision(),) * d.n_components, index) for d, index in fits)
-        notices = summary_notices(source, [fit.decomposition for fit in fits], outcome.dropped)
-        if not scores and (recipe.scope == "stage" or recipe.protocol):
-            notices.append("There is no hypnogram, so the recording counts as one stage.")
-        scope = "segment" if recipe.protocol else recipe.scope
-        runs.append(Run(pieces, scope, recipe.protocol, tuple(outcome.dropped), tuple(notices)))
-    return AddRuns(tuple(runs))
+
+def held_run(state: State, wanted: Mapping[str, Any]) -> int | None:
+    """Return the active run, or else the latest, that has the ``wanted`` fields of a recipe."""
+
+    def fits(run: IcaRun) -> bool:
+        first, is_measured = run.first, run.pieces[0].stability is not None
+        held = {
+            "methods": (first.method,),
+            "seed": first.seed,
+            "n_components": first.n_components,
+            "scope": run.scope,
+            "protocol": run.protocol,
+        }
+        return all(
+            held[name] == value if name in held else is_measured or value == 1
+            for name, value in wanted.items()
+        )
+
+    order = [state.active, *reversed(range(len(state.runs)))] if state.runs else []
+    return next((index for index in order if fits(state.runs[index])), None)
+
+
+def run_in_use(snapshot: Snapshot, wanted: Mapping[str, Any], progress: Progress) -> list[Edit]:
+    """Return the edits that make such a run the active one. It is fitted only if none is held."""
+    held = held_run(snapshot.state, wanted)
+    if held is None:
+        return [decomposed(snapshot, Recipe(**wanted), progress)]
+    return [] if held == snapshot.state.active else [UseRun(held)]
 
 
 def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns:
     from ..ica.importing import adopt, read_ica
 
     foreign = read_ica(ica)
-    decomposition = adopt(snapshot.fit_source(), foreign, progress)
+    decomposition = adopt(fit_source(snapshot.signal(ComponentRemoval.kind)), foreign, progress)
     origin, decisions = Origin(IMPORT), []
     for index in range(decomposition.n_components):
         label, rejected = foreign.labels.get(index), index in foreign.rejected
@@ -46,16 +72,23 @@ def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns
             Decision(label, rejected, origin if label else None, origin if rejected else None)
         )
     return AddRuns(
-        (Run((Judged(decomposition, tuple(decisions)),), notices=decomposition.notices),)
+        (
+            IcaRun(
+                (LabelledDecomposition(decomposition, tuple(decisions)),),
+                notices=decomposition.notices,
+            ),
+        )
     )
 
 
 def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:
     from ..ica.decompose import fit_data_of
+    from ..ica.matching import stability
     from ..ica.measuring import unit_scales
-    from ..ica.stability import stability
 
-    run, whole, indices = active_run(snapshot.state), snapshot.fit_source(), []
+    run = active_run(snapshot.state)
+    whole = fit_source(snapshot.signal(ComponentRemoval.kind))
+    indices = []
     if run.first.method not in METHODS:
         raise LoupeError(
             "An imported ICA cannot be run again; decompose here to measure stability."
@@ -67,7 +100,7 @@ def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:
         indices.append(
             stability(decomposition, fit, unit_scales(source, fit), USUAL_REPEATS, share)
         )
-    return SetStability(snapshot.state.active, tuple(indices))
+    return SetStability(snapshot.state.active, tuple(indices), USUAL_REPEATS)
 
 
 def toggled_rejection(snapshot: Snapshot, piece: int, components: Sequence[int]) -> SetRejected:
@@ -76,7 +109,7 @@ def toggled_rejection(snapshot: Snapshot, piece: int, components: Sequence[int])
     return SetRejected(tuple(sorted(components)), not keep, this_person(), piece)
 
 
-def carried_labels(snapshot: Snapshot, source: Run, progress: Progress) -> CarryDecisions:
+def carried_labels(snapshot: Snapshot, source: IcaRun, progress: Progress) -> CarryDecisions:
     """Give each undecided component the decision of its one-to-one partner, if that is strong.
 
     Each piece is matched with the piece of ``source`` at the same time, or else the nearest.
@@ -96,7 +129,8 @@ def carried_labels(snapshot: Snapshot, source: Run, progress: Progress) -> Carry
                 decision = replace(decision, label=given.label, label_origin=origin)
             if given.rejected and not own.rejection_origin:
                 decision = replace(decision, rejected=True, rejection_origin=origin)
-            carried += [(index, ours, decision)] if decision != own else []
+            if decision != own:
+                carried.append((index, ours, decision))
     return CarryDecisions(tuple(carried))
 
 
@@ -105,3 +139,56 @@ def _middle(decomposition: Decomposition, duration: float) -> float:
         decomposition.spans, key=lambda span: span.stop - span.start, default=(0, duration)
     )
     return (start + stop) / 2
+
+
+def comparable_runs(state: State) -> dict[str, IcaRun]:
+    """Return, by a name, the runs that have the active one's pieces."""
+    return named_runs([run for run in state.runs if state.run and _cuts(run) == _cuts(state.run)])
+
+
+def named_runs(runs: Sequence[IcaRun]) -> dict[str, IcaRun]:
+    return dict(zip(unique(run.first.method for run in runs), runs, strict=True))
+
+
+def beside_active(state: State, edit: AddRuns) -> AddRuns:
+    """Let runs join the active one if they can: none is added twice, and the cleaning stays."""
+    if state.run is None or _cuts(edit.runs[0]) != _cuts(state.run):
+        return edit
+
+    def is_held(new: IcaRun) -> bool:
+        return any(
+            (run.pieces[0].stability is not None or new.pieces[0].stability is None)
+            and all(
+                np.array_equal(a.decomposition.unmixing, b.decomposition.unmixing)
+                for a, b in zip(run.pieces, new.pieces, strict=True)
+            )
+            for run in comparable_runs(state).values()
+        )
+
+    return AddRuns(tuple(run for run in edit.runs if not is_held(run)), activate=False)
+
+
+def _cuts(run: IcaRun) -> list[object]:
+    return [piece.decomposition.spans for piece in run.pieces]
+
+
+def labelled_items(
+    snapshot: Snapshot, labelled: LabelledDecomposition, progress: Progress
+) -> ItemSet:
+    """The map of the Components workspace, with the decisions as labels."""
+    fit, measures = labelled.decomposition, labelled.decomposition.measures
+    items = component_items(snapshot.recording, snapshot.channels, fit, progress)
+    onset, duration = fit.extent(snapshot.recording.duration)
+    return replace(
+        items,
+        onsets=np.full(len(items), onset),
+        durations=np.full(len(items), duration),
+        labels=tuple(decision.label for decision in labelled.decisions),
+        columns={
+            "component": np.arange(len(items)),
+            "rejected": [decision.rejected for decision in labelled.decisions],
+            "suggestion": [suggestion.label for suggestion in measures.suggestions],
+            "probability": [suggestion.probability for suggestion in measures.suggestions],
+            "variance_share": measures.variance_shares.copy(),
+        },
+    )

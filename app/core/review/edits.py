@@ -5,13 +5,18 @@ Channels are given by index and annotations by value, as neither depends on how 
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
+from ..cleaning.step import Step, step_class
 from ..errors import LoupeError
 from ..recording.channels import retyped
-from ..recording.model import CHANNEL_TYPES, VOLTAGE_TYPES, Annotation, Point
-from ..recording.placement import placed
-from ..storage.codec import stored
+from ..recording.model import CHANNEL_TYPES, ELECTRODE_TYPES, VOLTAGE_TYPES, Annotation, Point
+from ..recording.positions import placed
+from ..recording.shafts import Shaft
+from ..settings import Settings
+from ..storage.codec import owner_of, stored
 from ..wording import counted, listed
 from .state import State
 
@@ -170,6 +175,7 @@ class SetHidden(Edit):
 @stored("traces.order")
 @dataclass(frozen=True)
 class SetOrder(Edit):
+    title = "order of the traces"
     montage: str
     traces: tuple[str, ...]
     """Empty for the montage's own order."""
@@ -178,6 +184,80 @@ class SetOrder(Edit):
         orders = dict(state.orders) | {self.montage: self.traces}
         return replace(state, orders=tuple(orders.items()))
 
+
+@stored("channels.shafts")
+@dataclass(frozen=True)
+class SetShafts(Edit):
+    title = "change of the shafts"
+    shafts: tuple[Shaft, ...] | None
+    """None goes back to those that the names give."""
+
+    def applied_to(self, state: State) -> State:
+        counts = Counter(index for shaft in self.shafts or () for index in shaft.contacts)
+        if twice := [state.channels[index].name for index, count in counts.items() if count > 1]:
+            raise LoupeError(
+                f"Listed more than once: {listed(twice)}; give each contact one place."
+            )
+        channels = (state.channels[index] for index in counts)
+        if others := [c.name for c in channels if c.type not in ELECTRODE_TYPES]:
+            raise LoupeError(
+                f"Not typed as brain electrodes: {listed(others)}; leave those out, or set their "
+                "type to SEEG or ECOG first."
+            )
+        return replace(state, shafts=self.shafts)
+
+
+@stored("steps.set")
+@dataclass(frozen=True, eq=False)
+class SetStep(Edit):
+    """It holds what fitting found, so the cleaned signal stays the same in every later release."""
+
+    step: Step
+
+    def applied_to(self, state: State) -> State:
+        if not all(0 <= index < len(state.channels) for index in self.step.picks):
+            raise LoupeError("This step was fitted on another recording; fit it on this one.")
+        others = (each for each in state.steps if each.kind != self.step.kind)
+        return replace(state, steps=(*others, self.step))
+
     @property
     def title(self) -> str:
-        return "order of the traces"
+        return f"the step “{self.step.title}”"
+
+
+@stored("steps.remove")
+@dataclass(frozen=True)
+class RemoveStep(Edit):
+    kind: str
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, steps=tuple(each for each in state.steps if each.kind != self.kind))
+
+    @property
+    def title(self) -> str:
+        return f"taking out the step “{step_class(self.kind).title}”"
+
+
+@stored("analysis.settings")
+@dataclass(frozen=True)
+class SetSettings(Edit):
+    """The settings of an analysis. Its result is worked out from them, and is not stored."""
+
+    settings: Settings
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, settings={**state.settings, type(self.settings): self.settings})
+
+    @property
+    def title(self) -> str:
+        return f"settings of {owner_of(self.settings)}"
+
+
+class AnalysisEdit(Edit):
+    """Something that a person did in an analysis. The review only keeps these in their order."""
+
+    is_decision: ClassVar[bool] = True
+    """Whether ``import_decisions`` takes it over."""
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, analysis_edits=state.analysis_edits.plus(self))

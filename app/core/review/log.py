@@ -1,19 +1,23 @@
 """A review as a list of edits and a cursor."""
 
+import copy
 import getpass
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import accumulate
 from pathlib import Path
 
 from ..errors import LoupeError
+from ..ica.runs import PERSON, Origin
+from ..recording.annotation_index import AnnotationIndex
+from ..recording.import_options import ImportOptions
+from ..recording.load import load_path
 from ..recording.recording import Recording
-from . import component_edits, evoked_edits, reference_edits, segments_edits, vigilance_edits  # noqa: F401
-from .annotations import AnnotationIndex
-from .cleaning import cleaning_of
 from .edits import Edit
 from .snapshot import Snapshot
-from .state import PERSON, Origin, State
-from .store import Store
+from .state import State
+from .store import Store, remembered_options, review_path
 
 
 class Log:
@@ -56,13 +60,31 @@ class Log:
     def redoable(self) -> Edit | None:
         return self._edits[self._cursor] if self._cursor < len(self._edits) else None
 
-    def apply(self, edit: Edit) -> None:
-        snapshot = self._snapshot(edit.applied_to(self.state), self.snapshot)
+    def apply(self, *edits: Edit) -> None:
+        """Make all of the edits, or none. Each is undone on its own."""
+        if not edits:
+            return
+        states = list(accumulate(edits, lambda s, e: e.applied_to(s), initial=self.state))[1:]
+        snapshot, cursor = self._snapshot(states[-1], self.snapshot), self._cursor + len(edits)
         if self._store:
-            self._store.save(self._cursor + 1, self._cursor, [edit])
-        self._edits[self._cursor :] = [edit]
-        self._states[self._cursor + 1 :] = [snapshot.state]
-        self._show(self._cursor + 1, snapshot)
+            self._store.save(cursor, self._cursor, edits)
+        self._edits[self._cursor :] = edits
+        self._states[self._cursor + 1 :] = states
+        self._show(cursor, snapshot)
+
+    def copy(self) -> "Log":
+        """Return the same review in memory, for edits that are not to be kept."""
+        other = copy.copy(self)
+        other._store, other.listeners = None, []
+        other._edits, other._states = self._edits.copy(), self._states.copy()
+        return other
+
+    @contextmanager
+    def draft(self) -> Iterator["Log"]:
+        """Yield a copy, and take over its new edits unless the block fails or is cancelled."""
+        draft = self.copy()
+        yield draft
+        self.apply(*draft.edits[self._cursor :])
 
     def undo(self) -> bool:
         return self._move(self._cursor - 1)
@@ -81,10 +103,6 @@ class Log:
         self._store = store
         self._show(self._cursor, self.snapshot)
 
-    def detach(self) -> None:
-        """Go on in memory, and leave the file as it is."""
-        self._store = None
-
     def _move(self, cursor: int) -> bool:
         if not 0 <= cursor <= len(self._edits):
             return False
@@ -100,22 +118,20 @@ class Log:
             listener(before)
 
     def _snapshot(self, state: State, before: Snapshot | None) -> Snapshot:
-        """Share with the snapshot before whatever is unchanged, so views can tell by identity."""
+        return Snapshot.of(self.recording, state, self._annotations(state, before), before)
+
+    def _annotations(self, state: State, before: Snapshot | None) -> Callable[[], AnnotationIndex]:
+        """Unchanged ones stay the same object. An index that is in use is only patched."""
         removed, added = state.removed_annotations, state.added_annotations
-        original = self._file_annotations
-        annotations: Callable[[], AnnotationIndex] = cache(
-            lambda: original().changed(removed, added)
-        )
-        cleaning = cleaning_of(state, self.recording)
+        base = self._file_annotations
         if before is not None:
-            if (
-                before.state.removed_annotations is removed
-                and before.state.added_annotations is added
-            ):
-                annotations = before.annotations
-            if cleaning.equals(before.cleaning):
-                cleaning = before.cleaning
-        return Snapshot(self.recording, state, cleaning, annotations)
+            gone = removed.since(before.state.removed_annotations)
+            new = added.since(before.state.added_annotations)
+            if gone == new == ():
+                return before.annotations
+            if gone is not None and new is not None and before.annotations.cache_info().currsize:  # type: ignore[attr-defined]
+                return cache(partial(before.annotations().changed, gone, new))
+        return cache(lambda: base().changed([*removed], [*added]))
 
 
 @cache
@@ -124,3 +140,16 @@ def this_person() -> Origin:
         return Origin(PERSON, getpass.getuser())
     except (OSError, KeyError):
         return Origin(PERSON)
+
+
+def stored_edits(recording: Recording, path: Path) -> list[Edit]:
+    """Return those in force in another review of the recording."""
+    if not path.exists():
+        raise LoupeError(f"{path} does not exist; check the name and its folder.")
+    return Log(recording, path).edits
+
+
+def open_as_reviewed(path: Path, options: ImportOptions) -> Log:
+    """Open a recording with its review, for work without a window. No question is asked."""
+    recording = load_path(path, options if options.given() else remembered_options(path))
+    return Log(recording, review_path(recording))

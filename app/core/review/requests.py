@@ -1,33 +1,41 @@
-"""Edits of channels and annotations that must be worked out before they can be applied."""
+"""Edits of channels, annotations and steps that must be worked out before they are applied."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..cleaning.components import ComponentRemoval
+from ..cleaning.interpolation import Interpolation
+from ..cleaning.step import Step
+from ..cleaning.units import UnitCorrection, volts_in
 from ..errors import LoupeError
+from ..ica.runs import IcaRun
+from ..jobs import Progress
 from ..recording.model import Annotation, Span
-from ..recording.placement import oriented
-from ..recording.position_files import matched_positions
+from ..recording.positions import matched_positions, oriented
 from ..recording.sites import find_site
-from ..recording.units import parse_unit
-from .edits import ChangeAnnotations, SetPositions, SetUnit
-from .sleep import hypnogram_from, making_room, stage_annotation
+from ..recording.sleep import EPOCH_SECONDS, hypnogram_from, making_room, stage_annotation
+from .component_edits import AcceptSuggestions, AddRuns
+from .component_requests import held_run, run_in_use
+from .edits import ChangeAnnotations, Edit, RemoveStep, SetBad, SetPositions, SetStep, SetUnit
+from .log import Log
 from .snapshot import Snapshot
 
 
 def corrected_unit(snapshot: Snapshot, channels: Sequence[int], unit: str) -> SetUnit:
     """Say what unit the file's numbers are really in."""
-    parsed = parse_unit(unit)
-    if parsed is None or parsed.symbol != "V":
-        raise LoupeError(f"{unit!r} is no unit of voltage; use V, mV, uV or nV.")
     read_as = tuple(snapshot.recording.stored_gains[index] for index in channels)
-    return SetUnit(tuple(channels), parsed.factor, read_as)
+    return SetUnit(tuple(channels), volts_in(unit), read_as)
 
 
 def added_annotations(snapshot: Snapshot, new: Sequence[Annotation]) -> ChangeAnnotations:
     """New sleep stages take the place of those that they overlap."""
     stages = hypnogram_from(new).spans
-    removed, remains = making_room(snapshot.annotations(), stages) if stages else ([], [])
+    if not stages:
+        return ChangeAnnotations((), tuple(new))
+    # A stage without a duration lasts an epoch.
+    reach = Span(min(s.start for s in stages) - EPOCH_SECONDS, max(s.stop for s in stages))
+    removed, remains = making_room(snapshot.annotations().overlapping(reach), stages)
     return ChangeAnnotations(tuple(removed), (*remains, *new))
 
 
@@ -72,3 +80,55 @@ def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list
             "the right; check its axes."
         )
     return SetPositions(tuple(found), tuple(positions.values())), notices
+
+
+def step_edits(snapshot: Snapshot, step: Step, progress: Progress) -> list[Edit]:
+    """Fit a step on the output of those before it, and return the edits that put it in force.
+
+    Units, components and interpolation follow from decisions that a review has its own edits for.
+    """
+    if (
+        isinstance(step, ComponentRemoval)
+        and (held := held_run(snapshot.state, step.wanted)) is not None
+    ):
+        edits = run_in_use(snapshot, step.wanted, progress)
+        return edits if snapshot.state.runs[held].is_decided else [*edits, AcceptSuggestions()]
+    fitted = step.fit(snapshot.signal(step.kind), progress)
+    match fitted:
+        case UnitCorrection():
+            return [corrected_unit(snapshot, fitted.channels, fitted.unit)]
+        case ComponentRemoval(run=IcaRun() as run):
+            return [AddRuns((run.undecided(),)), AcceptSuggestions()]
+        case Interpolation():
+            return [SetBad(fitted.channels, bad=True, interpolated=True)]
+    return [SetStep(fitted)]
+
+
+def add_steps(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
+    """Add all of the steps, or none. Returns notices, also of the cleaning as it then is."""
+    notices: list[str] = []
+    with log.draft() as draft:
+        for step, share in zip(steps, progress.split(len(steps)), strict=True):
+            draft.apply(*(edits := step_edits(draft.snapshot, step, share.part(0, 1, step.title))))
+            notices += fit_notices(edits)
+        progress.check()
+    return [*notices, *log.snapshot.cleaning_notices()]
+
+
+def fit_notices(edits: Sequence[Edit]) -> Iterator[str]:
+    for edit in edits:
+        if isinstance(edit, SetStep):
+            yield from edit.step.fit_notices
+        elif isinstance(edit, AddRuns):
+            yield from edit.runs[0].notices
+
+
+def without_step(snapshot: Snapshot, kind: str) -> RemoveStep:
+    if any(step.kind == kind for step in snapshot.state.steps):
+        return RemoveStep(kind)
+    if any(step.kind == kind for step in snapshot.steps):
+        raise LoupeError(
+            f"The step {kind} follows from the decisions about channels and components; change "
+            "those, or undo them."
+        )
+    raise LoupeError(f"The review has no step {kind!r}; there is nothing to take out.")

@@ -6,9 +6,8 @@ from numpy.random import Generator
 from ..arrays import Floats
 from ..recording.model import Annotation
 from ..recording.sites import find_site
-from . import waveforms
-from .head import dipole_map
 from .simulation import Part, Simulation, check_settings
+from .sources import background, blinks, dipole_map, heartbeat, moments, muscle, rhythm, saccades
 
 SITES = (
     *("Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7"),
@@ -34,9 +33,9 @@ def simulate_artifacts(duration: float = 120.0, seed: int = 0) -> Simulation:
     random = np.random.default_rng(seed)
     times = np.arange(round(duration * SFREQ)) / SFREQ
     directions = np.array([site.direction for name in SITES if (site := find_site(name))])
-    blink_onsets = waveforms.moments(random, times, 1.5, 6)
-    heart = waveforms.heartbeat(random, times)
-    broken = 150 * waveforms.background(random, times)
+    blink_onsets = moments(random, times, 1.5, 6)
+    heart = heartbeat(random, times)
+    broken = 150 * background(random, times)
     parts = [
         *_brain(random, times, directions),
         *_eyes(random, times, directions, blink_onsets),
@@ -70,7 +69,7 @@ def _brain(random: Generator, times: Floats, directions: Floats) -> list[Part]:
             name,
             "brain",
             scaled(dipole_map(directions, place, moment), size),
-            waveforms.rhythm(random, times, frequency),
+            rhythm(random, times, frequency),
         )
         for name, (place, moment, frequency, size) in _RHYTHMS.items()
     ]
@@ -89,9 +88,7 @@ def background_parts(
         )
         moment = outward + 0.6 * random.standard_normal(3)
         pattern = scaled(dipole_map(directions, 0.72 * outward, moment), random.uniform(5, 8))
-        parts.append(
-            Part(f"background {number}", "brain", pattern, waveforms.background(random, times))
-        )
+        parts.append(Part(f"background {number}", "brain", pattern, background(random, times)))
     return parts
 
 
@@ -112,14 +109,9 @@ def _eyes(random: Generator, times: Floats, directions: Floats, onsets: Floats) 
             "blinks",
             "eye",
             scaled(eyes_map(directions, 0, 0.6, 1), 170),
-            waveforms.blinks(random, times, onsets),
+            blinks(random, times, onsets),
         ),
-        Part(
-            "saccades",
-            "eye",
-            scaled(eyes_map(directions, 1, 0, 0), 70),
-            waveforms.saccades(random, times),
-        ),
+        Part("saccades", "eye", scaled(eyes_map(directions, 1, 0, 0), 70), saccades(random, times)),
     ]
 
 
@@ -129,7 +121,7 @@ def _muscles(random: Generator, times: Floats, directions: Floats) -> list[Part]
             f"{side} temporal muscle",
             "muscle",
             scaled(near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24),
-            waveforms.muscle(random, times),
+            muscle(random, times),
         )
         for side, sign in (("left", -1), ("right", 1))
     ]

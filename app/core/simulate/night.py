@@ -8,11 +8,21 @@ from numpy.random import Generator
 from ..arrays import Floats
 from ..recording.model import Annotation, Point, Span
 from ..recording.sites import find_site
-from ..review.sleep import EPOCH_SECONDS, stage_annotation
-from . import waveforms
+from ..recording.sleep import EPOCH_SECONDS, stage_annotation
 from .artifacts import background_parts, eyes_map, scaled
-from .head import dipole_map
 from .simulation import Part, Simulation, check_settings
+from .sources import (
+    background,
+    band_noise,
+    blinks,
+    dipole_map,
+    heartbeat,
+    moments,
+    pulses,
+    rhythm,
+    saccades,
+    waxing,
+)
 
 SITES = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz"),
@@ -55,14 +65,12 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
         )
         for name, (place, moment, size, sizes) in _SOURCES.items()
     ]
-    blinks = waveforms.blinks(random, times, waveforms.moments(random, times, 3, 9)) * during(
-        {"W": 1}
-    )
-    glances = sum(waveforms.saccades(random, times) for _ in range(2)) * during({"W": 0.4, "R": 1})
-    heart = waveforms.heartbeat(random, times)
+    blinking = blinks(random, times, moments(random, times, 3, 9)) * during({"W": 1})
+    glances = sum(saccades(random, times) for _ in range(2)) * during({"W": 0.4, "R": 1})
+    heart = heartbeat(random, times)
     parts += [
         *background_parts(random, times, directions, _BACKGROUND_SOURCES),
-        Part("blinks", "eye", scaled(eyes_map(directions, 0, 0.6, 1), 140), blinks),
+        Part("blinks", "eye", scaled(eyes_map(directions, 0, 0.6, 1), 140), blinking),
         Part("rapid eye movements", "eye", scaled(eyes_map(directions, 1, 0, 0), 60), glances),
         Part("heartbeat", "heart", scaled(directions @ (-0.8, -0.3, -0.5), 12), heart),
     ]
@@ -78,8 +86,8 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
         parts=parts,
         sensor_noise=0.4e-6 * random.standard_normal((len(SITES), len(times))),
         monitors={
-            "EOG": 1e-6 * (150 * glances + 30 * blinks + 5 * waveforms.background(random, times)),
-            "EMG chin": 20e-6 * tone * waveforms.band_noise(random, times, 20, 100),
+            "EOG": 1e-6 * (150 * glances + 30 * blinking + 5 * background(random, times)),
+            "EMG chin": 20e-6 * tone * band_noise(random, times, 20, 100),
             "ECG": 1e-3 * heart + 5e-6 * random.standard_normal(len(times)),
         },
         annotations=notes,
@@ -88,19 +96,18 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
 
 def _courses(random: Generator, times: Floats) -> dict[str, Floats]:
     def events(shortest: float, longest: float, shape: Floats) -> Floats:
-        onsets = waveforms.moments(random, times, shortest, longest)
-        return waveforms.pulses(times, onsets, random.uniform(0.7, 1.1, len(onsets)), shape)
+        onsets = moments(random, times, shortest, longest)
+        return pulses(times, onsets, random.uniform(0.7, 1.1, len(onsets)), shape)
 
     since = times[times < 1.2]
     sharp_then_slow = 0.6 * np.exp(-(((since - 0.65) / 0.2) ** 2)) - np.exp(
         -(((since - 0.3) / 0.11) ** 2)
     )
     return {
-        "left alpha": waveforms.rhythm(random, times, 9.6),
-        "right alpha": waveforms.rhythm(random, times, 10.0),
-        "theta": waveforms.rhythm(random, times, 5.5),
+        "left alpha": rhythm(random, times, 9.6),
+        "right alpha": rhythm(random, times, 10.0),
+        "theta": rhythm(random, times, 5.5),
         "spindles": events(3, 9, np.hanning(len(since)) * np.sin(2 * np.pi * 13 * since)),
         "K-complexes": events(12, 30, sharp_then_slow),
-        "slow waves": waveforms.band_noise(random, times, 0.6, 1.6)
-        * waveforms.waxing(random, times, 0.3),
+        "slow waves": band_noise(random, times, 0.6, 1.6) * waxing(random, times, 0.3),
     }

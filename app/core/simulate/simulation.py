@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..recording.model import Annotation, Subject
 from ..recording.recording import Recording
-from ..recording.source import ArraySource, Header, Run, StoredChannel
+from ..recording.source import ArraySource, Header, StoredChannel, Stretch
 
 _DURATIONS = (10.0, 3600.0)
 
@@ -52,7 +52,7 @@ class Simulation:
             channels=[
                 StoredChannel(name, "V", self.sfreq) for name in (*self.sites, *self.monitors)
             ],
-            runs=[Run(0, 0, data.shape[1])],
+            runs=[Stretch(0, 0, data.shape[1])],
             subject=Subject(name="Simulated", equipment="EEG Loupe simulation"),
         )
         return Recording(ArraySource(header, data, self.annotations))

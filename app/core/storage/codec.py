@@ -48,6 +48,11 @@ def stored(tag: str) -> Callable[[type[Stored]], type[Stored]]:
     return register
 
 
+def owner_of(value: object) -> str:
+    """Return the first word of a value's tag: the name of its analysis, if it has one."""
+    return TAGS[type(value)].partition(".")[0]
+
+
 def stored_as(name: str) -> dict[str, str]:
     """Return the ``metadata`` of a field that files know by another name than the code does."""
     return {"stored_as": name}
@@ -64,7 +69,8 @@ def encode(edit: object) -> Encoded:
     blobs: list[bytes] = []
 
     def fields_of(value: object) -> dict[str, object]:
-        declared = stored_fields(value.__class__).items()
+        kind: type = type(value)
+        declared = stored_fields(kind).items()
         return {name: getattr(value, attribute) for name, (attribute, _) in declared}
 
     def plain(value: object) -> object:

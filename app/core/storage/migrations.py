@@ -44,16 +44,25 @@ _TAGS_OF_1 = {
     "Regroup": "atlas.regroup",
     "Decide": "atlas.decide",
     "MoveCursor": "atlas.cursor",
-    "SetReference": "reference.set",
-    "SetReferenceSettings": "reference.configure",
-    "SetSegmentSettings": "segments.configure",
-    "SetVigilance": "vigilance.configure",
-    "SetEvokedSettings": "evoked.configure",
+}
+_SETTINGS_OF_1 = {
+    "SetReferenceSettings": "reference.settings",
+    "SetSegmentSettings": "segments.settings",
+    "SetVigilance": "vigilance.settings",
+    "SetEvokedSettings": "evoked.settings",
 }
 
 
 def _from_version_1(name: str, body: Body) -> tuple[str, Body]:
-    return _TAGS_OF_1.get(name, name), body
+    if name in _SETTINGS_OF_1:
+        return "analysis.settings", {"settings": {"$tag": _SETTINGS_OF_1[name], **body["settings"]}}
+    if name != "SetReference":
+        return _TAGS_OF_1.get(name, name), body
+    if (chosen := body["chosen"]) is None:
+        return "steps.remove", {"kind": "reference"}
+    picks = sorted(index for group in chosen["groups"] for index in group["contacts"])
+    settings = chosen.pop("settings")
+    return "steps.set", {"step": {"$tag": "step.reference", **settings, **chosen, "picks": picks}}
 
 
 _TO_THE_NEXT = {1: _from_version_1}

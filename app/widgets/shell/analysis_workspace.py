@@ -1,60 +1,94 @@
-"""What the workspaces of the analyses have in common: a start page, then panels on a study."""
+"""What the workspaces of the analyses have in common: a start page, then panels."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ...core.errors import LoupeError
-from ..views.channel_traces import ChannelTraces
-from .actions import Action, Actions
-from .controls import column, label, panel, row, styled
-from .saving import Writer, ask_to_save_results
-from .session import Session
-from .study import Study
+from ..base.actions import Action, Menus
+from ..base.controls import column, label, panel, row, styled
+from ..base.saving import ask_to_save_in_folder
+from ..base.session import Session
 from .workspace import DockPage, EmptyPage, Workspace
 
-OwnStudy = TypeVar("OwnStudy", bound=Study[Any, Any])
+if TYPE_CHECKING:
+    from .analysis_controller import AnalysisController
+    from .settings_form import SettingsForm
+
+OwnController = TypeVar("OwnController", bound="AnalysisController[Any, Any]")
 Panels = TypeVar("Panels", bound=DockPage)
 _BREATH_MS = 80
 
 
-class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
-    """The study and the panels are made on first use, so that they need no import at start-up."""
+class AnalysisWorkspace(Workspace, Generic[OwnController, Panels]):
+    """A subclass needs only its title, purpose and verb. The rest has defaults.
+
+    The controller and the panels are made on first use, so that they need no import at start-up.
+    """
 
     compact_overview = True
     verb = ""
     """On the buttons that run it."""
     run_name = "run"
 
-    def __init__(
-        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
-    ) -> None:
-        super().__init__(window, session, actions, traces)
-        self.name = self.title.lower()
+    def set_up(self) -> None:
         self._has_panels = self._is_warm = False
         self.status = label(wrap=True)
         """On the start page: why there is no result yet."""
-        session.review_changed.connect(self.follow_review)
-        session.jobs.changed.connect(self._show_status)
+        self.session.review_changed.connect(self.follow_review)
+        self.session.jobs.changed.connect(self._show_status)
 
-    def make_study(self) -> OwnStudy:
-        raise NotImplementedError
+    def make_controller(self) -> OwnController:
+        from .analysis_controller import AnalysisController
+
+        return cast(OwnController, AnalysisController(self.session, self.name))
 
     def make_panels(self) -> Panels:
-        raise NotImplementedError
+        from .items_page import ItemsPage
+
+        return cast(Panels, ItemsPage(self.controller))
+
+    def global_menus(self) -> Menus:
+        return {"&Analyse": [self.run_command(self.verb)]}
+
+    def menus(self) -> Menus:
+        return {self.title: [*self.usual_commands(self.title.lower())]}
 
     def proposal(self) -> Any:
         """Return the settings that the start button would run with."""
-        raise NotImplementedError
+        return self.controller.settings or self.controller.analysis.settings_type()
 
     def ask_settings(self) -> None:
-        raise NotImplementedError
+        self.settings_form()
+
+    def settings_form(
+        self, verb: str = "", start: Callable[[Any], None] | None = None, **details: Any
+    ) -> "SettingsForm":
+        """Settings that have just failed are offered again, to be corrected."""
+        from .settings_form import SettingsForm
+
+        title = f"{self.title}: settings"
+        settings = self.controller.failed_settings or self.proposal()
+        return SettingsForm(
+            self.window,
+            self.session,
+            title,
+            verb or self.verb,
+            settings,
+            start or self.run,
+            **details,
+        )
 
     def ask_to_save(self) -> None:
-        raise NotImplementedError
+        def result() -> object:
+            if not self.is_shown or not self.can_save():
+                raise LoupeError(f"The results have changed; save them again from {self.title}.")
+            return self.controller.result_to_save()
+
+        ask_to_save_results(self.session, self.name, result)
 
     def choices(self) -> list[QWidget]:
         """Return what stands above the start button."""
@@ -62,20 +96,20 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
 
     def obstacle(self) -> str:
         """Return why it has no result, or cannot have one."""
-        return self.study.problem
+        return self.controller.problem
 
     def needs_panels(self) -> bool:
-        return self.study.result is not None
+        return self.controller.result is not None
 
     def can_save(self) -> bool:
-        return self.study.is_current
+        return self.controller.is_current
 
     @cached_property
-    def study(self) -> OwnStudy:
-        study = self.make_study()
-        study.changed.connect(self._follow_result)
-        study.selection_changed.connect(self.actions.refresh)
-        return study
+    def controller(self) -> OwnController:
+        controller = self.make_controller()
+        controller.changed.connect(self._follow_result)
+        controller.selection_changed.connect(self.actions.refresh)
+        return controller
 
     @cached_property
     def panels(self) -> Panels:
@@ -86,8 +120,7 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
         run = self.button(self.run_name, self.verb, "primary")
         first = panel(column(*self.choices(), row(run, None), self.status, spacing=14))
         first.setMinimumWidth(300)
-        others = self.button("settings", "Settings…", "flat"), self.demo_button(self.demo)
-        return EmptyPage(self.session, self.title, self.purpose, first, *others)
+        return EmptyPage(self, first, self.button("settings", "Settings…", "flat"))
 
     def page(self) -> DockPage:
         self.follow_review()
@@ -111,7 +144,7 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
         name: str,
         title: str,
         run: Callable[[], object],
-        *keys: str,
+        keys: str = "",
         needs: Callable[[], object] | None = None,
         checked: Callable[[], bool] | None = None,
         icon: str | None = None,
@@ -132,24 +165,16 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
             ),
         ]
 
-    def save_in_folder(self, names: Sequence[str], writer: Callable[[], Writer]) -> None:
-        def checked() -> Writer:
-            if not self.is_shown or not self.can_save():
-                raise LoupeError(f"The results have changed; save them again from {self.title}.")
-            return writer()
-
-        ask_to_save_results(self.window, self.session, names, checked)
-
     def show(self) -> None:
         self.actions[self.name].trigger()
 
     def run(self, settings: object = None) -> None:
         self.show()
-        self.study.start(settings or self.proposal())
+        self.controller.start(settings or self.proposal())
 
     def follow_review(self) -> None:
         if self.is_shown:
-            self.study.follow_review()
+            self.controller.follow_review()
             self._follow_result()
 
     def _follow_result(self) -> None:
@@ -160,6 +185,16 @@ class AnalysisWorkspace(Workspace, Generic[OwnStudy, Panels]):
 
     def _show_status(self) -> None:
         if self.is_shown and self.session.is_open and not self.needs_panels():
-            is_running = self.study.is_running
+            is_running = self.controller.is_running
             self.status.setText("Working…" if is_running else self.obstacle())
             styled(self.status, "muted" if is_running else "warning")
+
+
+def ask_to_save_results(session: Session, name: str, result: Callable[[], object]) -> None:
+    from ...core.analyses.contract import analysis_named
+    from ...core.analyses.runner import write_results
+
+    analysis = analysis_named(name)
+    ask_to_save_in_folder(
+        session.window, session, analysis.files, lambda: partial(write_results, analysis, result())
+    )

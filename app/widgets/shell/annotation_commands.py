@@ -14,10 +14,11 @@ from ...core.review.annotation_import import Imported, import_annotations
 from ...core.review.edits import ChangeAnnotations
 from ...core.review.requests import annotated
 from ...core.wording import counted
+from ..base.actions import Action, Entry
+from ..base.dialogs import Prompt
+from ..base.saving import ask_for_file, ask_to_save_file
+from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
-from .actions import Action, Entry
-from .dialogs import Prompt, ask_to_open, ask_to_save
-from .session import Session
 
 _QUICK_TEXTS = {
     "B": "BAD artifact",
@@ -37,63 +38,41 @@ class AnnotationCommands:
     def entries(self) -> list[Entry]:
         session = self._session
 
-        def ready() -> bool:
-            return session.annotations_ready
+        def adding(
+            name: str, title: str, key: str, text: str | None, on_one: bool = False
+        ) -> Action:
+            def is_ready() -> object:
+                return session.annotations_ready and (session.view.trace or not on_one)
+
+            return Action(name, title, partial(self._annotate, text, on_one), key, is_ready)
 
         def chosen() -> Annotation | None:
             return session.view.annotation
 
+        fit = "Move annotation to the marked span"
         return [
-            Action("annotate", "Annotate…", partial(self._annotate, None, False), ("A",), ready),
-            Action(
-                "annotate_channel",
-                "Annotate this channel…",
-                partial(self._annotate, None, True),
-                ("Shift+A",),
-                lambda: ready() and session.view.trace,
-            ),
-            *(
-                Action(
-                    f"mark_{key}",
-                    f"Mark “{text}”",
-                    partial(self._annotate, text, False),
-                    (key,),
-                    ready,
-                )
-                for key, text in _QUICK_TEXTS.items()
-            ),
+            adding("annotate", "Annotate…", "A", None),
+            adding("annotate_channel", "Annotate this channel…", "Shift+A", None, True),
+            *(adding(f"mark_{k}", f"Mark “{text}”", k, text) for k, text in _QUICK_TEXTS.items()),
             None,
-            Action("rename_annotation", "Rename annotation…", self._rename, ("E",), chosen),
+            Action("rename_annotation", "Rename annotation…", self._rename, "E", chosen),
+            Action("delete_annotation", "Delete annotation", self._delete, "Del Backspace", chosen),
             Action(
-                "delete_annotation", "Delete annotation", self._delete, ("Del", "Backspace"), chosen
-            ),
-            Action(
-                "fit_annotation",
-                "Move annotation to the marked span",
-                self._fit,
-                ("Ctrl+E",),
-                lambda: chosen() and session.view.marked,
+                "fit_annotation", fit, self._fit, "Ctrl+E", lambda: chosen() and session.view.marked
             ),
         ]
 
     def file_entries(self) -> list[Entry]:
-        def ask_import() -> None:
-            kinds = "Annotations and hypnograms (*.tsv *.csv *.txt *.edf *.EDF *.bdf)"
-            ask_to_open(
-                self._window, "Import annotations", self._session.folder(), kinds, self.import_file
-            )
-
-        def ask_export() -> None:
-            proposal = self._session.beside("_annotations.tsv")
-            ask_to_save(
-                self._window, "Export annotations", proposal, ANNOTATION_FORMATS, self._export
-            )
-
+        session, kinds = (
+            self._session,
+            "Annotations and hypnograms (*.tsv *.csv *.txt *.edf *.EDF *.bdf)",
+        )
+        load = partial(ask_for_file, session, "Import annotations", kinds, self.import_file)
+        target = "Export annotations", "_annotations.tsv", ANNOTATION_FORMATS
+        save = partial(ask_to_save_file, session, *target, self._export)
         return [
-            Action(
-                "import_annotations", "Import annotations or a hypnogram…", ask_import, ("Ctrl+I",)
-            ),
-            Action("export_annotations", "Export annotations…", ask_export),
+            Action("import_annotations", "Import annotations or a hypnogram…", load, "Ctrl+I"),
+            Action("export_annotations", "Export annotations…", save),
         ]
 
     def import_file(self, path: Path) -> None:

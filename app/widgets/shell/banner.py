@@ -3,8 +3,8 @@
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
-from .controls import label, push_button, row, styled
-from .session import Message, Session
+from ..base.controls import Grow, label, push_button, row, styled
+from ..base.session import Message, Session
 
 _READING_MS = 4000
 _MS_A_LETTER = 70
@@ -25,9 +25,8 @@ class Banner(QFrame):
         close = push_button("✕", self.dismiss, "flat")
         close.setAccessibleName("Dismiss")
         close.setToolTip("Dismiss")
-        layout = row(self.text, self.offer, close)
+        layout = row(Grow(self.text), self.offer, close)
         layout.setContentsMargins(12, 6, 6, 6)
-        layout.setStretch(0, 1)
         self.setLayout(layout)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._expire)
@@ -72,7 +71,7 @@ class Banner(QFrame):
 
     def _place(self) -> None:
         text = self.text.fontMetrics().size(0, self.text.text()).width()
-        buttons = 80 + self.offer.sizeHint().width() * (not self.offer.isHidden())
+        buttons = 80 + (0 if self.offer.isHidden() else self.offer.sizeHint().width())
         width = min(text + buttons, _WIDEST, self._over.width() - 24)
         height = self.heightForWidth(width)
         self.setGeometry(

@@ -2,20 +2,66 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from ...core.display import view as choices
 from ...core.display.view import main_type, stepped
 from ...core.recording.units import display_unit
 from ...core.wording import length_text
+from ..base.actions import Action, Choice, Entry, Option
+from ..base.controls import label, row
+from ..base.dialogs import Form
+from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
-from .actions import Action, Choice, Entry, Option
-from .calibration import Calibration
 from .filter_commands import FilterCommands
 from .montage_commands import MontageCommands
-from .session import Session
 
+_BAR_PIXELS = 400
 _LANE_COUNTS = (8, 16, 24, 32, 48, 64, 128)
+
+
+class _Bar(QWidget):
+    def __init__(self, colour: str) -> None:
+        super().__init__()
+        self._colour = QColor(colour)
+        self.setFixedSize(_BAR_PIXELS, 24)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            for part in (
+                QRectF(0, 10, _BAR_PIXELS, 4),
+                QRectF(0, 0, 1, 24),
+                QRectF(_BAR_PIXELS - 1, 0, 1, 24),
+            ):
+                painter.fillRect(part, self._colour)
+
+
+class Calibration(Form):
+    def __init__(self, session: Session, traces: ChannelTraces) -> None:
+        super().__init__(traces, "Calibrate the screen", "Calibrate")
+        self._session, self._traces = session, traces
+        self.length = QDoubleSpinBox(minimum=20, maximum=600, decimals=1, suffix=" mm")
+        self.length.setValue(_BAR_PIXELS / traces.pixels_a_mm())
+        self.length.setAccessibleName("Length of the bar")
+        about = label(
+            "Hold a ruler to the bar, so that µV/mm and mm/s are true on this screen.", "muted"
+        )
+        self.lay_out(
+            about, _Bar(session.theme.text), row(label("The bar measures"), self.length, None)
+        )
+        self.length.setFocus(Qt.FocusReason.OtherFocusReason)
+        self.length.selectAll()
+        self.open()
+
+    def submit(self) -> None:
+        preferences, traces = self._session.preferences, self._traces
+        # In the screen's own pixels, so that it outlasts a change of the desktop's scaling.
+        density = _BAR_PIXELS * traces.devicePixelRatioF() / self.length.value()
+        known = preferences.get("calibration", dict[str, float]())
+        preferences.set("calibration", known | {traces.screen().name(): density})
+        self._session.view_changed.emit()
 
 
 class DisplayCommands:
@@ -35,36 +81,30 @@ class DisplayCommands:
             Choice("page", "Page length", self._page_lengths, self._page_text),
             Choice("lanes", "Traces a page", self._lane_counts),
             None,
-            Action("next_montage", "Next montage", partial(montages.cycle, 1), ("M",)),
-            Action(
-                "previous_montage", "Previous montage", partial(montages.cycle, -1), ("Shift+M",)
-            ),
-            Action("larger", "Larger traces", partial(self._traces.zoom, -1), ("+", "=")),
-            Action("smaller", "Smaller traces", partial(self._traces.zoom, 1), ("-",)),
-            Action(
-                "shorter_page", "Shorter page", partial(self._step_page, -1), ("Ctrl++", "Ctrl+=")
-            ),
-            Action("longer_page", "Longer page", partial(self._step_page, 1), ("Ctrl+-",)),
-            Action(
-                "cycle_mode", "Raw, both or cleaned", self._cycle_mode, ("V",), self._is_cleaned
-            ),
+            Action("next_montage", "Next montage", partial(montages.cycle, 1), "M"),
+            Action("previous_montage", "Previous montage", partial(montages.cycle, -1), "Shift+M"),
+            Action("larger", "Larger traces", partial(self._traces.zoom, -1), "+ ="),
+            Action("smaller", "Smaller traces", partial(self._traces.zoom, 1), "-"),
+            Action("shorter_page", "Shorter page", partial(self._step_page, -1), "Ctrl++ Ctrl+="),
+            Action("longer_page", "Longer page", partial(self._step_page, 1), "Ctrl+-"),
+            Action("cycle_mode", "Raw, both or cleaned", self._cycle_mode, "V", self._is_cleaned),
             None,
             Action(
                 "negative_up",
                 "Negative up",
                 lambda: look(negative_up=not session.view.negative_up),
-                ("N",),
+                "N",
                 checked=lambda: session.view.negative_up,
             ),
             Action(
                 "clock_time",
                 "Clock time",
                 lambda: look(clock_time=not session.view.clock_time),
-                ("T",),
+                "T",
                 lambda: session.recording.start,
                 lambda: session.view.clock_time,
             ),
-            Action("vigilance_design", "Design a filter…", filters.design),
+            Action("design_filter", "Design a filter…", filters.design),
             Action("edit_montages", "Edit montages…", montages.edit),
             Action(
                 "calibrate", "Calibrate the screen…", lambda: Calibration(session, self._traces)
@@ -84,7 +124,7 @@ class DisplayCommands:
                 mode,
                 title,
                 partial(session.look, mode=mode),
-                (),
+                "",
                 self._is_cleaned,
                 partial(self._is_mode, mode),
             )
@@ -155,7 +195,7 @@ class DisplayCommands:
         ]
 
     def _is_cleaned(self) -> bool:
-        return bool(self._session.judged or self._session.snapshot.cleaning.changes_signal)
+        return bool(self._session.labelled or self._session.snapshot.is_cleaned)
 
     def _is_mode(self, mode: str) -> bool:
         return mode == (self._session.view.mode if self._is_cleaned() else "raw")

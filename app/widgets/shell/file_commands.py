@@ -14,23 +14,25 @@ from ...core.jobs import Progress
 from ...core.recording.formats.detect import OPENABLE
 from ...core.recording.import_options import ImportOptions, NeedsDetails
 from ...core.review.edits import Edit, SetPositions
-from ...core.review.location import SUFFIX, load_as_reviewed, recording_of, review_path
 from ...core.review.log import Log
 from ...core.review.requests import loaded_positions
+from ...core.review.store import SUFFIX, load_as_reviewed, recording_of, review_path
 from ...core.storage.edit_file import kind_of
 from ...core.wording import counted
-from .actions import Action, Choice, Entry, Option
-from .dialogs import ask_for_folder, ask_to_open, ask_to_save
+from ..base.actions import Action, AnytimeAction, Choice, Entry, Option
+from ..base.dialogs import ask_for_folder
+from ..base.jobs import REVIEW_WRITER
+from ..base.saving import ask_for_file, ask_to_save_file
+from ..base.session import Message, Session
 from .fitting import is_idle
-from .jobs import REVIEW_WRITER
-from .session import Message, Session
 
 RECORDING_KINDS = f"Recordings ({' '.join(f'*{s} *{s.upper()}' for s in OPENABLE)})"
 _POSITION_KINDS = "Positions (*.locs *.loc *.ced *.sfp *.elc *.bvef *.tsv *.csv)"
 
 
 class FileCommands(QObject):
-    atlas_chosen = Signal(object)
+    other_file_chosen = Signal(object)
+    """With a list of one ``.loupe`` file that is no review."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
@@ -40,62 +42,27 @@ class FileCommands(QObject):
         """While edits cannot be saved: those that there were when that began."""
 
     def entries(self) -> list[Entry]:
-        session = self._session
-
-        def ask_positions() -> None:
-            ask_to_open(
-                self._window,
-                "Load positions",
-                session.folder(),
-                _POSITION_KINDS,
-                self.load_positions,
-            )
-
-        def ask_folder() -> None:
-            title = "Open a recording that is a folder (.ds, .mff, .mefd, or a file a channel)"
-            ask_for_folder(self._window, title, session.folder(), self.open_path)
-
-        def ask_review() -> None:
-            ask_to_open(
-                self._window,
-                "Use another review",
-                session.folder(),
-                f"Reviews (*{SUFFIX})",
-                self.use_review,
-            )
-
+        ask = partial(ask_for_file, self._session)
+        ask_positions = partial(ask, "Load positions", _POSITION_KINDS, self.load_positions)
+        ask_review = partial(ask, "Use another review", f"Reviews (*{SUFFIX})", self.use_review)
         return [
-            Action(
-                "open",
-                "Open…",
-                self.ask_open,
-                ("Ctrl+O",),
-                icon="folder-open",
-                needs_recording=False,
-            ),
-            Action("open_folder", "Open a folder…", ask_folder, needs_recording=False),
+            AnytimeAction("open", "Open…", self.ask_open, "Ctrl+O", icon="folder-open"),
+            AnytimeAction("open_folder", "Open a folder…", self._ask_folder),
             Choice("recent", "Open recent", self._recent, needs_recording=False),
-            Action("demo", "Open the simulated demo", self.open_demo, needs_recording=False),
-            Action(
-                "night",
-                "Open a simulated night",
-                partial(self.open_demo, "night"),
-                needs_recording=False,
-            ),
+            AnytimeAction("demo", "Open the simulated demo", self.open_demo),
+            AnytimeAction("night", "Open a simulated night", partial(self.open_demo, "night")),
             None,
-            Action("save_review", "Save the review as…", self._ask_save_review, ("Ctrl+Shift+S",)),
+            Action("save_review", "Save the review as…", self._ask_save_review, "Ctrl+Shift+S"),
             Action("use_review", "Use another review…", ask_review),
             Action("load_positions", "Load electrode positions…", ask_positions),
         ]
 
+    def _ask_folder(self) -> None:
+        title = "Open a recording that is a folder (.ds, .mff, .mefd, or a file a channel)"
+        ask_for_folder(self._window, title, self._session.folder(), self.open_path)
+
     def ask_open(self) -> None:
-        ask_to_open(
-            self._window,
-            "Open a recording",
-            self._session.folder(),
-            RECORDING_KINDS,
-            self.open_path,
-        )
+        ask_for_file(self._session, "Open a recording", RECORDING_KINDS, self.open_path)
 
     def open_path(
         self,
@@ -103,14 +70,14 @@ class FileCommands(QObject):
         options: ImportOptions | None = None,
         then: Callable[[], object] | None = None,
     ) -> None:
-        if path.suffix == SUFFIX and kind_of(path) == "atlas":
-            self.atlas_chosen.emit(path)
+        if path.suffix == SUFFIX and kind_of(path) not in (None, "review"):
+            self.other_file_chosen.emit([path])
         else:
             self._open(lambda _: recording_of(path), options, f"Opening {path.name}", then)
 
     def open_demo(self, kind: str = "artifacts") -> None:
         def demo(progress: Progress) -> Path:
-            from ...core.output.simulated import demo_recording
+            from ...core.simulate.files import demo_recording
 
             return demo_recording(progress, kind)
 
@@ -170,7 +137,7 @@ class FileCommands(QObject):
 
         def show(opened: tuple[Log, str | None]) -> None:
             self._show(opened)
-            if then and self._session.is_open and self._session.log is opened[0]:
+            if then and self._session.is_open and self._session.recording is opened[0].recording:
                 then()
 
         def work(progress: Progress) -> tuple[Log, str | None]:
@@ -197,15 +164,15 @@ class FileCommands(QObject):
             return
         if not self._claim(log.path):
             problem = f"The review of {log.recording.name} is open in another window."
-            log.detach()
+            log = log.copy()
         self._saved_edits = list(log.edits) if problem else None
         was_fitting = not is_idle(session)
         session.open(log)
         if was_fitting:
             session.say("The decomposition of the recording before was cancelled.")
         if log.recording.path:
-            session.settings.add_recent(log.recording.path)
-            session.attempt(session.settings.save)
+            session.preferences.add_recent(log.recording.path)
+            session.attempt(session.preferences.save)
         if problem:
             text = f"{problem} Edits made here are not saved."
             session.said.emit(Message(text, True, ("Save the review as…", self._ask_save_review)))
@@ -236,17 +203,10 @@ class FileCommands(QObject):
                 f"Edits now go to {path}. To come back to them, choose File, Use another review."
             )
 
-        proposal = session.beside(f"_2{SUFFIX}")
-        ask_to_save(
-            self._window,
-            "Save the review as",
-            proposal,
-            {SUFFIX: "Review"},
-            lambda p: session.attempt(partial(save, p)),
-        )
+        ask_to_save_file(session, "Save the review as", f"_2{SUFFIX}", {SUFFIX: "Review"}, save)
 
     def _recent(self) -> list[Option | None]:
-        recent = self._session.settings.recent_files()
+        recent = self._session.preferences.recent_files()
         options = [
             Option(f"{path.name}  —  {path.parent}", partial(self.open_path, path))
             for path in recent

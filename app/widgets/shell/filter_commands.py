@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from ...core.display import view as choices
 from ...core.display.view import main_type
 from ...core.dsp.filters import Band
-from .actions import Option
-from .dialogs import Prompt
-from .session import Session
+from ..base.actions import Option
+from ..base.dialogs import Prompt
+from ..base.session import Session
 
 
 class FilterCommands:

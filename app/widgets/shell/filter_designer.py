@@ -7,28 +7,14 @@ import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QSpinBox, QWidget
 
 from ...core.display.view import main_type
-from ...core.dsp.filter_design import (
-    FAMILIES,
-    HIGHEST_ORDER,
-    KINDS,
-    Design,
-    Responses,
-    responses,
-)
+from ...core.dsp.filter_design import FAMILIES, HIGHEST_ORDER, KINDS, Design, Responses, responses
 from ...core.errors import LoupeError
-from ...core.review.vigilance_edits import SetAnalysisFilters, vigilance_of
 from ...core.wording import counted, length_text
-from ..views.curve_plot import Curve, CurvePlot
-from ..views.unit_circle import root_marks, unit_circle
-from .controls import column, having, keyed_choice, label, push_button, row
-from .dialogs import Form, fields
-from .session import Session
+from ..base.controls import column, having, keyed_choice, label, push_button, row
+from ..base.dialogs import Form, fields
+from ..base.session import Session
+from ..views.curve_plot import Curve, CurvePlot, root_marks, unit_circle
 
-PURPOSES = {
-    "display": "Display",
-    "spectra": "Vigilance and spectra",
-    "dynamics": "Dynamics",
-}
 _EDGE = (
     "Butterworth: the −3 dB point. Chebyshev I and elliptic: the end of the ripple. "
     "Chebyshev II: the start of the stop band."
@@ -43,18 +29,17 @@ class FilterDesigner(Form):
         super().__init__(parent, "Design a filter", "Use this filter")
         self._session, self._kind = session, kind or main_type(session.snapshot.channels)
         self._design: Design | None = None
-        self.purpose = keyed_choice(PURPOSES, purpose)
+        uses = {name: use.title for name, use in session.filter_uses.items()}
+        self.purpose = keyed_choice({"display": "Display", **uses}, purpose)
         start = self._in_use() or Design()
-        self.family, self.kind = (
-            keyed_choice(FAMILIES, start.family),
-            keyed_choice(KINDS, start.kind),
-        )
+        self.family = keyed_choice(FAMILIES, start.family)
+        self.kind = keyed_choice(KINDS, start.kind)
         self.order = QSpinBox(minimum=1, maximum=HIGHEST_ORDER, value=start.order)
         self.edge, self.upper_edge, self.ripple, self.attenuation = (
             having(QDoubleSpinBox(maximum=99_999), suffix=unit, value=value)
             for unit, value in (
                 (" Hz", start.edges[0]),
-                (" Hz", max(start.edges[-1], start.edges[0] + 5 * (len(start.edges) == 1))),
+                (" Hz", start.edges[-1] if len(start.edges) > 1 else start.edges[0] + 5),
                 (" dB", start.ripple),
                 (" dB", start.attenuation),
             )
@@ -103,7 +88,7 @@ class FilterDesigner(Form):
         session, purpose = self._session, self.purpose.currentData()
         if purpose == "display":
             return session.view.bands[self._kind].design
-        return getattr(vigilance_of(session.log.state).filters, purpose)
+        return session.filter_uses[purpose].get()
 
     def _put_to_use(self, design: Design | None) -> None:
         session, purpose = self._session, self.purpose.currentData()
@@ -111,8 +96,7 @@ class FilterDesigner(Form):
             band = replace(session.view.bands[self._kind], design=design)
             session.look(session.view.with_band(self._kind, band))
         elif design != self._in_use():
-            filters = replace(vigilance_of(session.log.state).filters, **{purpose: design})
-            session.log.apply(SetAnalysisFilters(filters))
+            session.filter_uses[purpose].put(design)
 
     def _show_use(self) -> None:
         self._use.setText(f"In use there now: {self._in_use() or 'no designed filter'}.")

@@ -1,21 +1,27 @@
-"""Running a decomposition from any workspace, and stepping through its pieces."""
+"""Running a decomposition from any workspace: its settings, its job, and its pieces."""
 
 from collections.abc import Callable
 from functools import partial
 
-from ...core.analyses.comparison.matches import beside_active
+from PySide6.QtWidgets import QDoubleSpinBox, QLayout, QSpinBox, QWidget
+
 from ...core.errors import LoupeError
-from ...core.ica.recipe import Recipe
+from ...core.ica.recipe import COMPARED, SCOPES, STUDY, Protocol, Recipe
+from ...core.ica.runs import IcaRun
+from ...core.ica.unmix import METHODS
 from ...core.jobs import Progress
 from ...core.review.component_edits import AddRuns, UseRun
-from ...core.review.component_requests import decomposed
-from ...core.review.state import Run
+from ...core.review.component_requests import beside_active, decomposed
+from ...core.settings import declared
 from ...core.wording import counted
+from ..base.actions import Action, Choice, Entry, Option
+from ..base.controls import having, keyed_choice, label
+from ..base.dialogs import Form, fields
+from ..base.session import Message, Session
 from ..views.component_looks import scalp_maps
-from .actions import Action, Choice, Entry, Option
-from .session import Message, Session
 
 FIT_JOB = "decompose"
+_PROTOCOL = "protocol"
 
 
 def is_idle(session: Session) -> bool:
@@ -53,44 +59,34 @@ def run_entries(session: Session) -> list[Entry]:
     def has_pieces() -> bool:
         return session.run is not None and len(session.run.pieces) > 1
 
+    def stepping(name: str, step: int, key: str, icon: str) -> Action:
+        title, run = f"{name.capitalize()} segment or stage", partial(_step, session, step)
+        return Action(f"{name}_piece", title, run, key, has_pieces, icon=icon)
+
     return [
         Choice("run", "Decomposition that cleans", options, partial(_run_text, session)),
-        Action(
-            "previous_piece",
-            "Previous segment or stage",
-            partial(_step, session, -1),
-            (",",),
-            has_pieces,
-            icon="skip-back",
-        ),
-        Action(
-            "next_piece",
-            "Next segment or stage",
-            partial(_step, session, 1),
-            (".",),
-            has_pieces,
-            icon="skip-forward",
-        ),
+        stepping("previous", -1, ",", "skip-back"),
+        stepping("next", 1, ".", "skip-forward"),
     ]
 
 
 def piece_text(session: Session) -> str:
-    run, judged = session.run, session.judged
-    if run is None or judged is None or run.is_whole:
+    run, labelled = session.run, session.labelled
+    if run is None or labelled is None or run.is_whole:
         return ""
     return ", ".join(
-        filter(None, (f"{session.piece + 1} of {len(run.pieces)}", judged.decomposition.stage))
+        filter(None, (f"{session.piece + 1} of {len(run.pieces)}", labelled.decomposition.stage))
     )
 
 
 def _run_text(session: Session) -> str:
-    if session.run is None or session.judged is None:
+    if session.run is None or session.labelled is None:
         return "No decomposition"
-    unsettled = "" if session.judged.decomposition.converged else "not converged"
+    unsettled = "" if session.labelled.decomposition.converged else "not converged"
     return " · ".join(filter(None, (session.run.title, piece_text(session), unsettled)))
 
 
-def _outcome(run: Run) -> str:
+def _outcome(run: IcaRun) -> str:
     settled = sum(piece.decomposition.converged for piece in run.pieces)
     if not run.is_whole:
         return f"{run.title}: {settled} of {counted(len(run.pieces), 'piece')} converged"
@@ -118,7 +114,7 @@ def _add(session: Session, edit: AddRuns) -> None:
     if not edit.runs:
         session.say("The review already holds these decompositions.")
         return
-    had_rejections = bool(session.snapshot.cleaning.removed)
+    had_rejections = session.run is not None and session.run.removes
     try:
         session.log.apply(edit)
     except LoupeError as error:
@@ -133,3 +129,69 @@ def _add(session: Session, edit: AddRuns) -> None:
             "toolbar, or carry its labels over.",
         )
     session.say(" ".join(notices))
+
+
+class RecipeDialog(Form):
+    def __init__(
+        self,
+        window: QWidget,
+        start: Callable[[Recipe], object],
+        *,
+        comparing: bool = False,
+        for_later: bool = False,
+    ) -> None:
+        """``for_later`` only collects the settings, for single runs."""
+        verb = "Compare" if comparing else "Decompose"
+        super().__init__(window, *(("Settings", "OK") if for_later else (verb, verb)))
+        self._start, self._comparing = start, comparing
+        self.method = keyed_choice(METHODS, "infomax")
+        self.scope = keyed_choice(SCOPES | {_PROTOCOL: "Segments by the study protocol"}, "whole")
+        self.seed, self.repeats = QSpinBox(maximum=2**31 - 1), QSpinBox(minimum=1, maximum=100)
+        self.repeats.setSpecialValueText("One; no stability index")
+        self.count = having(
+            QSpinBox(minimum=1, maximum=4096), specialValueText="As many as the data hold"
+        )
+        self._form = fields(
+            ("&Method", self.method),
+            ("&Fit to", self.scope),
+            ("&Components", self.count),
+            ("&Seed", self.seed),
+            ("&Runs", self.repeats),
+        )
+        self._form.setRowVisible(self.method, not comparing)
+        self._form.setRowVisible(self.repeats, not for_later)
+        self.settings: dict[str, QDoubleSpinBox] = {}
+        for name, setting in declared(Protocol).items():
+            unit = f" {setting.unit}".rstrip()
+            self.settings[name] = QDoubleSpinBox(maximum=10_000, decimals=3, suffix=unit)
+            self.settings[name].setValue(setting.default)
+            self._form.addRow(setting.title, self.settings[name])
+        self._about = label(role="muted")
+        self.lay_out(self._form, self._about)
+        if layout := self.layout():
+            layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        self.scope.currentIndexChanged.connect(self._unfold)
+        self._unfold()
+        self.open()
+
+    def submit(self) -> None:
+        scope, protocol = self.scope.currentData(), None
+        if scope == _PROTOCOL:
+            scope = "segment"
+            protocol = Protocol(**{name: box.value() for name, box in self.settings.items()})
+        compared = STUDY.methods if protocol else COMPARED
+        methods = compared if self._comparing else (self.method.currentData(),)
+        count = self.count.value() if self.count.value() > 1 else None
+        self._start(
+            Recipe(methods, self.seed.value(), count, scope, self.repeats.value(), protocol)
+        )
+
+    def _unfold(self) -> None:
+        by_protocol = self.scope.currentData() == _PROTOCOL
+        for box in self.settings.values():
+            self._form.setRowVisible(box, by_protocol)
+        self._about.setText(
+            "Segments that are dropped are not cleaned."
+            if by_protocol
+            else "The fit uses a copy that is high-passed at 1 Hz."
+        )

@@ -1,15 +1,16 @@
-"""The shortcut sheet and the about box."""
+"""Help: the shortcut sheet, the search for commands, and the about box."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QDialog, QLineEdit, QMessageBox, QWidget
 
 from ...core.desktop import install_entry
 from ...core.version import VERSION
-from ..views.table import Table
-from .actions import Actions, title_of
-from .controls import column, having
-from .session import Session
+from ..base.actions import Action, Actions, title_of
+from ..base.controls import column, having
+from ..base.dialogs import show_dialog
+from ..base.session import Session
+from ..views.table import TableView
 
 _MOUSE = (
     ("Set the cursor", "Click the traces"),
@@ -35,20 +36,16 @@ def show_shortcuts(window: QWidget, actions: Actions) -> None:
         (
             section,
             title_of(action).rstrip("…"),
-            ",  ".join(QKeySequence(key).toString(native) for key in action.keys),
+            ",  ".join(QKeySequence(key).toString(native) for key in action.keys.split()),
         )
         for section, listed in actions.by_section.items()
         for action in listed
         if action.keys
     ]
     rows += [("Mouse", *gesture) for gesture in _MOUSE]
-    table = Table("Shortcuts", ("Where", "Command", "Keys"), (110, 300))
+    table = TableView("Shortcuts", ("Where", "Command", "Keys"), (110, 300))
     table.show_rows(len(rows), rows.__getitem__)
-    dialog = having(QDialog(window), windowTitle="Shortcuts")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setLayout(column(table, margin=12))
-    dialog.resize(740, 620)
-    dialog.show()
+    show_dialog(window, "Shortcuts", (740, 620), table)
 
 
 def add_to_desktop(session: Session) -> None:
@@ -63,3 +60,50 @@ def show_about(window: QWidget) -> None:
         f"EEG Loupe {VERSION}\n\nFor research and teaching. It is not a certified medical device."
     )
     box.open()
+
+
+class Palette(QDialog):
+    def __init__(self, window: QWidget, actions: Actions) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Find a command")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._actions = actions
+        self._found: list[tuple[str, Action]] = []
+        self.search = having(QLineEdit(placeholderText="Type a command"), accessibleName="Command")
+        self.table = TableView("Commands", ("Command", "Where", "Keys"), (320, 100))
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.setLayout(column(self.search, self.table, margin=10))
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._run)
+        self.search.installEventFilter(self)
+        self.table.activated.connect(self._run)
+        self._filter("")
+        self.resize(600, 380)
+        self.open()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            return self.table.event(event)
+        return False
+
+    def _filter(self, text: str) -> None:
+        words = text.casefold().split()
+        self._found = [
+            (section, action)
+            for section, listed in self._actions.by_section.items()
+            for action in listed
+            if self._actions[action.id].isEnabled()
+            if all(word in f"{section} {title_of(action)}".casefold() for word in words)
+        ]
+        rows = [
+            (title_of(action), section, action.keys.partition(" ")[0])
+            for section, action in self._found
+        ]
+        self.table.show_rows(len(rows), rows.__getitem__)
+        self.table.selectRow(0)
+
+    def _run(self) -> None:
+        if self._found:
+            _, action = self._found[max(self.table.currentIndex().row(), 0)]
+            self.accept()
+            self._actions[action.id].trigger()

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from ...core.errors import LoupeError
+from ...core.limits import MAX_SFREQ
 from ...core.recording.formats.detect import read_preview
 from ...core.recording.import_options import LAYOUTS, ImportOptions, NeedsDetails, Preview
-from ...core.recording.limits import MAX_SFREQ
 from ...core.wording import counted, length_text
-from ..views.table import Table
-from .controls import having, label
-from .dialogs import Form
-from .session import Session
+from ..base.controls import having, label
+from ..base.dialogs import Form
+from ..base.session import Session
+from ..views.table import TableView
 
 _UNITS = ("µV", "mV", "V", "nV")
 
@@ -35,7 +35,7 @@ class ImportDialog(Form):
         self.names = QLineEdit(
             placeholderText="Optional, such as Fp1, Fp2, C3; with them, maps work"
         )
-        self.table, self._summary = Table("Preview", ()), label(role="muted")
+        self.table, self._summary = TableView("Preview", ()), label(role="muted")
         for name, shape in preview.variables.items():
             self.variable.addItem(f"{name}  ({' × '.join(map(str, shape))})", name)
         self.layout_choice.addItems(LAYOUTS)

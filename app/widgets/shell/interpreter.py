@@ -4,12 +4,23 @@ import ctypes
 import gc
 import os
 import sys
+import time
 from collections.abc import Callable
 from importlib import import_module
 
+import numpy as np
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, QTimer
 
+from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
+from ...core.recording.model import Span
+from ...core.recording.recording import Recording
+from ...core.recording.source import ArraySource, Header, StoredChannel, Stretch
+from ...core.tricks import tricks_allowed
+from ..base.theme import Theme
+from ..views.paper import Frame, Lane, Sheet
+from ..views.polylines import page_image
 
 # The window's thread waits this long for the interpreter after every call into Qt that lets go.
 _SWITCH_SECONDS = 0.0003
@@ -17,22 +28,24 @@ _SWITCH_SECONDS = 0.0003
 _MALLOC_MEGABYTES = {-1: 32, -2: 8, -3: 16}
 _COLLECT_MS = 1000
 _FULL_COLLECTION_EVERY = 120
+_SLICE_SECONDS = 0.004
 
 
 def tune_interpreter(parent: QObject, is_busy: Callable[[], object]) -> Callable[[], None]:
     """Returns the way to put everything back."""
     switch_interval, was_collecting = sys.getswitchinterval(), gc.isenabled()
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    if tricks_allowed():
+        sys.setswitchinterval(_SWITCH_SECONDS)
     # The collector runs on whichever thread wakes it, and Qt's objects must die on their own.
     gc.disable()
-    _keep_freed_memory()
     ticks = 0
 
     def collect() -> None:
         nonlocal ticks
         ticks += 1
         is_full = ticks >= _FULL_COLLECTION_EVERY and not is_busy()
-        ticks *= not is_full
+        if is_full:
+            ticks = 0
         gc.collect(2 if is_full else 1)
 
     timer = QTimer(parent, interval=_COLLECT_MS)
@@ -48,15 +61,43 @@ def tune_interpreter(parent: QObject, is_busy: Callable[[], object]) -> Callable
     return restore
 
 
-def _keep_freed_memory() -> None:
-    """glibc hands each page's arrays back to the system, and faults them in again for the next."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+def keep_freed_memory() -> None:
+    """glibc hands each page's arrays back to the system, and faults them in again for the next.
+
+    This cannot be undone, so it is for the program's own process alone, and never a script's.
+    """
+    if sys.platform != "linux" or not tricks_allowed():
+        return
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         for parameter, megabytes in _MALLOC_MEGABYTES.items():
             mallopt(parameter, megabytes << 20)
 
 
-def warm_up(progress: Progress) -> None:
+def warm_up(undo: list[Callable[[], None]], progress: Progress) -> None:
     """Import what the panels need, off the window's thread, and leave that thread a core."""
     for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "threadpoolctl")):
         import_module(module)
-    import_module("threadpoolctl").threadpool_limits(max((os.cpu_count() or 2) - 1, 1))
+    limits = import_module("threadpoolctl").threadpool_limits(max((os.cpu_count() or 2) - 1, 1))
+    undo.append(limits.restore_original_limits)
+
+
+def create_page_types(theme: Theme) -> None:
+    """Draw a tiny page, which uses every type that the page's thread will."""
+    header = Header("", [StoredChannel("ECG", "V", 1)], [Stretch(0, 0, 2)])
+    signal = Derived(Recording(ArraySource(header, np.zeros((1, 2)))), np.eye(1))
+    frame, lanes = Frame(300, 40, 5, 20, Span(0, 1)), (Lane("", theme.ink, 1),)
+    for ratio in (1, 2):
+        page_image(Sheet(frame, lanes, theme, False, signal, None, ratio), Progress())
+
+
+def create_all_types(parent: QtCore.QObject, then: Callable[[], object]) -> None:
+    """In slices between events, so that the window stays quick meanwhile."""
+    pending = [(module, name) for module in (QtWidgets, QtGui, QtCore) for name in dir(module)]
+
+    def go_on() -> None:
+        end = time.perf_counter() + _SLICE_SECONDS
+        while pending and time.perf_counter() < end:
+            getattr(*pending.pop())
+        QtCore.QTimer.singleShot(0, parent, go_on if pending else then)
+
+    go_on()

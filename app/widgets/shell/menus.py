@@ -1,41 +1,36 @@
 """Which commands stand in which menu."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
 from ...core.review.edits import SetHidden, SetOrder
-from .actions import Action, Choice, Entry, Menus, Option
+from ..base.actions import Action, AnytimeAction, Choice, Entry, Menus, Option
 from .annotation_commands import AnnotationCommands
 from .display_commands import DisplayCommands
 from .export_commands import ExportCommands
-from .handing_on import handing_on_entries
-from .help import add_to_desktop, show_about, show_shortcuts
+from .help import Palette, add_to_desktop, show_about, show_shortcuts
 from .navigation_commands import NavigationCommands
-from .palette import Palette
+from .report_commands import report_entries
+from .step_commands import StepCommands
 from .trace_menu import show_trace_menu
+from .window import MainWindow
 from .workspace import Workspace
 
-if TYPE_CHECKING:
-    from .window import MainWindow
 
-
-def build_menus(window: "MainWindow") -> None:
+def build_menus(window: MainWindow) -> None:
     session, actions, traces = window.session, window.commands, window.traces
-    display, annotations = (
-        DisplayCommands(window, session, traces),
-        AnnotationCommands(window, session, traces),
-    )
+    display = DisplayCommands(window, session, traces)
+    annotations = AnnotationCommands(window, session, traces)
     shared: Menus = {
         "&File": [
             *window.files.entries(),
             *annotations.file_entries(),
             None,
             *ExportCommands(window, session, traces).entries(),
-            *handing_on_entries(window, session),
+            *report_entries(window, session),
             None,
-            Action("quit", "Quit", window.close, ("Ctrl+Q",), needs_recording=False),
+            AnytimeAction("quit", "Quit", window.close, "Ctrl+Q"),
         ],
         "&Edit": _edit_entries(window),
         "&View": _look_entries(window),
@@ -43,28 +38,17 @@ def build_menus(window: "MainWindow") -> None:
         "A&nnotate": annotations.entries(),
         "&Analyse": [],
         "&Help": [
-            Action(
-                "palette",
-                "Find a command…",
-                partial(Palette, window, actions),
-                ("Ctrl+Space", "Ctrl+L"),
-                needs_recording=False,
+            AnytimeAction(
+                "palette", "Find a command…", partial(Palette, window, actions), "Ctrl+Space Ctrl+L"
             ),
-            Action(
-                "shortcuts",
-                "Shortcuts",
-                partial(show_shortcuts, window, actions),
-                ("F1", "?"),
-                needs_recording=False,
+            AnytimeAction(
+                "shortcuts", "Shortcuts", partial(show_shortcuts, window, actions), "F1 ?"
             ),
             Action("notices", "Notices about this recording", window.status.show_notices),
-            Action(
-                "desktop",
-                "Add to the desktop's applications",
-                partial(add_to_desktop, session),
-                needs_recording=False,
+            AnytimeAction(
+                "desktop", "Add to the desktop's applications", partial(add_to_desktop, session)
             ),
-            Action("about", "About EEG Loupe", partial(show_about, window), needs_recording=False),
+            AnytimeAction("about", "About EEG Loupe", partial(show_about, window)),
         ],
     }
     menus: dict[str, QMenu] = {}
@@ -91,14 +75,15 @@ def build_menus(window: "MainWindow") -> None:
                 window.menuBar().insertMenu(menus["&Help"].menuAction(), menus[title])
                 actions.show_only(menus[title], is_shown)
             actions.add(menus[title], entries, workspace.title, is_shown)
+    actions.add(menus["&Analyse"], StepCommands(window, session).entries(), "Analyse")
     traces.menu_requested.connect(partial(show_trace_menu, traces, actions, display))
 
 
-def _is_shown(window: "MainWindow", workspace: Workspace) -> bool:
+def _is_shown(window: MainWindow, workspace: Workspace) -> bool:
     return window.workspace is workspace
 
 
-def _edit_entries(window: "MainWindow") -> list[Entry]:
+def _edit_entries(window: MainWindow) -> list[Entry]:
     session = window.session
 
     def pending(back: bool) -> str:
@@ -119,26 +104,18 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
         elif session.is_open:
             session.look(cursor=None, marked=None, trace=None, annotation=None)
 
+    def stepping(name: str, back: bool, keys: str, icon: str) -> Action:
+        def title() -> str:
+            return f"{name.capitalize()} {pending(back)}".strip()
+
+        return AnytimeAction(
+            name, title, partial(step, back), keys, partial(pending, back), icon=icon
+        )
+
     return [
-        Action(
-            "undo",
-            lambda: f"Undo {pending(True)}".strip(),
-            partial(step, True),
-            ("Ctrl+Z",),
-            partial(pending, True),
-            icon="arrow-u-up-left",
-            needs_recording=False,
-        ),
-        Action(
-            "redo",
-            lambda: f"Redo {pending(False)}".strip(),
-            partial(step, False),
-            ("Ctrl+Shift+Z", "Ctrl+Y"),
-            partial(pending, False),
-            icon="arrow-u-up-right",
-            needs_recording=False,
-        ),
-        Action("escape", "Cancel, dismiss or deselect", escape, ("Esc",), needs_recording=False),
+        stepping("undo", True, "Ctrl+Z", "arrow-u-up-left"),
+        stepping("redo", False, "Ctrl+Shift+Z Ctrl+Y", "arrow-u-up-right"),
+        AnytimeAction("escape", "Cancel, dismiss or deselect", escape, "Esc"),
         None,
         Action(
             "show_all",
@@ -155,21 +132,20 @@ def _edit_entries(window: "MainWindow") -> list[Entry]:
     ]
 
 
-def _workspace_entries(window: "MainWindow") -> list[Entry]:
+def _workspace_entries(window: MainWindow) -> list[Entry]:
     return [
-        Action(
-            workspace.title.lower(),
+        AnytimeAction(
+            workspace.name,
             workspace.title,
             partial(window.show_workspace, workspace),
-            (f"Ctrl+{number}",),
+            f"Ctrl+{number}" if number < 10 else "",
             checked=partial(_is_shown, window, workspace),
-            needs_recording=False,
         )
         for number, workspace in enumerate(window.workspaces, 1)
     ]
 
 
-def _look_entries(window: "MainWindow") -> list[Entry]:
+def _look_entries(window: MainWindow) -> list[Entry]:
     session = window.session
 
     def panels() -> list[Option | None]:
@@ -184,12 +160,11 @@ def _look_entries(window: "MainWindow") -> list[Entry]:
 
     return [
         Choice("panels", "Panels", panels),
-        Action(
+        AnytimeAction(
             "dark",
             "Dark theme",
             lambda: session.set_theme("light" if session.theme.name == "dark" else "dark"),
-            ("Ctrl+T",),
+            "Ctrl+T",
             checked=lambda: session.theme.name == "dark",
-            needs_recording=False,
         ),
     ]

@@ -6,10 +6,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ...core.display.clock import parse_time
+from ..base.actions import Action, Choice, Entry, Option
+from ..base.dialogs import Prompt
+from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
-from .actions import Action, Choice, Entry, Option
-from .dialogs import Prompt
-from .session import Session
 
 _PAGES_A_SECOND = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
@@ -18,7 +18,7 @@ class NavigationCommands:
     def __init__(self, window: QWidget, session: Session, traces: ChannelTraces) -> None:
         self._window, self._session, self._traces = window, session, traces
         self._playing = False
-        self._pace = session.settings.get("pages a second", 1.0) or 1.0
+        self._pace = session.preferences.get("pages a second", 1.0) or 1.0
         # Timed from the painted page, so that auto-play never skips one that is slow to draw.
         self._next_page = QTimer(window, singleShot=True)
         self._next_page.timeout.connect(self._play_on)
@@ -26,79 +26,41 @@ class NavigationCommands:
         session.opened.connect(self.stop)
 
     def entries(self) -> list[Entry]:
-        session, bar = self._session, self._traces.scroll_bar
+        session, turn, move = self._session, self._turn, self._session.move_by
 
-        def has_annotations() -> int:
-            return len(session.annotations)
+        def annotation(name: str, step: int, keys: str) -> Action:
+            go, title = partial(self._step_annotation, step), f"{name.capitalize()} annotation"
+            return Action(f"{name}_annotation", title, go, keys, lambda: len(session.annotations))
 
         return [
+            Action("next_page", "Next page", partial(turn, 1), "Right PgDown", icon="caret-right"),
             Action(
-                "next_page",
-                "Next page",
-                partial(self._turn, 1),
-                ("Right", "PgDown"),
-                icon="caret-right",
+                "previous_page", "Previous page", partial(turn, -1), "Left PgUp", icon="caret-left"
             ),
-            Action(
-                "previous_page",
-                "Previous page",
-                partial(self._turn, -1),
-                ("Left", "PgUp"),
-                icon="caret-left",
-            ),
-            Action(
-                "next_second", "Forward a second", partial(session.move_by, 1), ("Shift+Right",)
-            ),
-            Action(
-                "previous_second", "Back a second", partial(session.move_by, -1), ("Shift+Left",)
-            ),
-            Action("start", "Start", partial(session.look, start=0.0), ("Home",)),
-            Action(
-                "end",
-                "End",
-                lambda: session.look(session.view.at_end(session.recording.duration)),
-                ("End",),
-            ),
-            Action("go_to", "Go to time…", self._ask_time, ("G", "Ctrl+G"), icon="clock"),
+            Action("next_second", "Forward a second", partial(move, 1), "Shift+Right"),
+            Action("previous_second", "Back a second", partial(move, -1), "Shift+Left"),
+            Action("start", "Start", partial(session.look, start=0.0), "Home"),
+            Action("end", "End", self._go_to_end, "End"),
+            Action("go_to", "Go to time…", self._ask_time, "G Ctrl+G", icon="clock"),
+            None,
+            annotation("next", 1, "] Ctrl+Right"),
+            annotation("previous", -1, "[ Ctrl+Left"),
+            None,
+            Action("channels_down", "Further channels", partial(self._scroll, 1), "Shift+PgDown"),
+            Action("channels_up", "Earlier channels", partial(self._scroll, -1), "Shift+PgUp"),
             None,
             Action(
-                "next_annotation",
-                "Next annotation",
-                partial(self._step_annotation, 1),
-                ("]", "Ctrl+Right"),
-                has_annotations,
-            ),
-            Action(
-                "previous_annotation",
-                "Previous annotation",
-                partial(self._step_annotation, -1),
-                ("[", "Ctrl+Left"),
-                has_annotations,
-            ),
-            None,
-            Action(
-                "channels_down",
-                "Further channels",
-                lambda: bar.setValue(bar.value() + bar.pageStep()),
-                ("Shift+PgDown",),
-            ),
-            Action(
-                "channels_up",
-                "Earlier channels",
-                lambda: bar.setValue(bar.value() - bar.pageStep()),
-                ("Shift+PgUp",),
-            ),
-            None,
-            Action(
-                "play",
-                "Auto-play",
-                self._toggle_play,
-                ("P",),
-                checked=lambda: self._playing,
-                icon="play",
+                "play", "Auto-play", self._toggle_play, "P", None, lambda: self._playing, "play"
             ),
             Choice("pace", "Auto-play pace", self._paces),
         ]
+
+    def _go_to_end(self) -> None:
+        self._session.look(self._session.view.at_end(self._session.recording.duration))
+
+    def _scroll(self, pages: int) -> None:
+        bar = self._traces.scroll_bar
+        bar.setValue(bar.value() + pages * bar.pageStep())
 
     def stop(self) -> None:
         self._playing = False
@@ -126,7 +88,7 @@ class NavigationCommands:
             else None
         )
         if note := session.annotations.neighbour(current, view.start, step):
-            session.look(view.showing(note.onset, session.recording.duration), annotation=note)
+            session.show_time(note.onset, annotation=note)
 
     def _paces(self) -> list[Option | None]:
         return [
@@ -136,7 +98,7 @@ class NavigationCommands:
 
     def _set_pace(self, pace: float) -> None:
         self._pace = pace
-        self._session.settings.set("pages a second", pace)
+        self._session.preferences.set("pages a second", pace)
 
     def _toggle_play(self) -> None:
         self._playing = not self._playing

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from ...core.display.clock import time_text
 from ...core.wording import counted, length_text
-from .controls import label, plain_tip, push_button
-from .dialogs import show_notices
-from .session import Session
+from ..base.controls import label, plain_tip, push_button
+from ..base.dialogs import show_notices
+from ..base.session import Session
 
 _POLL_MS = 100
 

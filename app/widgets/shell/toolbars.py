@@ -7,8 +7,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QToolBar, QWidget
 
 from ...core.display.view import MODES
-from .actions import Actions
-from .controls import having, row
+from ..base.actions import Actions
+from ..base.controls import having, row
 from .workspace import Workspace
 
 
@@ -21,7 +21,7 @@ class Toolbars:
             for name in ("main", "display")
         ]
         for workspace in workspaces:
-            main.addWidget(actions.button(workspace.title.lower(), workspace.title, "tab"))
+            main.addWidget(actions.button(workspace.name, workspace.title, "tab"))
         _stretch(main)
         self._tools: dict[Workspace, QAction] = {
             workspace: main.addWidget(_group(workspace.tools())) for workspace in workspaces

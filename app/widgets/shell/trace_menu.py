@@ -1,22 +1,67 @@
-"""The context menus of the channel traces."""
+"""The context menus of the channel traces, with the commands for channels."""
 
-from PySide6.QtCore import QPoint, Qt
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu, QWidget
 
 from ...core.dsp.montages import Trace
+from ...core.recording.model import CHANNEL_TYPES
+from ...core.review.edits import SetBad, SetHidden, SetType
+from ...core.review.requests import corrected_unit
+from ...core.wording import listed
+from ..base.actions import Actions, Option
+from ..base.controls import passing_menu
+from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
-from .actions import Actions
-from .channel_commands import channel_options
 from .display_commands import DisplayCommands
-from .session import Session
 
+_UNITS = ("nV", "µV", "mV", "V")
 _ON_AN_ANNOTATION = ("rename_annotation", "delete_annotation", "fit_annotation")
 _ON_THE_PAGE = ("annotate", "annotate_channel", "mark_B")
 
 
+def channel_options(session: Session, traces: Sequence[Trace]) -> dict[str, list[Option | None]]:
+    """Return the plain options under "", and the submenus under their titles."""
+    state, apply = session.snapshot.state, session.log.apply
+    names = tuple(trace.name for trace in traces)
+    hidden = state.hidden.issuperset(names)
+    options: list[Option | None] = [
+        Option(
+            f"Hide {listed(names, limit=3)}", partial(apply, SetHidden(names, not hidden)), hidden
+        ),
+        None,
+    ]
+    actives = tuple(dict.fromkeys(trace.channel for trace in traces))
+    # A bipolar trace does not say which of its two electrodes is at fault.
+    groups = [(index,) for index in traces[0].electrodes] if len(traces) == 1 else [actives]
+    for group in groups:
+        who = listed((state.channels[index].name for index in group), limit=3)
+        bad = all(state.channels[index].bad for index in group)
+        repaired = state.interpolated.issuperset(group)
+        options += [
+            Option(f"Mark {who} bad", partial(apply, SetBad(group, not bad)), bad),
+            Option(
+                f"Interpolate {who}", partial(apply, SetBad(group, True, not repaired)), repaired
+            ),
+        ]
+    types = {state.channels[index].type for index in actives}
+    return {
+        "": options,
+        "Type": [
+            Option(kind.upper(), partial(apply, SetType(actives, kind)), types == {kind})
+            for kind in CHANNEL_TYPES
+        ],
+        "The file's numbers are in": [
+            Option(unit, partial(apply, corrected_unit(session.snapshot, actives, unit)))
+            for unit in _UNITS
+        ],
+    }
+
+
 def channel_menu(parent: QWidget, session: Session, actions: Actions, traces: list[Trace]) -> QMenu:
-    menu = QMenu(parent)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu = passing_menu(parent)
     for title, options in (channel_options(session, traces) if traces else {}).items():
         actions.fill(menu.addMenu(title) if title else menu, options)
     menu.addSeparator()
@@ -32,18 +77,17 @@ def show_trace_menu(
     if on_names or not view.lane_count():
         menu = channel_menu(view, session, actions, chosen)
         if chosen:
-            menu.addAction(actions["vigilance_inspect"])
+            menu.addActions([actions[action_id] for action_id in actions.on_traces])
         if chosen and (kind := chosen[0].type) in session.view.scales:
             menu.addSeparator()
             actions.fill(menu.addMenu(f"Sensitivity of {kind.upper()}"), display.scales(kind))
             actions.fill(menu.addMenu(f"Filters of {kind.upper()}"), display.filters.bands(kind))
     else:
-        menu = QMenu(view)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = passing_menu(view)
         for group in (
             _ON_AN_ANNOTATION if session.view.annotation else (),
             _ON_THE_PAGE,
-            ("vigilance_inspect",),
+            actions.on_traces,
             ("save_page",),
         ):
             menu.addActions([actions[action_id] for action_id in group])

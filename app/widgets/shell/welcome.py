@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from .controls import column, label, literal, plain_tip, push_button, row, styled
+from ..base.controls import column, fill_panel, label, literal, plain_tip, push_button, row
 from .file_commands import FileCommands
 from .workspace import Workspace
 
@@ -42,7 +42,7 @@ class Welcome(QWidget):
             link.setToolTip(plain_tip(str(path)))
             links.addLayout(row(link, None))
         content.addLayout(links)
-        styled(self, "panel").setLayout(column(None, row(None, content, None), None))
+        fill_panel(self, None, row(None, content, None), None)
 
     def introduce(self, workspace: Workspace) -> None:
         self._demo = workspace.demo

@@ -1,5 +1,7 @@
 """The main window. It only puts the parts together."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
@@ -7,48 +9,30 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from ...core.folders import resource
-from ...core.review.location import SUFFIX
+from ..base.actions import Actions
+from ..base.controls import Grow, column
+from ..base.error_log import catch_errors
+from ..base.session import Session
+from ..base.theme import apply_theme
 from ..views.channel_traces import ChannelTraces
 from ..views.overview import Overview
-from ..workspaces.atlas.workspace import AtlasWorkspace
-from ..workspaces.compare.workspace import CompareWorkspace
-from ..workspaces.components.workspace import ComponentsWorkspace
-from ..workspaces.evoked.workspace import EvokedWorkspace
-from ..workspaces.read.workspace import ReadWorkspace
-from ..workspaces.reference.workspace import ReferenceWorkspace
-from ..workspaces.segments.workspace import SegmentsWorkspace
-from ..workspaces.vigilance.workspace import VigilanceWorkspace
-from .actions import Actions
+from ..views.page_cache import PageCache
 from .banner import Banner
-from .controls import column
-from .error_log import catch_errors
 from .file_commands import FileCommands
-from .interpreter import tune_interpreter, warm_up
-from .menus import build_menus
-from .qt_types import create_all_types, create_page_types
-from .session import Session
+from .interpreter import create_all_types, create_page_types, tune_interpreter, warm_up
 from .status import Status
-from .theme import apply_theme
 from .toolbars import Toolbars
 from .welcome import Welcome
 from .workspace import DockPage, Workspace
 
-_WORKSPACES = (
-    ReadWorkspace,
-    ComponentsWorkspace,
-    CompareWorkspace,
-    AtlasWorkspace,
-    ReferenceWorkspace,
-    SegmentsWorkspace,
-    VigilanceWorkspace,
-    EvokedWorkspace,
-)
 _BREATH_MS = 80
 _TITLE_BAR = 32
 
 
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(
+        self, kinds: Sequence[type[Workspace]], build_menus: Callable[["MainWindow"], None]
+    ) -> None:
         super().__init__()
         self.setWindowTitle("EEG Loupe")
         self.setAcceptDrops(True)
@@ -62,41 +46,42 @@ class MainWindow(QMainWindow):
         centre = QWidget()
         self.banner, self.status = Banner(session, centre), Status(session)
         self.traces, self.overview = ChannelTraces(session), Overview(session)
-        self.workspaces = [kind(self, session, self.commands, self.traces) for kind in _WORKSPACES]
+        self.workspaces = [kind(self, session, self.commands, self.traces) for kind in kinds]
         self.workspace: Workspace = self.workspaces[0]
         self.workspace.is_shown = True
         self._has_panels = False
         self._awaiting_first_page = self._is_warming = self.is_warm = False
 
         self._pages = QStackedWidget()
-        self.welcome = Welcome(session.settings.recent_files(), self.files)
+        self.welcome = Welcome(session.preferences.recent_files(), self.files)
         self._pages.addWidget(self.welcome)
-        layout = column(self._pages, self.overview, spacing=0)
-        layout.setStretch(0, 1)
+        layout = column(Grow(self._pages), self.overview, spacing=0)
         centre.setLayout(layout)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         build_menus(self)
         self._toolbars = Toolbars(self, self.commands, self.workspaces)
-        self.atlas = next(each for each in self.workspaces if isinstance(each, AtlasWorkspace))
-        self.atlas.files.recording_wanted.connect(self.files.open_path)
-        self.files.atlas_chosen.connect(self.atlas.files.open)
+        self.files.other_file_chosen.connect(self._pass_on)
 
         session.opened.connect(self._on_opened)
         session.theme_changed.connect(self._on_theme)
         self.traces.painted.connect(self._after_first_page, Qt.ConnectionType.QueuedConnection)
         for workspace in self.workspaces:
             workspace.page_changed.connect(self._show_page)
+            workspace.recording_requested.connect(self.files.open_path)
             workspace.demo_requested.connect(self.files.open_demo)
         self._restore_size()
         self._show_page()
-        if session.settings.notice:
-            session.say(session.settings.notice)
+        if session.preferences.notice:
+            session.say(session.preferences.notice)
 
     @property
     def page(self) -> DockPage | None:
         page = self._pages.currentWidget()
         return page if isinstance(page, DockPage) else None
+
+    def workspace_named(self, name: str) -> Workspace:
+        return next(each for each in self.workspaces if each.name == name)
 
     def show_workspace(self, workspace: Workspace) -> None:
         self.workspace.is_shown = False
@@ -110,9 +95,7 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if len(paths) > 1 or (self.atlas.is_shown and paths[0].suffix != SUFFIX):
-            self.atlas.files.add(paths)
-        else:
+        if not self._pass_on(paths):
             self.files.open_path(paths[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -124,18 +107,22 @@ class MainWindow(QMainWindow):
             return
         self.hide()
         session.jobs.shut_down()
-        self.traces.cache.shut_down()
+        for cache in (*self.findChildren(PageCache), self.traces.cache):
+            cache.shut_down()
         for workspace in self.workspaces:
             workspace.shut_down()
         for page in self._pages.findChildren(DockPage):
             page.remember()
-        session.settings.set("window", self.saveGeometry().toBase64().toStdString())
-        session.settings.set_view(session.view)
-        session.attempt(session.settings.save)
+        session.preferences.set("window", self.saveGeometry().toBase64().toStdString())
+        session.preferences.set_view(session.view)
+        session.attempt(session.preferences.save)
         session.release()
         self.files.release()
         while self._undo_setup:
             self._undo_setup.pop()()
+
+    def _pass_on(self, paths: list[Path]) -> bool:
+        return any(workspace.take_files(paths) for workspace in self.workspaces)
 
     def _may_stop_export(self) -> bool:
         buttons = QMessageBox.StandardButton
@@ -148,7 +135,7 @@ class MainWindow(QMainWindow):
         )
 
     def _restore_size(self) -> None:
-        saved = self.session.settings.get("window", "")
+        saved = self.session.preferences.get("window", "")
         if not self.restoreGeometry(QByteArray.fromBase64(saved.encode())):
             screen = self.screen().availableSize()
             self.resize(min(screen.width(), 1600), min(screen.height() - _TITLE_BAR, 980))
@@ -203,7 +190,7 @@ class MainWindow(QMainWindow):
 
     def _warm_up(self) -> None:
         if self._undo_setup:
-            self.session.jobs.start("warm up", warm_up, self._on_warm)
+            self.session.jobs.start("warm up", partial(warm_up, self._undo_setup), self._on_warm)
 
     def _on_warm(self, _: object) -> None:
         self.is_warm = True

@@ -1,17 +1,21 @@
 """What the window needs from a workspace, and the page of docks that each one fills."""
 
 from functools import partial
+from itertools import pairwise
+from pathlib import Path
 from typing import Protocol
 
 from PySide6.QtCore import QByteArray, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QToolButton, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QTabWidget, QToolButton, QWidget
 
+from ...core.registry import ANALYSES
+from ..base.actions import Actions, Menus
+from ..base.controls import column, having, label, panel, row, styled
+from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
-from .actions import Actions, Menus
-from .controls import column, having, label, panel, row, styled
-from .session import Session
 
+ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _STAGGER_MS = 45
 
 
@@ -47,7 +51,7 @@ class DockPage(QMainWindow):
         self._slot = QWidget()
         self._slot_layout = column()
         self._slot.setLayout(self._slot_layout)
-        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._splitter = QSplitter(DOWN, childrenCollapsible=False)
         self._heights = [round(10_000 * (1 - share)), round(10_000 * share)]
         for widget, height in zip((self._slot, below), self._heights, strict=True):
             if widget is not None:
@@ -86,7 +90,7 @@ class DockPage(QMainWindow):
             self.resize(width, height)
             self.size_docks(width, height)
             self._default = self.saveState()
-            saved = self._session.settings.get(self._key, list[str]())
+            saved = self._session.preferences.get(self._key, list[str]())
             restorers = (self.restoreState, self._splitter.restoreState)
             for restore, state in zip(restorers, saved, strict=False):
                 restore(QByteArray.fromBase64(str(state).encode()))
@@ -94,7 +98,7 @@ class DockPage(QMainWindow):
     def remember(self) -> None:
         if self._default is not None:
             states = (self.saveState(), self._splitter.saveState())
-            self._session.settings.set(
+            self._session.preferences.set(
                 self._key, [state.toBase64().toStdString() for state in states]
             )
 
@@ -109,10 +113,10 @@ class Workspace(QObject):
     page_changed = Signal()
     demo_requested = Signal(str)
     """With the kind of simulation."""
+    recording_requested = Signal(object, object, object)
+    """With its path, its import details, and what to do once it is open."""
     title = ""
     purpose = ""
-    demo = "artifacts"
-    """The kind of simulation that shows it off."""
     compact_overview = False
     needs_recording = True
     """If not, it shows no traces either."""
@@ -122,11 +126,17 @@ class Workspace(QObject):
     ) -> None:
         super().__init__(window)
         self.window, self.session, self.actions, self.traces = window, session, actions, traces
+        self.name = type(self).__module__.split(".")[-2]
+        """That of its package, and of its analysis."""
         self.is_shown = False
+        self.set_up()
+
+    def set_up(self) -> None:
+        """Make its own parts, cheaply: this runs before the first page is drawn."""
 
     def menus(self) -> Menus:
         """Return the commands that are offered while it is shown. A new title makes a new menu."""
-        raise NotImplementedError
+        return {}
 
     def global_menus(self) -> Menus:
         """Return its commands that work from any workspace."""
@@ -143,10 +153,20 @@ class Workspace(QObject):
         """Return what Undo and Redo act on."""
         return self.session.log if self.session.is_open else None
 
-    def demo_button(self, kind: str) -> QWidget:
+    def take_files(self, paths: list[Path]) -> bool:
+        """Return whether it has a use for dropped files, which else are opened as a recording."""
+        return False
+
+    @property
+    def demo(self) -> str:
+        """The kind of simulation that shows it off."""
+        simulation = ANALYSES[self.name].simulation if self.name in ANALYSES else None
+        return simulation or "artifacts"
+
+    def demo_button(self) -> QWidget:
         button = styled(having(QToolButton(), text="Try it on a simulation"), "flat")
         button.setObjectName("try_simulation")
-        button.clicked.connect(lambda: self.demo_requested.emit(kind))
+        button.clicked.connect(lambda: self.demo_requested.emit(self.demo))
         return button
 
     def warmed_up(self) -> None:
@@ -159,16 +179,25 @@ class Workspace(QObject):
 class EmptyPage(DockPage):
     """Says what a workspace is for. The first button runs it with good defaults."""
 
-    def __init__(
-        self, session: Session, title: str, purpose: str, first: QWidget, *others: QWidget
-    ) -> None:
-        super().__init__(session, f"empty {title}")
-        texts = label(title, "title"), label(purpose, wrap=True)
-        links = column(*(row(other, None) for other in others), spacing=0)
+    def __init__(self, workspace: Workspace, first: QWidget, *others: QWidget) -> None:
+        title = workspace.title
+        super().__init__(workspace.session, f"empty {title}")
+        texts = label(title, "title"), label(workspace.purpose, wrap=True)
+        links = column(*(row(each, None) for each in (*others, workspace.demo_button())), spacing=0)
         content = column(None, *texts, row(first, None), links, None, margin=28, spacing=14)
         dock = self.dock(title, panel(content))
         dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
         dock.setTitleBarWidget(QWidget())
 
     def size_docks(self, width: int, height: int) -> None:
-        self.resizeDocks(self.docks, [360], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks, [360], ACROSS)
+
+
+def stack_as_tabs(page: QMainWindow, *docks: QDockWidget) -> None:
+    """The first is in front. Their tabs name them, so they need no title bars."""
+    page.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+    for dock, following in pairwise(docks):
+        page.tabifyDockWidget(dock, following)
+    for dock in docks:
+        dock.setTitleBarWidget(QWidget())
+    docks[0].raise_()

@@ -7,12 +7,10 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ...core.recording.model import Annotation, Span
-from ...core.recording.spans import merged
-from ...core.review.sleep import stage_of
-from ..shell.theme import Theme, faded, font
-from .lanes import Frame
-from .paper import Align, span_rect
+from ...core.recording.model import Annotation, Span, merged
+from ...core.recording.sleep import stage_of
+from ..base.theme import Align, Theme, faded, font
+from .paper import Frame, span_rect
 
 STRIP_HEIGHT = 22
 _GRIP = 5

@@ -8,9 +8,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from ...core.dsp.quartiles import box_of
-from ..shell.session import Session
-from ..shell.theme import faded, font
-from .paper import Align
+from ..base.session import Session
+from ..base.theme import CENTRE, RIGHT, draw_upright, faded, font
 from .plot_saving import offer_saving
 
 # Okabe and Ito's. In each group the boxes also stand in the legend's order.
@@ -51,31 +50,23 @@ class BoxPlot(QWidget):
                     QRectF(area.left(), y(level), area.width(), 1), QColor(theme.minor_grid)
                 )
                 painter.setPen(QColor(theme.muted))
-                painter.drawText(
-                    QRectF(0, y(level) - 7, 38, 14),
-                    Align.AlignRight | Align.AlignVCenter,
-                    str(level),
-                )
+                painter.drawText(QRectF(0, y(level) - 7, 38, 14), RIGHT, str(level))
             self._draw_legend(painter, area)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             room = area.width() / len(self.groups)
             for place, (title, series) in enumerate(self.groups.items()):
-                middle, pitch = (
-                    area.left() + (place + 0.5) * room,
-                    min(0.8 * room / len(series), 40),
-                )
+                middle = area.left() + (place + 0.5) * room
+                pitch = min(0.8 * room / len(series), 40)
                 count = len(next(iter(series.values())))
                 painter.setPen(QColor(theme.muted))
                 painter.drawText(
                     QRectF(middle - 50, area.bottom() + 3, 100, 14),
-                    Align.AlignCenter,
+                    CENTRE,
                     f"{title} (n = {count})",
                 )
                 for index, values in enumerate(series.values()):
-                    x, colour = (
-                        middle + (index - (len(series) - 1) / 2) * pitch,
-                        _COLOURS[index % len(_COLOURS)],
-                    )
+                    x = middle + (index - (len(series) - 1) / 2) * pitch
+                    colour = _COLOURS[index % len(_COLOURS)]
                     box = box_of(np.array(values, float))
                     painter.setPen(QPen(QColor(colour), 1.2))
                     painter.setBrush(faded(colour, 0.25))
@@ -106,8 +97,4 @@ class BoxPlot(QWidget):
             painter.fillRect(QRectF(x, 5, 8, 8), QColor(_COLOURS[index % len(_COLOURS)]))
             painter.drawText(QPointF(x + 12, 13), name)
             x += painter.fontMetrics().horizontalAdvance(name) + 26
-        painter.save()
-        painter.translate(3, area.center().y() + 60)
-        painter.rotate(-90)
-        painter.drawText(QRectF(0, 0, 120, 14), Align.AlignCenter, self._quantity)
-        painter.restore()
+        draw_upright(painter, QPointF(3, area.center().y() + 60), 120, self._quantity)

@@ -12,12 +12,15 @@ from ...core.dsp.montages import Derivation, Trace
 from ...core.recording.model import BRAIN_TYPES, Annotation
 from ...core.recording.units import display_unit
 from ...core.review.snapshot import Snapshot
-from ..shell.theme import Theme
+from ..base.theme import Theme
 from .annotation_flags import draw_flags, lay_out_flags
-from .lanes import GUTTER, Frame, Lane, Sheet
 from .paper import (
+    GUTTER,
     Caption,
+    Frame,
+    Lane,
     ScaleBar,
+    Sheet,
     draw_hatched,
     draw_scale_bars,
     draw_timeline,
@@ -39,7 +42,7 @@ class ChannelPage:
         """Return what is drawn in ink, and what is drawn faintly behind it."""
         bands = [self.view.band_of(trace, self.snapshot.channels) for trace in self.shown.traces]
         raw = self.snapshot.derived(self.shown.matrix, bands, cleaned=False)
-        if self.view.mode == "raw" or not self.snapshot.cleaning.changes_signal:
+        if self.view.mode == "raw" or not self.snapshot.is_cleaned:
             return raw, None
         cleaned = self.snapshot.derived(self.shown.matrix, bands, cleaned=True)
         return cleaned, raw if self.view.mode == "both" else None

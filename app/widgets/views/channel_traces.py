@@ -15,23 +15,21 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip
 
-from ...core.display.clock import time_text
 from ...core.display.measurements import Measured, measure_trace
 from ...core.display.page import arranged
 from ...core.display.view import SCALES, main_type, stepped
 from ...core.dsp.derived import Derived
 from ...core.dsp.montages import Derivation, Trace
 from ...core.recording.model import Annotation
+from ...core.recording.sleep import EPOCH_SECONDS
 from ...core.recording.units import display_unit
-from ...core.review.sleep import EPOCH_SECONDS
-from ..shell.controls import plain_tip
-from ..shell.session import Session
-from ..shell.theme import font
+from ..base.controls import plain_tip
+from ..base.session import Session
+from ..base.theme import RIGHT, font, set_type
 from .annotation_flags import STRIP_HEIGHT, Flag, flag_at, lay_out_flags
 from .channel_page import ChannelPage
 from .gestures import Gesture, begin_gesture
-from .lanes import GUTTER, Frame, Sheet
-from .paper import AXIS_HEIGHT, Align, captions_picture, draw_plate
+from .paper import AXIS_HEIGHT, GUTTER, Frame, Sheet, captions_picture, draw_plate
 from .trace_view import Scene, TraceView
 
 _MM_AN_INCH = 25.4
@@ -63,7 +61,9 @@ class ChannelTraces(TraceView):
     def pixels_a_mm(self) -> float:
         """The user's calibration, or else what the screen reports, if that is believable."""
         screen = self.screen()
-        calibrated = self.session.settings.get("calibration", dict[str, float]()).get(screen.name())
+        calibrated = self.session.preferences.get("calibration", dict[str, float]()).get(
+            screen.name()
+        )
         if isinstance(calibrated, int | float) and calibrated > 0:
             return calibrated / self.devicePixelRatioF()
         reported = screen.physicalDotsPerInchY()
@@ -169,11 +169,9 @@ class ChannelTraces(TraceView):
             return ""
         if hit := self._flag_at(point):
             note = hit[0]
-            when = time_text(
-                self.session.recording, note.onset, clock=self.session.view.clock_time, decimals=2
-            )
-            return f"{note.text}\n{when}, {note.duration:.3g} s" + f", {note.channel}" * bool(
-                note.channel
+            when = self.session.time_text(note.onset, decimals=2)
+            return f"{note.text}\n{when}, {note.duration:.3g} s" + (
+                f", {note.channel}" if note.channel else ""
             )
         if point.x() < GUTTER and (lane := self.lane_at(point.y())) is not None:
             trace = self.derivation().traces[lane]
@@ -242,14 +240,9 @@ class ChannelTraces(TraceView):
         if hypnogram or view.scoring:
             epoch = view.epoch(self.session.recording.duration)
             stage = hypnogram.stage_at((epoch.start + epoch.stop) / 2) or "–"
-            painter.setFont(font(12, bold=True))
-            painter.setPen(QColor(theme.accent if view.scoring else theme.muted))
+            set_type(painter, theme.accent if view.scoring else theme.muted, 12, bold=True)
             box = QRectF(4, 2, GUTTER - 12, self.top_margin - 2)
-            painter.drawText(
-                box,
-                Align.AlignRight | Align.AlignVCenter,
-                f"{epoch.start // EPOCH_SECONDS + 1:.0f} · {stage}",
-            )
+            painter.drawText(box, RIGHT, f"{epoch.start // EPOCH_SECONDS + 1:.0f} · {stage}")
         if self._gesture and (y := self._gesture.drop_line()) is not None:
             painter.fillRect(QRectF(0, y - 1, frame.width, 2), QColor(theme.accent))
         names = [lane.name for lane in sheet.lanes]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from ...core.dsp.scalp import scalp_layout
 from ...core.ica.decomposition import Decomposition
+from ...core.ica.runs import LabelledDecomposition
 from ...core.recording.model import Channel
 from ...core.recording.units import Unit, display_unit
-from ...core.review.state import Judged
-from ..shell.theme import class_colour
+from ..base.theme import class_colour
 from .map_points import Looks
 from .topomap import ScalpMap
 
@@ -23,20 +23,20 @@ class Look(NamedTuple):
     stability: float | None
 
 
-def map_looks(judged: Judged) -> Looks:
-    labels, _, decided, rejected, _ = zip(*looks(judged), strict=True)
+def map_looks(labelled: LabelledDecomposition) -> Looks:
+    labels, _, decided, rejected, _ = zip(*looks(labelled), strict=True)
     return Looks.of(labels, class_colour, decided, rejected)
 
 
-def looks(judged: Judged) -> list[Look]:
+def looks(labelled: LabelledDecomposition) -> list[Look]:
     """A component is shown by its label, or else by its suggestion."""
     result = []
-    suggestions = judged.decomposition.measures.suggestions
+    suggestions = labelled.decomposition.measures.suggestions
     stabilities = (
-        [None] * len(suggestions) if judged.stability is None else judged.stability.tolist()
+        [None] * len(suggestions) if labelled.stability is None else labelled.stability.tolist()
     )
     for decision, suggestion, stability in zip(
-        judged.decisions, suggestions, stabilities, strict=True
+        labelled.decisions, suggestions, stabilities, strict=True
     ):
         label = decision.label or suggestion.label
         result.append(

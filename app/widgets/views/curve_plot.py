@@ -13,13 +13,16 @@ from ...core.arrays import Floats
 from ...core.dsp.spectra import decibels
 from ...core.recording.model import Span
 from ...core.recording.units import Unit
-from ..shell.controls import column, having, label, plain_tip, row
-from ..shell.session import Session
-from ..shell.theme import faded, font
+from ..base.controls import Grow, column, having, label, plain_tip, row
+from ..base.session import Session
+from ..base.theme import faded, font
 from .plot_saving import offer_saving
 
 _HIGHEST_SHOWN = 100.0
 _SAMPLES = {"line": "—", "thin": "—", "dashed": "- -", "dots": "•"}
+_MARK = 0.045
+_RING = np.exp(2j * np.pi * np.linspace(0, 1, 17))
+_CROSS = np.array([-1 - 1j, 1 + 1j, np.nan, -1 + 1j, 1 - 1j]) * 0.8
 
 
 class Curve(NamedTuple):
@@ -58,8 +61,7 @@ class CurvePlot(QWidget):
         super().__init__()
         self._session = session
         self.curves: Sequence[Curve] = ()
-        self.title = label(name, "muted")
-        self.title.setFont(font(11))
+        self.title = label(name, "muted", size=11)
         self.title.setMinimumWidth(1)
         self._legend: list[QLabel] = []
         self._heading = row(self.title, None)
@@ -84,8 +86,7 @@ class CurvePlot(QWidget):
             lambda region: self.span_dragged.emit(Span(*region.getRegion()))
         )
         self.setAccessibleName(name)
-        layout = column(self._heading, self._plot, spacing=0)
-        layout.setStretch(1, 1)
+        layout = column(self._heading, Grow(self._plot), spacing=0)
         self.setLayout(layout)
         offer_saving(self, session)
         session.theme_changed.connect(self._restyle)
@@ -162,7 +163,7 @@ class CurvePlot(QWidget):
 
     def _show_legend(self, curves: Sequence[Curve]) -> None:
         while len(self._legend) < len(curves):
-            self._legend.append(having(label(), font=font(11), minimumWidth=1))
+            self._legend.append(having(label(size=11), minimumWidth=1))
             self._heading.addWidget(self._legend[-1])
         for legend, curve in zip_longest(self._legend, curves):
             legend.setVisible(curve is not None)
@@ -191,11 +192,9 @@ def _fill(item: Any, curve: Curve, floor: float) -> None:
     pen = pg.mkPen(colour, width=1 if curve.style == "thin" else 1.4, style=dashes)
     level: float | str | None = floor if curve.filled else None
     if curve.lower is not None:
-        x, y, level = (
-            np.concatenate([x, x[::-1]]),
-            np.concatenate([y, curve.lower[::-1]]),
-            "enclosed",
-        )
+        x = np.concatenate([x, x[::-1]])
+        y = np.concatenate([y, curve.lower[::-1]])
+        level = "enclosed"
     item.setData(
         x,
         y,
@@ -208,3 +207,14 @@ def _fill(item: Any, curve: Curve, floor: float) -> None:
         symbolBrush=colour,
     )
     item.show()
+
+
+def unit_circle(colour: str) -> Curve:
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 181))
+    return Curve(circle.real, circle.imag, colour, style="thin")
+
+
+def root_marks(roots: np.ndarray, colour: str, *, rings: bool = False) -> Curve:
+    """Crosses, or rings."""
+    points = (roots[:, None] + _MARK * np.append(_RING if rings else _CROSS, np.nan)).ravel()
+    return Curve(points.real, np.where(np.isnan(points), np.nan, points.imag), colour)

@@ -1,25 +1,40 @@
 """What a press, a drag and a release mean on the channel traces. One gesture is one edit."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QScrollBar
 
+from ...core.display.page import arranged
+from ...core.dsp.montages import Derivation
 from ...core.recording.model import Annotation, Span
-from ...core.review.edits import ChangeAnnotations
-from ..shell.channel_commands import move_trace
-from .annotation_flags import flag_at
-from .lanes import GUTTER
-
-if TYPE_CHECKING:
-    from .channel_traces import ChannelTraces
+from ...core.review.edits import ChangeAnnotations, SetOrder
+from ..base.session import Session
+from .annotation_flags import Flag, flag_at
+from .paper import GUTTER
 
 DRAG_PIXELS = 4
 
 
+class Surface(Protocol):
+    """What a gesture needs of the traces."""
+
+    session: Session
+    top_margin: int
+    scroll_bar: QScrollBar
+    text_requested: Any
+
+    def derivation(self) -> Derivation: ...
+    def scene(self) -> Any: ...
+    def flags(self) -> list[Flag]: ...
+    def lane_at(self, y: float) -> int | None: ...
+    def time_at(self, x: float) -> float: ...
+
+
 class Gesture:
-    def __init__(self, view: "ChannelTraces", origin: QPointF) -> None:
+    def __init__(self, view: Surface, origin: QPointF) -> None:
         self.view, self.session = view, view.session
         self.origin = self.point = origin
         self.dragged = False
@@ -69,7 +84,7 @@ class _Measure(Gesture):
 
 
 class _Create(Gesture):
-    def __init__(self, view: "ChannelTraces", origin: QPointF, *, one_channel: bool) -> None:
+    def __init__(self, view: Surface, origin: QPointF, *, one_channel: bool) -> None:
         super().__init__(view, origin)
         self._channel = (
             self.session.snapshot.channels[self.trace.channel].name if one_channel else None
@@ -97,7 +112,7 @@ class _Create(Gesture):
 class _Reshape(Gesture):
     """Moves an annotation by its flag, or one of its ends. Shift stretches an instant."""
 
-    def __init__(self, view: "ChannelTraces", origin: QPointF, note: Annotation, part: str) -> None:
+    def __init__(self, view: Surface, origin: QPointF, note: Annotation, part: str) -> None:
         super().__init__(view, origin)
         self._note, self._part = note, part
         self.session.look(annotation=note, marked=None)
@@ -141,7 +156,7 @@ class _Reorder(Gesture):
             )
 
 
-def begin_gesture(view: "ChannelTraces", event: QMouseEvent) -> Gesture:
+def begin_gesture(view: Surface, event: QMouseEvent) -> Gesture:
     point, modifiers = event.position(), event.modifiers()
     shift = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
     in_strip = point.y() < view.top_margin
@@ -155,3 +170,13 @@ def begin_gesture(view: "ChannelTraces", event: QMouseEvent) -> Gesture:
     if in_strip or shift:
         return _Create(view, point, one_channel=not in_strip)
     return _Measure(view, point)
+
+
+def move_trace(session: Session, name: str, onto: str) -> None:
+    """Put a trace where another one is."""
+    montage = session.view.montage
+    names = [trace.name for trace in arranged(session.snapshot, montage, hidden_too=True).traces]
+    place = names.index(onto)
+    names.remove(name)
+    names.insert(place, name)
+    session.apply(SetOrder(montage.name, tuple(names)))

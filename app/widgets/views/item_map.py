@@ -23,16 +23,20 @@ from PySide6.QtWidgets import QWidget
 from ...core.arrays import Floats
 from ...core.explore.items import ItemSet
 from ...core.explore.selection import Selection, inside_polygon
-from ..shell.picks import Picks
-from ..shell.session import Session
-from ..shell.theme import faded, font
+from ..base.session import SelectionModel, Session
+from ..base.theme import CENTRE, faded, font
 from . import map_clusters as clusters
 from .map_clusters import Badge, Shape
-from .map_frame import AXES_ROOM, LEGEND_HEIGHT, draw_axes, draw_legend
-from .map_picture import draw_apart, draw_overlapping
+from .map_picture import (
+    AXES_ROOM,
+    LEGEND_HEIGHT,
+    Projection,
+    draw_apart,
+    draw_axes,
+    draw_legend,
+    draw_overlapping,
+)
 from .map_points import MOST_DETAILED, RADIUS, Looks, draw_point
-from .map_projection import Projection
-from .paper import Align
 from .plot_saving import offer_saving
 
 _REACH = 8.0
@@ -51,7 +55,7 @@ class ItemMap(QWidget):
         self,
         session: Session,
         name: str,
-        picks: Picks | None = None,
+        picks: SelectionModel | None = None,
         *,
         clusters_first: bool = False,
         legend: bool = False,
@@ -143,7 +147,7 @@ class ItemMap(QWidget):
             _prepare(painter)
             if self.items is None or looks is None or len(looks.kinds) != len(self.items):
                 painter.setPen(QColor(theme.muted))
-                painter.drawText(self.rect(), Align.AlignCenter, self.waiting_text)
+                painter.drawText(self.rect(), CENTRE, self.waiting_text)
                 return
             if len(self.items) <= MOST_DETAILED:
                 self._draw(painter, looks)
@@ -207,7 +211,9 @@ class ItemMap(QWidget):
         zoom = min(max(self._zoom * 1.2 ** (event.angleDelta().y() / 120), 1.0), 50.0)
         point = event.position() - self._area().center()
         fixed = np.array([point.x(), point.y()])
-        self._move(zoom, (fixed + (self._pan - fixed) * zoom / self._zoom) * (zoom > 1))
+        self._move(
+            zoom, fixed + (self._pan - fixed) * zoom / self._zoom if zoom > 1 else np.zeros(2)
+        )
 
     def _take(self, chosen: Selection, adding: bool) -> None:
         if chosen.items:

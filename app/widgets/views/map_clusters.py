@@ -12,9 +12,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPainterPathSt
 from ...core.arrays import Floats, Ints
 from ...core.explore.clustering import outline
 from ...core.explore.items import ItemSet
-from ..shell.theme import Theme, faded
+from ..base.theme import CENTRE, Theme, faded
 from .map_points import Looks
-from .paper import Align
 from .strokes import polygon
 from .topomap import ScalpMap, draw_map
 
@@ -141,7 +140,7 @@ def badge_boxes(
 
 def draw_badge(painter: QPainter, box: QRectF, centre: QPointF, badge: Badge, theme: Theme) -> None:
     painter.setPen(QPen(faded(theme.muted, 0.6), 1))
-    painter.drawLine(centre, box.center() - QPointF(0, _LINE / 2 * bool(badge.scalp)))
+    painter.drawLine(centre, box.center() - QPointF(0, _LINE / 2 if badge.scalp else 0))
     if badge.scalp:
         head = box.adjusted(0, 0, 0, -_LINE)
         if isinstance(device := painter.device(), QPixmap):  # As a crowded map is.
@@ -185,7 +184,7 @@ def _write(painter: QPainter, box: QRectF, text: str, colour: str, theme: Theme)
     painter.setBrush(faded(theme.panel, 0.8))
     painter.drawRoundedRect(box, 3, 3)
     painter.setPen(QColor(colour))
-    painter.drawText(box, Align.AlignCenter, text)
+    painter.drawText(box, CENTRE, text)
 
 
 def _inside(box: QRectF, area: QRectF) -> QRectF:

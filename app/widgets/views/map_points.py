@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from ...core.arrays import Floats, Ints, Mask
-from ..shell.theme import Theme
+from ..base.theme import Theme
 from .strokes import polygon
 
 RADIUS = 5.0

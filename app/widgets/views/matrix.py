@@ -9,11 +9,18 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
-from ..shell.controls import claims_keys
-from ..shell.session import Session
-from ..shell.theme import font
-from .colours import SEQUENTIAL, colour_image, draw_colour_bar
-from .paper import Align
+from ..base.controls import claims_keys
+from ..base.session import Session
+from ..base.theme import (
+    CENTRE,
+    RIGHT,
+    SEQUENTIAL,
+    colour_image,
+    draw_colour_bar,
+    draw_upright,
+    font,
+    set_type,
+)
 from .plot_saving import offer_saving
 
 _NAMES, _BAR = 34, 44
@@ -118,31 +125,25 @@ class MatrixView(QWidget):
         return QRectF((self.width() - side + _NAMES - _BAR) / 2, _NAMES - 2, side, side)
 
     def _draw_names(self, painter: QPainter, table: Table2D, area: QRectF) -> None:
-        painter.setPen(QColor(self._session.theme.muted))
-        painter.setFont(font(9))
+        set_type(painter, self._session.theme.muted, 9)
         every = int(np.ceil(14 / min(self.cell(0, 0).width(), self.cell(0, 0).height())))
         for row in range(0, len(table.sizes), every):
             y = self.cell(row, 0).center().y()
-            painter.drawText(
-                QRectF(area.left() - 24, y - 6, 21, 12),
-                Align.AlignRight | Align.AlignVCenter,
-                str(row),
-            )
+            painter.drawText(QRectF(area.left() - 24, y - 6, 21, 12), RIGHT, str(row))
         for column in table.order[::every]:
             painter.drawText(
                 QRectF(self.cell(0, column).center().x() - 10, area.top() - 14, 20, 12),
-                Align.AlignCenter,
+                CENTRE,
                 str(column),
             )
         bar = QRectF(area.right() + 8, area.top(), 7, area.height())
         draw_colour_bar(painter, bar, SEQUENTIAL, ("1", "0.5", "0"))
         painter.setFont(font(11))
         painter.drawText(QPointF(bar.left() - 2, bar.top() - 8), "|r|")
-        painter.drawText(
-            QRectF(area.left(), 1, area.width(), 15), Align.AlignCenter, table.titles[1]
+        painter.drawText(QRectF(area.left(), 1, area.width(), 15), CENTRE, table.titles[1])
+        draw_upright(
+            painter,
+            QPointF(area.left() - _NAMES + 1, area.bottom()),
+            area.height(),
+            table.titles[0],
         )
-        painter.save()
-        painter.translate(area.left() - _NAMES + 1, area.bottom())
-        painter.rotate(-90)
-        painter.drawText(QRectF(0, 0, area.height(), 15), Align.AlignCenter, table.titles[0])
-        painter.restore()

@@ -4,14 +4,12 @@ from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ...core.display.clock import time_text
 from ...core.display.trend import Trend, compute_trend, plan_trend
 from ...core.recording.model import Span
-from ...core.review.sleep import epoch_at
-from ..shell.session import Session
-from .lanes import GUTTER, Frame
+from ...core.recording.sleep import epoch_at
+from ..base.session import Session
 from .overview_picture import OverviewPicture, Shares
-from .paper import span_rect
+from .paper import GUTTER, Frame, span_rect
 from .plot_saving import offer_saving
 
 _MARKS, _SPECTROGRAM, _AMPLITUDE, _HYPNOGRAM, _AXIS, _GAP = 8, 24, 34, 40, 15, 2
@@ -107,7 +105,7 @@ class Overview(QWidget):
         duration = session.recording.duration
         time = min(max(self.frame().time(event.position().x()), 0.0), duration)
         if not event.buttons() & Qt.MouseButton.LeftButton:
-            when = time_text(session.recording, time, clock=session.view.clock_time)
+            when = session.time_text(time)
             self.setToolTip(f"Go to {when}")
         elif session.view.scoring:
             session.look(start=epoch_at(time, duration).start)

@@ -10,16 +10,14 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ...core.arrays import Floats
 from ...core.display.trend import FREQUENCIES, Trend
 from ...core.dsp.spectra import decibels
-from ...core.recording.spans import true_runs
+from ...core.recording.model import true_runs
+from ...core.recording.sleep import STAGES
 from ...core.recording.units import display_unit
-from ...core.review.sleep import STAGES
-from ..shell.session import Session
-from ..shell.theme import faded, font
-from .colours import SEQUENTIAL, colour_image
-from .lanes import GUTTER, Frame
-from .paper import Align
+from ..base.session import Session
+from ..base.theme import CENTRE, RIGHT, SEQUENTIAL, colour_image, faded, font, set_type
+from .paper import GUTTER, Frame
 from .strokes import polygon
-from .time_axis import labelled_ticks
+from .ticks import labelled_ticks
 
 
 class Shares(NamedTuple):
@@ -52,7 +50,7 @@ class OverviewPicture:
                 GUTTER - (26 if name in ("amplitude", "hypnogram") else 8),
                 40,
             )
-            painter.drawText(box, Align.AlignRight | Align.AlignVCenter, self._title(name))
+            painter.drawText(box, RIGHT, self._title(name))
         if self.trend:
             self._draw_spectrograms(painter, self.trend, rows)
             if "amplitude" in rows:
@@ -77,7 +75,7 @@ class OverviewPicture:
                         80,
                         frame.height - frame.plot.bottom(),
                     ),
-                    Align.AlignCenter,
+                    CENTRE,
                     text,
                 )
 
@@ -118,14 +116,9 @@ class OverviewPicture:
         for level in (10, 10 ** (1 + decades)):
             y = float(heights(np.array(level)))
             painter.fillRect(QRectF(area.left(), y, area.width(), 1), QColor(theme.grid))
-            painter.setPen(QColor(theme.muted))
-            painter.setFont(font(9))
+            set_type(painter, theme.muted, 9)
             text = f"{level / 1000:g}k" if level >= 1000 else f"{level:g}"
-            painter.drawText(
-                QRectF(0, max(y - 6, area.top() - 1), GUTTER - 3, 12),
-                Align.AlignRight | Align.AlignVCenter,
-                text,
-            )
+            painter.drawText(QRectF(0, max(y - 6, area.top() - 1), GUTTER - 3, 12), RIGHT, text)
         painter.setFont(font(10))
         x = area.left() + (np.arange(values.shape[1]) + 0.5) / values.shape[1] * area.width()
         for side, margins in zip(trend.sides, heights(values), strict=True):
@@ -148,9 +141,7 @@ class OverviewPicture:
         y_of = {stage: area.top() + (index + 0.5) * step for index, stage in enumerate(STAGES)}
         painter.setFont(font(8))
         for stage, y in y_of.items():
-            painter.drawText(
-                QRectF(0, y - 6, GUTTER - 3, 12), Align.AlignRight | Align.AlignVCenter, stage
-            )
+            painter.drawText(QRectF(0, y - 6, GUTTER - 3, 12), RIGHT, stage)
         painter.setFont(font(10))
         lines, rem, end = list[QLineF](), list[QLineF](), QPointF()
         for (start, stop), stage in zip(hypnogram.spans, hypnogram.stages, strict=True):

@@ -7,9 +7,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QImage
 
 from ...core.jobs import Progress
-from .lanes import Sheet
-from .page_threads import page_worker
-from .polylines import page_image
+from .paper import Sheet
+from .polylines import page_image, page_worker
 
 
 class PageCache(QObject):

@@ -1,21 +1,99 @@
-"""Everything on a page of traces except the traces: grid, labels, spans and the scale bar."""
+"""A page of traces apart from any widget: its lanes, grid, labels, spans and scale bar."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
+from ...core.dsp.derived import Derived
 from ...core.dsp.filters import breaks_within
 from ...core.recording.model import Span
 from ...core.recording.recording import Recording
-from ..shell.theme import Theme, faded, font
-from .lanes import GUTTER, Frame, Sheet
-from .time_axis import labelled_ticks, tick_step, ticks
+from ..base.theme import CENTRE, RIGHT, Align, Theme, faded, font, set_type
+from .ticks import labelled_ticks, tick_step, ticks
 
-Align = Qt.AlignmentFlag
+GUTTER = 92
+RIGHT_MARGIN = 56
+"""Holds the scale bars and the scroll bar."""
+_CHAIN_GAP = 0.55
 AXIS_HEIGHT = 20
 _WIDEST_CAPTION = 400
+
+
+class Lane(NamedTuple):
+    name: str
+    colour: str
+    gain: float | None
+    """Pixels upward for one SI unit; None fits the page's range into the lane."""
+    chain: int = 0
+    centred: bool = False
+    """Whether the signal has an offset that drawing must take away."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The geometry of a page, in device-independent pixels."""
+
+    width: int
+    height: int
+    top: int
+    bottom: int
+    page: Span
+
+    @property
+    def plot(self) -> QRectF:
+        width, height = self.width - GUTTER - RIGHT_MARGIN, self.height - self.top - self.bottom
+        return QRectF(GUTTER, self.top, max(width, 1), max(height, 1))
+
+    @cached_property
+    def pixels_a_second(self) -> float:
+        return max(self.width - GUTTER - RIGHT_MARGIN, 1) / (self.page.stop - self.page.start)
+
+    def x(self, time: float) -> float:
+        return GUTTER + (time - self.page.start) * self.pixels_a_second
+
+    def time(self, x: float) -> float:
+        return self.page.start + (x - GUTTER) / self.pixels_a_second
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """All that decides how the traces of a page look, and so the key of their cached image."""
+
+    frame: Frame
+    lanes: tuple[Lane, ...]
+    theme: Theme
+    clock: bool
+    signal: Derived
+    behind: Derived | None = None
+    """Drawn faintly under the signal."""
+    pixel_ratio: float = 1.0
+
+    @cached_property
+    def pitch(self) -> float:
+        return self.frame.plot.height() / max(_extent(self.lanes), 1)
+
+    def baselines(self) -> list[float]:
+        pitch = self.pitch
+        baselines = [self.frame.top + 0.75 * pitch]
+        for above, below in pairwise(self.lanes):
+            baselines.append(
+                baselines[-1] + pitch * (1 if above.chain == below.chain else 1 + _CHAIN_GAP)
+            )
+        return baselines[: len(self.lanes)]
+
+    def lane_at(self, y: float) -> int | None:
+        distances = [abs(y - baseline) for baseline in self.baselines()]
+        return distances.index(min(distances)) if distances else None
+
+
+def _extent(lanes: Sequence[Lane]) -> float:
+    gaps = sum(above.chain != below.chain for above, below in pairwise(lanes))
+    return len(lanes) + 0.5 + _CHAIN_GAP * gaps
 
 
 class Caption(NamedTuple):
@@ -59,22 +137,18 @@ def draw_grid(
         painter.drawLines([QLineF(x, plot.top(), x, plot.bottom()) for x in columns])
     if not frame.bottom:
         return
-    painter.setFont(font(11))
-    painter.setPen(QColor(theme.muted))
+    set_type(painter, theme.muted, 11)
     for time, text in labelled_ticks(recording, frame.page, speed, clock=clock):
         if frame.x(time) < frame.width - 3.5 * len(text):
             painter.drawText(
-                QRectF(frame.x(time) - 50, plot.bottom(), 100, frame.bottom),
-                Align.AlignCenter,
-                text,
+                QRectF(frame.x(time) - 50, plot.bottom(), 100, frame.bottom), CENTRE, text
             )
 
 
 def draw_hatched(
     painter: QPainter, frame: Frame, spans: Sequence[Span], colour: str, text: str
 ) -> None:
-    painter.setFont(font(11, italic=True))
-    painter.setPen(QColor(colour))
+    set_type(painter, colour, 11, italic=True)
     for span in overlapping(spans, frame.page):
         area = span_rect(frame, span)
         painter.fillRect(area, faded(colour, 0.06))
@@ -115,7 +189,7 @@ def draw_captions(
         painter.setFont(names)
         painter.setPen(QColor(caption.colour))
         text = painter.fontMetrics().elidedText(lane.name, Qt.TextElideMode.ElideRight, GUTTER - 14)
-        painter.drawText(box.adjusted(0, 0, -4, 0), Align.AlignRight | Align.AlignVCenter, text)
+        painter.drawText(box.adjusted(0, 0, -4, 0), RIGHT, text)
         if caption.tag:
             painter.setFont(tags)
             draw_plate(painter, QPointF(GUTTER + 2, y - 7), caption.tag, theme.muted, theme.paper)
@@ -138,7 +212,7 @@ def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, groun
     box = QRectF(corner.x(), corner.y(), metrics.horizontalAdvance(text) + 8, metrics.height() + 2)
     painter.fillRect(box, QColor(ground))
     painter.setPen(QColor(colour))
-    painter.drawText(box, Align.AlignCenter, text)
+    painter.drawText(box, CENTRE, text)
 
 
 def draw_scale_bars(
@@ -146,8 +220,7 @@ def draw_scale_bars(
 ) -> None:
     """In the margin, where they hide no signal."""
     plot, baselines = sheet.frame.plot, sheet.baselines()
-    painter.setFont(font(10))
-    painter.setPen(QColor(theme.muted))
+    set_type(painter, theme.muted, 10)
     x = round(plot.right()) + 4
     for bar in bars:
         top = min(baselines[bar.lane] + bar.pixels / 2, plot.bottom() - 3) - bar.pixels

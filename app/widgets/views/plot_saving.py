@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.atomic import staged
 from ...core.errors import LoupeError
-from ..shell.saving import ask_to_save_file
-from ..shell.session import Session
+from ..base.saving import ask_to_save_file
+from ..base.session import Session
 
 _KINDS = {".png": "PNG image", ".svg": "SVG drawing"}
 _SHARPNESS = 3
@@ -20,7 +20,7 @@ def offer_saving(plot: QWidget, session: Session) -> None:
     def ask() -> None:
         ending = f"_{plot.accessibleName().lower().replace(' ', '-')}.png"
         save = partial(save_plot, plot, session=session)
-        ask_to_save_file(plot, session, "Save plot", ending, _KINDS, save)
+        ask_to_save_file(session, "Save plot", ending, _KINDS, save, plot)
 
     action = QAction("Save plot as…", plot)
     action.triggered.connect(ask)

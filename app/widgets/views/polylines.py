@@ -3,9 +3,14 @@
 Two cores share a page: it is filtered as upper and lower lanes, and stroked as left and right.
 """
 
-from collections.abc import Sequence
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
@@ -15,16 +20,38 @@ from ...core.arrays import Floats
 from ...core.display.page import page_curves
 from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
-from ...core.recording.spans import true_runs
-from .lanes import GUTTER, Lane, Sheet
-from .page_threads import side_by_side
-from .paper import draw_grid
+from ...core.recording.model import true_runs
+from ...core.tricks import tricks_allowed
+from .paper import GUTTER, Lane, Sheet, draw_grid
 from .strokes import stroke
 
+_Half = TypeVar("_Half")
 _FEWEST_SHARED = 16
 
 _Line = tuple[str, Floats]
 """A colour, and n × 2 pixels from left to right."""
+
+
+def page_worker() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, "pages", _keep_to_alternate_cores, (0,))
+
+
+def side_by_side(first: Callable[[], _Half], second: Callable[[], _Half]) -> tuple[_Half, _Half]:
+    later = _SECOND_THREAD.submit(second)
+    try:
+        return first(), later.result()
+    finally:
+        wait([later])  # Even if cancelled, or it would draw into an image that is gone.
+
+
+def _keep_to_alternate_cores(first: int) -> None:
+    """Linux wakes a thread on its waker's core, and moves it later than a page is done."""
+    if sys.platform == "linux" and tricks_allowed():
+        with suppress(OSError):  # There is one core, or no leave to choose.
+            os.sched_setaffinity(0, sorted(os.sched_getaffinity(os.getpid()))[first::2])
+
+
+_SECOND_THREAD = ThreadPoolExecutor(1, "page halves", _keep_to_alternate_cores, (1,))
 
 
 def page_image(sheet: Sheet, progress: Progress) -> QImage:

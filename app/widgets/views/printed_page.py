@@ -14,15 +14,13 @@ from ...core.display.view import View, main_type
 from ...core.errors import LoupeError
 from ...core.jobs import Progress
 from ...core.output.export import check_targets
-from ...core.output.history import cleaning_steps
 from ...core.recording.model import Span
 from ...core.recording.units import display_unit
 from ...core.review.snapshot import Snapshot
-from ..shell.theme import font, load_theme
+from ..base.theme import Align, font, load_theme
 from .annotation_flags import STRIP_HEIGHT
 from .channel_page import ChannelPage
-from .lanes import GUTTER, RIGHT_MARGIN, Frame
-from .paper import AXIS_HEIGHT, Align, draw_captions, draw_grid
+from .paper import AXIS_HEIGHT, GUTTER, RIGHT_MARGIN, Frame, draw_captions, draw_grid
 from .polylines import draw_traces
 
 PAGE_FORMATS = {".pdf": "PDF", ".png": "PNG image"}
@@ -157,7 +155,7 @@ def _heading(page: ChannelPage, span: Span) -> tuple[str, str]:
     when = f"from {time_text(recording, span.start, clock=False)}"
     if recording.start:
         when += f" (clock {time_text(recording, span.start, clock=True)})"
-    steps = cleaning_steps(page.snapshot.state) if view.mode != "raw" else []
+    steps = page.snapshot.cleaning_summary() if view.mode != "raw" else []
     settings = (
         view.montage.name,
         f"{view.scales[kind]:g} {unit.symbol}/mm",

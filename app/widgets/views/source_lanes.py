@@ -1,25 +1,83 @@
 """Lanes of components or of other sums of channels, on which a span can be marked and inspected."""
 
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QMouseEvent
-from PySide6.QtWidgets import QMenu
+from collections.abc import Iterable, Sequence
 
-from ...core.display.view import SourceTrace
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter
+
+from ...core.display.view import SourceTrace, main_type
+from ...core.dsp.derived import Derived
+from ...core.dsp.filters import Band
 from ...core.recording.model import Span
-from ..shell.actions import Actions
-from ..shell.session import Session
+from ..base.actions import Actions
+from ..base.controls import passing_menu
+from ..base.session import Session
 from .gestures import DRAG_PIXELS
-from .lanes import GUTTER
-from .trace_view import TraceView
+from .paper import (
+    GUTTER,
+    Caption,
+    Frame,
+    Lane,
+    ScaleBar,
+    Sheet,
+    draw_captions,
+    draw_scale_bars,
+    draw_timeline,
+)
+from .trace_view import Scene, TraceView
 
 
 class SourceLanes(TraceView):
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)
         self._pressed_at: float | None = None
+        self._zoom = 1.0
+        self._signal: tuple[object, Derived] | None = None
 
     def source_in(self, lane: int) -> SourceTrace:
         raise NotImplementedError
+
+    def zoom(self, step: int) -> None:
+        self._zoom *= 1.4**-step
+        self.invalidate()
+
+    def band(self) -> Band:
+        snapshot = self.session.snapshot
+        return self.session.view.band(main_type(snapshot.channels)).at_rate(
+            snapshot.recording.sfreq
+        )
+
+    def sheet_of(
+        self, frame: Frame, lanes: range, names: Iterable[tuple[str, str]], gain: float
+    ) -> Sheet:
+        """``names`` come with their colours, and ``gain`` is in pixels a unit, before zooming."""
+        snapshot, view, band = self.session.snapshot, self.session.view, self.band()
+        weights = [self.source_in(lane).weights for lane in lanes]
+        # The same object while nothing changes, so that pages which are drawn already are found.
+        key = snapshot.recording, weights, band, snapshot.state.gains
+        if self._signal is None or self._signal[0] != key:
+            self._signal = (
+                key,
+                snapshot.derived(np.array(weights), [band] * len(lanes), cleaned=False),
+            )
+        upward = self._zoom * (-gain if view.negative_up else gain)
+        shown = tuple(Lane(*each, upward, centred=not band.highpass) for each in names)
+        ratio = self.devicePixelRatioF()
+        return Sheet(
+            frame, shown, self.session.theme, view.clock_time, self._signal[1], None, ratio
+        )
+
+    def scene_of(
+        self, sheet: Sheet, captions: Sequence[Caption], bars: Sequence[ScaleBar] = ()
+    ) -> Scene:
+        recording, theme = self.session.recording, sheet.theme
+
+        def draw_labels(painter: QPainter) -> None:
+            draw_captions(painter, sheet, captions, theme)
+            draw_scale_bars(painter, sheet, bars, theme)
+
+        return Scene(sheet, lambda p: draw_timeline(p, sheet.frame, recording, theme), draw_labels)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position()
@@ -49,9 +107,8 @@ class SourceLanes(TraceView):
             return
         if not self.session.view.marked and point.x() >= GUTTER:
             self.session.look(cursor=self.time_at(point.x()))
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions([actions["vigilance_inspect"], actions["annotate"], *self.actions()])
+        menu = passing_menu(self)
+        menu.addActions([actions["inspect_span"], actions["annotate"], *self.actions()])
         menu.popup(event.globalPos())
 
     def _choose(self, point: QPointF) -> bool:

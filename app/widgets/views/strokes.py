@@ -11,6 +11,7 @@ from PySide6 import QtGui
 from PySide6.QtGui import QPainter, QPolygonF
 
 from ...core.arrays import Floats
+from ...core.tricks import tricks_allowed
 
 # QPainter::drawPolyline(const QPointF *, int), which is fixed for all of Qt 6.
 _DRAW_POLYLINE = "_ZN8QPainter12drawPolylineEPK7QPointFi"
@@ -22,7 +23,7 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
 
 def stroke(painter: QPainter, points: Floats) -> None:
     """Draw a line through n × 2 points."""
-    if (draw := _unlocked_draw()) is None:
+    if not tricks_allowed() or (draw := _unlocked_draw()) is None:
         painter.drawPolyline(_polygon(points))
         return
     pairs = np.ascontiguousarray(points, np.float64)

@@ -22,9 +22,9 @@ from PySide6.QtWidgets import (
 )
 
 from ...core.output.tables import write_table
-from ..shell.controls import claims_keys, plain_tip
-from ..shell.saving import TABLE, ask_to_save_file
-from ..shell.session import Session
+from ..base.controls import claims_keys, plain_tip
+from ..base.saving import TABLE, ask_to_save_file
+from ..base.session import Session
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -69,7 +69,7 @@ class _Swatches(QStyledItemDelegate):
         super().paint(painter, inset, index)
 
 
-class Table(QTableView):
+class TableView(QTableView):
     rows_chosen = Signal()
     """By a person, and not by ``choose_rows``."""
 
@@ -138,7 +138,7 @@ class Table(QTableView):
 
         def ask() -> None:
             ending = f"_{self.accessibleName().lower()}-list.tsv"
-            ask_to_save_file(self, session, "Save table", ending, TABLE, save)
+            ask_to_save_file(session, "Save table", ending, TABLE, save, self)
 
         action = QAction("Save table as…", self)
         action.triggered.connect(ask)

@@ -11,10 +11,19 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
 from ...core.dsp.scalp import PIXELS, ScalpLayout
-from ..shell.session import Session
-from ..shell.theme import Theme, faded, font
-from .colours import DIVERGING, SEQUENTIAL, colour_image, draw_colour_bar
-from .paper import Align
+from ..base.session import Session
+from ..base.theme import (
+    DIVERGING,
+    SEQUENTIAL,
+    WRAPPED,
+    Align,
+    Theme,
+    colour_image,
+    draw_colour_bar,
+    faded,
+    font,
+    set_type,
+)
 from .plot_saving import offer_saving
 from .strokes import polygon
 
@@ -127,8 +136,7 @@ def _draw_bars(
         painter.fillRect(bar.normalized(), QColor(DIVERGING[-2 if value > 0 else 1]))
     painter.fillRect(QRectF(area.left(), middle, area.width(), 1), QColor(theme.faint))
     if detailed and scalp.names:
-        painter.setFont(font(11))
-        painter.setPen(QColor(theme.muted))
+        set_type(painter, theme.muted, 11)
         strongest = scalp.names[int(np.abs(scalp.values).argmax())]
         painter.drawText(area.adjusted(0, -14, 0, 0), Align.AlignHCenter, f"Largest: {strongest}")
 
@@ -153,10 +161,9 @@ class MapView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, area = self._session.theme, QRectF(self.rect())
         with QPainter(self) as painter:
-            painter.setFont(font(11))
-            painter.setPen(QColor(theme.muted))
+            set_type(painter, theme.muted, 11)
             if self.scalp is None:
-                painter.drawText(area, Align.AlignCenter | Qt.TextFlag.TextWordWrap, self._title)
+                painter.drawText(area, WRAPPED, self._title)
                 return
             if self._title:
                 painter.drawText(area, Align.AlignHCenter, self._title)
@@ -174,10 +181,8 @@ class MapView(QWidget):
         """Bars are read by their height, so a colour bar would say nothing."""
         bars = area.adjusted(0, 0, -_BAR_WIDTH, 0)
         draw_map(painter, bars, scalp, self._session.theme, detailed=True)
-        scale, highest = (
-            QRectF(bars.right(), bars.top() + 9, 60, bars.height() - 9),
-            scalp.limits[1],
-        )
+        scale = QRectF(bars.right(), bars.top() + 9, 60, bars.height() - 9)
+        highest = scalp.limits[1]
         painter.setFont(font(10))
         painter.drawText(scale, Align.AlignTop, _short(highest))
         painter.drawText(scale, Align.AlignVCenter, self._unit)

@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QScrollBar, QWidget
 
 from ...core.errors import LoupeError
 from ...core.recording.model import Span
-from ..shell.session import Session
-from ..shell.theme import font
-from .lanes import GUTTER, Frame, Sheet
+from ..base.session import Session
+from ..base.theme import WRAPPED, font
 from .page_cache import PageCache
-from .paper import Align, draw_plate, draw_pointer
+from .paper import GUTTER, Frame, Sheet, draw_plate, draw_pointer
 
 # A page that is drawn this soon is waited for, so that turning it never flickers.
 _PATIENCE = 0.04
@@ -139,7 +138,7 @@ class TraceView(QWidget):
             painter.setFont(font(13))
             if problem:
                 painter.setPen(QColor(theme.muted))
-                flags = Align.AlignCenter | Qt.TextFlag.TextWordWrap
+                flags = WRAPPED
                 painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, problem)
             elif not is_current and not self._grace.isActive():
                 draw_plate(
@@ -191,7 +190,7 @@ class TraceView(QWidget):
         is_turn = (
             self._shown is not None and self._shown[1].size() == self.size() * sheet.pixel_ratio
         )
-        image = self.cache.image(sheet, _PATIENCE * is_turn)
+        image = self.cache.image(sheet, _PATIENCE if is_turn else 0)
         if image is not None:
             self._shown = scene, image
         return image is not None

@@ -16,13 +16,13 @@ from sklearn.metrics import cohen_kappa_score
 from support import TEN_TWENTY, mentions, read_rows, scalp_edf
 
 import eegloupe
-from eegloupe.core.analyses.cohort import batch, maps
-from eegloupe.core.analyses.cohort.files import recordings_in
-from eegloupe.core.analyses.cohort.journal import Journal
+from eegloupe.core.analyses.atlas import batch, maps
+from eegloupe.core.analyses.atlas.batch import recordings_in
+from eegloupe.core.analyses.atlas.journal import Journal
 from eegloupe.core.explore.clustering import Clustering, clusters_of
 from eegloupe.core.explore.embedding import embed
+from eegloupe.core.explore.learning import by_majority
 from eegloupe.core.explore.neighbours import nearest
-from eegloupe.core.explore.scores import by_majority
 
 
 @pytest.fixture

@@ -9,8 +9,9 @@ from support import mentions, noise, write_edf
 
 import eegloupe
 from eegloupe import LoupeError, Review
-from eegloupe.api import log_of
-from eegloupe.core.analyses.comparison.stages import holm, stage_tests
+from eegloupe.api.review import log_of
+from eegloupe.core.analyses.compare.matches import holm, stage_tests
+from eegloupe.core.cleaning.components import fit_source
 from eegloupe.core.dsp.filters import Band
 from eegloupe.core.dsp.quartiles import box_of
 from eegloupe.core.ica.matching import assignment, correlations, count_matches, three_way
@@ -81,9 +82,8 @@ def test_the_protocol_resamples_and_passes_only_its_band_without_a_shift():
             ]
         )
 
-    source = log_of(
-        review_of(waves(np.arange(32_000) / 160, (0.02, 3, 25, 50)), 160)
-    ).snapshot.fit_source()
+    log = log_of(review_of(waves(np.arange(32_000) / 160, (0.02, 3, 25, 50)), 160))
+    source = fit_source(log.snapshot.signal())
     fit = prepare_segment(source, range(4), Span(60, 120), Protocol())
     assert fit.sfreq == 250
     np.testing.assert_allclose(

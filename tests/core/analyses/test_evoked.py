@@ -10,15 +10,14 @@ from support import mentions
 
 import eegloupe
 from eegloupe.core.analyses.evoked import requests
-from eegloupe.core.analyses.evoked.methods import methods_sentence
-from eegloupe.core.analyses.evoked.result import find_evoked
+from eegloupe.core.analyses.evoked.analysis import ANALYSIS as EVOKED
+from eegloupe.core.analyses.evoked.report import methods_sentence
+from eegloupe.core.analyses.evoked.simulation import simulate_evoked
 from eegloupe.core.errors import LoupeError
 from eegloupe.core.jobs import Cancelled, Progress
 from eegloupe.core.recording.model import Annotation, Span
-from eegloupe.core.review.edits import ChangeAnnotations, SetBad
-from eegloupe.core.review.evoked_edits import SetEvokedSettings
+from eegloupe.core.review.edits import ChangeAnnotations, SetBad, SetSettings
 from eegloupe.core.review.log import Log
-from eegloupe.core.simulate.evoked import simulate_evoked
 
 
 def assert_found(result, positions, maps, latencies):
@@ -181,7 +180,7 @@ def test_a_bad_cell_is_estimated_and_a_person_can_overrule_the_checks():
     assert np.flatnonzero(~trials.used).tolist() == [8]
     for trial, channel, bad in ((4, "FCz", False), (8, None, False), (30, None, True)):
         log.apply(requests.marked(trials, trial, channel, bad))
-    log.apply(SetEvokedSettings(replace(SETTINGS, trial=Span(-0.1, 0.7))))
+    log.apply(SetSettings(replace(SETTINGS, trial=Span(-0.1, 0.7))))
     trials = result_of(log).trials
     assert trials.data[4, 9].max() > 1e-4
     assert np.flatnonzero(~trials.used).tolist() == [30]
@@ -198,7 +197,7 @@ def test_decisions_about_groups_survive_other_settings_and_reopening(tmp_path):
     log.apply(requests.kept(first, [late], False))
     log.apply(requests.marked(first.trials, 3, None, True))
     log.apply(SetBad((0,), True))
-    log.apply(SetEvokedSettings(replace(SETTINGS, window=Span(0.33, 0.5), components=4)))
+    log.apply(SetSettings(replace(SETTINGS, window=Span(0.33, 0.5), components=4)))
     log = Log(recording, tmp_path / "a.loupe")
     result = result_of(log)
     group = result.groups[0]
@@ -206,7 +205,7 @@ def test_decisions_about_groups_survive_other_settings_and_reopening(tmp_path):
     assert not mentions(result.notices, "Not found")
     assert "at most 4 principal" in methods_sentence(result)
     assert "39 of 40" in methods_sentence(result)
-    log.apply(SetEvokedSettings(replace(SETTINGS, window=Span(0.2, 0.31))))
+    log.apply(SetSettings(replace(SETTINGS, window=Span(0.2, 0.31))))
     result = result_of(log)
     assert not any(group.is_decided for group in result.groups)
     assert mentions(result.notices, "Not found", "1 group")
@@ -251,7 +250,7 @@ def test_the_result_does_not_depend_on_the_number_of_threads(monkeypatch):
 def test_it_can_be_cancelled_while_it_unmixes():
     progress = Progress(lambda _, activity: "Unmixing" in activity and progress.cancel())
     with pytest.raises(Cancelled):
-        find_evoked(review_of(simulate_evoked(100).recording()).snapshot, progress)
+        EVOKED.result_in(review_of(simulate_evoked(100).recording()).snapshot, progress)
 
 
 @pytest.mark.parametrize("name", ["eeglab_data.set", "eeglab_data_epochs_ica.set"])

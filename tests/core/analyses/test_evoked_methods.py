@@ -9,23 +9,22 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 from support import mentions
 
 import eegloupe
-from eegloupe.core.analyses.evoked import stages
-from eegloupe.core.analyses.evoked.components import zero_crossings
-from eegloupe.core.analyses.evoked.dipoles import fit_dipoles
-from eegloupe.core.analyses.evoked.head import head_of
-from eegloupe.core.analyses.evoked.plan import Plan
+from eegloupe.core.analyses.evoked.components import prediction_filter, zero_crossings
+from eegloupe.core.analyses.evoked.dipoles import fit_dipoles, head_of
+from eegloupe.core.analyses.evoked.grouping import competitive_network, robust_kmeans
+from eegloupe.core.analyses.evoked.plan import TrialPlan
 from eegloupe.core.analyses.evoked.quality import CHECKS, LIMIT, is_clipped, quality_scores
-from eegloupe.core.analyses.evoked.whitening import prediction_filter
-from eegloupe.core.ica.stacked_infomax import stacked_infomax
+from eegloupe.core.analyses.evoked.simulation import simulate_evoked
+from eegloupe.core.arrays import unit_rows
+from eegloupe.core.ica.infomax import stacked_infomax
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
-from eegloupe.core.simulate.evoked import simulate_evoked
 
 
 def head_for(recording, kind):
     picks = [n for n, channel in enumerate(recording.channels) if channel.type == kind]
     none, channels = np.zeros(0), tuple(recording.channels[n] for n in picks)
-    return head_of(recording, Plan(none, (), none, none, 1.0, (), picks, channels, ())), picks
+    return head_of(recording, TrialPlan(none, (), none, none, 1.0, (), picks, channels, ())), picks
 
 
 @pytest.mark.parametrize("sensors", ["eeg", "meg"])
@@ -100,7 +99,7 @@ def test_infomax_reaches_mnes_likelihood_whatever_else_is_in_the_stack():
     for ours, signals, truth in zip(unmixing[:3], mixed, mixing, strict=False):
         theirs = mne.preprocessing.infomax(signals.T, extended=False, rng=0)
         assert likelihood(ours, signals) >= likelihood(theirs, signals) - 1e-4
-        assert np.abs(stages.unit_rows(ours @ truth)).max(axis=1).min() > 0.97
+        assert np.abs(unit_rows(ours @ truth)).max(axis=1).min() > 0.97
     assert np.allclose(stacked_infomax(mixed[2:3], Progress())[0][0], unmixing[2])
 
 
@@ -131,7 +130,7 @@ def test_the_first_stage_finds_the_count_and_sets_an_outlier_aside():
     random, truth = np.random.default_rng(0), np.arange(450) % 3
     points = np.array([[0.2, 1e-6], [0.3, 5e-6], [0.4, 1e-6]])[truth]
     points += random.standard_normal(points.shape) * [0.008, 3e-7]
-    stage = stages.robust_kmeans(np.vstack([points, [0.3, 1e-5]]))
+    stage = robust_kmeans(np.vstack([points, [0.3, 1e-5]]))
     assert stage.labels[-1] == -1
     assert adjusted_rand_score(truth, stage.labels[:-1]) == 1
     expected = silhouette_score(points / points.std(axis=0), truth)
@@ -141,12 +140,12 @@ def test_the_first_stage_finds_the_count_and_sets_an_outlier_aside():
 def test_the_second_stage_groups_maps_whatever_their_sign():
     random, truth = np.random.default_rng(0), np.arange(60) % 4
     maps = random.standard_normal((4, 30))[truth] + 0.3 * random.standard_normal((60, 30))
-    maps = stages.unit_rows(maps * random.choice([-1, 1], (60, 1)))
-    stage = stages.competitive_network(maps)
+    maps = unit_rows(maps * random.choice([-1, 1], (60, 1)))
+    stage = competitive_network(maps)
     assert adjusted_rand_score(truth, stage.labels) == 1
     apart = (1 - np.abs(maps @ maps.T)) * (1 - np.eye(60))
     assert stage.silhouette == pytest.approx(silhouette_score(apart, truth, metric="precomputed"))
-    assert stages.competitive_network(np.tile(maps[0], (20, 1))).size == 1
+    assert competitive_network(np.tile(maps[0], (20, 1))).size == 1
 
 
 def test_zero_crossings_are_those_of_the_wave_and_not_of_its_ripple():

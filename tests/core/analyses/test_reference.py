@@ -18,17 +18,17 @@ from reference_support import (
 from support import mentions, write_edf
 
 import eegloupe
-from eegloupe.core.analyses.reference.estimates import estimate_references
-from eegloupe.core.analyses.reference.methods_text import methods_sentence
+from eegloupe.core.analyses.reference.analysis import ANALYSIS as REFERENCE
+from eegloupe.core.analyses.reference.analysis import removal_of
+from eegloupe.core.analyses.reference.edits import ReferenceSettings
+from eegloupe.core.analyses.reference.simulation import simulate_depth
+from eegloupe.core.analyses.reference.step import removal_in
 from eegloupe.core.errors import LoupeError
 from eegloupe.core.jobs import Cancelled, Progress
 from eegloupe.core.recording.model import Annotation
-from eegloupe.core.review.edits import SetBad
+from eegloupe.core.review.edits import SetBad, SetSettings, SetStep
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.reference_choice import ReferenceSettings
-from eegloupe.core.review.reference_edits import SetReferenceSettings
-from eegloupe.core.simulate import waveforms
-from eegloupe.core.simulate.depth import simulate_depth
+from eegloupe.core.simulate.sources import background, heartbeat
 
 PUBLISHED = np.array(
     [
@@ -42,18 +42,18 @@ PUBLISHED = np.array(
 
 
 def configured(log, **settings):
-    log.apply(SetReferenceSettings(ReferenceSettings(**settings)))
+    log.apply(SetSettings(ReferenceSettings(**settings)))
     return log
 
 
 def estimates(log):
-    return estimate_references(log.snapshot, Progress())
+    return REFERENCE.result_in(log.snapshot, Progress())
 
 
 def test_the_ecg_is_recovered_from_the_published_mixture():
     random, times = np.random.default_rng(0), np.arange(50_000) / 500
-    sources = np.array([waveforms.background(random, times) for _ in range(6)])
-    sources[3] = waveforms.heartbeat(random, times)
+    sources = np.array([background(random, times) for _ in range(6)])
+    sources[3] = heartbeat(random, times)
     sources = 30 * (sources - sources.mean(axis=1, keepdims=True)) / sources.std(axis=1)[:, None]
     log = contacts_log(PUBLISHED @ sources, sfreq=500)
     found = {
@@ -101,7 +101,7 @@ def test_r1_has_the_true_sign_and_amplitude(n_contacts, n_sources, seed):
     found = estimate(log, "r1")
     assert found.std() == pytest.approx(reference.std(), rel=0.1)
     assert likeness(found, reference) > 0.99
-    assert log.state.reference.groups[0].u < 0.25
+    assert removal_in(log.state).groups[0].u < 0.25
 
 
 def test_scores_are_those_of_the_signals_themselves():
@@ -128,10 +128,12 @@ def test_r1_fails_plainly_when_no_component_is_the_reference():
     found = estimates(log)
     assert (found.groups[0].search.starts, found.groups[0].search.u > 0.25) == (5, True)
     assert mentions(found.notices, "R1 failed", "5 starts", "use R2")
-    log.apply(found.removal("r1"))
+    log.apply(SetStep(removal_of(found, "r1")))
     assert mentions(log.snapshot.cleaning_notices(), "R1 failed")
-    assert f"u = {found.groups[0].search.u:.3f}" in methods_sentence(log.state.reference)
-    log.apply(found.removal("r2"))
+    assert f"u = {found.groups[0].search.u:.3f}" in removal_in(log.state).describe(
+        log.snapshot.signal()
+    )
+    log.apply(SetStep(removal_of(found, "r2")))
     assert log.snapshot.cleaning_notices() == []
 
 
@@ -153,7 +155,9 @@ def test_each_shaft_can_have_a_reference_of_its_own():
     remove(log)
     truth = np.vstack([left, right, first, second])
     assert rms(cleaned(log, with_references=True) - truth) < 0.03 * rms(truth)
-    assert "separately for each of 2 shafts" in methods_sentence(log.state.reference)
+    assert "separately for each of 2 shafts" in removal_in(log.state).describe(
+        log.snapshot.signal()
+    )
 
 
 def test_contacts_that_are_labelled_with_different_references_stand_apart():
@@ -275,8 +279,8 @@ def test_r2_streams_a_ten_times_longer_file_in_the_same_memory(tmp_path):
 
 def test_progress_rises_to_the_end_and_can_be_cancelled():
     seen, snapshot = [], contacts_log(CONTACTS).snapshot
-    estimate_references(snapshot, Progress(lambda fraction, _: seen.append(round(fraction, 9))))
+    REFERENCE.result_in(snapshot, Progress(lambda fraction, _: seen.append(round(fraction, 9))))
     assert (seen == sorted(seen), seen[-1]) == (True, 1)
     progress = Progress(lambda fraction, _: fraction > 0.3 and progress.cancel())
     with pytest.raises(Cancelled):
-        estimate_references(snapshot, progress)
+        REFERENCE.result_in(snapshot, progress)

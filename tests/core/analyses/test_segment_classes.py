@@ -9,34 +9,39 @@ from support import mentions
 
 import eegloupe
 from eegloupe.core.analyses.segments import mapping
-from eegloupe.core.analyses.segments.analysis import explore_segments, methods_text
+from eegloupe.core.analyses.segments.analysis import ANALYSIS as SEGMENTS
 from eegloupe.core.analyses.segments.annotating import annotated, annotation_edit, class_of
+from eegloupe.core.analyses.segments.cluster_summary import summary_of
 from eegloupe.core.analyses.segments.cutting import cut
-from eegloupe.core.analyses.segments.example_file import read_examples, write_examples
-from eegloupe.core.analyses.segments.feature_table import read_feature_table
-from eegloupe.core.analyses.segments.labels import Labelling, label_edit, labelling_of
-from eegloupe.core.analyses.segments.portrait import portrait_of
-from eegloupe.core.analyses.segments.requests import accept_edit, examples_edit
-from eegloupe.core.analyses.segments.scoring import held_out, scores_of
-from eegloupe.core.analyses.segments.space import FeatureSpace
-from eegloupe.core.analyses.segments.suggestions import examples_of, fitted, voted
-from eegloupe.core.analyses.segments.synthetic import parse_ratios, simulate_space
-from eegloupe.core.errors import LoupeError
-from eegloupe.core.explore.clustering import Clustering
-from eegloupe.core.explore.scores import by_majority, confusion
-from eegloupe.core.jobs import Progress
-from eegloupe.core.recording.model import Annotation
-from eegloupe.core.review.annotations import AnnotationIndex
-from eegloupe.core.review.log import Log
-from eegloupe.core.review.segments_edits import (
+from eegloupe.core.analyses.segments.edits import (
     SEGMENT_CLASSES,
     SegmentExamples,
     SegmentSettings,
-    SetSegmentSettings,
     segment_labels,
 )
-from eegloupe.core.review.state import Origin
-from eegloupe.core.simulate.seizure import simulate_seizure
+from eegloupe.core.analyses.segments.feature_table import read_feature_table
+from eegloupe.core.analyses.segments.labels import Labelling, label_edit, labelling_of
+from eegloupe.core.analyses.segments.report import methods_text
+from eegloupe.core.analyses.segments.requests import (
+    accept_edit,
+    examples_edit,
+    read_examples,
+    write_examples,
+)
+from eegloupe.core.analyses.segments.scores import scores_of
+from eegloupe.core.analyses.segments.simulation import simulate_seizure
+from eegloupe.core.analyses.segments.space import FeatureSpace
+from eegloupe.core.analyses.segments.suggestions import CLASSIFIER, examples_of, fitted
+from eegloupe.core.analyses.segments.synthetic import parse_ratios, simulate_space
+from eegloupe.core.errors import LoupeError
+from eegloupe.core.explore.clustering import Clustering
+from eegloupe.core.explore.learning import by_majority, confusion
+from eegloupe.core.ica.runs import Origin
+from eegloupe.core.jobs import Progress
+from eegloupe.core.recording.annotation_index import AnnotationIndex
+from eegloupe.core.recording.model import Annotation
+from eegloupe.core.review.edits import SetSettings
+from eegloupe.core.review.log import Log
 
 DEFAULTS = SegmentSettings()
 
@@ -48,7 +53,7 @@ def recording():
 
 @pytest.fixture(scope="module")
 def explored(recording):
-    return explore_segments(Log(recording).snapshot)
+    return SEGMENTS.result_in(Log(recording).snapshot)
 
 
 def truth_of(explored):
@@ -93,7 +98,12 @@ def test_bonn_seizures_are_told_from_the_rest(data):
     truth = np.array([path.parent.name == "E" for path in paths], int)[files]
 
     items = np.arange(len(truth))
-    found = np.array([held_out(space, items, truth, files, Progress(), n) for n in range(20)])
+    found = np.array(
+        [
+            CLASSIFIER.cross_validate(space.scaled(items), truth, files, Progress(), n)
+            for n in range(20)
+        ]
+    )
     assert found[:, truth == 1].mean() >= 0.92
     assert 1 - found[:, truth == 0].mean() >= 0.97
 
@@ -107,7 +117,7 @@ def test_bonn_seizures_are_told_from_the_rest(data):
 def test_a_scalp_seizure_stands_out_as_its_own_clusters(data, tmp_path):
     paths = sorted(data.glob("epilepsy/scalp_seizure/*.inp"))
     np.save(tmp_path / "a.npy", [np.loadtxt(path) for path in paths])
-    explored = explore_segments(Log(eegloupe.load(tmp_path / "a.npy", sfreq=100)).snapshot)
+    explored = SEGMENTS.result_in(Log(eegloupe.load(tmp_path / "a.npy", sfreq=100)).snapshot)
     items = explored.items
     own = [c for c in set(items.clusters) if (items.onsets[items.members(c)] > 345).mean() > 0.95]
     # On T3, the fifteenth file, it starts at about 350 s and is at its height by 365 s.
@@ -155,7 +165,7 @@ def test_the_rest_follow_a_sample_that_keeps_the_rare(monkeypatch, embedding, me
 def test_a_portrait_says_where_and_when(recording, explored):
     segments = explored.segments
     items = np.flatnonzero(truth_of(explored).decided == 3)
-    waves, by_channel, by_time = portrait_of(segments, items, 4, Progress())
+    waves, by_channel, by_time = summary_of(segments, items, 4, Progress())
     seconds = (segments.stops - segments.onsets)[items].sum()
     assert by_channel == pytest.approx(
         [seconds / 120 * (n == "P4") for n in recording.channel_names]
@@ -174,7 +184,7 @@ def test_labels_save_undo_and_outlive_their_borders(recording, explored, tmp_pat
     log.apply(label_edit(segments, items[-1:], None, Origin()))
     assert len(log.edits[0].spans) == 1
     reopened = Log(recording, tmp_path / "a.loupe")
-    labels = np.array(explore_segments(reopened.snapshot).items.labels)
+    labels = np.array(SEGMENTS.result_in(reopened.snapshot).items.labels)
     assert np.flatnonzero(labels == "Wicket spikes").tolist() == items[:-1].tolist()
 
     reopened.undo()
@@ -186,12 +196,12 @@ def test_labels_save_undo_and_outlive_their_borders(recording, explored, tmp_pat
 
 def test_examples_suggest_the_rest_and_accepted_ones_teach_nothing(recording, explored):
     log = taught(recording, explored)
-    labelling, truth = explore_segments(log.snapshot).labelling, truth_of(explored).decided
+    labelling, truth = SEGMENTS.result_in(log.snapshot).labelling, truth_of(explored).decided
     rest = np.flatnonzero(explored.segments.stops >= 60)
     assert np.flatnonzero(labelling.suggested >= 0).tolist() == rest.tolist()
     assert (labelling.suggested == truth)[rest].mean() > 0.95
     log.apply(accept_edit(explored.segments, labelling, np.arange(len(truth))))
-    accepted = explore_segments(log.snapshot).labelling
+    accepted = SEGMENTS.result_in(log.snapshot).labelling
     assert accepted.decided.tolist() == labelling.shown.tolist()
     assert accepted.taught.tolist() == labelling.taught.tolist()
 
@@ -200,7 +210,7 @@ def test_a_rare_class_holds_its_ground_against_a_common_one():
     random = np.random.default_rng(0)
     examples = np.r_[random.normal(0, 1, 1000), random.normal(3, 1, 100)][:, None]
     rare = random.normal(3, 1, (500, 1))
-    assert voted(rare, examples, np.repeat([0, 1], [1000, 100]))[0].mean() > 0.83
+    assert CLASSIFIER.vote(rare, examples, np.repeat([0, 1], [1000, 100]))[0].mean() > 0.83
 
 
 def test_folds_keep_twins_together():
@@ -210,18 +220,22 @@ def test_folds_keep_twins_together():
         random.integers(2, size=200).repeat(4),
     )
     space, items = FeatureSpace(tuple("abcde"), values), np.arange(800)
-    assert (held_out(space, items, codes, items, Progress()) == codes).mean() > 0.95
-    assert (held_out(space, items, codes, items // 4, Progress()) == codes).mean() < 0.62
+    assert (
+        CLASSIFIER.cross_validate(space.scaled(items), codes, items, Progress()) == codes
+    ).mean() > 0.95
+    assert (
+        CLASSIFIER.cross_validate(space.scaled(items), codes, items // 4, Progress()) == codes
+    ).mean() < 0.62
 
 
 def test_saved_examples_label_another_recording(recording, explored, tmp_path):
-    first = explore_segments(taught(recording, explored).snapshot)
+    first = SEGMENTS.result_in(taught(recording, explored).snapshot)
     write_examples(tmp_path / "e.json", examples_of(first.map.space, first.labelling, None))
     other = simulate_seizure(60, seed=1).recording()
     log = Log(other, tmp_path / "b.loupe")
     log.apply(examples_edit(log.snapshot, tmp_path / "e.json"))
     (tmp_path / "e.json").unlink()
-    second = explore_segments(Log(other, tmp_path / "b.loupe").snapshot)
+    second = SEGMENTS.result_in(Log(other, tmp_path / "b.loupe").snapshot)
     assert (second.labelling.suggested == truth_of(second).decided).mean() > 0.93
     assert mentions(replace(second, examples=replace(second.examples, sfreq=128)).notices, "128 Hz")
     with pytest.raises(LoupeError, match="in fT"):
@@ -304,7 +318,7 @@ def test_a_simulation_needs_labels_and_a_ratio_that_fits():
         lambda: simulate_space(space, two, 10, {"epileptic": 1}),
         lambda: simulate_space(space, two, 10, {"muscle": 0}),
         lambda: parse_ratios("1 : 2 : 3", ["a", "b"]),
-        lambda: SetSegmentSettings(SegmentSettings(sensitivity=10)),
+        lambda: SetSettings(SegmentSettings(sensitivity=10)),
     ):
         with pytest.raises(LoupeError):
             attempt()

@@ -13,13 +13,13 @@ from support import TEN_TWENTY, mentions, noise, scalp_edf, sine, write_edf
 import eegloupe
 from eegloupe.core.analyses.segments import cutting
 from eegloupe.core.analyses.segments.borders import borders, with_longest
+from eegloupe.core.analyses.segments.edits import SegmentSettings
 from eegloupe.core.analyses.segments.features import BANDS, NAMES, at_rate, features_of
 from eegloupe.core.dsp.filters import Band, filtered
 from eegloupe.core.errors import LoupeError
 from eegloupe.core.jobs import Cancelled, Progress
 from eegloupe.core.review.edits import SetBad
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.segments_edits import SegmentSettings
 
 
 def measured(signal, sfreq=256):

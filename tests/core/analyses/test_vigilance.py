@@ -8,22 +8,19 @@ from scipy.signal import find_peaks
 from support import mentions, sine, write_edf
 
 import eegloupe
-from eegloupe.core.analyses.vigilance.inspection import inspect_span
+from eegloupe.core.analyses.vigilance import edits
+from eegloupe.core.analyses.vigilance.analysis import ANALYSIS as VIGILANCE
+from eegloupe.core.analyses.vigilance.inspection import curves_of, inspect_span
 from eegloupe.core.analyses.vigilance.reactions import imported_reactions
+from eegloupe.core.analyses.vigilance.report import methods_text
+from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
 from eegloupe.core.analyses.vigilance.span_signal import inspected_channel
-from eegloupe.core.analyses.vigilance.summary import curves_of
-from eegloupe.core.analyses.vigilance.timeline import (
-    accepting,
-    labelling,
-    methods_sentence,
-    vigilance_timeline,
-)
+from eegloupe.core.analyses.vigilance.timeline import accepting, labelling
 from eegloupe.core.errors import LoupeError
+from eegloupe.core.jobs import Progress
 from eegloupe.core.recording.model import Annotation, Span
-from eegloupe.core.review import vigilance_edits as edits
-from eegloupe.core.review.edits import ChangeAnnotations, SetBad
+from eegloupe.core.review.edits import ChangeAnnotations, SetBad, SetSettings
 from eegloupe.core.review.log import Log
-from eegloupe.core.simulate.drowsy import simulate_drowsy
 from eegloupe.core.simulate.night import simulate_night
 
 SUBJECTS = ("S001", "S002", "S003", "S004", "S038", "S040")
@@ -31,7 +28,7 @@ simulated = cache(simulate_drowsy)
 
 
 def timeline(source):
-    return vigilance_timeline(Log(eegloupe.load(source)).snapshot)
+    return VIGILANCE.result_in(Log(eegloupe.load(source)).snapshot)
 
 
 def true_states(simulation, result):
@@ -77,7 +74,7 @@ def test_simulated_microsleeps_are_found_with_few_false_alarms():
     hits, false_alarms = [], 0
     for seed in (300, 301, 302, 303):
         simulation = simulated(600, seed)
-        result = vigilance_timeline(Log(simulation.recording()).snapshot)
+        result = VIGILANCE.result_in(Log(simulation.recording()).snapshot)
         found = [each.span for each in result.microsleeps]
         hits += [meets(s, found) for s in simulation.microsleeps if s.stop - s.start >= 3]
         false_alarms += sum(not meets(span, simulation.microsleeps) for span in found)
@@ -90,7 +87,7 @@ def test_simulated_microsleeps_are_found_with_few_false_alarms():
 
 
 def test_simulated_sleep_is_drowsy_and_holds_no_microsleep():
-    result = vigilance_timeline(Log(simulate_night(600, 3).recording()).snapshot)
+    result = VIGILANCE.result_in(Log(simulate_night(600, 3).recording()).snapshot)
     labels = np.array(result.items.labels)
     assert np.mean(labels[:30] == "closed") > 0.9
     assert np.mean(labels[35:] == "drowsy") > 0.9
@@ -103,15 +100,15 @@ def test_labels_and_reaction_times_improve_the_other_epochs_of_a_poor_channel():
         simulation = simulated(600, seed)
         log = Log(simulation.recording())
         log.apply(SetBad(tuple(range(1, 19)), True))
-        plain = vigilance_timeline(log.snapshot)
+        plain = VIGILANCE.result_in(log.snapshot)
         truth, shown = true_states(simulation, plain), np.arange(3, 200, 7)
         log.apply(edits.SetReactions(tuple(edits.Reaction(*row) for row in simulation.reactions)))
-        reacted = vigilance_timeline(log.snapshot, epochs=plain.epochs)
+        reacted = VIGILANCE.run(log.snapshot, plain.epochs.settings, Progress(), plain)
         log.undo()
         for state in set(truth[shown].tolist()):
             log.apply(labelling(plain, shown[truth[shown] == state], state))
-        labelled = vigilance_timeline(log.snapshot, epochs=plain.epochs)
-        assert "29 labelled epochs" in methods_sentence(labelled)
+        labelled = VIGILANCE.run(log.snapshot, plain.epochs.settings, Progress(), plain)
+        assert "29 labelled epochs" in methods_text(labelled)
         scores.append(
             [np.delete(truth == r.items.labels, shown).mean() for r in (plain, reacted, labelled)]
         )
@@ -121,11 +118,11 @@ def test_labels_and_reaction_times_improve_the_other_epochs_of_a_poor_channel():
 
 def test_three_labels_rename_the_only_state(short):
     log = Log(eegloupe.load(short))
-    result = vigilance_timeline(log.snapshot)
+    result = VIGILANCE.result_in(log.snapshot)
     assert set(result.items.labels) == {"closed"}
     assert mentions(result.notices, "one waking state", "closed")
     log.apply(labelling(result, [2, 9, 15], "open"))
-    assert set(vigilance_timeline(log.snapshot).items.labels) == {"open"}
+    assert set(VIGILANCE.result_in(log.snapshot).items.labels) == {"open"}
 
 
 def test_powers_and_pole_of_a_known_rhythm(short):
@@ -152,7 +149,7 @@ def test_gaps_bad_spans_and_flat_channels_are_left_out(tmp_path):
     onsets = [*range(14), *range(20, 36)]
     log = Log(eegloupe.load(write_edf(tmp_path / "a.edf", signals, records=30, onsets=onsets)))
     log.apply(ChangeAnnotations((), (Annotation(4, 0.1, "BAD"),)))
-    result = vigilance_timeline(log.snapshot)
+    result = VIGILANCE.result_in(log.snapshot)
     assert result.items.onsets.tolist() == [0, 6, 9, 21, 24, 27, 30, 33]
     assert result.channel_names == ["O2"]
     assert mentions(result.notices, "4 epochs")
@@ -167,7 +164,7 @@ def test_gaps_bad_spans_and_flat_channels_are_left_out(tmp_path):
 def test_decisions_outlast_reopening_and_other_settings(tmp_path):
     recording, path = simulated(600, 300).recording(), tmp_path / "a.loupe"
     log = Log(recording, path)
-    result = vigilance_timeline(log.snapshot)
+    result = VIGILANCE.result_in(log.snapshot)
     first, second = result.microsleeps[:2]
     for _ in range(2):
         log.apply(accepting(log.snapshot, [first]))
@@ -175,10 +172,10 @@ def test_decisions_outlast_reopening_and_other_settings(tmp_path):
     log.apply(labelling(result, [0, 1], "artifact"))
     log.apply(edits.SetReactions((edits.Reaction(10.0, 0.3),)))
     log.apply(edits.SetAnalysisFilters(edits.AnalysisFilters(spectra=None)))
-    log.apply(edits.SetVigilance(edits.VigilanceSettings(epoch=2, channels=(17, 18))))
+    log.apply(SetSettings(edits.VigilanceSettings(epoch=2, channels=(17, 18))))
     reopened = Log(recording, path)
     assert edits.vigilance_of(reopened.state) == edits.vigilance_of(log.state)
-    again = vigilance_timeline(reopened.snapshot)
+    again = VIGILANCE.result_in(reopened.snapshot)
     assert again.items.labels[:4] == ("artifact",) * 3 + ("open",)
     assert [m.status for m in again.microsleeps[:3]] == ["accepted", "dismissed", "candidate"]
     assert [n.onset for n in reopened.snapshot.annotations().matching("micro")] == [

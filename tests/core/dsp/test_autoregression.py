@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg, signal
 
 from eegloupe.core.dsp.autoregression import burg, least_squares, order_criteria, yule_walker
-from eegloupe.core.dsp.periodograms import WINDOWS, periodogram, welch_estimate
+from eegloupe.core.dsp.spectra import WINDOWS, periodogram, welch_estimate
 
 AR4 = np.array([2.2137, -2.9403, 2.1697, -0.9606])
 

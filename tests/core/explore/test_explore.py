@@ -7,12 +7,10 @@ from scipy.spatial.distance import cdist
 from sklearn import cluster, datasets, decomposition, metrics, neighbors
 
 import eegloupe
-from eegloupe.core.explore.clustering import Clustering, clusters_of
-from eegloupe.core.explore.density import dbscan
+from eegloupe.core.explore.clustering import Clustering, clusters_of, dbscan
 from eegloupe.core.explore.embedding import placed, principal_axes
-from eegloupe.core.explore.learning import cross_validated, guessed
+from eegloupe.core.explore.learning import Classifier, confusion
 from eegloupe.core.explore.neighbours import nearest
-from eegloupe.core.explore.scores import confusion
 from eegloupe.core.explore.selection import inside_polygon
 from eegloupe.core.explore.tsne import repulsion
 
@@ -82,20 +80,20 @@ def test_guesses_and_scores_are_those_of_scikit_learn():
     rows, kinds = datasets.make_blobs(400, 3, centers=3, cluster_std=5, random_state=0)
     labels = kinds.astype(str).tolist()
     peer = neighbors.KNeighborsClassifier(7, weights="distance").fit(rows[:300], labels[:300])
-    ours = guessed(rows[300:], rows[:300], labels[:300])
-    assert list(ours.labels) == peer.predict(rows[300:]).tolist()
+    ours = Classifier().vote(rows[300:], rows[:300], kinds[:300])
+    found = ours.codes.astype(str).tolist()
+    assert found == peer.predict(rows[300:]).tolist()
     np.testing.assert_allclose(ours.shares, peer.predict_proba(rows[300:]).max(axis=1))
-    table = confusion(labels[300:], ours.labels)
-    assert table.kappa == pytest.approx(metrics.cohen_kappa_score(labels[300:], ours.labels))
-    assert np.array_equal(table.counts, metrics.confusion_matrix(labels[300:], ours.labels))
+    table = confusion(labels[300:], found)
+    assert table.kappa == pytest.approx(metrics.cohen_kappa_score(labels[300:], found))
+    assert np.array_equal(table.counts, metrics.confusion_matrix(labels[300:], found))
 
 
 def test_cross_validation_never_learns_from_the_held_out_group():
     rows, kinds = datasets.make_blobs(90, centers=3, cluster_std=0.1, random_state=0)
-    labels = kinds.astype(str).tolist()
-    assert cross_validated(rows, labels, np.arange(90)).accuracy == 1
-    assert cross_validated(rows, labels, kinds).accuracy == 0
-    assert cross_validated(rows, labels, np.zeros(90, int)) is None
+    assert (Classifier().cross_validate(rows, kinds, np.arange(90)) == kinds).all()
+    assert (Classifier().cross_validate(rows, kinds, kinds) != kinds).all()
+    assert Classifier().cross_validate(rows, kinds, np.zeros(90, int)) is None
 
 
 @given(seeds)

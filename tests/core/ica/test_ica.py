@@ -11,7 +11,7 @@ from eegloupe import LoupeError, Review
 from eegloupe.core.ica.iclabel import iclabel
 from eegloupe.core.jobs import Progress
 from eegloupe.core.simulate.artifacts import simulate_artifacts
-from eegloupe.core.simulate.head import dipole_map
+from eegloupe.core.simulate.sources import dipole_map
 
 
 def review_of(microvolts, names=TEN_TWENTY):

@@ -7,7 +7,7 @@ from support import mentions, noise
 import eegloupe
 from eegloupe import LoupeError
 from eegloupe.core.ica import fastica, infomax, sobi
-from eegloupe.core.ica.stability import stability_index
+from eegloupe.core.ica.matching import stability_index
 from eegloupe.core.jobs import Progress
 
 METHODS = ["infomax", "fastica", "fastica-deflation", "sobi"]

@@ -19,7 +19,7 @@ from eegloupe import LoupeError
 from eegloupe.core.jobs import Cancelled, Progress
 from eegloupe.core.output import edf_writer
 from eegloupe.core.output.export import export
-from eegloupe.core.output.outgoing import ExportOptions
+from eegloupe.core.output.export_source import ExportOptions
 from eegloupe.core.review.log import Log
 
 SUFFIXES = [".edf", ".bdf", ".fif", ".vhdr", ".set", ".csv"]

@@ -7,7 +7,7 @@ import pytest
 from support import TEN_TWENTY, mentions, scalp_edf, sine, write_edf
 
 import eegloupe
-from eegloupe.core.recording.position_files import read_positions
+from eegloupe.core.recording.positions import read_positions
 
 
 def channels_named(tmp_path, *labels):

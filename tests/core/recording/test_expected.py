@@ -12,7 +12,7 @@ TABLE = DATA / "expected.tsv"
 ROWS = (
     list(csv.DictReader(TABLE.read_text().splitlines(), delimiter="\t")) if TABLE.exists() else []
 )
-SEIZURE_NAMES = "Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,SP1,SP2,F7,F8,T3,T4,T5,T6,Fz,Cz,Pz".split(",")
+SEIZURE_NAMES = "Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,SP1,SP2,F7,F8,T3,T4,T5,T6,Fz,Cz,Pz".split(",")  # noqa: SIM905
 
 # Where the table's note or the data's README says that its reader was wrong, or leaves out
 # the steps of a trigger channel.

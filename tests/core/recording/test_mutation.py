@@ -9,7 +9,7 @@ import pytest
 from support import scalp_edf
 
 import eegloupe
-from eegloupe.core.recording.position_files import read_positions
+from eegloupe.core.recording.positions import read_positions
 from eegloupe.core.review.annotation_import import import_annotations
 from eegloupe.core.review.log import Log
 

@@ -9,15 +9,13 @@ from reference_support import contacts_log
 from support import sine, write_edf
 
 import eegloupe
-from eegloupe.core.dsp.montage_text import montage_text
+from eegloupe.core.analyses.reference.groups import contact_groups
 from eegloupe.core.dsp.montages import ALONG_SHAFTS, Montage
+from eegloupe.core.dsp.saved_montages import montage_text
 from eegloupe.core.errors import LoupeError
-from eegloupe.core.recording.shaft_text import parse_shafts, shaft_text
-from eegloupe.core.recording.shafts import recognize_shafts
-from eegloupe.core.review.edits import SetBad
+from eegloupe.core.recording.shafts import parse_shafts, recognize_shafts, shaft_text
+from eegloupe.core.review.edits import SetBad, SetShafts
 from eegloupe.core.review.log import Log
-from eegloupe.core.review.reference_edits import SetShafts
-from eegloupe.core.review.reference_groups import contact_groups
 
 SIZES = {
     "sub-01": "AR9 AHR9 PHR9 ITR10 MFR15 FOR15 MFL15 ACR12 AHL9",
@@ -68,7 +66,9 @@ def test_the_real_channel_tables_group_rightly(data, tmp_path, subject, with_tab
     if with_table:
         shutil.copy(table, tmp_path)
     path = tmp_path / table.name.replace("channels.tsv", "ieeg.edf")
-    state = Log(eegloupe.load(write_edf(path, [(row["name"], sine()) for row in rows]))).state
+    state = Log(
+        eegloupe.load(write_edf(path, [(row["name"], sine()) for row in rows]))
+    ).snapshot.signal()
     shafts = recognize_shafts(state.channels)
     assert " ".join(f"{s.name}{len(s.contacts)}" for s in shafts) == SIZES[subject]
     for shaft in shafts:

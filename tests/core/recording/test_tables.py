@@ -6,7 +6,7 @@ from support import TEN_TWENTY, scalp_edf, sine
 
 import eegloupe
 from eegloupe import LoupeError
-from eegloupe.core.recording.position_files import read_positions
+from eegloupe.core.recording.positions import read_positions
 from eegloupe.core.review.annotation_import import import_annotations
 from eegloupe.core.review.log import Log
 

@@ -5,16 +5,16 @@ import pytest
 from reference_support import TWO_SHAFTS, cleaned, contacts_log, mixture, remove, rms
 from support import mentions
 
+from eegloupe.core.analyses.reference.edits import ReferenceSettings
+from eegloupe.core.analyses.reference.step import removal_in
 from eegloupe.core.ica.recipe import Recipe
 from eegloupe.core.jobs import Progress
-from eegloupe.core.output.outgoing import ExportOptions, Outgoing
-from eegloupe.core.recording.shaft_text import parse_shafts
+from eegloupe.core.output.export_source import ExportOptions, ExportSource
+from eegloupe.core.recording.shafts import parse_shafts
 from eegloupe.core.review.component_edits import SetRejected
 from eegloupe.core.review.component_requests import decomposed
-from eegloupe.core.review.edits import SetBad, SetType
+from eegloupe.core.review.edits import RemoveStep, SetBad, SetSettings, SetShafts, SetType
 from eegloupe.core.review.log import Log, this_person
-from eegloupe.core.review.reference_choice import ReferenceSettings
-from eegloupe.core.review.reference_edits import SetReference, SetReferenceSettings, SetShafts
 from eegloupe.core.review.requests import corrected_unit
 
 BRAIN, REFERENCE = mixture(8, 7, 30_000)
@@ -67,7 +67,7 @@ def test_a_component_that_is_part_reference_is_reported_with_what_it_leaves():
         log.apply(SetRejected((component,), True, this_person()))
         # What the cleaning leaves of a signal of 1 on every contact.
         share = rms(log.snapshot.cleaning.matrix @ np.ones(4))
-        notices = Outgoing(log.snapshot, ExportOptions()).notices
+        notices = ExportSource(log.snapshot, ExportOptions()).notices
         warned.append(mentions(notices, f"IC {component}", f"leave {share:.0%} of its"))
         assert warned[-1] == (share >= 0.1)
         log.undo()
@@ -77,7 +77,7 @@ def test_a_component_that_is_part_reference_is_reported_with_what_it_leaves():
 def test_later_edits_that_spoil_the_weights_are_reported_until_they_are_found_again():
     log = contacts_log(RECORDED, TWO_SHAFTS)
     log.apply(SetBad((7,), True))
-    log.apply(SetReferenceSettings(ReferenceSettings(per_shaft=True)))
+    log.apply(SetSettings(ReferenceSettings(per_shaft=True)))
     remove(log)
     moved = parse_shafts("A: LA1..LA3\nB: LA4, RH1..RH4", log.state.channels)
     for edit, words in (
@@ -89,7 +89,7 @@ def test_later_edits_that_spoil_the_weights_are_reported_until_they_are_found_ag
     ):
         log.apply(edit)
         assert mentions(log.snapshot.cleaning_notices(), *words)
-        assert mentions(Outgoing(log.snapshot, ExportOptions()).notices, *words)
+        assert mentions(ExportSource(log.snapshot, ExportOptions()).notices, *words)
         remove(log)
         assert not mentions(log.snapshot.cleaning_notices(), "again")
         log.undo()
@@ -116,14 +116,14 @@ def test_one_unit_correction_of_all_contacts_keeps_the_weights_right():
 def test_the_removal_is_saved_undone_and_reopened(tmp_path):
     log = contacts_log(RECORDED, TWO_SHAFTS, path=tmp_path / "a.loupe")
     log.apply(SetShafts(parse_shafts("Both: LA4..LA1 | RH1..RH4", log.state.channels)))
-    log.apply(SetReferenceSettings(ReferenceSettings(highpass=1, components=None)))
+    log.apply(SetSettings(ReferenceSettings(highpass=1, components=None)))
     key = log.snapshot.signal_key()
     remove(log, "r1")
     assert log.snapshot.signal_key() != key
     state, signal = log.state, cleaned(log)
-    log.apply(SetReference(None))
+    log.apply(RemoveStep("reference"))
     np.testing.assert_allclose(cleaned(log), RECORDED)
     again = Log(log.recording, tmp_path / "a.loupe")
     assert again.undo()
-    assert (again.state.reference, again.state.shafts) == (state.reference, state.shafts)
+    assert (removal_in(again.state), again.state.shafts) == (removal_in(state), state.shafts)
     np.testing.assert_array_equal(cleaned(again), signal)

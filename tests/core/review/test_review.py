@@ -3,6 +3,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+import tracemalloc
 from contextlib import closing
 
 import numpy as np
@@ -13,7 +14,7 @@ from support import scalp_edf
 
 import eegloupe
 from eegloupe import LoupeError, Review
-from eegloupe.core.review.location import review_path
+from eegloupe.core.review.store import review_path
 
 
 @pytest.fixture
@@ -175,3 +176,16 @@ def test_interpolation_agrees_with_mne(data):
         each.get_data(["C3.."])[0] for each in (review.to_mne(), raw.interpolate_bads())
     )
     assert np.std(ours - theirs) < 0.1 * np.std(theirs)
+
+
+def test_memory_grows_in_proportion_to_the_edits(recording):
+    def bytes_of(count):
+        review = eegloupe.Review(recording)
+        tracemalloc.start()
+        for number in range(count):
+            review.annotate(number / 200, 0, "mark")
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        return size
+
+    assert bytes_of(4000) < 6 * bytes_of(1000)  # Growth as n² would give 16.

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Floats, Ints
-from ...ica.stacked_infomax import stacked_infomax
+from ...errors import LoupeError
+from ...ica.infomax import stacked_infomax
 from ...jobs import Progress
-from ...recording.spans import blocks
-from .trials import Trials, field_power
-from .whitening import prediction_errors
+from ...recording.model import blocks
+from .trials import Trials, field_power, mended, on_baseline
 
 _TRIALS_A_TASK = 40
 # A direction with less than this share of the strongest one's power holds only rounding.
@@ -23,8 +24,32 @@ _FEW_CROSSINGS = 4
 _CREST = 0.7
 
 
+def prediction_errors(trials: Trials, progress: Progress) -> Floats:
+    """One filter for all channels leaves the maps as they are. It is fitted outside the window."""
+    order, inside = trials.settings.whitening, trials.plan.samples_in(trials.window)
+    # Fitted after the low-pass, it would restore what that has removed.
+    data = on_baseline(mended(trials.cut.data, trials.grid, progress.part(0, 0)), inside)
+    outside = [data[trials.used, :, : inside.start], data[trials.used, :, inside.stop :]]
+    weights = prediction_filter(outside, order).astype(data.dtype)
+    return sliding_window_view(trials.data, order + 1, axis=2) @ weights
+
+
+def prediction_filter(stretches: list[Floats], order: int) -> Floats:
+    """Return the weights that turn ``order`` + 1 samples, the oldest first, into the error."""
+    stretches = [each for each in stretches if each.shape[2] > order]
+    if not stretches:
+        raise LoupeError(
+            f"Too few samples lie outside the window for a whitening of order {order}; lower it."
+        )
+    products = np.zeros((order + 1, order + 1))
+    for trial in (trial for each in stretches for trial in each):
+        lagged = sliding_window_view(trial.astype(float), order + 1, axis=1).reshape(-1, order + 1)
+        products += lagged.T @ lagged
+    return np.r_[-np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=1e-10)[0], 1]
+
+
 @dataclass(frozen=True, eq=False)
-class Components:
+class TrialComponents:
     """Those that were selected. One's part of its trial is ``outer(map, wave)``."""
 
     rows: Ints
@@ -53,7 +78,7 @@ class _Unmixed(NamedTuple):
     unconverged: int
 
 
-def select_components(trials: Trials, progress: Progress) -> Components:
+def select_components(trials: Trials, progress: Progress) -> TrialComponents:
     plan = trials.plan
     rows, maps, waves, unconverged = _unmix_all(trials, progress)
     # A component is one map times one wave, so its field power peaks when every channel does.
@@ -69,7 +94,7 @@ def select_components(trials: Trials, progress: Progress) -> Components:
     crests = [_crest(waves[index], peaks[index]) for index in kept.tolist()]
     latencies = (plan.times[0] + np.array(crests) / plan.sfreq).clip(*trials.window)
     powers = field_power(maps[kept], plan.channels)
-    return Components(
+    return TrialComponents(
         rows[kept], maps[kept], waves[kept], latencies, powers, len(rows), peaking, unconverged
     )
 

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, unit_rows
-from ...review.evoked_edits import GroupDecision, GroupSign
-from .components import Components
+from .components import TrialComponents
 from .dipoles import Dipole
+from .edits import GroupDecision, GroupSign
 from .grouping import SAME_MAP, Grouping, latency_reach, strongest_of_each_trial
 from .trials import Trials, as_field
 
@@ -20,7 +20,7 @@ LEAST_T = 3.0
 @dataclass(frozen=True, eq=False)
 class Group:
     trials: Trials
-    components: Components
+    components: TrialComponents
     parts: tuple[Ints, ...]
     """The components of each group that a person merged into it."""
     decision: GroupDecision | None = None
@@ -83,7 +83,8 @@ class Group:
     def reason(self) -> str:
         """For the suggestion."""
         locked = "locked" if self.locking >= LEAST_T else "not locked"
-        found = f"in {'only ' * (self.share < LEAST_SHARE)}{100 * self.share:.0f} % of the trials"
+        only = "only " if self.share < LEAST_SHARE else ""
+        found = f"in {only}{100 * self.share:.0f} % of the trials"
         return f"{found}, {locked} to the event (t = {self.locking:.1f})"
 
     def signs(self) -> tuple[GroupSign, ...]:
@@ -114,7 +115,7 @@ def decided_groups(
     return groups, len(wanted) - len(matched)
 
 
-def _sign(trials: Trials, components: Components, members: Ints) -> GroupSign:
+def _sign(trials: Trials, components: TrialComponents, members: Ints) -> GroupSign:
     pattern = unit_rows(components.maps[members].mean(axis=0)).round(5)
     latency = float(np.median(components.latencies[members]))
     return GroupSign(latency, tuple(trials.plan.picks), tuple(pattern.tolist()))

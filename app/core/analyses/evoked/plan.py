@@ -9,13 +9,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import LoupeError
+from ...recording.annotation_index import event_counts
 from ...recording.model import Annotation, Channel, Span
 from ...recording.recording import Recording
-from ...review.annotations import AnnotationIndex
-from ...review.evoked_edits import EvokedSettings
-from ...review.sleep import stage_of
 from ...review.snapshot import Snapshot
 from ...wording import counted, listed
+from .edits import EvokedSettings
 
 FEWEST_TRIALS = 10
 USUAL_TRIAL = Span(-0.2, 0.8)
@@ -26,14 +25,13 @@ TYPE_NAMES = {
     "ecog": "ECoG channel",
     "seeg": "depth channel",
 }
-_BOUNDARIES = ("boundary", "edge boundary", "new segment")
 _LONGEST_EPOCH = 30.0
 _FEWEST_SAMPLES = 32
 _ENOUGH_CHANNELS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class TrialPlan:
     """Trials count from 0 in order of time, those that cannot be cut included."""
 
     onsets: Floats
@@ -58,16 +56,13 @@ class Plan:
         return slice(*np.searchsorted(self.times, [window.start - slack, window.stop + slack]))
 
 
-def event_counts(annotations: AnnotationIndex) -> dict[str, int]:
-    """Return the texts that could be events, the commonest first."""
-    counts = Counter(note.text for note in annotations if not note.is_bad)
-    ranked = sorted(counts, key=lambda text: (stage_of(text) is not None, -counts[text]))
-    return {text: counts[text] for text in ranked if not text.lower().startswith(_BOUNDARIES)}
-
-
-def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
+def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> TrialPlan:
     recording, sfreq = snapshot.recording, snapshot.recording.sfreq
-    refuse_averages(recording)
+    _refuse_averages(recording)
+    if not settings.events:
+        known = listed(map(repr, event_counts(snapshot.annotations())), limit=8, last="or")
+        remedy = f"name {known} (--event)" if known else "import some (--annotations)"
+        raise LoupeError(f"No event is chosen; {remedy}.")
     found = {
         round(note.onset * sfreq): (note.onset, event)
         for event in settings.events[::-1]
@@ -85,7 +80,7 @@ def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
         notices += (
             f"No trials, as they are not at their epoch's time zero: {counted(strays, 'event')}.",
         )
-    plan = Plan(
+    plan = TrialPlan(
         np.array(onsets) - delay / sfreq,
         events,
         marks - delay + first,
@@ -102,8 +97,8 @@ def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> Plan:
     return plan
 
 
-def refuse_averages(recording: Recording) -> None:
-    if recording.format.endswith("averages"):
+def _refuse_averages(recording: Recording) -> None:
+    if recording.header.holds_averages:
         raise LoupeError(
             f"Too few trials: {recording.name} holds only averages; open the recording or the "
             "epochs that they were made from."
@@ -217,10 +212,10 @@ def _picks(snapshot: Snapshot, channel: int | None) -> tuple[list[int], tuple[st
         f"The {TYPE_NAMES[kind]}s are analysed; for the {listed(others, last='or')}, pick one of "
         "them as the channel."
     )
-    return [index for index in usable if channels[index].type == kind], (notice,) * bool(others)
+    return [index for index in usable if channels[index].type == kind], (notice,) if others else ()
 
 
-def _check_window(plan: Plan, window: Span) -> None:
+def _check_window(plan: TrialPlan, window: Span) -> None:
     (start, stop), slack = plan.span, 0.5 / plan.sfreq
     named = f"The window from {window.start:g} to {window.stop:g} s"
     if window.start < start - slack or window.stop > stop + slack:

@@ -6,25 +6,11 @@ import numpy as np
 
 from ...errors import LoupeError
 from ...recording.channels import find_channels
-from ...review.evoked_edits import (
-    DecideGroups,
-    EvokedSettings,
-    GroupDecision,
-    MarkTrial,
-    SetEvokedSettings,
-)
-from ...review.snapshot import Snapshot
 from ...wording import counted
+from .edits import DecideGroups, GroupDecision, MarkTrial
 from .groups import Group
-from .plan import plan_trials
 from .result import Evoked
 from .trials import Trials
-
-
-def configured(snapshot: Snapshot, settings: EvokedSettings) -> SetEvokedSettings:
-    """Refuse at once what does not fit this recording."""
-    plan_trials(snapshot, settings)
-    return SetEvokedSettings(settings)
 
 
 def marked(trials: Trials, trial: int, channel: str | None, bad: bool | None) -> MarkTrial:

@@ -1,4 +1,4 @@
-"""The whole analysis, from a review to its groups."""
+"""The result: from a review to its groups."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,22 +9,22 @@ from ...arrays import Floats, Ints
 from ...errors import LoupeError
 from ...explore.items import ItemSet
 from ...jobs import Progress
-from ...review.evoked_edits import evoked_review
+from ...recording.recording import Recording
 from ...review.snapshot import Snapshot
 from ...wording import counted
 from .components import select_components
-from .cutting import cut_trials
-from .dipoles import fit_dipoles
+from .dipoles import Head, fit_dipoles, head_of
+from .edits import EvokedSettings, group_decisions, trial_marks
 from .grouping import Grouping, group_components
 from .groups import Group, decided_groups
-from .head import Head, head_of
 from .plan import check_enough
+from .quality import cut_trials
 from .trials import Trials, prepare_trials
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evoked:
-    recording: str
+    recording: Recording
     trials: Trials
     grouping: Grouping
     groups: tuple[Group, ...]
@@ -48,7 +48,7 @@ class Evoked:
         labels = [*("kept" if group.is_kept else "dropped" for group in self.groups), None]
         amplitudes = found.maps[:, trials.channel]
         return ItemSet(
-            recordings=(self.recording,) * len(found),
+            recordings=(self.recording.name,) * len(found),
             onsets=trials.onsets[found.rows],
             durations=np.full(len(found), max(trials.plan.span.stop, 0.0)),
             features=found.maps,
@@ -76,35 +76,51 @@ class Evoked:
         return rows, data
 
 
-def find_evoked(snapshot: Snapshot, progress: Progress) -> Evoked:
-    """Analyse the cleaned signal by the settings and the decisions in the review."""
-    trials = trials_of(snapshot, progress.part(0.0, 0.3))
-    return evoked_in(trials, snapshot, progress.part(0.3, 1.0))
+class TooFewTrials(LoupeError):
+    """It holds the trials, which a window still shows so that the checks can be overruled."""
+
+    def __init__(self, message: str, trials: Trials) -> None:
+        super().__init__(message)
+        self.trials = trials
 
 
-def trials_of(snapshot: Snapshot, progress: Progress, earlier: Trials | None = None) -> Trials:
-    """The first half, which can be shown even if the second fails. ``earlier`` saves work."""
-    review = evoked_review(snapshot.state)
-    settings, marks = review.settings, review.marks
-    if settings is None:
-        raise LoupeError("No event is chosen; name the event that the response follows.")
+def find_evoked(
+    snapshot: Snapshot,
+    settings: EvokedSettings,
+    progress: Progress,
+    earlier: Evoked | Trials | None = None,
+) -> Evoked:
+    """Analyse the cleaned signal with the review's decisions. ``earlier`` saves work."""
+    known = earlier.trials if isinstance(earlier, Evoked) else earlier
+    trials = trials_of(snapshot, settings, progress.part(0.0, 0.3), known)
+    try:
+        check_enough(trials.reasons, settings.events, "clean the signal or overrule the checks")
+    except LoupeError as error:
+        raise TooFewTrials(str(error), trials) from None
+    same = earlier if isinstance(earlier, Evoked) and known is trials else None
+    return _evoked_in(trials, snapshot, progress.part(0.3, 1.0), same)
+
+
+def trials_of(
+    snapshot: Snapshot, settings: EvokedSettings, progress: Progress, earlier: Trials | None = None
+) -> Trials:
+    marks = trial_marks(snapshot.state)
     cut = cut_trials(snapshot, settings, progress.part(0.0, 0.8), earlier.cut if earlier else None)
     if earlier and (earlier.cut, earlier.settings, earlier.marks) == (cut, settings, marks):
         return earlier
     return prepare_trials(cut, settings, marks, progress.part(0.8, 1.0, "Averaging"))
 
 
-def evoked_in(
+def _evoked_in(
     trials: Trials, snapshot: Snapshot, progress: Progress, earlier: Evoked | None = None
 ) -> Evoked:
-    check_enough(trials.reasons, trials.settings.events, "clean the signal or overrule the checks")
-    if earlier and earlier.trials is trials:
+    if earlier:
         grouping, known = earlier.grouping, earlier.groups
     else:
         found = select_components(trials, progress.part(0.0, 0.7, "Unmixing the trials"))
         grouping = group_components(trials, found, progress.part(0.7, 0.8, "Grouping"))
         known = ()
-    groups, lost = decided_groups(trials, grouping, evoked_review(snapshot.state).decisions)
+    groups, lost = decided_groups(trials, grouping, group_decisions(snapshot.state))
     head, no_dipole = None, ""
     try:
         head = head_of(snapshot.recording, trials.plan)
@@ -117,8 +133,7 @@ def evoked_in(
         *_notices(grouping, lost),
         *(head.notices if head else [no_dipole]),
     )
-    name = snapshot.recording.name
-    return Evoked(name, trials, grouping, tuple(groups), head, no_dipole, notices)
+    return Evoked(snapshot.recording, trials, grouping, tuple(groups), head, no_dipole, notices)
 
 
 def _with_dipoles(

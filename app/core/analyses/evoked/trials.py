@@ -10,11 +10,10 @@ from ...arrays import Floats, Mask
 from ...jobs import Progress
 from ...recording.model import Channel, Span
 from ...recording.units import Unit, display_unit
-from ...review.evoked_edits import EvokedSettings, TrialMark
 from ...wording import counted, listed
-from .cutting import Cut
-from .plan import Plan, left_out_text
-from .quality import CHECKS, LIMIT
+from .edits import EvokedSettings, TrialMark
+from .plan import TrialPlan, left_out_text
+from .quality import CHECKS, LIMIT, Cut
 
 BAD_SHARE = 0.25
 """A trial is left out once so many of its channels are bad."""
@@ -45,7 +44,7 @@ class Trials:
     """The row at which amplitudes are measured."""
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> TrialPlan:
         return self.cut.plan
 
     @property
@@ -79,10 +78,8 @@ class Trials:
     @property
     def peak_time(self) -> float:
         """Of the first average's field power, inside the window."""
-        inside, average = (
-            self.plan.samples_in(self.window),
-            next(iter(self.averages.values()), self.data[0]),
-        )
+        inside = self.plan.samples_in(self.window)
+        average = next(iter(self.averages.values()), self.data[0])
         power = field_power(average[:, inside], self.plan.channels, axis=0)
         return float(self.plan.times[inside][power.argmax()])
 
@@ -198,7 +195,7 @@ def _grid(cut: Cut, marks: Sequence[TrialMark]) -> Grid:
     return Grid(suggested, decided, bad)
 
 
-def _proposed_window(average: Floats, plan: Plan) -> Span:
+def _proposed_window(average: Floats, plan: TrialPlan) -> Span:
     """The third of the trial that holds the most field power, after the event if possible."""
     before = plan.times <= 0
     level = average[:, before].mean(axis=1) if before.sum() > 2 else np.median(average, axis=1)

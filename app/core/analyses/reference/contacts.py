@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...cleaning.step import Signal
 from ...errors import LoupeError
 from ...jobs import Progress
 from ...recording.shafts import stored_bipolar
-from ...review.reference_choice import ReferenceSettings
-from ...review.reference_groups import Group, contact_groups, listed_shafts, unnamed_contacts
-from ...review.snapshot import Snapshot
 from ...wording import counted, listed
+from .edits import ReferenceSettings
+from .groups import ContactGroup, contact_groups, listed_shafts, unnamed_contacts
 from .moments import Reader
 from .weights import correlations, r2_weights
 
@@ -46,12 +46,12 @@ class Screened(NamedTuple):
     notices: list[str]
 
 
-def checked_groups(snapshot: Snapshot, settings: ReferenceSettings) -> list[Group]:
+def checked_groups(signal: Signal, settings: ReferenceSettings) -> list[ContactGroup]:
     """Refuse, without reading any signal, a recording whose names show that it cannot work."""
-    state, name = snapshot.state, snapshot.recording.name
-    groups = contact_groups(state, per_shaft=settings.per_shaft)
+    name = signal.recording.name
+    groups = contact_groups(signal, per_shaft=settings.per_shaft)
     count = sum(len(group.contacts) for group in groups)
-    pairs = [state.channels[index] for index in sorted(stored_bipolar(state.channels))]
+    pairs = [signal.channels[index] for index in sorted(stored_bipolar(signal.channels))]
     if any(len(group.contacts) > 1 for group in groups):
         return groups
     if pairs := [channel for channel in pairs if channel.is_brain or channel.type == "misc"]:
@@ -59,35 +59,39 @@ def checked_groups(snapshot: Snapshot, settings: ReferenceSettings) -> list[Grou
             f"{name} is already bipolar ({listed((c.name for c in pairs), limit=3)}), and such "
             "differences hold no reference; use the unipolar recording."
         )
-    if not listed_shafts(state):
+    if not listed_shafts(signal):
         raise LoupeError(
             f"{name} has no intracranial contacts; if its channels are such, set their type to "
             "SEEG or ECOG, or list them as shafts."
         )
-    where = "no two of them on one shaft and in one reference" if count > 1 else "and no more"
+    where = ", no two of them on one shaft and in one reference" if count > 1 else " and no more"
     raise LoupeError(
-        f"{name} has {counted(count, 'good contact')}{',' * (count > 1)} {where}, but a reference "
+        f"{name} has {counted(count, 'good contact')}{where}, but a reference "
         "shows only in what two or more have in common; check the shafts and the bad channels."
     )
 
 
 def screened(
-    snapshot: Snapshot, settings: ReferenceSettings, n_kept: int, progress: Progress
+    signal: Signal, settings: ReferenceSettings, n_kept: int, progress: Progress
 ) -> Screened:
     """Pass through the recording once, and keep about ``n_kept`` samples of it."""
-    groups, channels = checked_groups(snapshot, settings), snapshot.channels
-    reader = Reader(snapshot, settings.highpass)
+    groups, channels = checked_groups(signal, settings), signal.channels
+    reader = Reader(signal, settings.highpass)
     offered = [index for group in groups for index in group.contacts]
     usual_rate = np.median([channels[index].sfreq for index in offered])
-    reasons = {i: "slower than the others" for i in offered if channels[i].sfreq < usual_rate}
+    slow = [index for index in offered if channels[index].sfreq < usual_rate]
     shares = zip(offered, reader.missing_shares(offered), strict=True)
-    reasons |= {index: "often missing" for index, share in shares if share > _MOST_MISSING}
+    missing = [index for index, share in shares if share > _MOST_MISSING]
+    reasons = dict.fromkeys(slow, "slower than the others") | dict.fromkeys(
+        missing, "often missing"
+    )
     picks = [index for index in offered if index not in reasons] or offered
     covariance, count, sample = reader.moments(picks, n_kept, progress)
     fast = reader.fast_covariance(picks)
     row_of = {index: row for row, index in enumerate(picks)}
-    reasons |= _unfit(picks, covariance)
-    untouched = {i for i, reason in reasons.items() if reason.endswith(("flat", "others"))}
+    flat, loud = _unfit(picks, covariance)
+    reasons |= dict.fromkeys(flat, "flat") | loud
+    untouched = flat | (set(slow) - set(missing) - set(loud))
 
     ready, notices, refusals = [], [], []
     for name, contacts in groups:
@@ -109,27 +113,30 @@ def screened(
         ready.append(Contacts(name, used, carriers, part, fast[np.ix_(rows, rows)], sample[rows]))
     left_out = listed(f"{channels[i].name} ({reason})" for i, reason in sorted(reasons.items()))
     if not ready:
-        cause = f", with {left_out} left out" * bool(reasons)
+        cause = f", with {left_out} left out" if reasons else ""
         raise LoupeError(
-            f"No reference can be found in {snapshot.recording.name} "
+            f"No reference can be found in {signal.recording.name} "
             f"({listed(refusals, limit=3)}){cause}; use a unipolar recording with two or more "
             "different contacts."
         )
-    notices += [f"Left out of the estimates: {left_out}."] * bool(reasons)
-    notices += [f"Left as recorded: {listed(refusals)}."] * bool(refusals)
-    notices += _naming_notices(snapshot)
+    if reasons:
+        notices.append(f"Left out of the estimates: {left_out}.")
+    if refusals:
+        notices.append(f"Left as recorded: {listed(refusals)}.")
+    notices += _naming_notices(signal)
     everyone = tuple(group.contacts for group in groups)
-    return Screened(ready, everyone, count / snapshot.recording.sfreq, notices)
+    return Screened(ready, everyone, count / signal.recording.sfreq, notices)
 
 
-def _unfit(picks: Sequence[int], covariance: Floats) -> dict[int, str]:
+def _unfit(picks: Sequence[int], covariance: Floats) -> tuple[set[int], dict[int, str]]:
+    """Return the flat contacts, and the loud ones each with its size in words."""
     sizes = np.sqrt(np.diag(covariance).clip(0))
     usual = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-    return {
-        index: "flat" if ratio < _FLAT else f"{ratio:.0f} times the usual amplitude"
-        for index, ratio in zip(picks, sizes / usual, strict=True)
-        if not _FLAT <= ratio <= _LOUD
+    ratios = dict(zip(picks, sizes / usual, strict=True))
+    loud = {
+        i: f"{ratio:.0f} times the usual amplitude" for i, ratio in ratios.items() if ratio > _LOUD
     }
+    return {index for index, ratio in ratios.items() if ratio < _FLAT}, loud
 
 
 def _copies(covariance: Floats, rows: Sequence[int]) -> dict[int, int]:
@@ -153,9 +160,9 @@ def _looks_bipolar(covariance: Floats) -> bool:
     return bool(correlations(covariance)[pairs].mean() < _NOTHING_SHARED)
 
 
-def _naming_notices(snapshot: Snapshot) -> list[str]:
-    notices, channels = [], snapshot.channels
-    if unnamed := unnamed_contacts(snapshot.state):
+def _naming_notices(signal: Signal) -> list[str]:
+    notices, channels = [], signal.channels
+    if unnamed := unnamed_contacts(signal):
         notices.append(
             f"No name tells of a shaft, so {listed((channels[i].name for i in unnamed), limit=3)} "
             "are taken for the contacts of one."

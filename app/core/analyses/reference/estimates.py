@@ -7,37 +7,85 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, mixed
+from ...cleaning.step import Signal
 from ...dsp.filters import breaks_within
-from ...dsp.mixing import mixed
 from ...dsp.spectra import Spectrum, welch
 from ...jobs import Progress
-from ...review.reference_choice import (
-    METHODS,
-    ChosenReference,
-    GroupReference,
-    ReferenceSettings,
-    checked_method,
-)
-from ...review.reference_edits import SetReference
-from ...review.reference_groups import contact_groups
-from ...review.snapshot import Snapshot
-from .components import Search, search
+from ...wording import counted, listed
 from .contacts import Contacts, Screened, screened
-from .doubts import noise_doubts, r1_doubts
-from .moments import Reader
+from .edits import METHODS, ReferenceSettings
+from .groups import GroupReference, Reference
+from .moments import FAST, Reader
 from .weights import (
+    Search,
     average_weights,
     cross_correlations,
     mean_correlation,
     r2_weights,
+    search,
     without_reference,
 )
 
+# Among many components, one can be unlike each bipolar one and still lie mostly in their span.
+_LEAST_LIKE_R2 = 0.8
+_MOST_FAST_GAIN = 1.25
 _DECOMPOSED_SAMPLES = 30_000
 _SPECTRUM_SPANS = 30
 _SPECTRUM_SECONDS = 4.0
 _CLOSED_FORMS = {"average": average_weights, "r2": r2_weights}
+
+
+def likeness_to_r2(contacts: Contacts, best: Search) -> float:
+    covariance = contacts.covariance
+    return cross_correlations(best.weights[None], r2_weights(covariance)[None], covariance).item()
+
+
+def is_trusted(contacts: Contacts, best: Search, settings: ReferenceSettings) -> bool:
+    return best.u < settings.threshold and likeness_to_r2(contacts, best) >= _LEAST_LIKE_R2
+
+
+def added_noise(contacts: Contacts, weights: Floats) -> float | None:
+    """Return by what factor a removal raises the median contact's fast activity, if by much.
+
+    Slow waves decide the weights. Large ones of both signs cancel those, and add up the noise.
+    """
+    before = np.diag(contacts.fast_covariance)
+    if not (before > 0).all():
+        return None
+    after = np.diag(without_reference(contacts.fast_covariance, weights))
+    gain = float(np.sqrt(np.median(np.abs(after) / before)))
+    return gain if gain > _MOST_FAST_GAIN else None
+
+
+def noise_doubts(method: str, groups: Sequence[Contacts], weights: Sequence[Floats]) -> list[str]:
+    found = [
+        f"{group.name} ({gain:.1f} times)"
+        for group, values in zip(groups, weights, strict=True)
+        if (gain := added_noise(group, values))
+    ]
+    notice = (
+        f"Removing {METHODS[method]} raises the amplitude above {FAST:g} Hz: "
+        f"{listed(found)}. For fast activity, use another estimate or bipolar traces."
+    )
+    return [notice] if found else []
+
+
+def r1_doubts(
+    groups: Sequence[Contacts], searches: Sequence[Search], settings: ReferenceSettings
+) -> list[str]:
+    failed, unlike = [], []
+    for group, best in zip(groups, searches, strict=True):
+        if best.u >= settings.threshold:
+            failed.append(f"{group.name} (u = {best.u:.2f})")
+        elif not is_trusted(group, best, settings):
+            unlike.append(f"{group.name} (|r| = {likeness_to_r2(group, best):.2f} with R2)")
+    failure = (
+        f"R1 failed: {listed(failed)}. In {counted(settings.starts, 'start')}, no component had u "
+        f"below {settings.threshold:g}, so R1 holds brain signal; use R2."
+    )
+    doubt = f"R1 meets its threshold, but holds much bipolar signal: {listed(unlike)}. Use R2."
+    return ([failure] if failed else []) + ([doubt] if unlike else [])
 
 
 class Score(NamedTuple):
@@ -87,12 +135,15 @@ class GroupEstimates:
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
+    signal: Signal
     settings: ReferenceSettings
     groups: tuple[GroupEstimates, ...]
-    choices: Mapping[str, ChosenReference]
+    choices: Mapping[str, Reference]
     seconds: float
     """How much signal they rest on."""
     contact_notices: tuple[str, ...]
+    removed: str | None = None
+    """The method whose estimate the review removes."""
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -100,52 +151,37 @@ class Estimates:
         doubts = (doubt for chosen in self.choices.values() for doubt in chosen.doubts)
         return (*self.contact_notices, *doubts)
 
-    def removal(self, method: str) -> SetReference:
-        return SetReference(self.choices[checked_method(method)])
 
-
-def settings_of(snapshot: Snapshot) -> ReferenceSettings:
-    return snapshot.state.analysis(ReferenceSettings) or ReferenceSettings()
-
-
-def inputs_of(snapshot: Snapshot) -> tuple[object, ...]:
-    """Equal for two snapshots that give the same estimates. The cleaning has no part in them."""
-    settings, state = settings_of(snapshot), snapshot.state
-    groups = contact_groups(state, per_shaft=settings.per_shaft)
-    return snapshot.recording, settings, groups, state.gains, snapshot.annotations().bad_spans
-
-
-def estimate_references(snapshot: Snapshot, progress: Progress) -> Estimates:
-    """Estimate the reference in all three ways, by the settings and shafts in the review.
+def estimate_references(
+    signal: Signal, settings: ReferenceSettings, progress: Progress
+) -> Estimates:
+    """Estimate the reference in all three ways, by the shafts in the review.
 
     This uses the signal before any component is removed. Afterwards some sum of the contacts is
     exactly 0, and R2, which looks for the quietest sum, would find that.
     """
-    settings = settings_of(snapshot)
-    found = screened(snapshot, settings, _DECOMPOSED_SAMPLES, progress.part(0, 0.3, "Reading"))
+    found = screened(signal, settings, _DECOMPOSED_SAMPLES, progress.part(0, 0.3, "Reading"))
     searches = _searches(found, settings, progress.part(0.3, 0.97, "Decomposing"))
     by_method = {method: _weights(method, found, searches) for method in METHODS}
-    reader, groups = Reader(snapshot), []
+    reader, groups = Reader(signal), []
     for place, contacts in enumerate(progress.part(0.97, 1).each(found.groups)):
         weights = {method: each[place] for method, each in by_method.items()}
         spectrum = _spectrum(reader, contacts.picks, np.array(list(weights.values())))
         groups.append(GroupEstimates(contacts, searches[place], weights, spectrum))
-    choices = {method: _chosen(snapshot, found, method, searches) for method in METHODS}
-    return Estimates(settings, tuple(groups), choices, found.seconds, tuple(found.notices))
+    choices = {method: _chosen(settings, found, method, searches) for method in METHODS}
+    return Estimates(signal, settings, tuple(groups), choices, found.seconds, tuple(found.notices))
 
 
-def reference_removal(
-    snapshot: Snapshot, method: str, progress: Progress
-) -> tuple[SetReference, list[str]]:
-    """Return the edit for one method, and notices. Only R1 needs a decomposition."""
-    settings, decomposing = settings_of(snapshot), checked_method(method) == "r1"
-    n_kept, reading = (_DECOMPOSED_SAMPLES, 0.3) if decomposing else (0, 1.0)
-    found = screened(snapshot, settings, n_kept, progress.part(0, reading, "Reading"))
-    rest = progress.part(reading, 1, "Decomposing" if decomposing else None)
-    chosen = _chosen(
-        snapshot, found, method, _searches(found, settings, rest) if decomposing else []
-    )
-    return SetReference(chosen), [*found.notices, *chosen.doubts]
+def fitted_reference(
+    signal: Signal, settings: ReferenceSettings, method: str, progress: Progress
+) -> Reference:
+    """Estimate it in one way. Only R1 needs a decomposition."""
+    n_kept, reading = (_DECOMPOSED_SAMPLES, 0.3) if method == "r1" else (0, 1.0)
+    found = screened(signal, settings, n_kept, progress.part(0, reading, "Reading"))
+    searches = []
+    if method == "r1":
+        searches = _searches(found, settings, progress.part(reading, 1, "Decomposing"))
+    return _chosen(settings, found, method, searches)
 
 
 def _searches(found: Screened, settings: ReferenceSettings, progress: Progress) -> list[Search]:
@@ -160,9 +196,9 @@ def _weights(method: str, found: Screened, searches: Sequence[Search]) -> list[F
 
 
 def _chosen(
-    snapshot: Snapshot, found: Screened, method: str, searches: Sequence[Search]
-) -> ChosenReference:
-    settings, weights, groups = settings_of(snapshot), _weights(method, found, searches), []
+    settings: ReferenceSettings, found: Screened, method: str, searches: Sequence[Search]
+) -> Reference:
+    weights, groups = _weights(method, found, searches), []
     for place, (group, values) in enumerate(zip(found.groups, weights, strict=True)):
         weight_of = dict(zip(group.picks, values.tolist(), strict=True))
         spread = tuple(weight_of.get(index, 0.0) for index in group.carriers)
@@ -170,8 +206,7 @@ def _chosen(
         groups.append(GroupReference(group.name, group.carriers, spread, u))
     doubts = r1_doubts(found.groups, searches, settings) if method == "r1" else []
     doubts += noise_doubts(method, found.groups, weights)
-    gains = snapshot.state.gains
-    return ChosenReference(method, settings, tuple(groups), found.offered, gains, tuple(doubts))
+    return Reference(tuple(groups), found.offered, tuple(doubts), tuple(found.notices))
 
 
 def _spectrum(reader: Reader, picks: Sequence[int], weights: Floats) -> Spectrum:

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...cleaning.step import Signal
 from ...dsp.filters import Band, breaks_within, filtered, with_margin
 from ...errors import LoupeError
 from ...jobs import Progress
-from ...recording.model import Span
-from ...recording.spans import blocks, without
-from ...review.snapshot import Snapshot
+from ...recording.model import Span, blocks, without
 
 FAST = 80.0
 """Hertz. Ripples start here."""
@@ -39,15 +38,15 @@ class Moments(NamedTuple):
 class Reader:
     """Reads contacts in corrected units, before any cleaning, outside gaps and bad spans."""
 
-    def __init__(self, snapshot: Snapshot, highpass: float | None = None) -> None:
-        self.recording = recording = snapshot.recording
+    def __init__(self, signal: Signal, highpass: float | None = None) -> None:
+        self.recording = recording = signal.recording
         if highpass and highpass >= recording.sfreq / 2:
             raise LoupeError(
                 f"A high-pass at {highpass:g} Hz leaves nothing at this sampling rate; use one "
                 f"below {recording.sfreq / 2:g} Hz."
             )
-        self._gains, self._band = snapshot.cleaning.gains, Band(highpass)
-        holes = [*recording.gaps, *snapshot.annotations().bad_spans]
+        self._gains, self._band = signal.gains, Band(highpass)
+        holes = [*recording.gaps, *signal.annotations().bad_spans]
         ranges = (recording.sample_range(*s) for s in without(Span(0, recording.duration), holes))
         self.stretches = [(first, last) for first, last in ranges if first < last]
         self.length = sum(last - first for first, last in self.stretches)

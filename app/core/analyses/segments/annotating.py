@@ -6,13 +6,13 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...errors import LoupeError
+from ...ica.runs import IMPORT, Origin
+from ...recording.annotation_index import AnnotationIndex
 from ...recording.model import Annotation, Span
-from ...review.annotations import AnnotationIndex
 from ...review.edits import ChangeAnnotations
-from ...review.segments_edits import SEGMENT_CLASSES
-from ...review.state import IMPORT, Origin
 from ...wording import listed
 from .cutting import Segments
+from .edits import SEGMENT_CLASSES
 from .labels import Labelling
 
 PHYSIOLOGICAL, EPILEPTIC, MUSCLE, BAD_ELECTRODE = SEGMENT_CLASSES
@@ -38,7 +38,7 @@ def annotation_edit(
     Those that overlap in time become one, which names its channel if it has only one. New
     annotations replace those that were made of the same class before.
     """
-    added, texts = [], {f"{'BAD ' * bad}{_PREFIX}{name}": name for name in classes}
+    added, texts = [], {f"{'BAD ' if bad else ''}{_PREFIX}{name}": name for name in classes}
     for text, name in texts.items():
         code = (
             labelling.classes.index(name) if name in labelling.classes else len(labelling.classes)

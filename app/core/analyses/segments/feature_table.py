@@ -10,13 +10,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
+from ...ica.runs import IMPORT, Origin
 from ...jobs import Progress
 from ...recording.channels import unique
 from ...recording.text import unguarded
 from ...recording.text_table import MISSING, Row, TextTable, column_key, is_number, is_text
-from ...review.segments_edits import class_name
-from ...review.state import IMPORT, Origin
 from ...wording import counted, listed
+from .edits import class_name
 from .labels import Labelling
 from .space import FeatureSpace
 
@@ -131,7 +131,7 @@ def _feature_columns(
             f"2 to {_MOST_FEATURES}, one for each feature."
         )
     notice = f"Not used as features, for lack of plain numbers or of a name: {listed(skipped)}."
-    return features, [notice] * bool(skipped)
+    return features, [notice] if skipped else []
 
 
 def _labelling(path: Path, labels: np.ndarray) -> Labelling:

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ...review.segments_edits import SEGMENT_CLASSES, LabelSegments, class_name
-from ...review.state import SUGGESTION, Origin
+from ...ica.runs import SUGGESTION, Origin
 from .cutting import Segments
+from .edits import SEGMENT_CLASSES, LabelSegments, class_name
 
 NONE = -1
 # Seconds, beyond any recording. With it, one sorted number holds both a channel and a time.
@@ -86,11 +86,9 @@ def label_edit(segments: Segments, items: Ints, label: str | None, origin: Origi
     """Neighbours on a channel are stored as one span."""
     items = np.unique(items)
     items = items[np.argsort(segments.channels[items], kind="stable")]
-    channels, firsts, lasts = (
-        segments.channels[items],
-        segments.firsts[items],
-        segments.lasts[items],
-    )
+    channels = segments.channels[items]
+    firsts = segments.firsts[items]
+    lasts = segments.lasts[items]
     opens = np.ones(len(items), bool)
     opens[1:] = (channels[1:] != channels[:-1]) | (firsts[1:] != lasts[:-1])
     spans = np.column_stack([firsts[opens], lasts[np.roll(opens, -1)]]) / segments.source.sfreq

@@ -9,9 +9,10 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...explore.clustering import Clustering, by_size, clusters_of, kmeans, proposed
 from ...explore.embedding import PrincipalAxes, embed, placed, principal_axes
+from ...explore.learning import sample_of
 from ...jobs import Progress
-from ...review.segments_edits import SegmentSettings
-from .space import FeatureSpace, fair_sample, sample_of
+from .edits import SegmentSettings
+from .space import FeatureSpace, fair_sample
 
 PERPLEXITY = 30.0
 MOST_EMBEDDED = 4000

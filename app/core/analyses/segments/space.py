@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...recording.spans import blocks
+from ...explore.learning import sample_of
+from ...recording.model import blocks
 from .features import FEATURES
 
 _MOST_FITTED = 100_000
@@ -63,18 +64,11 @@ class FeatureSpace:
         if name not in FEATURES or self.unit is None:
             return name
         unit = FEATURES[name].unit.format(self.unit)
-        return f"{name}, {FEATURES[name].meaning}" + f" ({unit})" * bool(unit)
+        return f"{name}, {FEATURES[name].meaning}" + (f" ({unit})" if unit else "")
 
 
 def compressed(values: Floats, typical: Floats | float) -> Floats:
     return np.copysign(np.log1p(np.abs(values) / typical), values)
-
-
-def sample_of(count: int, most: int, seed: int = 0) -> Ints:
-    """Return up to ``most`` of ``count`` items, in their order."""
-    if count <= most:
-        return np.arange(count)
-    return np.sort(np.random.default_rng(seed).choice(count, most, replace=False))
 
 
 def fair_sample(groups: Ints, most: int, seed: int = 0) -> Ints:

@@ -1,45 +1,22 @@
-"""Suggesting classes from labelled examples, by their nearest neighbours."""
+"""Suggesting classes by nearest neighbours."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...errors import LoupeError
-from ...explore.neighbours import nearest
+from ...explore.learning import Classifier
 from ...jobs import Progress
-from ...recording.spans import blocks
-from ...review.segments_edits import SegmentExamples
+from ...recording.model import blocks
 from ...wording import listed
+from .edits import SegmentExamples
 from .features import at_rate
 from .labels import NONE, Labelling
-from .space import FeatureSpace, sample_of
+from .space import FeatureSpace
 
-NEIGHBOURS = 7
-MOST_OF_A_CLASS = 1000
+CLASSIFIER = Classifier(balanced=True)
 _BLOCK = 1 << 16
-
-
-def voted(
-    rows: Floats, examples: Floats, codes: Ints, progress: Progress | None = None
-) -> tuple[Ints, Floats]:
-    """Return each row's class, and that class's share of the votes.
-
-    Nearer examples weigh more. Each class weighs the same in all, or the rare ones, which are
-    those that are looked for, would lose wherever they border on the background.
-    """
-    indices, distances = nearest(rows, examples, NEIGHBOURS, progress=progress)
-    around, sizes = codes[indices], np.bincount(codes)
-    weights = 1 / np.maximum(distances, 1e-9) / sizes[around]
-    votes = np.column_stack([(weights * (around == c)).sum(axis=1) for c in range(len(sizes))])
-    return votes.argmax(axis=1), votes.max(axis=1) / votes.sum(axis=1)
-
-
-def thinned(codes: Ints) -> Ints:
-    """Return the examples that are used. More of a class would only cost time."""
-    members = [np.flatnonzero(codes == code) for code in np.unique(codes)]
-    parts = [each[sample_of(len(each), MOST_OF_A_CLASS)] for each in members]
-    return np.concatenate([np.zeros(0, int), *parts])
 
 
 def fitted(examples: SegmentExamples, space: FeatureSpace) -> Floats:
@@ -63,11 +40,11 @@ def examples_of(
     space: FeatureSpace, labelling: Labelling, loaded: SegmentExamples | None
 ) -> SegmentExamples:
     """Return all that k-NN learns from: a person's labels here, and the loaded examples."""
-    taught = labelling.taught[thinned(labelling.decided[labelling.taught])]
+    taught = labelling.taught[CLASSIFIER.thinned(labelling.decided[labelling.taught])]
     values, labels = space.values[taught], [*labelling.names(labelling.decided[taught])]
     if loaded and loaded.labels:
         values, labels = np.vstack([values, fitted(loaded, space)]), [*labels, *loaded.labels]
-    kept = thinned(np.array(labels))
+    kept = CLASSIFIER.thinned(np.array(labels))
     names = tuple(str(labels[index]) for index in kept)
     return SegmentExamples(space.names, values[kept], names, space.sfreq, space.unit)
 
@@ -86,5 +63,7 @@ def with_suggestions(
     parts = blocks(0, len(rest), _BLOCK)
     for (first, last), step in zip(parts, progress.split(len(parts)), strict=True):
         items = rest[first:last]
-        suggested[items], shares[items] = voted(space.scaled(items), known, codes, step)
+        suggested[items], shares[items], _ = CLASSIFIER.vote(
+            space.scaled(items), known, codes, step
+        )
     return replace(labelling, suggested=suggested, shares=shares)

@@ -10,10 +10,11 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...dsp.quartiles import box_of
 from ...errors import LoupeError
+from ...explore.learning import sample_of
 from ...jobs import Progress
-from ...review.segments_edits import SEGMENT_CLASSES
+from .edits import SEGMENT_CLASSES
 from .labels import NONE, Labelling
-from .space import FeatureSpace, sample_of
+from .space import FeatureSpace
 
 RATIOS = dict(zip(SEGMENT_CLASSES, (242.0, 14.0, 1.0, 6.0), strict=True))
 MOST_SIMULATED = 1_000_000

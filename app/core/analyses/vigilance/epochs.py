@@ -11,12 +11,11 @@ from ...explore.clustering import kmeans
 from ...explore.embedding import embed
 from ...jobs import Progress
 from ...review.snapshot import Snapshot
-from ...review.vigilance_edits import LABELS, AnalysisFilters, VigilanceSettings, vigilance_of
 from ...wording import counted
 from .classifier import States, by_rules
-from .frames import STEP, Frames, read_frames
-from .leads import Leads, choose_leads
-from .measures import Measures, frames_in, measures_of
+from .edits import LABELS, AnalysisFilters, VigilanceSettings, vigilance_of
+from .frames import STEP, Frames, Leads, choose_leads, read_frames
+from .measures import EpochMeasures, frames_in, measures_of
 from .rules import Evidence, around_each, evidence_of
 
 _LOWEST_RATE = 40.0
@@ -36,11 +35,12 @@ class Epochs:
     ruled: States
     members: Ints
     """Epochs × the frames in each."""
-    measures: Measures
+    measures: EpochMeasures
     features: Floats
     positions: Floats
     clusters: Ints
     notices: list[str]
+    key: object
 
     @property
     def onsets(self) -> Floats:
@@ -57,13 +57,13 @@ def usable_filter(design: Design | None, sfreq: float) -> tuple[Design | None, l
     return None, [f"At {sfreq:g} Hz the {design.title} is not needed, and is left out."]
 
 
-def measure_epochs(snapshot: Snapshot, progress: Progress | None = None) -> Epochs:
-    progress, recording, kept = (
-        progress or Progress(),
-        snapshot.recording,
-        vigilance_of(snapshot.state),
-    )
-    settings = kept.settings or VigilanceSettings()
+def epochs_key(snapshot: Snapshot, settings: VigilanceSettings) -> object:
+    """Equal where the epochs would be."""
+    return snapshot.signal_key(), settings, vigilance_of(snapshot.state).filters.spectra
+
+
+def measure_epochs(snapshot: Snapshot, settings: VigilanceSettings, progress: Progress) -> Epochs:
+    recording, kept = snapshot.recording, vigilance_of(snapshot.state)
     leads = choose_leads(snapshot, settings.channels)
     if (rate := min(snapshot.channels[index].sfreq for index in leads.channels)) < _LOWEST_RATE:
         raise LoupeError(
@@ -121,6 +121,7 @@ def measure_epochs(snapshot: Snapshot, progress: Progress | None = None) -> Epoc
         positions,
         kmeans(features, len(LABELS)),
         [*snapshot.cleaning_notices(), *leads.notices, *notices],
+        epochs_key(snapshot, settings),
     )
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 from ...dsp.autoregression import levinson
 from ...dsp.spectra import BANDS, decibels
-from ...recording.spans import blocks
+from ...recording.model import blocks
 from .frames import STEP, Frames
 
 AR_ORDER = 8
 _LEAST_POWER = 1e-40
 
 
-class Measures(NamedTuple):
+class EpochMeasures(NamedTuple):
     """One value an epoch. Powers are in decibels of the signal's unit squared."""
 
     delta: Floats
@@ -58,13 +58,13 @@ class Measures(NamedTuple):
         )
 
 
-def measures_of(frames: Frames, firsts: Ints, count: int) -> Measures:
+def measures_of(frames: Frames, firsts: Ints, count: int) -> EpochMeasures:
     """Average ``count`` frames from each of ``firsts``, as Welch does, but no unusable one."""
     parts = [
         _measured(frames, firsts[first:last, None] + np.arange(count))
         for first, last in blocks(0, len(firsts), 4096)
     ]
-    return Measures(*np.hstack(parts))
+    return EpochMeasures(*np.hstack(parts))
 
 
 def frames_in(seconds: float) -> int:

@@ -8,8 +8,8 @@ from ...errors import LoupeError
 from ...recording.annotation_table import ONSET_COLUMNS
 from ...recording.recording import Recording
 from ...recording.text_table import TextTable
-from ...review.vigilance_edits import Reaction, SetReactions
 from ...wording import counted
+from .edits import Reaction, SetReactions
 
 _UNITS = {
     "": None,
@@ -59,5 +59,6 @@ def imported_reactions(recording: Recording, path: Path) -> tuple[SetReactions, 
         (len(timed) - len(inside), "as outside the recording"),
         (len(inside) - len(kept), f"as faster than {1000 * _FASTEST:g} ms"),
     ):
-        notices += [f"Left out of {path.name} {reason}: {counted(count, 'row')}."] * bool(count)
+        if count:
+            notices.append(f"Left out of {path.name} {reason}: {counted(count, 'row')}.")
     return SetReactions(tuple(kept)), notices + table.notices

@@ -1,4 +1,4 @@
-"""The samples of one channel, trace or component in a span."""
+"""The channel, trace or component and the span that a reader wants to inspect."""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...display.page import arranged
+from ...display.view import View
 from ...dsp.filter_design import Design
 from ...dsp.filters import Band, breaks_within
 from ...errors import LoupeError
 from ...ica.decomposition import Decomposition
-from ...recording.model import Span
-from ...recording.spans import true_runs
+from ...recording.model import Span, true_runs
 from ...review.snapshot import Snapshot
 from .frames import HIGHPASS
 
@@ -20,6 +21,7 @@ _LONGEST_SECONDS = 120.0
 _MOST_VALUES = 1 << 23
 _SHORTEST_SECONDS = 0.2
 _FEWEST_SAMPLES = 16
+_AROUND_THE_CURSOR = 3.0
 
 
 class Inspected(NamedTuple):
@@ -99,3 +101,27 @@ def slowed(signal: Floats, sfreq: float, wanted: float) -> tuple[Floats, float]:
         return signal, sfreq
     ratio = Fraction(wanted / sfreq).limit_denominator(max(200, round(4 * sfreq / wanted)))
     return resample_poly(signal, *ratio.as_integer_ratio(), padtype="line"), sfreq * float(ratio)
+
+
+def meant_span(view: View, duration: float) -> Span:
+    """The marked span, or else an epoch around the cursor, or else the page."""
+    if view.marked:
+        return view.marked
+    if view.cursor is None or not view.page.start <= view.cursor <= view.page.stop:
+        return Span(view.start, min(view.page.stop, duration))
+    start = max(min(view.cursor - _AROUND_THE_CURSOR / 2, duration - _AROUND_THE_CURSOR), 0.0)
+    return Span(start, start + _AROUND_THE_CURSOR)
+
+
+def meant_signal(snapshot: Snapshot, view: View) -> Inspected:
+    """The trace or component that was last clicked, or else the first trace."""
+    if (chosen := view.source) and chosen.name == view.trace:
+        return Inspected(chosen.name, np.array(chosen.weights), chosen.unit, cleaned=False)
+    derivation = arranged(snapshot, view.montage)
+    names = [trace.name for trace in derivation.traces]
+    if not names:
+        raise LoupeError("No trace is shown; show one, and mark a span of it.")
+    row = names.index(view.trace) if view.trace in names else 0
+    is_cleaned = view.mode != "raw"
+    name = names[row] + (" (raw)" if snapshot.is_cleaned and (not is_cleaned) else "")
+    return Inspected(name, derivation.matrix[row], derivation.traces[row].unit, is_cleaned)

@@ -9,17 +9,15 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...explore.items import ItemSet
 from ...jobs import Progress
-from ...recording.model import Annotation, Span
-from ...recording.spans import merged, true_runs
+from ...recording.model import Annotation, Span, merged, true_runs
 from ...recording.units import Unit, display_unit
 from ...review.edits import ChangeAnnotations
 from ...review.snapshot import Snapshot
-from ...review.vigilance_edits import LABELS, LabelVigilance, VigilanceState, vigilance_of
 from ...wording import counted, listed
 from .classifier import States, taught
-from .epochs import Epochs, measure_epochs
-from .frames import HIGHPASS, STEP
-from .measures import AR_ORDER
+from .edits import LABELS, LabelVigilance, VigilanceSettings, VigilanceState, vigilance_of
+from .epochs import Epochs, epochs_key, measure_epochs
+from .frames import STEP
 from .reactions import state_of
 from .rules import ARTIFACT, DROWSY
 
@@ -59,6 +57,12 @@ class Vigilance:
         found = counted(len(self.microsleeps), "microsleep")
         return f"<Vigilance: {counted(len(self.items), 'epoch')}, {found}>"
 
+    @property
+    def examples(self) -> str:
+        """What it has learnt from, in words; empty if from nothing."""
+        counts = {"labelled epoch": self.n_labelled, "reaction time": self.n_reactions}
+        return listed(counted(count, noun) for noun, count in counts.items() if count)
+
     def span_of(self, epoch: int) -> Span:
         onset = float(self.items.onsets[epoch])
         return Span(onset, onset + self.epochs.settings.epoch)
@@ -80,7 +84,11 @@ class Vigilance:
         eyes = "closed" if baseline.closed_alpha else "open"
         alpha = measures.alpha[epoch] - (baseline.closed_alpha or baseline.open_alpha or 0.0)
         theta, beta = measures.theta[epoch] - baseline.theta, measures.beta[epoch] - baseline.beta
-        blinks = f"; {counted(int(measures.blinks[epoch]), 'blink')}" * self.epochs.frames.has_eyes
+        blinks = (
+            f"; {counted(int(measures.blinks[epoch]), 'blink')}"
+            if self.epochs.frames.has_eyes
+            else ""
+        )
         text = (
             f"Alpha {alpha:+.0f} dB from {eyes} eyes; theta {theta:+.0f} and beta {beta:+.0f} dB "
             f"from waking; pole at {measures.pole_frequency[epoch]:.1f} Hz, radius "
@@ -90,10 +98,17 @@ class Vigilance:
 
 
 def vigilance_timeline(
-    snapshot: Snapshot, progress: Progress | None = None, epochs: Epochs | None = None
+    snapshot: Snapshot,
+    settings: VigilanceSettings,
+    progress: Progress,
+    earlier: Vigilance | None = None,
 ) -> Vigilance:
-    """``epochs`` saves the pass through the recording, where only decisions have changed."""
-    epochs, kept = epochs or measure_epochs(snapshot, progress), vigilance_of(snapshot.state)
+    """``earlier`` saves the pass through the recording, where only decisions have changed."""
+    if earlier and earlier.epochs.key == epochs_key(snapshot, settings):
+        epochs = earlier.epochs
+    else:
+        epochs = measure_epochs(snapshot, settings, progress)
+    kept = vigilance_of(snapshot.state)
     frames, measures = epochs.frames, epochs.measures
     labelled = _on_frames(len(frames), kept.labelled)
     reactions = [
@@ -150,29 +165,12 @@ def accepting(snapshot: Snapshot, microsleeps: Sequence[Microsleep]) -> ChangeAn
     return ChangeAnnotations((), tuple(Annotation(a, b - a, MICROSLEEP) for a, b in spans))
 
 
-def methods_sentence(result: Vigilance) -> str:
-    settings, design = result.epochs.settings, result.epochs.design
-    filters = f"{HIGHPASS:g} Hz high-pass" * (not design or not design.highpass)
-    filters = " and a ".join(filter(None, (filters, str(design or ""))))
-    examples = [counted(result.n_labelled, "labelled epoch")] * bool(result.n_labelled)
-    examples += [counted(result.n_reactions, "reaction time")] * bool(result.n_reactions)
-    learnt = f", and by a linear discriminant from {listed(examples)}" * bool(examples)
-    return (
-        f"Vigilance was classified in epochs of {settings.epoch:g} s from "
-        f"{listed(result.channel_names, limit=64)}, after a zero-phase {filters}, using Welch band "
-        f"powers (1 s Hann windows, 50 % overlap), {', '.join(result.also_used)} and "
-        f"the leading pole of a Yule–Walker model of order {AR_ORDER}, by rules relative to the "
-        f"person's own baseline{learnt}; drowsy runs of {settings.shortest:g} to "
-        f"{settings.longest:g} s were microsleep candidates."
-    )
-
-
-def _on_frames(count: int, labelled: Sequence[tuple[Span, str]]) -> Ints:
+def _on_frames(count: int, labelled: Sequence[tuple[Span, str | None]]) -> Ints:
     """Return the state of each frame whose middle lies in a span, and -1 for the others."""
     codes, middles = np.full(count, -1), STEP * np.arange(1, count + 1)
     for span, label in labelled:
         first, last = np.searchsorted(middles, span)
-        codes[first:last] = LABELS.index(label)
+        codes[first:last] = LABELS.index(label) if label else -1
     return codes
 
 

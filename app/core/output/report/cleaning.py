@@ -9,12 +9,11 @@ from ...arrays import Floats
 from ...dsp.filters import Band
 from ...dsp.scalp import scalp_layout
 from ...dsp.spectra import Spectrum, decibels, welch
+from ...ica.runs import LabelledDecomposition, Origin, how_and_who
 from ...jobs import Progress
 from ...recording.units import Unit, display_unit
 from ...review.snapshot import Snapshot
-from ...review.state import Judged, Origin
 from ...wording import counted, elapsed_text, listed
-from ..components_table import how_and_who
 from .figures import INK, REMOVED, canvas, embedded, scalp_picture, spark_line
 from .markup import Html, Section, joined, paragraph, table, tag
 from .subject import Reported
@@ -34,18 +33,16 @@ def components_section(about: Reported, progress: Progress) -> Section | None:
     total = counted(sum(len(piece.decisions) for piece in run.pieces), "component")
     columns = ("Map", f"1–{_HIGHEST_HZ / 2:g} Hz", "Component", "Reason", "Decided")
     body = [paragraph(f"{run.title}: {len(rows)} of {total} removed.")]
-    return Section("Removed components", body + [table(columns, rows)] * bool(rows))
+    return Section("Removed components", body + ([table(columns, rows)] if rows else []))
 
 
-def _removed(about: Reported, judged: Judged) -> Iterator[tuple[object, ...]]:
-    fit, measures = judged.decomposition, judged.decomposition.measures
+def _removed(about: Reported, labelled: LabelledDecomposition) -> Iterator[tuple[object, ...]]:
+    fit, measures = labelled.decomposition, labelled.decomposition.measures
     channels = [about.snapshot.channels[pick] for pick in fit.picks]
-    layout, shown = (
-        scalp_layout(channels),
-        (measures.frequencies >= 1) & (measures.frequencies <= _HIGHEST_HZ / 2),
-    )
-    for index in judged.rejected:
-        decision, suggestion = judged.decisions[index], measures.suggestions[index]
+    layout = scalp_layout(channels)
+    shown = (measures.frequencies >= 1) & (measures.frequencies <= _HIGHEST_HZ / 2)
+    for index in labelled.rejected:
+        decision, suggestion = labelled.decisions[index], measures.suggestions[index]
         largest = (channels[row].name for row in np.argsort(-np.abs(fit.mixing[:, index]))[:3])
         about_it = [
             f"{100 * measures.variance_shares[index]:.1f} % of variance".replace(
@@ -88,10 +85,8 @@ def signal_section(about: Reported, progress: Progress) -> Section | None:
     pages = [*_pages(snapshot, picks, progress)] if picks else []
     if not pages:
         return None
-    is_changed, unit = (
-        snapshot.cleaning.changes_signal,
-        display_unit(snapshot.channels[picks[0]].unit),
-    )
+    is_changed = snapshot.is_cleaned
+    unit = display_unit(snapshot.channels[picks[0]].unit)
     first, *_ = max(pages, key=lambda page: page[1]) if is_changed else pages[len(pages) // 2]
     matrix = np.eye(len(snapshot.channels))[picks]
     band = _SHOWN_BAND.at_rate(recording.sfreq)
@@ -151,7 +146,7 @@ def _traces(
             )
     axes.set_yticks(levels, names)
     axes.set(xlim=times[[0, -1]], ylim=(levels[-1] + pitch, -1.5 * pitch), xlabel="Time (s)")
-    behind = " Removed signal shows in orange." * (before is not None)
+    behind = " Removed signal shows in orange." if before is not None else ""
     return embedded(made, f"{caption} Traces are {pitch:g} {unit.symbol} apart.{behind}")
 
 

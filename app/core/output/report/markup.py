@@ -12,13 +12,8 @@ class Html(str):
 class Section(NamedTuple):
     title: str
     body: Sequence[Html]
-
-
-class Finding(NamedTuple):
-    """What an analysis adds to the report."""
-
-    body: Sequence[Html]
     methods: str = ""
+    """Its paragraph in the methods text."""
 
 
 def joined(*parts: object) -> Html:

@@ -1,6 +1,8 @@
-"""Putting the report's sections together, and writing the page."""
+"""The report's page: its sections about the recording, and putting all sections together."""
 
 import platform
+from collections import Counter
+from collections.abc import Callable
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
@@ -10,18 +12,99 @@ from ...atomic import staged
 from ...errors import LoupeError
 from ...folders import resource
 from ...jobs import Progress
+from ...recording.sleep import STAGES, stage_of
 from ...review.snapshot import Snapshot
 from ...version import VERSION
+from ...wording import counted, elapsed_text, length_text
 from ..export import Exported, check_targets
-from ..history import cleaning_steps
-from ..methods_text import cleaning_sentences
-from .analyses import analysis_sections
 from .cleaning import components_section, signal_section
-from .markup import Html, Section, facts, joined, paragraph, tag
-from .recording import annotations_section, notices_section, recording_section
+from .markup import Html, Section, bullets, facts, joined, paragraph, table, tag
 from .subject import Reported
 
+_MOST_LISTED = 300
 _LIBRARIES = ("mne", "mne-icalabel", "numpy", "scipy", "scikit-learn", "openTSNE")
+
+
+def recording_section(about: Reported) -> Section:
+    snapshot, recording = about.snapshot, about.snapshot.recording
+    state, subject = snapshot.state, recording.header.subject
+    kinds = Counter(channel.type.upper() for channel in snapshot.channels)
+
+    def named(indices: list[int]) -> str:
+        return about.told(", ".join(snapshot.channels[index].name for index in indices))
+
+    person = {
+        "Name": subject.name,
+        "ID": subject.code,
+        "Born": subject.birth_date,
+        "Recorded": recording.start and f"{recording.start:%Y-%m-%d %H:%M:%S}",
+        "File": recording.path,
+    }
+    lost = sum(stop - start for start, stop in recording.gaps)
+    signal = {
+        "Format": recording.format,
+        "Duration": length_text(recording.duration),
+        "Gaps": recording.gaps and f"{len(recording.gaps)}, {length_text(lost)} in all",
+        "Rate": f"{recording.sfreq:g} Hz",
+        "Channels": ", ".join(f"{count} {kind}" for kind, count in kinds.items()),
+        "Marked bad": named([n for n, channel in enumerate(snapshot.channels) if channel.bad]),
+        "Interpolated": named(sorted(state.interpolated)),
+        "Unit corrected": named([n for n, gain in enumerate(state.gains) if gain != 1]),
+    }
+    return Section("Recording", [facts(signal if about.anonymize else person | signal)])
+
+
+def notices_section(about: Reported) -> Section:
+    snapshot, run = about.snapshot, about.snapshot.state.run
+    notices = [
+        *snapshot.recording.notices,
+        *(run.notices if run else ()),
+        *snapshot.cleaning_notices(),
+    ]
+    listing = bullets(map(about.told, notices))
+    return Section("Notices", [listing or paragraph("Nothing was repaired, assumed or left out.")])
+
+
+def annotations_section(about: Reported) -> Section:
+    index, body = about.snapshot.annotations(), []
+    if hypnogram := index.hypnogram:
+        seconds = dict.fromkeys(STAGES, 0.0)
+        for (start, stop), stage in zip(hypnogram.spans, hypnogram.stages, strict=True):
+            seconds[stage] = seconds.get(stage, 0.0) + stop - start
+        body.append(
+            table(("Sleep stage", *seconds), [("Time", *map(length_text, seconds.values()))])
+        )
+    notes = [note for note in index if stage_of(note.text) is None]
+    counts, own = Counter(note.text for note in notes), set(about.snapshot.state.added_annotations)
+    # An event that comes hundreds of times is counted; what a person added is always listed.
+    frequent = {text for text, count in counts.items() if count > 5 and len(notes) > 20}
+    single = [
+        note
+        for note in notes
+        if note.text not in frequent or (note in own and len(own) <= _MOST_LISTED)
+    ]
+    if frequent:
+        rows = (
+            (about.quoted(text), f"{n:,}") for text, n in counts.most_common() if text in frequent
+        )
+        body.append(table(("Frequent annotation", "Count"), rows))
+    if single:
+        lines = (
+            (
+                elapsed_text(note.onset, 2),
+                length_text(note.duration) if note.duration else None,
+                about.told(note.channel or "all"),
+                about.quoted(note.text),
+                "review" if note in own else "file",
+            )
+            for note in single[:_MOST_LISTED]
+        )
+        body.append(table(("Time", "Duration", "Channel", "Text", "From"), lines))
+    if (more := len(single) - _MOST_LISTED) > 0:
+        body.append(
+            paragraph(f"Not listed: {counted(more, 'later annotation')}. Export them as a table.")
+        )
+    return Section("Annotations", body or [paragraph("There are none.")])
 
 
 def check_report_target(snapshot: Snapshot, path: Path, *, overwrite: bool) -> None:
@@ -30,10 +113,11 @@ def check_report_target(snapshot: Snapshot, path: Path, *, overwrite: bool) -> N
     check_targets(snapshot.recording, [path], overwrite=overwrite)
 
 
-def write_report(
+def write_page(
     snapshot: Snapshot,
     path: Path,
     progress: Progress,
+    more_sections: Callable[[Reported, Progress], list[Section]],
     *,
     anonymize: bool = False,
     overwrite: bool = False,
@@ -47,8 +131,10 @@ def write_report(
         components_section(about, progress.part(0.0, 0.1, "Drawing")),
         signal_section(about, progress.part(0.1, 0.4)),
     ]
-    results, sentences = analysis_sections(about, progress.part(0.4, 1.0))
-    texts = filter(None, [" ".join(cleaning_sentences(snapshot)), *sentences])
+    results = more_sections(about, progress.part(0.4, 1.0))
+    texts = filter(
+        None, [" ".join(_cleaning_sentences(snapshot)), *(each.methods for each in results)]
+    )
     methods = [paragraph(about.told(text)) for text in texts]
     versions = {
         "EEG Loupe": VERSION,
@@ -62,7 +148,7 @@ def write_report(
         Section("Methods", methods),
         Section("Versions", [facts(versions | made)]),
     ]
-    steps = about.told("; ".join(cleaning_steps(snapshot.state))) or "the signal is unchanged"
+    steps = about.told("; ".join(snapshot.cleaning_summary())) or "the signal is unchanged"
     page = Template(resource("report.html").read_text("utf-8")).substitute(
         title=joined("Anonymized EEG review" if anonymize else snapshot.recording.name),
         summary=joined(f"{steps[:1].upper()}{steps[1:]}."),
@@ -77,3 +163,20 @@ def write_report(
     with staged(path) as draft:
         draft.write_text(page, "utf-8", errors="replace")
     return Exported(path, (), tuple(about.free_text))
+
+
+def _cleaning_sentences(snapshot: Snapshot) -> list[str]:
+    recording, state = snapshot.recording, snapshot.state
+    length = length_text(recording.duration)
+    size = f"{counted(len(state.channels), 'channel')}, {recording.sfreq:g} Hz, {length}"
+    sentences = [f"The recording ({size}) was reviewed in EEG Loupe {VERSION}."]
+    if bad := [channel.name for channel in state.channels if channel.bad]:
+        sentences.append(
+            f"{counted(len(bad), 'channel was', 'channels were')} marked bad ({', '.join(bad)})."
+        )
+    if spans := snapshot.annotations().bad_spans:
+        total = length_text(sum(stop - start for start, stop in spans))
+        sentences.append(
+            f"{counted(len(spans), 'span was', 'spans were')} marked bad ({total} in all)."
+        )
+    return sentences + [step.describe(snapshot.signal(step.kind)) for step in snapshot.steps]

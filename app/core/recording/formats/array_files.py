@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
-from ...memory import check_memory
+from ...limits import check_memory
 from ...wording import listed
 from ..text import decode_field
 from .library import reading
@@ -115,7 +115,9 @@ def _matrix(kind: str, path: Path, variables: Mapping[str, Any], wanted: str | N
     by_size = sorted(usable, key=lambda name: -int(np.prod(usable[name])))
     name = wanted or by_size[0]
     # Short lists beside a long signal are its events or positions, and no choice to ask about.
-    rivals = [other for other in by_size if 20 * max(usable[other]) > max(usable[by_size[0]])]
+    others_as_large = [
+        other for other in by_size if 20 * max(usable[other]) > max(usable[by_size[0]])
+    ]
     array = variables[name]
     rows, columns = (*usable[name], 1)[:2]
 
@@ -125,7 +127,9 @@ def _matrix(kind: str, path: Path, variables: Mapping[str, Any], wanted: str | N
         return part if columns > 1 else part[:, None]
 
     matrix = Matrix(kind, [path], (rows, columns), block, variable=name)
-    matrix.variables = {n: usable[n] for n in by_size} if len(rivals) + len(deep) > 1 else {}
+    matrix.variables = (
+        {n: usable[n] for n in by_size} if len(others_as_large) + len(deep) > 1 else {}
+    )
     if len(usable) > 1:
         matrix.notices.append(
             f"The signal is {name}; not read: {listed(n for n in by_size if n != name)}."

@@ -14,12 +14,11 @@ import mne
 
 from ...errors import LoupeError
 from ..model import Annotation
-from ..source import Run, Source
+from ..source import Source, Stretch, on_timeline, runs_from_onsets
 from ..text import decode
-from ..timeline import on_timeline, runs_from_onsets
+from .data_files import sibling
 from .library import aliased, reading
 from .mne_objects import RawSource
-from .siblings import sibling
 
 BAD_TYPE = "Bad Interval"
 _NEW_SEGMENT = "New Segment"
@@ -114,7 +113,7 @@ def _companion(
     return own
 
 
-def _segments(dates: dict[int, datetime | None], total: int, sfreq: float) -> list[Run]:
+def _segments(dates: dict[int, datetime | None], total: int, sfreq: float) -> list[Stretch]:
     """Each "New Segment" marker is a break, and its date tells how long the pause was."""
     stored = sorted({0} | {position for position in dates if 0 < position < total})
     origin = dates.get(0)

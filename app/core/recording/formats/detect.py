@@ -15,10 +15,10 @@ from ..import_options import ImportOptions, Preview
 from ..source import Source
 from ..text import decode
 from ..text_table import TextTable, is_text
+from .data_files import sibling
 from .edf import EdfSource
 from .edf_header import is_edf
 from .plain import Matrix, plain_source, preview
-from .siblings import sibling
 
 OPENABLE = (
     *(".edf", ".bdf", ".rec", ".gdf", ".vhdr", ".set", ".fif", ".gz", ".eeg", ".lay", ".data"),
@@ -117,18 +117,14 @@ def _signed_format(head: bytes) -> str | None:
 
 
 def _format_of(path: Path) -> str:
-    suffix = path.suffix.lower()
+    """What the content says. The name counts only where the content does not tell."""
     if path.is_dir():
-        return _FOLDER_FORMATS.get(suffix, "folder")
+        return _FOLDER_FORMATS.get(path.suffix.lower(), "folder")
     head = _head(path)
     if not head:
         raise LoupeError(f"{path.name} is empty; copy it again from its source.")
-    if kind := _signed_format(head):
+    if kind := _signed_format(head) or _format_by_companion(path):
         return kind
-    if suffix == ".cdt" or (suffix == ".dat" and sibling(path, ".dap")):
-        return "Curry"
-    if suffix == ".data" and sibling(path, ".head"):
-        return "Nicolet"
     for pattern, what in _OTHER_FILES:
         if re.match(pattern, head):
             raise LoupeError(f"{path.name} is {what}, and no recording; choose another file.")
@@ -138,8 +134,20 @@ def _format_of(path: Path) -> str:
             return "BrainVision"
         if re.search(r"^\[FileInfo\]", text, re.MULTILINE | re.IGNORECASE):
             return "Persyst"
-        if suffix not in (".edf", ".bdf"):
+        if path.suffix.lower() not in (".edf", ".bdf"):
             return "text"
+    return _format_by_name(path)
+
+
+def _format_by_companion(path: Path) -> str | None:
+    suffix = path.suffix.lower()
+    if suffix == ".cdt" or (suffix == ".dat" and sibling(path, ".dap")):
+        return "Curry"
+    return "Nicolet" if suffix == ".data" and sibling(path, ".head") else None
+
+
+def _format_by_name(path: Path) -> str:
+    suffix = path.suffix.lower()
     if suffix in (".edf", ".bdf"):
         return "EDF"
     if described_by := _DESCRIBED_BY.get(suffix, (".head",) if suffix == ".data" else ()):
@@ -163,7 +171,7 @@ def _read_described(kind: str, path: Path) -> Source:
         from .mef import MefSource
 
         return MefSource(path)
-    from . import brainvision, fif, mff, nihon, vendors
+    from . import brainvision, nihon, vendors
 
     readers = {
         "ANT": vendors.read_ant,
@@ -171,9 +179,9 @@ def _read_described(kind: str, path: Path) -> Source:
         "CTF": vendors.read_ctf,
         "Curry": vendors.read_curry,
         "EGI": vendors.read_egi,
-        "FIF": fif.read_fif,
+        "FIF": vendors.read_fif,
         "GDF": vendors.read_gdf,
-        "MFF": mff.read_mff,
+        "MFF": vendors.read_mff,
         "Neuroscan": vendors.read_neuroscan,
         "Nicolet": vendors.read_nicolet,
         "Nihon Kohden": nihon.read_nihon,

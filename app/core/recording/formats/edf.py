@@ -13,11 +13,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints, as_index
 from ...errors import LoupeError, os_reason
+from ...limits import check_size
 from ...wording import counted, listed
 from ..labels import parse_label
-from ..limits import check_size
-from ..source import Events, Header, Run, Source, StoredChannel
-from ..timeline import runs_from_onsets
+from ..source import Events, Header, Source, StoredChannel, Stretch, runs_from_onsets
 from .edf_annotations import annotation_bytes, read_annotations, record_onset
 from .edf_header import EdfHeader, read_edf_header
 
@@ -155,10 +154,10 @@ def _integers(content: bytes, width: int) -> Ints:
 
 def _timeline(
     path: Path, edf: EdfHeader, samples: int, notices: list[str]
-) -> tuple[float, list[Run]]:
+) -> tuple[float, list[Stretch]]:
     """Return the first record's onset and the unbroken runs of records."""
     count, seconds = edf.n_records, edf.record_seconds
-    unbroken = [Run(0, 0, count * samples)]
+    unbroken = [Stretch(0, 0, count * samples)]
     ends = range(0, count, max(count - 1, 1))
     stamps = [record_onset(content) for content in annotation_bytes(path, edf, ends)]
     origin = stamps[0] if stamps and stamps[0] is not None and abs(stamps[0]) < 1e9 else 0.0

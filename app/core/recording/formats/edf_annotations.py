@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from ...limits import check_annotation_count
 from ...wording import counted
-from ..limits import check_annotation_count
 from ..model import Annotation
 from ..source import Events
 from ..text import decode_field, is_utf8

@@ -8,8 +8,8 @@ from itertools import accumulate
 from pathlib import Path
 
 from ...errors import LoupeError
+from ...limits import check_size
 from ...wording import counted
-from ..limits import check_size
 from ..model import Subject
 from ..text import decode_field, is_utf8
 

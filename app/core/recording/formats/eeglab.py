@@ -9,15 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...errors import LoupeError
-from ...memory import check_memory
-from ..limits import check_size
+from ...limits import check_memory, check_size
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
-from ..source import ArraySource, Header, Source, StoredChannel
-from ..sphere import in_metres
-from ..timeline import marked_runs, split_at
-from .interleaved import InterleavedSource
+from ..sites import in_metres
+from ..source import ArraySource, Header, Source, StoredChannel, marked_runs, split_at
+from .data_files import InterleavedSource, data_file
 from .library import reading
-from .siblings import data_file
 
 
 def read_mat_file(path: Path) -> dict[str, Any]:

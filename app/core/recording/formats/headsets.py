@@ -9,9 +9,8 @@ from ...arrays import Floats
 from ...errors import LoupeError
 from ..text_table import TextTable
 from .number_table import Columns
-from .plain import Matrix, in_memory
+from .plain import Clock, Matrix, in_memory
 from .signal_table import in_seconds, set_times
-from .stamps import Clock
 
 _MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
 _MUSE_RATES = (256.0, 220.0)
@@ -58,7 +57,7 @@ def _openbci(table: TextTable, columns: Columns) -> Matrix:
     matrix = _matrix("OpenBCI", table.path, values[:, 1 : count + 1], names)
     matrix.sfreq = (float(rate[1]) or None) if rate else None
     matrix.marks = _marks(columns, "marker")
-    matrix.notices = [notice for notice in columns.notices if "not numeric" not in notice]
+    matrix.notices = list(columns.notices)
     matrix.notices.append("Only its EXG channels and markers are read.")
     if matrix.sfreq:
         matrix.clock = _packet_clock(values[:, 0], matrix.sfreq)

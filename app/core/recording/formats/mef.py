@@ -10,14 +10,12 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ..limits import check_size
-from ..model import Annotation, Span, Subject
-from ..source import Events, Header, Run, Source, StoredChannel
-from ..spans import merged
+from ...limits import check_size
+from ..model import Annotation, Span, Subject, merged
+from ..source import Events, Header, Source, StoredChannel, Stretch, runs_from_times
 from ..text import decode_field
-from ..timeline import runs_from_times
+from .data_files import files_in
 from .library import reading, require
-from .siblings import files_in
 
 _MICRO = 1e-6
 
@@ -73,7 +71,7 @@ class MefSource(Source):
         with reading(self._path, "MEF3"):
             return [self._session._create_dict_record(r) for r in holder["records_info"]["records"]]
 
-    def _runs_of(self, about: dict[str, Any]) -> list[Run]:
+    def _runs_of(self, about: dict[str, Any]) -> list[Stretch]:
         sfreq = float(about["fsamp"][0])
         check_size(self._path.name, n_channels=len(self._channels), sfreq=sfreq, duration=0)
         flags, lengths, _, starts = self._session.get_channel_toc(about["name"])
@@ -104,7 +102,7 @@ class MefSource(Source):
                 StoredChannel(about["name"], decode_field(about["unit"][0]), rate)
                 for about, rate in zip(self._channels, rates, strict=True)
             ],
-            runs=[Run(int(start), int(start), int(stop - start)) for start, stop in recorded],
+            runs=[Stretch(int(start), int(start), int(stop - start)) for start, stop in recorded],
             files=files_in(self._path),
             start=datetime(1970, 1, 1) + timedelta(seconds=local) if local > 1e8 else None,
             subject=Subject(

@@ -13,9 +13,8 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import LoupeError, first_line
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
-from ..source import ArraySource, Events, Header, Run, Source, StoredChannel
-from ..sphere import in_metres
-from ..timeline import marked_runs
+from ..sites import in_metres
+from ..source import ArraySource, Events, Header, Source, StoredChannel, Stretch, marked_runs
 
 EXACT_ONSET = "exact_onset"
 EXACT_DURATION = "exact_duration"
@@ -65,7 +64,7 @@ def epochs_source(epochs: mne.BaseEpochs, kind: str) -> Source:
 
 
 def averages_source(averages: Sequence[mne.Evoked], kind: str) -> Source:
-    return _end_to_end(
+    source = _end_to_end(
         averages[0].info,
         kind,
         [average.data for average in averages],
@@ -73,6 +72,8 @@ def averages_source(averages: Sequence[mne.Evoked], kind: str) -> Source:
         [average.tmin for average in averages],
         "averages",
     )
+    source.header.holds_averages = True
+    return source
 
 
 def header_from(info: mne.Info, kind: str, *, types_known: bool) -> Header:
@@ -134,7 +135,7 @@ def _end_to_end(
     header = header_from(info, kind, types_known=True)
     lengths = [piece.shape[1] for piece in pieces]
     firsts = np.cumsum([0, *lengths[:-1]]).tolist()
-    header.runs = [Run(first, first, n) for first, n in zip(firsts, lengths, strict=True)]
+    header.runs = [Stretch(first, first, n) for first, n in zip(firsts, lengths, strict=True)]
     header.notices.append(
         f"Its {what} ({len(pieces)}) are laid end to end, each with a mark at its time zero."
     )

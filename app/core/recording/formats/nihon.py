@@ -9,12 +9,11 @@ from pathlib import Path
 import mne
 
 from ..model import Subject
-from ..source import Source
+from ..source import BREAK_MARK, Source, on_timeline, runs_from_times, split_at
 from ..text import decode_field
-from ..timeline import BREAK_MARK, on_timeline, runs_from_times, split_at
+from .data_files import sibling
 from .library import aliased, reading
 from .mne_objects import RawSource, annotations_from
-from .siblings import sibling
 
 _COMPANIONS = (".PNT", ".LOG", ".21E")
 # Blocks are stamped in whole seconds.

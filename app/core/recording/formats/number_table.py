@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
-from ...memory import check_memory
+from ...limits import check_memory
 from ...wording import counted
 from ..text import unguarded
 from ..text_table import MISSING, Row, TextTable, is_number

@@ -9,14 +9,12 @@ from collections import defaultdict
 from datetime import datetime, time
 from pathlib import Path
 
-from ..limits import check_size
+from ...limits import check_size
 from ..model import Annotation, Subject
-from ..source import Header, Source, StoredChannel
+from ..source import Header, Source, StoredChannel, on_timeline, runs_from_times
 from ..text import decode
-from ..timeline import on_timeline, runs_from_times
-from .interleaved import InterleavedSource
+from .data_files import InterleavedSource, data_file
 from .library import reading
-from .siblings import data_file
 
 _SAMPLE_TYPES = {"0": "<i2", "7": "<i4"}
 _DATE_FORMATS = ("%Y.%m.%d", "%Y/%m/%d", "%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%d-%b-%Y", "%d-%m-%Y")

@@ -9,13 +9,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
+from ...limits import check_size
 from ...wording import listed
-from ..limits import check_size
 from ..text_table import TextTable, column_key
 from ..units import is_other_quantity, parse_unit
 from .number_table import Columns, read_columns
-from .plain import Matrix, in_memory
-from .stamps import read_clock
+from .plain import Matrix, in_memory, read_clock
 
 EVENT_COLUMNS = ("event", "events", "annotation", "annotations", "comment", "elements")
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+)[_ ]([uµμmn]V|ms|s)")

@@ -8,13 +8,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
-from ...memory import check_memory
+from ...limits import check_memory
 from ...wording import listed
 from ..channels import unique
 from ..import_options import ImportOptions
 from ..model import CHANNEL_TYPES, Annotation
-from ..source import ArraySource, Header, Run, Source, StoredChannel
-from ..timeline import runs_from_onsets
+from ..source import ArraySource, Header, Source, StoredChannel, Stretch, runs_from_onsets
 from .library import reading, require
 
 _Stream = dict[str, Any]
@@ -114,7 +113,7 @@ def _channels(stream: _Stream, sfreq: float, options: ImportOptions) -> list[Sto
     ]
 
 
-def _markers(stream: _Stream, times: Floats, runs: list[Run], sfreq: float) -> list[Annotation]:
+def _markers(stream: _Stream, times: Floats, runs: list[Stretch], sfreq: float) -> list[Annotation]:
     """The stamps of the samples are the scale, so a drifting clock cannot move a marker."""
     ends = [(run.stored_first + at, run.first + at) for run in runs for at in (0, run.length - 1)]
     known = np.maximum.accumulate([times[stored] for stored, _ in ends])

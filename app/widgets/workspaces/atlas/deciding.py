@@ -1,137 +1,109 @@
 """The commands that act on the atlas's selection."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....core.analyses.atlas import arranging, deciding
+from ....core.analyses.atlas.edits import Decide
+from ....core.analyses.atlas.learning import learn, least_certain
 from ....core.arrays import Ints
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
-from ....core.ica.classes import ARTIFACTS, CLASSES
+from ....core.ica.decomposition import ARTIFACTS, CLASSES
+from ....core.jobs import Progress
 from ....core.wording import counted
-
-if TYPE_CHECKING:
-    from ....core.analyses.cohort.edits import Decide, Regroup
-    from ....core.analyses.cohort.state import AtlasState
-    from .session import AtlasSession
+from .session import CLUSTERING, AtlasSession
 
 
-def label(atlas: AtlasSession, name: str | None) -> None:
-    from ....core.analyses.cohort import deciding
+class Decisions:
+    def __init__(self, atlas: AtlasSession) -> None:
+        self.atlas, self._session = atlas, atlas.session
 
-    rows = atlas.selection.indices
-    atlas.journal.apply(deciding.labelled(atlas.state, rows, name))
-    what = f"Labelled {counted(len(rows), 'component')} {name}" if name else "Cleared the decisions"
-    if name in ARTIFACTS:
-        spared = int(deciding.spared(atlas.state, rows).sum())
-        but = f"all but {spared} that look like brain. B selects those, and X rejects them too"
-        what += f", and rejected {but if spared else 'them; X keeps them'}"
-    _say(atlas, f"{what}.")
+    @property
+    def _rows(self) -> Ints:
+        return self.atlas.selection.indices
 
-
-def select_brain(atlas: AtlasSession) -> None:
-    rows = atlas.selection.indices
-    if not len(rows := rows[atlas.state.cohort.is_brain[rows]]):
-        raise LoupeError("None of the selected components looks like brain.")
-    atlas.select(Selection.of(rows))
-
-
-def toggle(atlas: AtlasSession) -> None:
-    from ....core.analyses.cohort import deciding
-
-    atlas.journal.apply(
-        deciding.rejected(atlas.state, atlas.selection.indices, not is_rejected(atlas))
-    )
-    _say(atlas, "")
-
-
-def is_rejected(atlas: AtlasSession) -> bool:
-    """As far as the atlas has a say; a review may hold out against it."""
-    return bool((atlas.state.given.rejected[atlas.selection.indices] == 1).all())
-
-
-def has_label(atlas: AtlasSession, name: str) -> bool:
-    return bool(
-        (atlas.state.marks.labels[atlas.selection.indices] == CLASSES.index(name)).mean() > 0.5
-    )
-
-
-def accept(atlas: AtlasSession) -> None:
-    from ....core.analyses.cohort import deciding
-    from ....core.analyses.cohort.learning import learn
-
-    state, rows = atlas.state, atlas.selection.indices
-
-    def apply(edit: Decide) -> None:
-        atlas.journal.apply(edit)
-        out = int((np.asarray(edit.rejected) == 1).sum())
-        atlas.session.say(
-            f"Accepted {counted(len(edit.numbers), 'suggestion')}, and rejected {out} as certain."
+    def label(self, name: str | None) -> None:
+        atlas, rows = self.atlas, self._rows
+        atlas.journal.apply(deciding.labelled(atlas.state, rows, name))
+        what = (
+            f"Labelled {counted(len(rows), 'component')} {name}"
+            if name
+            else "Cleared the decisions"
         )
+        if name in ARTIFACTS:
+            spared = int(deciding.spared(atlas.state, rows).sum())
+            but = f"all but {spared} that look like brain. B selects those, and X rejects them too"
+            what += f", and rejected {but if spared else 'them; X keeps them'}"
+        self._say(f"{what}.")
 
-    atlas.session.jobs.start(
-        "atlas accepting",
-        lambda progress: deciding.accepted(state, learn(state, progress).suggested, rows),
-        apply,
-        title="Accepting",
-    )
+    def select_all(self) -> None:
+        self.atlas.select(Selection.of(range(len(self.atlas.state.cohort))))
 
+    def select_brain(self) -> None:
+        if not len(rows := self._rows[self.atlas.state.cohort.is_brain[self._rows]]):
+            raise LoupeError("None of the selected components looks like brain.")
+        self.atlas.select(Selection.of(rows))
 
-def regroup(atlas: AtlasSession, how: Callable[[AtlasState, Ints], Regroup]) -> None:
-    from .session import CLUSTERING
+    def toggle(self) -> None:
+        edit = deciding.rejected(self.atlas.state, self._rows, not self.is_rejected())
+        self.atlas.journal.apply(edit)
+        self._say("")
 
-    work = partial(how, atlas.state, atlas.selection.indices)
-    atlas.session.jobs.start(CLUSTERING, lambda _: work(), atlas.journal.apply)
+    def is_rejected(self) -> bool:
+        """As far as the atlas has a say; a review may hold out against it."""
+        return bool((self.atlas.state.given.rejected[self._rows] == 1).all())
 
+    def has_label(self, name: str) -> bool:
+        return bool((self.atlas.state.marks.labels[self._rows] == CLASSES.index(name)).mean() > 0.5)
 
-def split(atlas: AtlasSession) -> None:
-    from ....core.analyses.cohort import arranging
+    def accept(self) -> None:
+        state, rows = self.atlas.state, self._rows
 
-    regroup(atlas, arranging.split)
+        def work(progress: Progress) -> Decide:
+            return deciding.accepted(state, learn(state, progress).suggested, rows)
 
+        def apply(edit: Decide) -> None:
+            self.atlas.journal.apply(edit)
+            count, out = counted(len(edit.numbers), "suggestion"), np.asarray(edit.rejected) == 1
+            self._session.say(f"Accepted {count}, and rejected {out.sum()} as certain.")
 
-def merge(atlas: AtlasSession) -> None:
-    from ....core.analyses.cohort import arranging
+        self._session.jobs.start("atlas accepting", work, apply, title="Accepting")
 
-    regroup(atlas, arranging.merged)
-
-
-def offer_next(atlas: AtlasSession) -> None:
-    """Asking again moves on, so that a cluster can be left for later."""
-    from ....core.analyses.cohort.learning import least_certain
-
-    order = least_certain(atlas.state, atlas.learnt.suggested) if atlas.learnt else []
-    if not order:
-        atlas.session.say(
-            "Every cluster is decided. Select all, and Enter accepts the suggestions for the rest."
+    def regroup(self, *, merging: bool) -> None:
+        work = partial(
+            arranging.merged if merging else arranging.split, self.atlas.state, self._rows
         )
-        return
-    _select_after(atlas, order)
+        self._session.jobs.start(CLUSTERING, lambda _: work(), self.atlas.journal.apply)
 
+    def lay_out(self) -> None:
+        self.atlas.build(afresh_by=self.atlas.state.basis)
 
-def step(atlas: AtlasSession, direction: int) -> None:
-    clusters = atlas.state.clusters
-    if order := np.unique(clusters[clusters >= 0]).tolist()[::direction]:
-        _select_after(atlas, order)
+    def offer_next(self) -> None:
+        """Asking again moves on, so that a cluster can be left for later."""
+        atlas = self.atlas
+        if atlas.learnt and (order := least_certain(atlas.state, atlas.learnt.suggested)):
+            self._select_after(order)
+        else:
+            rest = "Select all, and Enter accepts the suggestions for the rest."
+            self._session.say(f"Every cluster is decided. {rest}")
 
+    def step(self, direction: int) -> None:
+        clusters = self.atlas.state.clusters
+        if order := np.unique(clusters[clusters >= 0]).tolist()[::direction]:
+            self._select_after(order)
 
-def _select_after(atlas: AtlasSession, order: list[int]) -> None:
-    current = atlas.selection.current
-    cluster = None if current is None else int(atlas.state.clusters[current])
-    atlas.select_cluster(order[(order.index(cluster) + 1) % len(order) if cluster in order else 0])
+    def _select_after(self, order: list[int]) -> None:
+        current = self.atlas.selection.current
+        cluster = None if current is None else int(self.atlas.state.clusters[current])
+        place = (order.index(cluster) + 1) % len(order) if cluster in order else 0
+        self.atlas.select_cluster(order[place])
 
-
-def _say(atlas: AtlasSession, text: str) -> None:
-    rows, state = atlas.selection.indices, atlas.state
-    differs = sum(
-        given[rows] != held[rows]
-        for given, held in zip(state.given[:2], state.marks[:2], strict=True)
-    )
-    if count := int(np.count_nonzero(differs)):
-        text += f" A person's decision in the review stands for {count} of them."
-    if text:
-        atlas.session.say(text.strip())
+    def _say(self, text: str) -> None:
+        pairs = zip(self.atlas.state.given[:2], self.atlas.state.marks[:2], strict=True)
+        differs = sum(given[self._rows] != held[self._rows] for given, held in pairs)
+        if count := int(np.count_nonzero(differs)):
+            text += f" A person's decision in the review stands for {count} of them."
+        if text:
+            self._session.say(text.strip())

@@ -5,29 +5,95 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ....core.analyses.cohort.member import FREQUENCIES
-from ....core.analyses.cohort.state import NONE, Cohort
-from ....core.analyses.cohort.summaries import Summary, commonest, shown_suggestions, summary
+from ....core.analyses.atlas.member import FREQUENCIES
+from ....core.analyses.atlas.state import NONE, Cohort
+from ....core.analyses.atlas.summaries import Summary, commonest, shown_suggestions, summary
 from ....core.arrays import Ints
+from ....core.explore.selection import Selection
 from ....core.jobs import Progress
 from ....core.wording import counted
-from ...shell.actions import Actions
-from ...shell.controls import column, label, plain_tip, row, styled
-from ...shell.session import Session
-from ...shell.theme import faded, font
-from ...views.class_buttons import class_buttons, reject_button
+from ...base.actions import Actions
+from ...base.controls import Grow, fill_panel, label, plain_tip, row
+from ...base.session import Session
+from ...base.theme import Align, faded, set_type
+from ...views.buttons import class_buttons, reject_button
 from ...views.curve_plot import Curve, CurvePlot
-from ...views.topomap import MapView, ScalpMap
-from .gallery import Gallery
+from ...views.plot_saving import offer_saving
+from ...views.topomap import MapView, ScalpMap, draw_map
 from .looks import describe
 from .session import AtlasSession, scalp_of
 
+_TILE = (66, 76)
 _MOST_IN_TIP = 30
 _AFTER_THE_FRAME = 0.03
+
+
+class MapGallery(QWidget):
+    activated = Signal(int)
+
+    def __init__(self, atlas: AtlasSession) -> None:
+        super().__init__()
+        self._atlas = atlas
+        self.common: Summary | None = None
+        self._maps: dict[int, ScalpMap] = {}
+        self.setAccessibleName("Gallery")
+        self.setToolTip("Double-click to open; Shift+click to select this and all odder ones")
+        self.setMouseTracking(True)
+        self.setMinimumSize(2 * _TILE[0], _TILE[1])
+        offer_saving(self, atlas.session)
+
+    def show_summary(self, common: Summary | None) -> None:
+        self.common, self._maps = common, {}
+        self.update()
+
+    def tiles(self) -> dict[int, QRectF]:
+        """By rank, spread evenly over all ranks."""
+        count = len(self.common.rows) if self.common else 0
+        columns, lines = self.width() // _TILE[0], self.height() // _TILE[1]
+        ranks = np.linspace(0, count - 1, min(count, columns * lines)).round().astype(int).tolist()
+        width = self.width() / columns
+        return {
+            rank: QRectF(n % columns * width, n // columns * _TILE[1] + 2, width, _TILE[1])
+            for n, rank in enumerate(ranks)
+        }
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.common is None:
+            return
+        theme = self._atlas.session.theme
+        with QPainter(self) as painter:
+            set_type(painter, theme.muted, 10)
+            for rank, tile in self.tiles().items():
+                if rank not in self._maps:
+                    self._maps[rank] = scalp_of(self.common.maps[rank])
+                draw_map(painter, tile.adjusted(2, 0, -2, -15), self._maps[rank], theme)
+                text = f"r {self.common.likeness[rank]:.2f}"
+                painter.drawText(
+                    tile.adjusted(0, 0, 0, -2), Align.AlignHCenter | Align.AlignBottom, text
+                )
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._atlas.hover(next(iter(self._rows_from(event.position())), None))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._atlas.hover(None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        rows = self._rows_from(event.position())
+        if rows and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._atlas.select(Selection.of(rows))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if rows := self._rows_from(event.position()):
+            self.activated.emit(rows[0])
+
+    def _rows_from(self, point: QPointF) -> list[int]:
+        rank = next((rank for rank, tile in self.tiles().items() if tile.contains(point)), None)
+        return [] if rank is None or self.common is None else self.common.rows[rank:].tolist()
 
 
 class _Described(NamedTuple):
@@ -55,12 +121,11 @@ class _MakeUp(QWidget):
         theme, x, total = self._session.theme, 96.0, sum(count for _, count in self.shares)
         scale = (self.width() - x) / max(total, 1)
         with QPainter(self) as painter:
-            painter.setFont(font(11))
-            painter.setPen(QColor(theme.muted))
+            set_type(painter, theme.muted, 11)
             painter.drawText(
                 self.rect(),
                 Qt.AlignmentFlag.AlignVCenter,
-                counted(len(self.shares), self._noun) * bool(total),
+                counted(len(self.shares), self._noun) if total else "",
             )
             painter.setPen(QColor(theme.text))
             for index, (name, count) in enumerate(self.shares):
@@ -72,29 +137,32 @@ class _MakeUp(QWidget):
 
 
 class Details(QWidget):
-    def __init__(self, atlas: AtlasSession, actions: Actions, gallery: Gallery) -> None:
+    def __init__(self, atlas: AtlasSession, actions: Actions, gallery: MapGallery) -> None:
         super().__init__()
         self._atlas, self._gallery, session = atlas, gallery, atlas.session
-        self.heading, self.verdict = label(role="heading"), label(role="muted", wrap=True)
+        self.heading, self.verdict = (
+            label(role="heading"),
+            label(role="muted", wrap=True, lines=2, size=12),
+        )
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.verdict.setFont(font(12))
-        self.verdict.setFixedHeight(2 * self.verdict.fontMetrics().lineSpacing() + 2)
-        self.verdict.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.mean, self.variance = MapView(session, "Mean map"), MapView(session, "Map variance")
         self.spectrum = CurvePlot(session, "Mean spectrum")
         self.recordings, self.stages = _MakeUp(session, "recording"), _MakeUp(session, "stage")
         regrouping = actions.button("atlas_split", "Split"), actions.button("atlas_merge", "Merge")
-        top = row(self.heading, *regrouping, reject_button(actions, "atlas_reject"))
-        top.setStretch(0, 1)
-        plots = row(self.mean, self.variance, self.spectrum)
-        for place, share in enumerate((4, 4, 5)):
-            plots.setStretch(place, share)
+        top = row(Grow(self.heading), *regrouping, reject_button(actions, "atlas_reject"))
+        plots = row(Grow(self.mean, 4), Grow(self.variance, 4), Grow(self.spectrum, 5))
         buttons = class_buttons(actions, "atlas_label_")
-        layout = column(
-            top, self.verdict, plots, self.recordings, self.stages, buttons, margin=8, spacing=4
+        fill_panel(
+            self,
+            top,
+            self.verdict,
+            Grow(plots),
+            self.recordings,
+            self.stages,
+            buttons,
+            margin=8,
+            spacing=4,
         )
-        layout.setStretch(2, 1)
-        styled(self, "panel").setLayout(layout)
         self._described: _Described | None = None
         atlas.selection_changed.connect(self._describe)
         atlas.changed.connect(self._show_texts)
@@ -113,9 +181,9 @@ class Details(QWidget):
 
     def _show(self, found: _Described | None) -> None:
         self._described, common = found, found.common if found else None
-        self.mean.show_map(found.mean if found else None, "Mean map" * bool(found))
+        self.mean.show_map(found.mean if found else None, "Mean map" if found else "")
         variance = found.variance if found else None
-        self.variance.show_map(variance, "Variance" * bool(variance), "10⁻³")
+        self.variance.show_map(variance, "Variance" if variance else "", "10⁻³")
         self.recordings.show_shares(common.recordings if common else ())
         self.stages.show_shares(common.stages if common else ())
         self.spectrum.setVisible(common is not None)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ....core.analyses.cohort.state import NONE
-from ....core.analyses.cohort.summaries import commonest, kinds_by, shown_suggestions
-from ....core.ica.classes import CLASSES
-from ...shell.theme import class_colour
-from ...views.colours import series_colour
+from ....core.analyses.atlas.state import NONE
+from ....core.analyses.atlas.summaries import commonest, kinds_by, shown_suggestions
+from ....core.ica.decomposition import CLASSES
+from ...base.theme import class_colour, series_colour
 from ...views.map_clusters import Badge, shapes_of
 from ...views.map_points import Looks
-from .session import AtlasSession, Scene
+from .session import AtlasScene, AtlasSession
 
 ASPECTS = {
     "cluster": "Cluster",
@@ -21,7 +20,7 @@ ASPECTS = {
 }
 
 
-def looks_of(atlas: AtlasSession, scene: Scene, aspect: str) -> Looks:
+def looks_of(atlas: AtlasSession, scene: AtlasScene, aspect: str) -> Looks:
     marks, cohort, faint = atlas.state.marks, scene.state.cohort, atlas.session.theme.faint
     solid, rejected = np.ones(len(cohort), bool), marks.rejected == 1
     is_labelled, classes = marks.labels != NONE, [*map(class_colour, CLASSES)]
@@ -43,11 +42,11 @@ def looks_of(atlas: AtlasSession, scene: Scene, aspect: str) -> Looks:
     return Looks(names, [*map(series_colour, range(len(names)))], kinds, solid, rejected)
 
 
-def badges_of(atlas: AtlasSession, scene: Scene) -> dict[int, Badge]:
+def badges_of(atlas: AtlasSession, scene: AtlasScene) -> dict[int, Badge]:
     marks, badges = atlas.state.marks, {}
     for cluster, shape in shapes_of(scene.items).items():
         label = commonest(marks.labels[shape.members])[0]
-        cross = "✕ " * bool((marks.rejected[shape.members] == 1).mean() > 0.5)
+        cross = "✕ " if (marks.rejected[shape.members] == 1).mean() > 0.5 else ""
         caption = f"{cross}{cluster} {label or ''}".strip()
         badges[cluster] = Badge(caption, scene.means[cluster], label and class_colour(label))
     return badges
@@ -60,9 +59,12 @@ def describe(atlas: AtlasSession, row: int) -> list[str]:
     member = cohort.members[name]
     facts = [
         f"IC {component}",
-        f"piece {piece + 1}" * (len(member.parts) > 1),
+        f"piece {piece + 1}" if len(member.parts) > 1 else "",
         member.parts[piece].stage,
     ]
     suggested = shown_suggestions(cohort, atlas.learnt.suggested if atlas.learnt else None)
-    facts += [decision.label or f"{CLASSES[suggested[row]]}?", "rejected" * decision.rejected]
+    facts += [
+        decision.label or f"{CLASSES[suggested[row]]}?",
+        "rejected" if decision.rejected else "",
+    ]
     return [name, " · ".join(filter(None, facts))]

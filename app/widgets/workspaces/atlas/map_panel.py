@@ -9,24 +9,24 @@ from PySide6.QtCore import QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
-from ....core.analyses.cohort.learning import accuracy_text
-from ....core.analyses.cohort.state import BASES, NONE
-from ....core.analyses.cohort.summaries import mixed_methods, size_text
+from ....core.analyses.atlas.learning import accuracy_text
+from ....core.analyses.atlas.state import BASES, NONE
+from ....core.analyses.atlas.summaries import mixed_methods, size_text
 from ....core.arrays import Floats
 from ....core.explore.clustering import METHODS, Clustering
 from ....core.explore.items import ItemSet
 from ....core.wording import counted
-from ...shell.controls import (
+from ...base.controls import (
+    Grow,
     PanelChoice,
     claims_keys,
-    column,
+    fill_panel,
     label,
     plain_tip,
     push_button,
     row,
-    styled,
 )
-from ...shell.theme import faded, font
+from ...base.theme import faded, font
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
 from ...views.topomap import draw_map
@@ -93,18 +93,19 @@ class _Preview(QWidget):
                 painter.drawText(68, y, elided)
 
 
-class MapPanel(QWidget):
+class AtlasMap(QWidget):
     def __init__(self, atlas: AtlasSession) -> None:
         super().__init__()
         self._atlas = atlas
         self.map = ItemMap(atlas.session, "Atlas", atlas, clusters_first=True, legend=True)
         _Preview(atlas, self.map)
-        self.aspect, self.method = PanelChoice("Colour by"), PanelChoice("Clustering")
-        self.basis = PanelChoice("Lay out by")
+        self.aspect, self.method = (
+            PanelChoice("Colour by", ASPECTS),
+            PanelChoice("Clustering", METHODS),
+        )
+        self.basis = PanelChoice("Lay out by", BASES)
         self.basis.activated.connect(self._lay_out)
-        for box, options in ((self.aspect, ASPECTS), (self.method, METHODS), (self.basis, BASES)):
-            for key, title in options.items():
-                box.addItem(title, key)
+        for box in (self.aspect, self.method, self.basis):
             box.activated.connect(lambda: self.map.setFocus())
         self.aspect.activated.connect(self._refresh)
         self.method.activated.connect(self._propose)
@@ -117,15 +118,10 @@ class MapPanel(QWidget):
             controls.addWidget(slider)
             slider.valueChanged.connect(lambda _, key=key: self._slide(key))
         controls.addWidget(self.propose)
-        self.summary = label(role="muted", wrap=True)
-        self.summary.setFont(font(12))
-        self.summary.setFixedHeight(2 * self.summary.fontMetrics().lineSpacing() + 2)
+        self.summary = label(role="muted", wrap=True, lines=2, size=12)
         self.summary.setAlignment(Qt.AlignmentFlag.AlignBottom)
-        bottom = row(self.summary, self.basis, margin=6)
-        bottom.setStretch(0, 1)
-        layout = column(controls, self.map, bottom, spacing=0)
-        layout.setStretch(1, 1)
-        styled(self, "panel").setLayout(layout)
+        bottom = row(Grow(self.summary), self.basis, margin=6)
+        fill_panel(self, controls, Grow(self.map), bottom, spacing=0)
         self._settings = atlas.state.clustering
         atlas.changed.connect(self._refresh)
         atlas.session.theme_changed.connect(self._refresh)

@@ -8,15 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import Signal
 
-from ....core.analyses.cohort import arranging
-from ....core.analyses.cohort.batch import decompose_waiting, waiting
-from ....core.analyses.cohort.files import add_files
-from ....core.analyses.cohort.journal import Journal
-from ....core.analyses.cohort.learning import Learnt, learn
-from ....core.analyses.cohort.maps import common_layout
-from ....core.analyses.cohort.member import Plan
-from ....core.analyses.cohort.state import AtlasState
-from ....core.analyses.cohort.summaries import atlas_items, mixed_methods, summary
+from ....core.analyses.atlas import arranging
+from ....core.analyses.atlas.batch import add_files, complete, waiting
+from ....core.analyses.atlas.journal import Journal
+from ....core.analyses.atlas.learning import Learnt, learn
+from ....core.analyses.atlas.maps import common_layout
+from ....core.analyses.atlas.member import FitPlan
+from ....core.analyses.atlas.state import AtlasState
+from ....core.analyses.atlas.summaries import atlas_items, mixed_methods, summary
 from ....core.arrays import Floats
 from ....core.executors import spare_cores, threads
 from ....core.explore.clustering import Clustering
@@ -25,15 +24,14 @@ from ....core.explore.selection import Selection
 from ....core.jobs import Progress
 from ....core.recording.import_options import ImportOptions
 from ....core.wording import counted
-from ...shell.picks import Picks
-from ...shell.session import Message, Session
+from ...base.session import Message, SelectionModel, Session
 from ...views.map_clusters import shapes_of
 from ...views.topomap import ScalpMap
 
 BUILDING, CLUSTERING = "atlas building", "atlas clustering"
 
 
-class Scene(NamedTuple):
+class AtlasScene(NamedTuple):
     """What changes only with the map or its clusters."""
 
     state: AtlasState
@@ -41,7 +39,7 @@ class Scene(NamedTuple):
     means: dict[int, ScalpMap]
 
 
-class AtlasSession(Picks):
+class AtlasSession(SelectionModel):
     """Its picks are rows of ``scene``."""
 
     changed = Signal()
@@ -54,7 +52,7 @@ class AtlasSession(Picks):
         self.session, self.journal = session, journal
         self.state = journal.state
         """As the window's thread last saw it."""
-        self.scene: Scene | None = None
+        self.scene: AtlasScene | None = None
         self.learnt: Learnt | None = None
         self.fractions: dict[str, float] = {}
         self._drawn_for: object = None
@@ -77,23 +75,25 @@ class AtlasSession(Picks):
         self.select(Selection.of(np.flatnonzero(self.state.clusters == cluster)))
 
     def build(
-        self, paths: Sequence[Path] = (), plan: Plan | None = None, *, afresh_by: str | None = None
+        self,
+        paths: Sequence[Path] = (),
+        plan: FitPlan | None = None,
+        *,
+        afresh_by: str | None = None,
     ) -> None:
         """Add the files, decompose all that wait, and give them a place on the map."""
         journal = self.journal
 
         def work(progress: Progress) -> list[str]:
-            notices = add_files(journal, paths, ImportOptions(), plan or Plan())
-            if waiting(journal):
-                with threads(spare_cores()) as executor:
-                    decompose_waiting(journal, executor, progress, self.fractions)
-            state = journal.state
-            if len(state.cohort) and (afresh_by or not state.is_arranged):
-                journal.apply(
-                    arranging.arranged(
-                        state, progress, afresh_by=afresh_by, on_step=self.formed.emit
-                    )
-                )
+            notices = add_files(journal, paths, ImportOptions(), plan or FitPlan())
+            complete(
+                journal,
+                lambda _: threads(spare_cores()),
+                progress,
+                afresh_by=afresh_by,
+                on_step=self.formed.emit,
+                fractions=self.fractions,
+            )
             return notices
 
         self.session.jobs.cancel(CLUSTERING)
@@ -158,9 +158,9 @@ def scalp_of(values: Floats, *, signed: bool = True) -> ScalpMap:
     return scalp
 
 
-def _scene(state: AtlasState, progress: Progress) -> Scene:
+def _scene(state: AtlasState, progress: Progress) -> AtlasScene:
     items = atlas_items(state)
     shapes = progress.each([*shapes_of(items).items()])
-    return Scene(
+    return AtlasScene(
         state, items, {c: scalp_of(summary(state.cohort, s.members).mean) for c, s in shapes}
     )

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.explore.selection import Selection
-from ....core.ica.classes import CLASSES
-from ...shell.actions import Action, Actions, Entry, Menus
-from ...shell.controls import column, label, panel, row
-from ...shell.session import Session
+from ....core.ica.decomposition import CLASSES
+from ....core.review.store import SUFFIX
+from ....core.storage.edit_file import kind_of
+from ...base.actions import Action, AnytimeAction, Entry, Menus
+from ...base.controls import column, label, panel, row
 from ...shell.workspace import DockPage, History, Workspace
-from ...views.channel_traces import ChannelTraces
-from . import deciding
-from .exporting import AtlasExports
-from .files import AtlasFiles
 
 if TYPE_CHECKING:
-    from .session import AtlasSession
+    from .deciding import Decisions
+    from .exporting import AtlasExports
+    from .files import AtlasFiles
 
 
 class AtlasWorkspace(Workspace):
@@ -31,13 +30,20 @@ class AtlasWorkspace(Workspace):
     )
     needs_recording = False
 
-    def __init__(
-        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
-    ) -> None:
-        super().__init__(window, session, actions, traces)
-        self.files = AtlasFiles(window, session, actions)
-        self._exports = AtlasExports(window, session, self.files)
-        self.files.opened.connect(self.page_changed)
+    @cached_property
+    def files(self) -> AtlasFiles:
+        from .files import AtlasFiles
+
+        files = AtlasFiles(self.window, self.session, self.actions)
+        files.recording_wanted.connect(self.recording_requested)
+        files.opened.connect(self.page_changed)
+        return files
+
+    @cached_property
+    def _exports(self) -> AtlasExports:
+        from .exporting import AtlasExports
+
+        return AtlasExports(self.window, self.session, self.files)
 
     @cached_property
     def _start_page(self) -> DockPage:
@@ -63,11 +69,21 @@ class AtlasWorkspace(Workspace):
     def page(self) -> DockPage:
         return self.files.page or self._start_page
 
+    def take_files(self, paths: list[Path]) -> bool:
+        if len(paths) > 1 or (self.is_shown and paths[0].suffix != SUFFIX):
+            self.files.add(paths)
+        elif kind_of(paths[0]) == "atlas":
+            self.files.open(paths[0])
+        else:
+            return False
+        return True
+
     def history(self) -> History | None:
         return self.files.atlas.journal if self.files.atlas else None
 
     def shut_down(self) -> None:
-        self.files.close()
+        if "files" in vars(self):
+            self.files.close()
 
     def tools(self) -> list[QWidget]:
         button = self.actions.button
@@ -78,85 +94,117 @@ class AtlasWorkspace(Workspace):
         ]
 
     def menus(self) -> Menus:
+        return {"&Cohort": self._cohort_entries(), self.title: self._deciding_entries()}
+
+    def _cohort_entries(self) -> list[Entry]:
         def command(
             key: str,
             title: str,
-            run: Callable[[AtlasSession], object],
-            *keys: str,
-            checked: Callable[[AtlasSession], bool] | None = None,
+            run: Callable[[AtlasFiles], object],
+            needs: Callable[[], object] | None = None,
+        ) -> Action:
+            def is_ready() -> object:
+                return self.files.is_idle and (needs is None or needs())
+
+            return AnytimeAction(f"atlas_{key}", title, lambda: run(self.files), "", is_ready)
+
+        def has_file() -> object:
+            return self.session.is_open and self.session.recording.path
+
+        def has_unused() -> bool:
+            return self.files.has_unused()
+
+        def has_chosen() -> object:
+            return self.files.page and self.files.page.recordings.chosen()
+
+        def can_export() -> bool:
+            return self.files.has_map and not self.session.jobs.is_running("export")
+
+        return [
+            command("files", "Add recordings to the atlas…", lambda f: f.ask_files()),
+            command("folder", "Add a folder to the atlas…", lambda f: f.ask_folder()),
+            command("current", "Add the open recording", lambda f: f.add_current(), has_file),
+            command("plan", "Settings for recordings that are added…", lambda f: f.ask_plan()),
+            command(
+                "resume", "Resume, and try failed ones again", lambda f: f.resume(), has_unused
+            ),
+            command("remove", "Remove the chosen recordings", lambda f: f.remove(), has_chosen),
+            None,
+            command("new", "New atlas…", lambda f: f.ask_new()),
+            command("open", "Open an atlas…", lambda f: f.ask_open()),
+            command("demo", "Open the simulated cohort", lambda f: f.open_demo()),
+            None,
+            command("export", "Export all…", lambda _: self._exports.ask_export(), can_export),
+            command("tables", "Save the tables…", lambda _: self._exports.ask_folder(), can_export),
+            command("raters", "Compare two raters' tables…", lambda _: self._exports.ask_rater()),
+        ]
+
+    def _deciding_entries(self) -> list[Entry]:
+        def command(
+            key: str,
+            title: str,
+            run: Callable[[Decisions], object],
+            keys: str = "",
+            checked: Callable[[Decisions], bool] | None = None,
             on_selection: bool = True,
         ) -> Action:
-            def ready() -> AtlasSession | None:
-                atlas = self.files.atlas
-                has_map = self.is_shown and atlas and atlas.scene and not atlas.is_building
-                return (
-                    atlas
-                    if has_map and atlas and (atlas.selection.items or not on_selection)
-                    else None
-                )
+            def ready() -> Decisions | None:
+                held = self.files.decisions if self.is_shown and self.files.has_map else None
+                return held if held and (held.atlas.selection.items or not on_selection) else None
 
-            return Action(
-                f"atlas_{key}",
-                title,
-                lambda: (atlas := ready()) and run(atlas),
-                keys,
-                ready,
-                checked and (lambda: bool((atlas := ready()) and checked(atlas))),
-                needs_recording=False,
-            )
+            def use(act: Callable[[Decisions], object]) -> bool:
+                return bool((held := ready()) and act(held))
 
-        labels: list[Entry] = [
-            command(
+            is_on = partial(use, checked) if checked else None
+            return AnytimeAction(f"atlas_{key}", title, partial(use, run), keys, ready, is_on)
+
+        def labelling(key: int, name: str) -> Action:
+            return command(
                 f"label_{key}",
                 f"Label the selection {name}",
-                partial(deciding.label, name=name),
+                lambda d: d.label(name),
                 str(key),
-                checked=partial(deciding.has_label, name=name),
+                lambda d: d.has_label(name),
             )
-            for key, name in enumerate(CLASSES, 1)
-        ]
+
+        def show(decisions: Decisions) -> None:
+            self.files.show_component(decisions.atlas.selection.items[-1])
+
         anywhere = partial(command, on_selection=False)
-        return {
-            "&Cohort": [*self.files.entries(), None, *self._exports.entries()],
-            self.title: [
-                *labels,
-                command("clear", "Clear its decisions", partial(deciding.label, name=None), "0"),
-                command(
-                    "reject",
-                    "Reject or keep it",
-                    deciding.toggle,
-                    "X",
-                    "Space",
-                    checked=deciding.is_rejected,
-                ),
-                command(
-                    "accept", "Accept the atlas's suggestions for it", deciding.accept, "Return"
-                ),
-                command(
-                    "split", "Split the cluster, or split off the selection", deciding.split, "S"
-                ),
-                command("merge", "Merge the selection into one cluster", deciding.merge, "M"),
-                command("brain", "Narrow it to what looks like brain", deciding.select_brain, "B"),
-                command(
-                    "show",
-                    "Open the selected component's recording",
-                    lambda atlas: self.files.show_component(atlas.selection.items[-1]),
-                    "O",
-                ),
-                None,
-                anywhere("next", "Go to the least certain cluster", deciding.offer_next, "N"),
-                anywhere("down", "Next cluster", partial(deciding.step, direction=1), "Down"),
-                anywhere("up", "Previous cluster", partial(deciding.step, direction=-1), "Up"),
-                anywhere(
-                    "all",
-                    "Select all",
-                    lambda atlas: atlas.select(Selection.of(range(len(atlas.state.cohort)))),
-                    "Ctrl+A",
-                ),
-                anywhere(
-                    "afresh",
-                    "Lay out the map anew",
-                    lambda atlas: atlas.build(afresh_by=atlas.state.basis),
-                ),
-            ],
-        }
+        return [
+            *(labelling(key, name) for key, name in enumerate(CLASSES, 1)),
+            command("clear", "Clear its decisions", lambda d: d.label(None), "0"),
+            command(
+                "reject",
+                "Reject or keep it",
+                lambda d: d.toggle(),
+                "X Space",
+                lambda d: d.is_rejected(),
+            ),
+            command(
+                "accept", "Accept the atlas's suggestions for it", lambda d: d.accept(), "Return"
+            ),
+            command(
+                "split",
+                "Split the cluster, or split off the selection",
+                lambda d: d.regroup(merging=False),
+                "S",
+            ),
+            command(
+                "merge",
+                "Merge the selection into one cluster",
+                lambda d: d.regroup(merging=True),
+                "M",
+            ),
+            command("brain", "Narrow it to what looks like brain", lambda d: d.select_brain(), "B"),
+            command("show", "Open the selected component's recording", show, "O"),
+            None,
+            anywhere("next", "Go to the least certain cluster", lambda d: d.offer_next(), "N"),
+            anywhere("down", "Next cluster", lambda d: d.step(1), "Down"),
+            anywhere("up", "Previous cluster", lambda d: d.step(-1), "Up"),
+            anywhere("all", "Select all", lambda d: d.select_all(), "Ctrl+A"),
+            anywhere("afresh", "Lay out the map anew", lambda d: d.lay_out()),
+        ]
+
+
+WORKSPACE = AtlasWorkspace

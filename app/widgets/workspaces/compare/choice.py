@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from ....core.analyses.comparison.matches import Matches, comparable_runs, match_piece
+from ....core.analyses.compare.matches import Matches, match_piece
 from ....core.arrays import Floats
 from ....core.errors import LoupeError
 from ....core.ica.decomposition import Decomposition
-from ....core.review.state import Run
-from ...shell.session import Session
+from ....core.ica.runs import IcaRun
+from ....core.review.component_requests import comparable_runs
+from ...base.session import Session
 
 _SHORT_NAMES = {
     "infomax": "Infomax",
@@ -33,7 +34,7 @@ class PairChoice(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self.runs: dict[str, Run] = {}
+        self.runs: dict[str, IcaRun] = {}
         self.piece = 0
         self.matches: Matches | None = None
         self.problem = ""
@@ -82,15 +83,13 @@ class PairChoice(QObject):
         self.cell = row, column
         self.changed.emit()
 
-    def _show(self, runs: dict[str, Run], piece: int, matches: Matches) -> None:
+    def _show(self, runs: dict[str, IcaRun], piece: int, matches: Matches) -> None:
         self.runs, self.piece, self.matches, self.problem = runs, piece, matches, ""
         first, *others = runs
         second = min(others, key=lambda name: runs[name].first.method == runs[first].first.method)
         self.look_at(self.names if set(self.names) <= set(runs) else (first, second), self.basis)
 
     def _refuse(self, error: Exception) -> None:
-        self.matches, self.problem = (
-            None,
-            str(error) if isinstance(error, LoupeError) else self._session.quietly(error),
-        )
+        self.matches = None
+        self.problem = str(error) if isinstance(error, LoupeError) else self._session.quietly(error)
         self.changed.emit()

@@ -5,15 +5,13 @@ import math
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.comparison.matches import Pair, Tally, tally_runs
-from ....core.analyses.comparison.stages import Test, by_stage, stage_tests
+from ....core.analyses.compare.matches import Pair, Tally, Test, by_stage, stage_tests, tally_runs
 from ....core.ica.matching import BASES, MODERATE, STRONG, Counts
 from ....core.jobs import Progress
-from ...shell.controls import PanelChoice, column, label, row, styled
-from ...shell.session import Session
-from ...shell.theme import font
+from ...base.controls import Grow, PanelChoice, column, fill_panel, label, row
+from ...base.session import Session
 from ...views.box_plot import BoxPlot
-from ...views.table import Table
+from ...views.table import TableView
 from .choice import PairChoice, pair_title
 
 _Groups = dict[str, dict[Pair, list[int]]]
@@ -25,17 +23,17 @@ class CountsPanel(QWidget):
         self._choice = choice
         self._tallies: list[Tally] = []
         titles = ("Pair", "Basis", *map(str.capitalize, Counts._fields), "Three-way")
-        self.table = Table("Counts", titles, (124, 88, 54, 72, 70, 62))
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table = TableView("Counts", titles, (124, 88, 54, 72, 70, 62))
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.table.offer_saving(session)
         about = label(
             f"Components of both sides in this piece, by their best |r|: "
             f"strong above {STRONG}, moderate above {MODERATE}.",
             "muted",
             wrap=True,
+            size=10,
         )
-        about.setFont(font(10))
-        styled(self, "panel").setLayout(column(self.table, column(about, margin=4), spacing=0))
+        fill_panel(self, self.table, column(about, margin=4), spacing=0)
         self.table.clicked.connect(lambda index: choice.look_at(*self._tallies[index.row()][1:3]))
         choice.changed.connect(self._refresh)
 
@@ -73,11 +71,9 @@ class StagesPanel(QWidget):
             "Signed-rank",
             "Both, by Holm",
         )
-        self.tests = Table("Tests", titles, (44, 240, 76, 100, 74, 84))
+        self.tests = TableView("Tests", titles, (44, 240, 76, 100, 74, 84))
         self.tests.offer_saving(session)
-        layout = column(row(self.count, self._about, None), self.boxes, margin=4, spacing=2)
-        layout.setStretch(1, 1)
-        styled(self, "panel").setLayout(layout)
+        fill_panel(self, row(self.count, self._about, None), Grow(self.boxes), margin=4, spacing=2)
         self.count.activated.connect(self._refresh)
         choice.changed.connect(self._refresh)
 
@@ -114,14 +110,14 @@ def _cells(test: Test) -> tuple[str, ...]:
         test.stage,
         f"{pair_title(test.first)} vs {pair_title(test.second)}",
         "{:g}, {:g}".format(*test.medians),
-        _chances(*test.shapiro),
-        _chances(test.rank_sum),
-        _chances(test.signed_rank),
-        _chances(test.rank_sum_holm, test.signed_rank_holm),
+        _p_values(*test.shapiro),
+        _p_values(test.rank_sum),
+        _p_values(test.signed_rank),
+        _p_values(test.rank_sum_holm, test.signed_rank_holm),
     )
 
 
-def _chances(*values: float) -> str:
+def _p_values(*values: float) -> str:
     return ", ".join(
         "n/a" if math.isnan(p) else "<0.001" if p < 0.001 else f"{p:.2g}" for p in values
     )

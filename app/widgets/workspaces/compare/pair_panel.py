@@ -1,20 +1,15 @@
 """Two components side by side: their maps, their spectra and their time series."""
 
-import numpy as np
-from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
-from ....core.display.view import SourceTrace, main_type
-from ....core.dsp.derived import Derived
+from ....core.display.view import SourceTrace
 from ....core.ica.matching import BASES
 from ....core.recording.units import Unit
-from ...shell.controls import column, label, row, styled
-from ...shell.session import Session
-from ...shell.theme import font
+from ...base.controls import Grow, fill_panel, label, row
+from ...base.session import Session
 from ...views.component_looks import scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
-from ...views.lanes import Frame, Lane, Sheet
-from ...views.paper import Caption, draw_captions, draw_timeline
+from ...views.paper import Caption, Frame
 from ...views.source_lanes import SourceLanes
 from ...views.topomap import MapView, ScalpMap
 from ...views.trace_view import Scene
@@ -35,12 +30,9 @@ class PairPanel(QWidget):
         self._session, self._choice = session, choice
         self.maps = [MapView(session, f"{which} map") for which in ("First", "Second")]
         self.spectra = CurvePlot(session, "Both spectra")
-        self.summary = label(wrap=True)
-        self.summary.setFont(font(12))
-        layout = column(self.summary, row(*self.maps, spacing=0), self.spectra, margin=6, spacing=3)
-        for place in (1, 2):
-            layout.setStretch(place, 1)
-        styled(self, "panel").setLayout(layout)
+        self.summary = label(wrap=True, size=12)
+        maps = row(*self.maps, spacing=0)
+        fill_panel(self, self.summary, Grow(maps), Grow(self.spectra), margin=6, spacing=3)
         for signal in (choice.changed, session.theme_changed):
             signal.connect(self._refresh)
 
@@ -56,17 +48,13 @@ class PairPanel(QWidget):
         ):
             maps, unit = scalp_maps(decomposition, self._session.snapshot.channels)
             shown = ScalpMap(maps[index].layout, sign * maps[index].values, names=maps[index].names)
-            view.show_map(shown, f"{title} IC {index}" + ", inverted" * (sign < 0), unit.symbol)
+            view.show_map(
+                shown, f"{title} IC {index}" + (", inverted" if sign < 0 else ""), unit.symbol
+            )
             measures = decomposition.measures
             compared = measures.frequencies <= _HIGHEST_COMPARED
-            curves.append(
-                Curve(
-                    measures.frequencies[compared],
-                    measures.spectra[index, compared],
-                    colour,
-                    name=title.split()[0],
-                )
-            )
+            spectrum = measures.frequencies[compared], measures.spectra[index, compared]
+            curves.append(Curve(*spectrum, colour, name=title.split()[0]))
         self.spectra.show_spectra(curves, "", Unit("", 1.0))
         self.spectra.title.setText("Spectra (dB)")
 
@@ -74,8 +62,7 @@ class PairPanel(QWidget):
 class PairTraces(SourceLanes):
     def __init__(self, session: Session, choice: PairChoice) -> None:
         super().__init__(session, "Pair traces")
-        self._choice, self._gain = choice, _PIXELS_A_DEVIATION
-        self._signal: tuple[object, Derived] | None = None
+        self._choice = choice
         choice.changed.connect(self.invalidate)
 
     def lane_count(self) -> int:
@@ -89,30 +76,8 @@ class PairTraces(SourceLanes):
         weights = decomposition.weights(index, len(self.session.snapshot.channels))
         return SourceTrace(f"{title} IC {index}", tuple(_signs(self._choice)[lane] * weights))
 
-    def zoom(self, step: int) -> None:
-        self._gain *= 1.4**-step
-        self.invalidate()
-
     def build_scene(self, frame: Frame, lanes: range) -> Scene:
-        snapshot, view, theme = self.session.snapshot, self.session.view, self.session.theme
-        sides, band = self._choice.sides(), view.band(main_type(snapshot.channels))
-        if self._signal is None or self._signal[0] != (sides, band):
-            matrix = np.array([self.source_in(lane).weights for lane in (0, 1)])
-            self._signal = (sides, band), snapshot.derived(matrix, [band] * 2, cleaned=False)
-        gain = -self._gain if view.negative_up else self._gain
-        pair = tuple(
-            Lane(f"{title.split()[0]} {index}", colour, gain, centred=not band.highpass)
-            for (title, _, index), colour in zip(sides, (theme.ink, theme.accent), strict=True)
-        )
-        sheet = Sheet(
-            frame, pair, theme, view.clock_time, self._signal[1], None, self.devicePixelRatioF()
-        )
-
-        def draw_names(painter: QPainter) -> None:
-            draw_captions(painter, sheet, [Caption(lane.colour) for lane in pair], theme)
-
-        return Scene(
-            sheet,
-            lambda painter: draw_timeline(painter, frame, snapshot.recording, theme),
-            draw_names,
-        )
+        colours = self.session.theme.ink, self.session.theme.accent
+        names = [f"{title.split()[0]} {index}" for title, _, index in self._choice.sides()]
+        sheet = self.sheet_of(frame, lanes, zip(names, colours, strict=True), _PIXELS_A_DEVIATION)
+        return self.scene_of(sheet, [*map(Caption, colours)])

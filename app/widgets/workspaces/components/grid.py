@@ -8,11 +8,10 @@ from PySide6.QtWidgets import QAbstractScrollArea
 
 from ....core.explore.selection import Selection
 from ....core.review.component_requests import toggled_rejection
-from ...shell.controls import claims_keys
-from ...shell.session import Session
-from ...shell.theme import faded, font
+from ...base.controls import claims_keys
+from ...base.session import Session
+from ...base.theme import Align, faded, font, set_type
 from ...views.component_looks import Look, looks, scalp_maps
-from ...views.paper import Align
 from ...views.plot_saving import offer_saving
 from ...views.topomap import ScalpMap, draw_map
 
@@ -56,11 +55,11 @@ class ComponentGrid(QAbstractScrollArea):
         session = self._session
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(session.theme.panel))
-            if session.judged is None:
+            if session.labelled is None:
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            maps, _ = scalp_maps(session.judged.decomposition, session.snapshot.channels)
-            for component, look in enumerate(looks(session.judged)):
+            maps, _ = scalp_maps(session.labelled.decomposition, session.snapshot.channels)
+            for component, look in enumerate(looks(session.labelled)):
                 if event.region().intersects(self.cell(component).toAlignedRect()):
                     self._draw_cell(painter, component, maps[component], look)
 
@@ -113,7 +112,7 @@ class ComponentGrid(QAbstractScrollArea):
         )
 
     def _count(self) -> int:
-        return len(self._session.judged.decisions) if self._session.judged else 0
+        return len(self._session.labelled.decisions) if self._session.labelled else 0
 
     def _columns(self) -> int:
         width = self.viewport().width()
@@ -142,12 +141,12 @@ class ComponentGrid(QAbstractScrollArea):
 
     def _update_changed(self) -> None:
         """Painting every map again would take a third of a toggle."""
-        session, judged, drawn = self._session, self._session.judged, self._drawn
-        maps = scalp_maps(judged.decomposition, session.snapshot.channels)[0] if judged else []
+        session, labelled, drawn = self._session, self._session.labelled, self._drawn
+        maps = scalp_maps(labelled.decomposition, session.snapshot.channels)[0] if labelled else []
         chosen, current = session.selection.items, session.selection.current
         self._drawn = [
             (maps[index], look, index in chosen, index == current, index == session.hovered)
-            for index, look in enumerate(looks(judged) if judged else ())
+            for index, look in enumerate(looks(labelled) if labelled else ())
         ]
         for index, (before, now) in enumerate(zip_longest(drawn, self._drawn)):
             if before != now:
@@ -167,8 +166,7 @@ class ComponentGrid(QAbstractScrollArea):
         painter.setOpacity(0.55 if look.rejected else 1)
         draw_map(painter, cell.adjusted(5, 5, -5, -_CAPTION - 1), scalp, theme)
         painter.setOpacity(1)
-        painter.setFont(font(11, bold=True))
-        painter.setPen(QColor(theme.muted))
+        set_type(painter, theme.muted, 11, bold=True)
         painter.drawText(
             cell.adjusted(4, 2, 0, 0), Align.AlignLeft | Align.AlignTop, str(component)
         )
@@ -185,8 +183,7 @@ class ComponentGrid(QAbstractScrollArea):
 
         if look.stability is not None:
             is_shaky = look.stability < _STABLE
-            painter.setFont(font(9, bold=is_shaky))
-            painter.setPen(QColor(theme.warning if is_shaky else theme.muted))
+            set_type(painter, theme.warning if is_shaky else theme.muted, 9, bold=is_shaky)
             text = f"{look.stability:.2f}".removeprefix("0")
             painter.drawText(
                 cell.adjusted(0, 0, -1, 1 - _CAPTION), Align.AlignRight | Align.AlignBottom, text

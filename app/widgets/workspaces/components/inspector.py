@@ -1,17 +1,14 @@
 """One component in detail: the hovered one, or else the selected one."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ....core.analyses.cohort.state import ATLAS, LEARNED
+from ....core.ica.runs import ATLAS, IMPORT, LEARNED, MATCH, SUGGESTION, LabelledDecomposition
 from ....core.recording.model import Span
-from ....core.review.state import IMPORT, MATCH, SUGGESTION, Judged
-from ...shell.actions import Actions
-from ...shell.controls import column, label, plain_tip, row, styled
-from ...shell.session import Session
-from ...shell.theme import font
-from ...views.class_buttons import class_buttons, reject_button
+from ...base.actions import Actions
+from ...base.controls import Grow, fill_panel, label, plain_tip, row
+from ...base.session import Session
+from ...views.buttons import class_buttons, reject_button
 from ...views.component_looks import looks, scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
@@ -31,30 +28,21 @@ class Inspector(QWidget):
         self._session = session
         self._plotted: object = None
         self._time_unit = 1
-        self.heading, self.suggestion = label(role="heading"), label(role="muted", wrap=True)
-        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.suggestion.setFont(font(12))
-        self.suggestion.setFixedHeight(2 * self.suggestion.fontMetrics().lineSpacing() + 2)
-        self.suggestion.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.map = MapView(session, "Component map")
-        self.spectrum, self.power = (
-            CurvePlot(session, "Component spectrum"),
-            CurvePlot(session, "Component power"),
+        self.heading, self.suggestion = (
+            label(role="heading"),
+            label(role="muted", wrap=True, lines=2, size=12),
         )
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.map = MapView(session, "Component map")
+        self.spectrum = CurvePlot(session, "Component spectrum")
+        self.power = CurvePlot(session, "Component power")
         self.power.clicked.connect(lambda time: session.go_to(time * self._time_unit))
 
-        classes, self._reject = (
-            class_buttons(actions, "label_"),
-            reject_button(actions, "toggle_rejection"),
-        )
-        top = row(self.heading, self._reject)
-        top.setStretch(0, 1)
-        plots = row(self.map, self.spectrum, self.power)
-        for place in range(3):
-            plots.setStretch(place, 1)
-        layout = column(top, self.suggestion, plots, classes, margin=8, spacing=3)
-        layout.setStretch(2, 1)
-        styled(self, "panel").setLayout(layout)
+        classes = class_buttons(actions, "label_")
+        self._reject = reject_button(actions, "toggle_rejection")
+        top = row(Grow(self.heading), self._reject)
+        plots = row(Grow(self.map), Grow(self.spectrum), Grow(self.power))
+        fill_panel(self, top, self.suggestion, Grow(plots), classes, margin=8, spacing=3)
         for signal in (
             session.review_changed,
             session.selection_changed,
@@ -68,14 +56,14 @@ class Inspector(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        session, judged = self._session, self._session.judged
+        session, labelled = self._session, self._session.labelled
         component = session.selection.current if session.hovered is None else session.hovered
-        if not self.isVisible() or judged is None or component is None:
+        if not self.isVisible() or labelled is None or component is None:
             return
-        measures, decision = judged.decomposition.measures, judged.decisions[component]
+        measures, decision = labelled.decomposition.measures, labelled.decisions[component]
         facts = [f"IC {component}", f"{measures.variance_shares[component]:.1%} of variance"]
-        if judged.stability is not None:
-            facts.append(f"stability {judged.stability[component]:.2f}")
+        if labelled.stability is not None:
+            facts.append(f"stability {labelled.stability[component]:.2f}")
         if decision.label and decision.label_origin:
             facts.append(
                 decision.label.capitalize() + _ORIGINS.get(decision.label_origin.method, "")
@@ -87,16 +75,16 @@ class Inspector(QWidget):
         text = f"Suggested {suggested.label} {suggested.probability:.2f}: {suggested.reason}."
         self.suggestion.setText(text)
         self.suggestion.setToolTip(plain_tip(text))
-        self._plot(judged, component)
+        self._plot(labelled, component)
 
-    def _plot(self, judged: Judged, component: int) -> None:
-        session, measures = self._session, judged.decomposition.measures
-        colour = looks(judged)[component].colour
-        key = (judged.decomposition, component, colour, session.snapshot.channels)
+    def _plot(self, labelled: LabelledDecomposition, component: int) -> None:
+        session, measures = self._session, labelled.decomposition.measures
+        colour = looks(labelled)[component].colour
+        key = (labelled.decomposition, component, colour, session.snapshot.channels)
         if key == self._plotted:
             return
         self._plotted = key
-        maps, unit = scalp_maps(judged.decomposition, session.snapshot.channels)
+        maps, unit = scalp_maps(labelled.decomposition, session.snapshot.channels)
         self.map.show_map(maps[component], unit=unit.symbol)
         # Scaled to the channel on which the component is largest.
         size = maps[component].limits[1]

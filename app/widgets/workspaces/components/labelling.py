@@ -3,18 +3,14 @@
 from functools import partial
 
 from ....core.explore.selection import Selection
-from ....core.ica.classes import CLASSES
+from ....core.ica.decomposition import CLASSES
+from ....core.ica.runs import Decision
 from ....core.review import component_requests as requests
-from ....core.review.component_edits import (
-    AcceptSuggestions,
-    SetLabel,
-    active_run,
-)
+from ....core.review.component_edits import AcceptSuggestions, SetLabel, active_run
 from ....core.review.log import this_person
-from ....core.review.state import Decision
 from ....core.wording import counted
-from ...shell.actions import Action, Entry
-from ...shell.session import Session
+from ...base.actions import Action, Entry
+from ...base.session import Session
 
 
 class LabelCommands:
@@ -22,72 +18,38 @@ class LabelCommands:
         self._session = session
 
     def entries(self) -> list[Entry]:
-        session = self._session
-
         def chosen() -> object:
-            return session.judged and session.selection.items
+            return self._count() and self._session.selection.items
 
-        labels: list[Entry] = [
-            Action(
-                f"label_{key}",
-                f"Label as {name}",
-                partial(self._label, name),
-                (str(key),),
-                chosen,
-                partial(self._all_are, name),
-            )
-            for key, name in enumerate(CLASSES, 1)
-        ]
+        def labelling(key: int, name: str) -> Action:
+            run, is_on = partial(self._label, name), partial(self._all_are, name)
+            return Action(f"label_{key}", f"Label as {name}", run, str(key), chosen, is_on)
+
+        def stepping(name: str, step: int, key: str) -> Action:
+            title = f"{name.capitalize()} component"
+            return Action(f"{name}_component", title, partial(self._step, step), key, self._count)
+
+        toggle, is_rejected = self._toggle, self._all_rejected
         return [
-            *labels,
-            Action("clear_label", "Clear the label", partial(self._label, None), ("0",), chosen),
-            Action(
-                "toggle_rejection",
-                "Reject or keep",
-                self._toggle,
-                ("X", "Space"),
-                chosen,
-                self._all_rejected,
-            ),
-            Action(
-                "accept",
-                "Accept suggestions",
-                self._accept,
-                ("Ctrl+Return",),
-                lambda: session.judged,
-            ),
+            *(labelling(key, name) for key, name in enumerate(CLASSES, 1)),
+            Action("clear_label", "Clear the label", partial(self._label, None), "0", chosen),
+            Action("toggle_rejection", "Reject or keep", toggle, "X Space", chosen, is_rejected),
+            Action("accept", "Accept suggestions", self._accept, "Ctrl+Return", self._count),
             None,
-            Action(
-                "next_component",
-                "Next component",
-                partial(self._step, 1),
-                ("Down",),
-                lambda: session.judged,
-            ),
-            Action(
-                "previous_component",
-                "Previous component",
-                partial(self._step, -1),
-                ("Up",),
-                lambda: session.judged,
-            ),
-            Action(
-                "select_all",
-                "Select all components",
-                lambda: session.select(Selection.of(range(self._count()))),
-                ("Ctrl+A",),
-                lambda: session.judged,
-            ),
+            stepping("next", 1, "Down"),
+            stepping("previous", -1, "Up"),
+            Action("select_all", "Select all components", self._select_all, "Ctrl+A", self._count),
         ]
+
+    def _select_all(self) -> None:
+        self._session.select(Selection.of(range(self._count())))
 
     def _count(self) -> int:
-        return len(self._session.judged.decisions) if self._session.judged else 0
+        return len(self._session.labelled.decisions) if self._session.labelled else 0
 
     def _decisions(self) -> list[Decision]:
-        judged = self._session.judged
-        return (
-            [judged.decisions[index] for index in self._session.selection.items] if judged else []
-        )
+        labelled, items = self._session.labelled, self._session.selection.items
+        return [labelled.decisions[index] for index in items] if labelled else []
 
     def _all_are(self, label: str) -> bool:
         return {decision.label for decision in self._decisions()} == {label}
@@ -105,11 +67,8 @@ class LabelCommands:
             self._step(1)
 
     def _toggle(self) -> None:
-        self._session.log.apply(
-            requests.toggled_rejection(
-                self._session.snapshot, self._session.piece, self._session.selection.items
-            )
-        )
+        session, items = self._session, self._session.selection.items
+        session.log.apply(requests.toggled_rejection(session.snapshot, session.piece, items))
 
     def _accept(self) -> None:
         session, before = self._session, active_run(self._session.snapshot.state).pieces

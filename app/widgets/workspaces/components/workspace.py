@@ -5,63 +5,50 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ...shell.actions import Actions, Menus
-from ...shell.session import Session
+from ...base.actions import Menus
 from ...shell.workspace import DockPage, EmptyPage, Workspace
-from ...views.channel_traces import ChannelTraces
 from .decompositions import DecompositionCommands
 from .labelling import LabelCommands
 
 if TYPE_CHECKING:
-    from .pages import ComponentsPage
-
-_PURPOSE = (
-    "Split the recording into independent sources, so that blinks, heartbeat, muscle and hum can "
-    "be labelled and taken out."
-)
+    from .page import ComponentsPage
 
 
 class ComponentsWorkspace(Workspace):
     title = "Components"
-    purpose = _PURPOSE
+    purpose = (
+        "Split the recording into independent sources, so that blinks, heartbeat, muscle and hum "
+        "can be labelled and taken out."
+    )
     compact_overview = True
 
-    def __init__(
-        self, window: QWidget, session: Session, actions: Actions, traces: ChannelTraces
-    ) -> None:
-        super().__init__(window, session, actions, traces)
-        self._decompositions = DecompositionCommands(window, session, actions)
-        self._labelling = LabelCommands(session)
+    def set_up(self) -> None:
+        self._decompositions = DecompositionCommands(self.window, self.session, self.actions)
+        self._labelling = LabelCommands(self.session)
         self._had_components = False
-        session.review_changed.connect(self._follow_review)
+        self.session.review_changed.connect(self._follow_review)
 
     @cached_property
     def panels(self) -> "ComponentsPage":
-        from .pages import ComponentsPage
+        from .page import ComponentsPage
 
         return ComponentsPage(self.session, self.actions)
 
     @cached_property
     def _start_page(self) -> EmptyPage:
         button = self.actions.button
-        others = (
+        return EmptyPage(
+            self,
+            button("decompose", "Decompose", "primary"),
             button("decompose_with", "Settings…", "flat"),
             button("load_ica", "Load an ICA…", "flat"),
-            self.demo_button(self.demo),
-        )
-        return EmptyPage(
-            self.session, self.title, _PURPOSE, button("decompose", "Decompose", "primary"), *others
         )
 
     def page(self) -> DockPage:
-        return self.panels if self.session.judged else self._start_page
+        return self.panels if self.session.labelled else self._start_page
 
     def warmed_up(self) -> None:
         self.panels.ensurePolished()
-
-    def shut_down(self) -> None:
-        if "panels" in vars(self):
-            self.panels.sources.cache.shut_down()
 
     def tools(self) -> list[QWidget]:
         button = self.actions.button
@@ -75,6 +62,9 @@ class ComponentsWorkspace(Workspace):
         return {self.title: self._labelling.entries()}
 
     def _follow_review(self) -> None:
-        if self._had_components != (self.session.judged is not None):
+        if self._had_components != (self.session.labelled is not None):
             self._had_components = not self._had_components
             self.page_changed.emit()
+
+
+WORKSPACE = ComponentsWorkspace

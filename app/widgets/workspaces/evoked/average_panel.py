@@ -8,14 +8,13 @@ from PySide6.QtWidgets import QWidget
 from ....core.analyses.evoked.trials import Trials, field_power
 from ....core.arrays import Floats, Ints
 from ....core.recording.model import Span
-from ...shell.controls import claims_keys, column, label, row, styled
-from ...views.colours import series_colour
+from ...base.controls import Grow, claims_keys, column, fill_panel, label, row
+from ...base.theme import series_colour
+from ...views.choices import ChannelChoice, EventChoice, chosen_events
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
-from .choices import ChannelChoice, EventChoice, chosen_events
-from .maps import scalp_map
-from .study import EvokedStudy
-from .trial_image import Block, Rows, TrialImage
+from .controller import EvokedController, scalp_map
+from .trial_image import ImageBlock, Rows, TrialImage
 
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 _FAINT = "48"  # An opacity, as pyqtgraph reads it after a colour.
@@ -42,16 +41,16 @@ def butterfly(times: Floats, values: Floats, colour: str) -> Curve:
 
 
 class AveragePanel(QWidget):
-    def __init__(self, study: EvokedStudy) -> None:
+    def __init__(self, controller: EvokedController) -> None:
         super().__init__()
-        self._study, session = study, study.session
+        self._controller, session = controller, controller.session
         self.time: float | None = None
         """Of the cursor, from the event."""
         self._shown: Trials | None = None
         self._order: Ints = np.zeros(0, int)
         self._cursor: float | None = None
         self.events = EventChoice("Event"), EventChoice("Second event, overlaid", "No second event")
-        self.channel = ChannelChoice()
+        self.channel = ChannelChoice("Channel at which amplitudes are measured")
         self.plot, self.image = CurvePlot(session, "Average"), TrialImage(session, "Trials")
         self.maps = [MapView(session, name) for name in ("Map at the cursor", "Second map")]
         for view in self.maps:
@@ -62,23 +61,17 @@ class AveragePanel(QWidget):
         self.plot.setContentsMargins(0, 0, 41, 0)  # Its time axis lies above the image's.
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Average and cursor")
-        first, second = self.events
-        head = row(first, label("with", "muted"), second, label("at", "muted"), self.channel)
-        for place in (0, 2, 4):
-            head.setStretch(place, 1)
-        plots = column(self.plot, self.image, spacing=0)
-        plots.setStretch(0, 3)
-        plots.setStretch(1, 2)
-        styled(self, "panel").setLayout(
-            column(head, row(plots, column(*self.maps)), margin=6, spacing=4)
-        )
+        first, second = map(Grow, self.events)
+        head = row(first, label("with", "muted"), second, label("at", "muted"), Grow(self.channel))
+        plots = column(Grow(self.plot, 3), Grow(self.image, 2), spacing=0)
+        fill_panel(self, head, row(plots, column(*self.maps)), margin=6, spacing=4)
         for choice in self.events:
             choice.activated.connect(lambda: self._change(events=chosen_events(*self.events)))
         self.channel.activated.connect(lambda: self._change(channel=self.channel.currentData()))
         self.plot.clicked.connect(self._on_click)
         self.plot.span_dragged.connect(self._on_drag)
-        self.image.picked.connect(lambda place: study.open_trial(int(self._order[place])))
-        study.changed.connect(self._follow_result)
+        self.image.picked.connect(lambda place: controller.open_trial(int(self._order[place])))
+        controller.changed.connect(self._follow_result)
         session.theme_changed.connect(self._draw)
         session.view_changed.connect(self._follow_cursor)
         self._follow_result()
@@ -99,7 +92,7 @@ class AveragePanel(QWidget):
             self._move_cursor((self.time or 0) + step / trials.plan.sfreq)
 
     def _change(self, **changes: object) -> None:
-        if not self._study.change(**changes):
+        if not self._controller.change(**changes):
             self._draw()
 
     def _on_click(self, time: float) -> None:
@@ -112,7 +105,7 @@ class AveragePanel(QWidget):
             self._change(window=Span(start, stop))
 
     def _follow_result(self) -> None:
-        earlier, trials = self._shown, self._study.trials
+        earlier, trials = self._shown, self._controller.trials
         if trials is not earlier:
             self._shown = trials
             if not (earlier and trials and earlier.cut is trials.cut):
@@ -120,20 +113,21 @@ class AveragePanel(QWidget):
             self._draw()
 
     def _draw(self) -> None:
-        trials, session = self._shown, self._study.session
+        trials, session = self._shown, self._controller.session
         if trials is None:
             return
         settings, unit, name = trials.settings, trials.unit, trials.channel_name
         for choice, event in zip(self.events, (*settings.events, None), strict=False):
             choice.offer(session.annotations, event)
-        self.channel.offer(session, settings.channel, name if settings.channel is None else "")
+        unset = f"{name} (strongest)" if settings.channel is None else "The strongest"
+        self.channel.offer(session, settings.channel, unset)
         self.plot.show_curves(
             self._curves(trials), f"Average ({unit.symbol})", "ms", x_range=image_span(trials)
         )
         self.plot.mark(milliseconds(trials.window), movable=True)
         parts = [np.flatnonzero(trials.used & (trials.events == e)) for e in settings.events]
         self._order = np.concatenate(parts)
-        blocks = tuple(Block(len(part), series_colour(n)) for n, part in enumerate(parts))
+        blocks = tuple(ImageBlock(len(part), series_colour(n)) for n, part in enumerate(parts))
         rows = Rows(
             f"{len(self._order)} trials at {name}",
             unit.symbol,
@@ -146,11 +140,9 @@ class AveragePanel(QWidget):
         self._move_cursor(trials.peak_time if self.time is None else self.time)
 
     def _curves(self, trials: Trials) -> list[Curve]:
-        theme, times, events = (
-            self._study.session.theme,
-            1000 * trials.plan.times,
-            trials.settings.events,
-        )
+        theme = self._controller.session.theme
+        times = 1000 * trials.plan.times
+        events = trials.settings.events
         behind, ahead = [], []
         for event, average in trials.averages.items():
             shown, is_alone = average / trials.unit.factor, len(events) == 1
@@ -166,7 +158,7 @@ class AveragePanel(QWidget):
                     power,
                     theme.accent if is_alone else colour,
                     False,
-                    "field power" * is_last,
+                    "field power" if is_last else "",
                     "dashed",
                 )
             )
@@ -174,7 +166,7 @@ class AveragePanel(QWidget):
 
     def _follow_cursor(self) -> None:
         """The cursor of the traces, where it lies in a trial."""
-        trials, cursor = self._shown, self._study.session.view.cursor
+        trials, cursor = self._shown, self._controller.session.view.cursor
         if trials and cursor is not None and cursor != self._cursor:
             start, stop = trials.plan.span
             since = cursor - trials.onsets

@@ -4,35 +4,39 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.evoked.result import Evoked
-from ...shell.actions import Actions
-from ...shell.controls import column, label, panel, row, styled
-from ...views.colours import series_colour
+from ...base.actions import Actions
+from ...base.controls import column, label, panel, row, styled
+from ...base.theme import series_colour
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
-from ...views.table import Table
-from .study import EvokedStudy
+from ...views.table import TableView
+from .controller import EvokedController
 
 _COLUMNS = ("#", "Trials", "ms", "RV", "Verdict")
 _VERDICTS = {True: ("Dropped", "Kept"), False: ("drop?", "keep?")}
 
 
 class GroupsPanel(QWidget):
-    def __init__(self, study: EvokedStudy, actions: Actions) -> None:
+    def __init__(self, controller: EvokedController, actions: Actions) -> None:
         super().__init__()
-        self._study = study
+        self._controller = controller
         self.map = ItemMap(
-            study.session, "Latency and amplitude", study, clusters_first=True, overlapping=True
+            controller.session,
+            "Latency and amplitude",
+            controller,
+            clusters_first=True,
+            overlapping=True,
         )
         self.map.waiting_text = "No component peaks in the window."
         self.map.setToolTip(
             "Each point is a component of a trial. A click selects its group, Ctrl adds another, "
             "and a double click opens the trial. Hollow: suggested. Crossed: dropped."
         )
-        self.table = Table("Groups", _COLUMNS, (32, 40, 35, 39, 58))
+        self.table = TableView("Groups", _COLUMNS, (32, 40, 35, 39, 58))
         self.table.setToolTip(
             "RV: the dipole's residual variance. With a ?, the verdict is suggested"
         )
-        self.table.offer_saving(study.session)
+        self.table.offer_saving(controller.session)
         self.problem = label(role="warning", wrap=True)
         buttons = (
             actions.button(f"evoked_{verb}", verb.title(), "chip")
@@ -43,15 +47,15 @@ class GroupsPanel(QWidget):
         styled(self, "panel").setLayout(
             row(self.problem, self.map, self._side, margin=4, spacing=2)
         )
-        self.map.activated.connect(study.open_item)
+        self.map.activated.connect(controller.open_item)
         self.table.rows_chosen.connect(self._on_rows)
-        study.changed.connect(self._follow_result)
-        study.selection_changed.connect(self._follow_selection)
-        study.session.theme_changed.connect(self._follow_result)
+        controller.changed.connect(self._follow_result)
+        controller.selection_changed.connect(self._follow_selection)
+        controller.session.theme_changed.connect(self._follow_result)
         self._follow_result()
 
     def _follow_result(self) -> None:
-        outcome, evoked = self._study.result, self._study.evoked
+        outcome, evoked = self._controller.result, self._controller.evoked
         self.problem.setText(outcome.problem if outcome else "")
         self.problem.setVisible(evoked is None)
         for part in (self.map, self._side):
@@ -73,7 +77,7 @@ class GroupsPanel(QWidget):
         kinds = evoked.items.clusters % (count + 1)
         return Looks(
             [*(f"group {cluster}" for cluster in range(count)), "in no group"],
-            [*map(series_colour, range(count)), self._study.session.theme.faint],
+            [*map(series_colour, range(count)), self._controller.session.theme.faint],
             kinds,
             np.array([*(group.is_decided for group in groups), False])[kinds],
             np.array([*(group.is_decided and not group.is_kept for group in groups), False])[kinds],
@@ -81,10 +85,10 @@ class GroupsPanel(QWidget):
 
     def _on_rows(self) -> None:
         current = self.table.currentIndex().row()
-        self._study.select_groups(sorted(self.table.chosen_rows(), key=lambda n: n == current))
+        self._controller.select_groups(sorted(self.table.chosen_rows(), key=lambda n: n == current))
 
     def _follow_selection(self) -> None:
-        self.table.choose_rows(self._study.clusters)
+        self.table.choose_rows(self._controller.clusters)
 
 
 def _cells(evoked: Evoked, cluster: int) -> tuple[str, ...]:

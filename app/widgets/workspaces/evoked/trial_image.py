@@ -11,11 +11,18 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.arrays import Floats, Ints
 from ....core.recording.model import Span
-from ...shell.controls import claims_keys
-from ...shell.session import Session
-from ...shell.theme import faded, font
-from ...views.colours import DIVERGING, colour_image, draw_colour_bar
-from ...views.paper import Align
+from ...base.controls import claims_keys
+from ...base.session import Session
+from ...base.theme import (
+    CENTRE,
+    DIVERGING,
+    Align,
+    colour_image,
+    draw_colour_bar,
+    faded,
+    font,
+    set_type,
+)
 from ...views.plot_saving import offer_saving
 from ...views.strokes import polygon
 from ...views.ticks import round_values, tick_text
@@ -24,7 +31,7 @@ _LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 43, 16
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
-class Block(NamedTuple):
+class ImageBlock(NamedTuple):
     """Rows of one condition."""
 
     height: int
@@ -40,7 +47,7 @@ class Rows:
     """In milliseconds, as are the peaks."""
     numbers: Ints
     peaks: Floats | None = None
-    blocks: tuple[Block, ...] = ()
+    blocks: tuple[ImageBlock, ...] = ()
 
     @cached_property
     def limit(self) -> float:
@@ -141,8 +148,7 @@ class TrialImage(QWidget):
         return area.left() + (times - start) / (stop - start) * area.width()
 
     def _draw_frame(self, painter: QPainter, rows: Rows, area: QRectF) -> None:
-        painter.setPen(QColor(self._session.theme.muted))
-        painter.setFont(font(11))
+        set_type(painter, self._session.theme.muted, 11)
         title = painter.fontMetrics().elidedText(
             rows.title, Qt.TextElideMode.ElideRight, self.width()
         )
@@ -153,7 +159,7 @@ class TrialImage(QWidget):
         for tick, x in zip(ticks, self._x(rows, np.array(ticks)).tolist(), strict=True):
             painter.drawLine(QPointF(x, area.bottom()), QPointF(x, area.bottom() + 2))
             box = QRectF(x - 30, area.bottom() + 2, 60, 14)
-            painter.drawText(box, Align.AlignCenter, f"{tick_text(tick)} ms")
+            painter.drawText(box, CENTRE, f"{tick_text(tick)} ms")
         bar = QRectF(area.right() + 5, area.top(), 6, area.height())
         texts = tick_text(rows.limit), rows.unit, tick_text(-rows.limit)
         draw_colour_bar(painter, bar, DIVERGING, texts)

@@ -6,15 +6,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from ....core.display.clock import time_text
 from ....core.display.measurements import ScalpValues, scalp_values
 from ....core.display.view import View
 from ....core.dsp.spectra import BANDS, decibels
 from ....core.recording.units import display_unit
-from ...shell.actions import Actions
-from ...shell.controls import label, styled
-from ...shell.session import Session
-from ...shell.theme import font
+from ...base.actions import Actions
+from ...base.controls import label, styled
+from ...base.session import Session
 from ...views.channel_traces import ChannelTraces
 from ...views.topomap import MapView, ScalpMap
 
@@ -32,12 +30,12 @@ class MeasurePanel(QWidget):
         self.voltage = MapView(session, "Voltage map")
         self.bands = {name: MapView(session, f"{name} map") for name in BANDS}
         self.spectrum: CurvePlot | None = None
-        self._scope = label(role="muted")
-        self._scope.setFont(font(11))
+        self._scope = label(role="muted", size=11)
         self._spectrum_slot = QStackedWidget()
-        hint = label("Drag along a trace to measure it and see its spectrum.", "muted", wrap=True)
+        hint = label(
+            "Drag along a trace to measure it and see its spectrum.", "muted", wrap=True, size=11
+        )
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        hint.setFont(font(11))
         self._spectrum_slot.addWidget(hint)
         grid = QGridLayout()
         grid.setSpacing(2)
@@ -69,7 +67,7 @@ class MeasurePanel(QWidget):
             self._spectrum_slot.addWidget(self.spectrum)
             if actions := self._traces.window().findChild(Actions):
                 self.spectrum.setToolTip("Right-click to inspect this span")
-                self.spectrum.addAction(actions["vigilance_inspect"])
+                self.spectrum.addAction(actions["inspect_span"])
             self._show_spectrum()
             self._schedule()
 
@@ -104,9 +102,7 @@ class MeasurePanel(QWidget):
         if values.voltages is None or view.cursor is None:
             self.voltage.show_map(None, "Click the traces for a voltage map.")
         else:
-            when = time_text(
-                self._session.recording, view.cursor, clock=view.clock_time, decimals=2
-            )
+            when = self._session.time_text(view.cursor, decimals=2)
             self.voltage.show_map(
                 ScalpMap(values.layout, values.voltages / unit.factor), f"At {when}", unit.symbol
             )

@@ -2,16 +2,14 @@
 
 from functools import cached_property, partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from ....core.recording.sleep import EPOCH_SECONDS, epoch_at
 from ....core.review.requests import scored
-from ....core.review.sleep import EPOCH_SECONDS, epoch_at
-from ...shell.actions import Action, Actions, Entry, Menus
-from ...shell.session import Session
-from ...shell.workspace import DockPage, Workspace
-from .annotation_list import AnnotationList
-from .channel_list import ChannelList
+from ...base.actions import Action, Actions, Entry, Menus
+from ...base.session import Session
+from ...shell.workspace import ACROSS, DOWN, DockPage, Workspace
+from .lists import AnnotationList, ChannelList
 from .measure_panel import MeasurePanel
 
 _STAGE_KEYS = {"W": "W", "1": "N1", "2": "N2", "3": "N3", "R": "R", "0": None}
@@ -20,27 +18,17 @@ _STAGE_KEYS = {"W": "W", "1": "N1", "2": "N2", "3": "N3", "R": "R", "0": None}
 class ReadPage(DockPage):
     def __init__(self, session: Session, actions: Actions, measure: MeasurePanel) -> None:
         super().__init__(session, "Read")
-        self.annotations, self.channels, self.measure = (
-            AnnotationList(session),
-            ChannelList(session, actions),
-            measure,
-        )
-        notes, _, channels = (
-            self.dock(title, content)
-            for title, content in (
-                ("Annotations", self.annotations),
-                ("Measure", measure),
-                ("Channels", self.channels),
-            )
-        )
-        self.tabifyDockWidget(notes, channels)
+        self.annotations = AnnotationList(session)
+        self.channels = ChannelList(session, actions)
+        self.measure = measure
+        notes = self.dock("Annotations", self.annotations)
+        self.dock("Measure", measure)
+        self.tabifyDockWidget(notes, self.dock("Channels", self.channels))
         notes.raise_()
 
     def size_docks(self, width: int, height: int) -> None:
-        self.resizeDocks(self.docks[:1], [300], Qt.Orientation.Horizontal)
-        self.resizeDocks(
-            self.docks[:2], [2 * height // 5, 3 * height // 5], Qt.Orientation.Vertical
-        )
+        self.resizeDocks(self.docks[:1], [300], ACROSS)
+        self.resizeDocks(self.docks[:2], [2 * height // 5, 3 * height // 5], DOWN)
 
 
 class ReadWorkspace(Workspace):
@@ -69,24 +57,24 @@ class ReadWorkspace(Workspace):
                 f"stage_{key}",
                 f"Score as {stage}" if stage else "Clear the score",
                 partial(self._score, stage),
-                (key,),
+                key,
                 lambda: session.view.scoring,
             )
             for key, stage in _STAGE_KEYS.items()
         ]
         return {
             "&View": [
-                Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), ("Up",)),
-                Action("less_sensitive", "Less sensitive", partial(self.traces.zoom, 1), ("Down",)),
+                Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), "Up"),
+                Action("less_sensitive", "Less sensitive", partial(self.traces.zoom, 1), "Down"),
             ],
             "A&nnotate": [
-                Action("find", "Search annotations", self._search, ("Ctrl+F",)),
+                Action("find", "Search annotations", self._search, "Ctrl+F"),
                 None,
                 Action(
                     "score",
                     "Score sleep",
                     self._toggle_scoring,
-                    ("Ctrl+K",),
+                    "Ctrl+K",
                     lambda: session.annotations_ready,
                     lambda: session.view.scoring,
                 ),
@@ -115,3 +103,6 @@ class ReadWorkspace(Workspace):
         session.log.apply(scored(session.snapshot, epoch, stage))
         if stage and epoch.stop < session.recording.duration:
             session.look(start=epoch.stop)
+
+
+WORKSPACE = ReadWorkspace

@@ -5,18 +5,29 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
-from ....core.analyses.reference.doubts import added_noise, is_trusted, likeness_to_r2
-from ....core.analyses.reference.estimates import GroupEstimates, settings_of
+from ....core.analyses.reference.edits import METHODS, ReferenceSettings
+from ....core.analyses.reference.estimates import (
+    GroupEstimates,
+    added_noise,
+    is_trusted,
+    likeness_to_r2,
+)
 from ....core.analyses.reference.weights import mean_correlation
-from ....core.review.reference_choice import METHODS
-from ....core.review.reference_edits import SetReferenceSettings
 from ....core.wording import counted, length_text
-from ...shell.actions import Actions
-from ...shell.controls import PanelChoice, column, label, plain_tip, push_button, row, styled
-from ...shell.session import Session
-from ...shell.theme import font
-from ...views.notice_button import NoticeButton
-from .study import ReferenceStudy
+from ...base.actions import Actions
+from ...base.controls import (
+    Grow,
+    PanelChoice,
+    fill_panel,
+    label,
+    plain_tip,
+    push_button,
+    row,
+    styled,
+)
+from ...base.session import Session
+from ...views.buttons import NoticeButton
+from .controller import ReferenceController
 
 _HEADINGS = {
     "RMS": "The estimate's amplitude.",
@@ -30,32 +41,26 @@ _UNMEASURABLE = 1e-6
 
 
 class ChoicePanel(QWidget):
-    def __init__(self, session: Session, actions: Actions, study: ReferenceStudy) -> None:
+    def __init__(self, session: Session, actions: Actions, controller: ReferenceController) -> None:
         super().__init__()
-        self._session, self._actions, self._study = session, actions, study
-        self.scope, self.shaft = (
-            PanelChoice("Which contacts share a reference"),
-            PanelChoice("Shaft shown (Up and Down)"),
-        )
+        self._session, self._actions, self._controller = session, actions, controller
+        self.scope = PanelChoice("Which contacts share a reference")
+        self.shaft = PanelChoice("Shaft shown (Up and Down)")
         self.scope.addItems(["One for all contacts", "One for each shaft"])
         self.shaft.setSizeAdjustPolicy(self.shaft.SizeAdjustPolicy.AdjustToContents)
         self.shaft.setMaximumWidth(130)
-        self.basis, self.verdict = label(role="muted"), label(wrap=True)
+        self.basis, self.verdict = label(role="muted"), label(wrap=True, size=12)
         self.basis.setMinimumWidth(1)
         self.notices = NoticeButton()
         self.again = push_button("Update", self._again)
-        self.verdict.setFont(font(12))
         self.cells: dict[str | None, list[QLabel]] = {}
         top = row(self.scope, self.shaft, self.basis, None, self.notices)
-        bottom = row(self.verdict, self.again)
-        bottom.setStretch(0, 1)
-        styled(self, "panel").setLayout(
-            column(top, self._grid(), bottom, None, margin=6, spacing=3)
-        )
+        bottom = row(Grow(self.verdict), self.again)
+        fill_panel(self, top, self._grid(), bottom, None, margin=6, spacing=3)
 
         self.scope.activated.connect(self._use_scope)
-        self.shaft.activated.connect(study.show_group)
-        for signal in (study.selection_changed, session.review_changed, session.jobs.changed):
+        self.shaft.activated.connect(controller.show_group)
+        for signal in (controller.selection_changed, session.review_changed, session.jobs.changed):
             signal.connect(self._refresh)
         self._refresh()
 
@@ -64,8 +69,7 @@ class ChoicePanel(QWidget):
         grid.setVerticalSpacing(2)
         grid.setHorizontalSpacing(14)
         for place, (title, tip) in enumerate({"Remove": "", **_HEADINGS}.items()):
-            heading = label(title, "muted")
-            heading.setFont(font(11))
+            heading = label(title, "muted", size=11)
             heading.setToolTip(plain_tip(tip))
             grid.addWidget(heading, 0, place, right if place else Qt.AlignmentFlag.AlignHCenter)
         for line, (method, title) in enumerate([(None, "Nothing"), *METHODS.items()], 1):
@@ -81,13 +85,15 @@ class ChoicePanel(QWidget):
         return grid
 
     def _refresh(self) -> None:
-        study, result, group = self._study, self._study.result, self._study.group
-        self.scope.setCurrentIndex(settings_of(self._session.snapshot).per_shaft)
+        controller = self._controller
+        result = self._controller.result
+        group = self._controller.group
+        self.scope.setCurrentIndex((self._controller.settings or ReferenceSettings()).per_shaft)
         names = [each.contacts.name for each in result.groups] if result else []
         if names != [self.shaft.itemText(place) for place in range(self.shaft.count())]:
             self.shaft.clear()
             self.shaft.addItems(names)
-        self.shaft.setCurrentIndex(study.place)
+        self.shaft.setCurrentIndex(controller.place)
         self.shaft.setVisible(len(names) > 1)
         self.notices.offer(result.notices if result else ())
         self.basis.setText(
@@ -98,35 +104,36 @@ class ChoicePanel(QWidget):
         for method, (*numbers, status) in self.cells.items():
             for cell, text in zip(numbers, _numbers(group, method), strict=True):
                 cell.setText(text)
-                cell.setEnabled(study.is_current)
+                cell.setEnabled(controller.is_current)
             _show(status, *self._status(method))
             doubts = result.choices[method].doubts if result and method else ()
             status.setToolTip(plain_tip("\n".join(doubts)))
         text, role, remedy = self._verdict()
         _show(self.verdict, text, role)
         self.again.setText(remedy or "Update")
-        self.again.setToolTip("Remove the estimate that is shown" * (remedy == "Update"))
         self.again.setVisible(bool(remedy))
 
     def _status(self, method: str | None) -> tuple[str, str]:
-        chosen, study = self._session.snapshot.state.reference, self._study
-        group, is_chosen = study.group, chosen is not None and chosen.method == method
-        if is_chosen and study.is_current and study.removed is None:
+        chosen, controller = self._controller.removal, self._controller
+        group, is_chosen = controller.group, chosen is not None and chosen.method == method
+        if is_chosen and controller.is_current and controller.removed is None:
             return "✓ an earlier estimate", "warning"
         is_suggested = method == "r2" and group is not None and chosen is None
-        words = "✓ removed" if is_chosen else "suggested" * is_suggested
+        words = "✓ removed" if is_chosen else ("suggested" if is_suggested else "")
         if group and method and added_noise(group.contacts, group.weights[method]):
             words = "  ".join(filter(None, (words, "⚠ fast noise")))
         return words, "heading" if is_chosen else "muted"
 
     def _verdict(self) -> tuple[str, str, str]:
         """Return a sentence, its role, and the title of the button that helps."""
-        study, result, group = self._study, self._study.result, self._study.group
-        if study.is_running or not self._session.annotations_ready:
+        controller = self._controller
+        result = self._controller.result
+        group = self._controller.group
+        if controller.is_running or not self._session.annotations_ready:
             return "Estimating…", "muted", ""
         if result is None or group is None:
-            return study.problem or "Cancelled.", "warning", "Try again"
-        is_old = self._session.snapshot.state.reference and study.removed is None
+            return controller.problem or "Cancelled.", "warning", "Try again"
+        is_old = self._controller.removal and controller.removed is None
         remedy = "Update" if is_old else ""
         best, settings = group.search, result.settings
         u, threshold = f"u = {best.u:.3f}", f"the threshold of {settings.threshold:g}"
@@ -140,14 +147,16 @@ class ChoicePanel(QWidget):
         return f"⚠ R1 failed: {cause}. It holds brain signal; use R2.", "warning", remedy
 
     def _again(self) -> None:
-        chosen = self._session.snapshot.state.reference
-        action = chosen.method if chosen and self._study.result else "find"
+        chosen = self._controller.removal
+        action = chosen.method if chosen and self._controller.result else "find"
         self._actions[f"reference_{action}"].trigger()
 
     def _use_scope(self, index: int) -> None:
-        held = settings_of(self._session.snapshot)
+        held = self._controller.settings or ReferenceSettings()
         if held.per_shaft != bool(index):
-            self._session.apply(SetReferenceSettings(replace(held, per_shaft=bool(index))))
+            self._session.attempt(
+                lambda: self._controller.start(replace(held, per_shaft=bool(index)))
+            )
         self._refresh()
 
 

@@ -8,89 +8,86 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.segments import requests
-from ....core.analyses.segments.analysis import Explored
 from ....core.analyses.segments.annotating import annotation_edit
-from ....core.analyses.segments.example_file import read_examples, write_examples
+from ....core.analyses.segments.edits import SEGMENT_CLASSES, class_name
 from ....core.analyses.segments.feature_table import FeatureTable, read_feature_table
 from ....core.analyses.segments.labels import NONE, label_edit
-from ....core.analyses.segments.scoring import scores_of
+from ....core.analyses.segments.requests import read_examples, write_examples
+from ....core.analyses.segments.result import Explored
 from ....core.analyses.segments.suggestions import examples_of, fitted
 from ....core.errors import LoupeError
-from ....core.jobs import Progress
-from ....core.output.segments_tables import write_segment_tables
-from ....core.recording.model import Span
-from ....core.recording.spans import merged
+from ....core.recording.model import Span, merged
 from ....core.review.log import this_person
-from ....core.review.segments_edits import SEGMENT_CLASSES, class_name
 from ....core.wording import counted, length_text, listed
-from ...shell.actions import Option
-from ...shell.dialogs import Prompt, ask_to_open
-from ...shell.saving import Saved, Writer, ask_to_save_file
-from ...shell.session import Message
-from .study import SegmentsStudy
+from ...base.actions import Option
+from ...base.dialogs import Prompt
+from ...base.saving import ask_for_file, ask_to_save_file
+from ...base.session import Message
+from .controller import SegmentsController
 
 _ARTIFACTS = SEGMENT_CLASSES[2:]
 
 
 class Commands:
-    def __init__(self, window: QWidget, study: SegmentsStudy) -> None:
-        self._window, self._study, self._session = window, study, study.session
+    def __init__(self, window: QWidget, controller: SegmentsController) -> None:
+        self._window, self._controller, self._session = window, controller, controller.session
 
     @property
     def _explored(self) -> Explored:
-        assert self._study.result is not None
-        return self._study.result
+        assert self._controller.result is not None
+        return self._controller.result
 
     def label(self, name: str | None) -> None:
-        study, items = self._study, self._study.targets()
+        controller, items = self._controller, self._controller.targets()
         if not len(items):
             raise LoupeError("No segment is selected any more; select some, and label them again.")
         name = None if name is None else class_name(name)
-        if study.segments:
-            self._session.log.apply(label_edit(study.segments, items, name, this_person()))
+        if controller.segments:
+            self._session.log.apply(label_edit(controller.segments, items, name, this_person()))
         else:
-            study.label_table([(items, name, this_person())])
-        if study.one_at_a_time and name:
-            study.step(1)
+            controller.label_table([(items, name, this_person())])
+        if controller.one_at_a_time and name:
+            controller.step(1)
 
     def ask_class(self) -> None:
         own = self._explored.labelling.classes[len(SEGMENT_CLASSES) :]
-        hint = "Name the class." + f" So far: {listed(own)}." * bool(own)
+        hint = "Name the class." + (f" So far: {listed(own)}." if own else "")
         Prompt(self._window, "A class of your own", hint, self.label, "".join(own[-1:]))
 
     def accept(self, everywhere: bool = False) -> None:
         """In the selection, or everywhere if there is none."""
-        study, labelling = self._study, self._explored.labelling
-        is_narrowed = len(study.chosen) and not everywhere
-        items = study.targets() if is_narrowed else np.arange(len(self._explored))
+        controller, labelling = self._controller, self._explored.labelling
+        is_narrowed = len(controller.chosen) and not everywhere
+        items = controller.targets() if is_narrowed else np.arange(len(self._explored))
         if is_narrowed and (labelling.suggested[items] == NONE).all():
             offer = "Accept all", self._accept_all
             self._session.said.emit(Message("The selection holds no suggestion.", offer=offer))
             return
         labels = requests.suggested_labels(labelling, items)
-        if study.segments:
-            self._session.log.apply(requests.accept_edit(study.segments, labelling, items))
+        if controller.segments:
+            self._session.log.apply(requests.accept_edit(controller.segments, labelling, items))
         else:
-            study.label_table(labels)
+            controller.label_table(labels)
         counts = listed(f"{len(items):,} as {name}" for items, name, _ in labels)
         self._session.say(f"Labelled {counts}.")
 
     def deselect(self) -> None:
-        self._study.choose(np.zeros(0, int))
+        self._controller.choose(np.zeros(0, int))
 
     def toggle(self, flag: str) -> None:
-        setattr(self._study, flag, not getattr(self._study, flag))
-        self._study.looks_changed.emit()
+        setattr(self._controller, flag, not getattr(self._controller, flag))
+        self._controller.looks_changed.emit()
 
     def step_cluster(self, step: int) -> None:
         """With none selected, a step back starts from the rarest."""
-        order, now = [facts.cluster for facts in self._explored.map.facts], self._study.cluster()
+        order = [facts.cluster for facts in self._explored.map.facts]
+        now = self._controller.cluster()
         place = min(step, 0) if now is None else order.index(now) + step
-        self._study.choose_cluster(order[place % len(order)])
+        self._controller.choose_cluster(order[place % len(order)])
 
     def annotation_options(self, bad: bool) -> list[Option | None]:
-        study = self._study
-        if not study.segments or not study.is_settled:
+        controller = self._controller
+        if not controller.segments or not controller.is_settled:
             return [Option("No segments", str, obstacle="")]
         labelling = self._explored.labelling
         used = [labelling.classes[c] for c in np.unique(labelling.decided).tolist() if c >= 0]
@@ -98,15 +95,6 @@ class Commands:
         usual = _ARTIFACTS if bad else [name for name in used if name != SEGMENT_CLASSES[0]]
         each = [Option(name, partial(self._annotate, [name], bad)) for name in used]
         return [Option(title, partial(self._annotate, usual, bad)), None, *each]
-
-    def writer(self) -> Writer:
-        explored, notes = self._explored, self._session.annotations
-
-        def write(folder: Path, progress: Progress) -> Saved:
-            scores = scores_of(explored, notes, progress.part(0, 0.3))
-            return Saved(write_segment_tables(explored, scores, folder, progress.part(0.3, 1)))
-
-        return write
 
     def save_examples(self) -> None:
         session, explored = self._session, self._explored
@@ -117,17 +105,17 @@ class Commands:
             session.say(f"Saved {counted(len(examples.labels), 'example')} in {path}.")
 
         kinds = {".json": "Labelled examples"}
-        ask_to_save_file(self._window, session, "Save examples", "_examples.json", kinds, save)
+        ask_to_save_file(session, "Save examples", "_examples.json", kinds, save)
 
     def load_examples(self) -> None:
-        session, study = self._session, self._study
+        session, controller = self._session, self._controller
 
         def load(path: Path) -> None:
-            if study.table:
+            if controller.table:
                 examples = read_examples(path)
-                fitted(examples, study.table.space)
-                study.table_examples = examples
-                study.follow_review()
+                fitted(examples, controller.table.space)
+                controller.table_examples = examples
+                controller.follow_review()
             else:
                 session.log.apply(edit := requests.examples_edit(session.snapshot, path))
                 examples = edit.examples
@@ -135,18 +123,12 @@ class Commands:
             session.say(f"Loaded {counted(len(examples.labels), 'example')} of {classes}.")
 
         kinds = "Labelled examples (*.json)"
-        ask_to_open(
-            self._window,
-            "Load examples",
-            session.folder(),
-            kinds,
-            lambda path: session.attempt(partial(load, path)),
-        )
+        ask_for_file(session, "Load examples", kinds, load)
 
     def drop_examples(self) -> None:
-        if self._study.table:
-            self._study.table_examples = None
-            self._study.follow_review()
+        if self._controller.table:
+            self._controller.table_examples = None
+            self._controller.follow_review()
         else:
             self._session.log.apply(requests.NO_EXAMPLES)
 
@@ -156,10 +138,10 @@ class Commands:
             self._session.jobs.start("feature table", work, show, title="Reading the table")
 
         kinds = "Tables (*.tsv *.csv *.txt)"
-        ask_to_open(self._window, "Explore a feature table", self._session.folder(), kinds, load)
+        ask_for_file(self._session, "Explore a feature table", kinds, load)
 
     def _accept_all(self) -> None:
-        if self._study.is_settled:
+        if self._controller.is_settled:
             self._session.attempt(partial(self.accept, everywhere=True))
 
     def _annotate(self, classes: Sequence[str], bad: bool) -> None:
@@ -171,5 +153,5 @@ class Commands:
         session.log.apply(edit)
         seconds = sum(b - a for a, b in merged(Span(n.onset, n.stop) for n in edit.added))
         made = counted(len(edit.added), "bad span" if bad else "annotation")
-        effect = " That time is now left out on every channel." * bad
+        effect = " That time is now left out on every channel." if bad else ""
         session.say(f"Made {made} over {length_text(seconds)}.{effect} Undo takes them back.")

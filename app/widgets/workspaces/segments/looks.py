@@ -4,17 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....core.analyses.segments.analysis import Explored
+from ....core.analyses.segments.edits import SEGMENT_CLASSES
 from ....core.analyses.segments.labels import NONE, Labelling
 from ....core.analyses.segments.mapping import SpaceMap
+from ....core.analyses.segments.result import Explored
 from ....core.arrays import Ints
 from ....core.explore.items import ItemSet
-from ....core.review.segments_edits import SEGMENT_CLASSES
-from ...shell.theme import class_colour
-from ...views.colours import series_colour
+from ...base.theme import class_colour, series_colour
 from ...views.map_points import Looks
 
-EMBEDDINGS = {"pca": "PCA", "tsne": "t-SNE"}
 _GREY = class_colour("other")
 # Those of the series that no usual class has.
 _OWN_COLOURS = tuple(map(series_colour, (1, 10, 4, 7, 6, 11, 9, 8)))

@@ -8,17 +8,17 @@ import numpy as np
 from PySide6.QtCore import QLineF, QObject, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from ....core.analyses.segments.analysis import Explored
+from ....core.analyses.segments.cluster_summary import most_typical
 from ....core.analyses.segments.cutting import Segments
-from ....core.analyses.segments.portrait import most_typical
+from ....core.analyses.segments.result import Explored
 from ....core.arrays import Floats, Ints, Mask
 from ....core.dsp.montages import Trace
 from ....core.recording.model import Span
-from ...shell.theme import faded
+from ...base.theme import faded
 from ...views.channel_traces import ChannelTraces
-from ...views.lanes import GUTTER, Sheet
+from ...views.paper import GUTTER, Sheet
+from .controller import SegmentsController
 from .looks import colour_of_class, colour_of_cluster
-from .study import SegmentsStudy
 
 _FEWEST_PIXELS_A_SECOND = 6
 _BACKGROUND = 0
@@ -47,25 +47,31 @@ class _Row(NamedTuple):
 class OnTraces(QObject):
     """A tick is a border, a tint the selection, a bar a label, and a dotted line a suggestion."""
 
-    def __init__(self, study: SegmentsStudy, traces: ChannelTraces) -> None:
-        super().__init__(study)
-        self._study, self._traces = study, traces
+    def __init__(self, controller: SegmentsController, traces: ChannelTraces) -> None:
+        super().__init__(controller)
+        self._controller, self._traces = controller, traces
         self._pointed_at: object = None
         self._is_pointing = False
-        for signal in (study.labels_changed, study.looks_changed, study.current_changed):
+        for signal in (
+            controller.labels_changed,
+            controller.looks_changed,
+            controller.current_changed,
+        ):
             signal.connect(traces.update)
-        study.selection_changed.connect(self._on_selection)
-        study.current_changed.connect(self._reveal)
-        study.session.view_changed.connect(self._follow_pointer)
+        controller.selection_changed.connect(self._on_selection)
+        controller.current_changed.connect(self._reveal)
+        controller.session.view_changed.connect(self._follow_pointer)
 
     def use(self, in_use: bool) -> None:
-        overlays, view = self._traces.overlays, self._study.session.view
-        overlays[:] = [each for each in overlays if each != self._draw] + [self._draw] * in_use
+        overlays, view = self._traces.overlays, self._controller.session.view
+        overlays[:] = [each for each in overlays if each != self._draw] + (
+            [self._draw] if in_use else []
+        )
         self._pointed_at = view.cursor, view.marked, view.trace
         self._traces.update()
 
     def _draw(self, painter: QPainter, sheet: Sheet, traces: Sequence[Trace]) -> None:
-        explored, segments = self._study.result, self._study.segments
+        explored, segments = self._controller.result, self._controller.segments
         if explored is None or segments is None:
             return
         frame, baselines, height = sheet.frame, sheet.baselines(), min(sheet.pitch, 70)
@@ -85,10 +91,10 @@ class OnTraces(QObject):
         painter.restore()
 
     def _draw_row(self, painter: QPainter, row: _Row, explored: Explored, sheet: Sheet) -> None:
-        study, labelling, items = self._study, explored.labelling, row.items
-        tints = (labelling.shown if study.by_class else explored.map.clusters)[items]
-        colour_of = colour_of_class if study.by_class else colour_of_cluster
-        for box, code in row.runs(tints, study.is_chosen[items]):
+        controller, labelling, items = self._controller, explored.labelling, row.items
+        tints = (labelling.shown if controller.by_class else explored.map.clusters)[items]
+        colour_of = colour_of_class if controller.by_class else colour_of_cluster
+        for box, code in row.runs(tints, controller.is_chosen[items]):
             painter.fillRect(box, faded(colour_of(code), 0.24))
         # The background is most of the page: as a label it is drawn lightly, and else not at all.
         for codes, lowest, style in (
@@ -104,18 +110,20 @@ class OnTraces(QObject):
             colour = QColor(sheet.theme.text)
             for x in row.left.round().tolist():
                 painter.fillRect(QRectF(x - 1, row.top + 2, 2, row.height - 4), colour)
-        for box, _ in row.runs(items, items == study.current):
+        for box, _ in row.runs(items, items == controller.current):
             painter.setPen(QPen(QColor(sheet.theme.accent), 2))
             painter.drawRect(box)
 
     def _on_selection(self) -> None:
-        study = self._study
+        controller = self._controller
         self._traces.update()
-        if study.result and len(study.chosen) and not self._is_pointing:
-            study.go_to(most_typical(study.result.map.space, study.chosen))
+        if controller.result and len(controller.chosen) and not self._is_pointing:
+            controller.go_to(most_typical(controller.result.map.space, controller.chosen))
 
     def _reveal(self) -> None:
-        session, segments, item = self._study.session, self._study.segments, self._study.current
+        session = self._controller.session
+        segments = self._controller.segments
+        item = self._controller.current
         if segments is None or item is None or self._is_pointing:
             return
         page = session.view.page
@@ -127,7 +135,9 @@ class OnTraces(QObject):
 
     def _follow_pointer(self) -> None:
         """A click on a trace takes its segment, and a drag along it all that it passes."""
-        study, view, segments = self._study, self._study.session.view, self._study.segments
+        controller = self._controller
+        view = self._controller.session.view
+        segments = self._controller.segments
         pointed_at = view.cursor, view.marked, view.trace
         if self._draw not in self._traces.overlays or pointed_at == self._pointed_at:
             return
@@ -138,9 +148,9 @@ class OnTraces(QObject):
             return
         if len(items := _on_channel(segments, span, traces[0].channel)):
             self._is_pointing = True
-            if view.marked or not study.is_chosen[items[0]]:
-                study.choose(items)
-            study.go_to(int(items[0]))
+            if view.marked or not controller.is_chosen[items[0]]:
+                controller.choose(items)
+            controller.go_to(int(items[0]))
             self._is_pointing = False
 
 

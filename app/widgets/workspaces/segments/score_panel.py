@@ -3,12 +3,13 @@
 import math
 from functools import partial
 
-from ....core.analyses.segments.analysis import Explored
-from ....core.analyses.segments.scoring import FOLDS, Scored, scores_of
-from ...shell.controls import PanelChoice, having, row
-from ...shell.theme import font
-from ...views.table import Table
-from .study import SegmentsStudy
+from ....core.analyses.segments.result import Explored
+from ....core.analyses.segments.scores import Scored, scores_of
+from ....core.explore.learning import FOLDS
+from ...base.controls import PanelChoice, having, row
+from ...base.theme import font
+from ...views.table import TableView
+from .controller import SegmentsController
 from .tab_panel import TabPanel
 
 _NO_TRUTH = (
@@ -23,27 +24,27 @@ _NOTES = {
 
 
 class ScorePanel(TabPanel):
-    def __init__(self, study: SegmentsStudy) -> None:
-        super().__init__(study, "scores")
+    def __init__(self, controller: SegmentsController) -> None:
+        super().__init__(controller, "scores")
         self.choice = PanelChoice("Comparison")
         self.choice.setSizeAdjustPolicy(PanelChoice.SizeAdjustPolicy.AdjustToContents)
-        self.table = having(Table("Scores", ()), font=font(11))
+        self.table = having(TableView("Scores", ()), font=font(11))
         self.table.horizontalHeader().setFont(font(11))
-        self.table.offer_saving(study.session)
+        self.table.offer_saving(controller.session)
         self.scores: list[Scored] = []
         self.choice.activated.connect(self._show_chosen)
-        study.session.review_changed.connect(self.refresh)
+        controller.session.review_changed.connect(self.refresh)
         self.lay_out(row(self.choice, None), self.table)
 
     def inputs(self) -> object:
-        return self.study.session.annotations
+        return self.controller.session.annotations
 
     def clear(self) -> None:
         self._show([])
 
     def fill(self, explored: Explored) -> None:
         self.note.setText("Scoring…")
-        self.start(partial(scores_of, explored, self.study.session.annotations), self._show)
+        self.start(partial(scores_of, explored, self.controller.session.annotations), self._show)
 
     def _show(self, scores: list[Scored]) -> None:
         self.scores, earlier = scores, self.choice.currentText()

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox
 
-from ....core.analyses.segments.analysis import Explored
+from ....core.analyses.segments.analysis import write_synthetic
 from ....core.analyses.segments.labels import NONE
 from ....core.analyses.segments.mapping import principal_plane
-from ....core.analyses.segments.space import sample_of
+from ....core.analyses.segments.result import Explored
 from ....core.analyses.segments.synthetic import (
     MOST_SIMULATED,
     Synthetic,
@@ -20,13 +20,13 @@ from ....core.analyses.segments.synthetic import (
     usual_ratios,
 )
 from ....core.arrays import Floats, Ints
+from ....core.explore.learning import sample_of
 from ....core.jobs import Progress
-from ....core.output.segments_tables import write_synthetic
-from ...shell.controls import having, label, push_button, row
-from ...shell.saving import TABLE, ask_to_save_file
+from ...base.controls import having, label, push_button, row
+from ...base.saving import TABLE, ask_to_save_file
 from ...views.curve_plot import Curve, CurvePlot
+from .controller import SegmentsController
 from .looks import colour_of_class
-from .study import SegmentsStudy
 from .tab_panel import TabPanel
 
 _MOST_DRAWN = 1500
@@ -38,8 +38,8 @@ class _Cloud(NamedTuple):
 
 
 class SimulationPanel(TabPanel):
-    def __init__(self, study: SegmentsStudy) -> None:
-        super().__init__(study, "simulation")
+    def __init__(self, controller: SegmentsController) -> None:
+        super().__init__(controller, "simulation")
         self.synthetic: Synthetic | None = None
         self.count = QSpinBox(minimum=1, maximum=MOST_SIMULATED, singleStep=1000)
         having(
@@ -51,8 +51,8 @@ class SimulationPanel(TabPanel):
         )
         self.copula = having(QCheckBox("Copula"), toolTip="Keep the correlations between features")
         self.save = push_button("Save…", self._ask)
-        self.real = CurvePlot(study.session, "Real space")
-        self.simulated = CurvePlot(study.session, "Simulated space")
+        self.real = CurvePlot(controller.session, "Real space")
+        self.simulated = CurvePlot(controller.session, "Simulated space")
         for signal in (self.count.valueChanged, self.ratios.editingFinished, self.copula.toggled):
             signal.connect(lambda *_: self.refresh())
         controls = row(
@@ -110,15 +110,8 @@ class SimulationPanel(TabPanel):
 
     def _ask(self) -> None:
         title, ending = "Save the simulated space", "_simulated-features.tsv"
-        ask_to_save_file(self, self.study.session, title, ending, TABLE, self._write)
+        ask_to_save_file(self.controller.session, title, ending, TABLE, self._write)
 
     def _write(self, path: Path) -> None:
-        session, synthetic = self.study.session, self.synthetic
-
-        def work(progress: Progress) -> None:
-            assert synthetic is not None
-            write_synthetic(path, synthetic, progress)
-
-        session.jobs.start(
-            "save space", work, lambda _: session.say(f"Saved {path}."), title="Saving"
-        )
+        if self.synthetic:
+            self.controller.session.save(path, partial(write_synthetic, path, self.synthetic))

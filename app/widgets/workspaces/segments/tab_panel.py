@@ -5,28 +5,25 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QLayout, QWidget
 
-from ....core.analyses.segments.analysis import Explored
+from ....core.analyses.segments.result import Explored
 from ....core.jobs import Progress
-from ...shell.controls import column, having, label, styled
-from ...shell.theme import font
-from .study import SegmentsStudy
+from ...base.controls import Grow, fill_panel, label
+from .controller import SegmentsController
 
 Result = TypeVar("Result")
 
 
 class TabPanel(QWidget):
-    def __init__(self, study: SegmentsStudy, name: str) -> None:
+    def __init__(self, controller: SegmentsController, name: str) -> None:
         super().__init__()
-        self.study, self._job = study, f"segment {name}"
-        self.note = having(label(role="muted", wrap=True), font=font(11))
+        self.controller, self._job = controller, f"segment {name}"
+        self.note = label(role="muted", wrap=True, size=11)
         self._is_seen = False
         self._shown_for: object = None
-        study.labels_changed.connect(self.refresh)
+        controller.labels_changed.connect(self.refresh)
 
     def lay_out(self, top: QLayout, body: QWidget | QLayout) -> None:
-        layout = column(top, body, self.note, margin=5, spacing=3)
-        layout.setStretch(1, 1)
-        styled(self, "panel").setLayout(layout)
+        fill_panel(self, top, Grow(body), self.note, margin=5, spacing=3)
 
     def set_seen(self, is_seen: bool) -> None:
         """A dock behind another's tab is still visible to Qt."""
@@ -34,17 +31,17 @@ class TabPanel(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        explored = self.study.result
+        explored = self.controller.result
         if self._is_seen and (key := explored and (explored, self.inputs())) != self._shown_for:
             self._shown_for = key
-            self.study.session.jobs.cancel(self._job)
+            self.controller.session.jobs.cancel(self._job)
             if explored is None:
                 self.clear()
             else:
                 self.fill(explored)
 
     def start(self, work: Callable[[Progress], Result], show: Callable[[Result], None]) -> None:
-        self.study.session.jobs.start(self._job, work, show, on_error=self._fail)
+        self.controller.session.jobs.start(self._job, work, show, on_error=self._fail)
 
     def inputs(self) -> object:
         """Return what, besides the result, the panel's content depends on."""
@@ -57,6 +54,6 @@ class TabPanel(QWidget):
         raise NotImplementedError
 
     def _fail(self, error: Exception) -> None:
-        self.study.session.quietly(error)
+        self.controller.session.quietly(error)
         self.clear()
         self.note.setText(str(error))

@@ -1,20 +1,20 @@
-"""What the inspector's plots show of an inspection."""
+"""The inspector's plots: a column of them for each span, on the same scales."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from PySide6.QtWidgets import QLayout, QWidget
 
-from ....core.analyses.vigilance.inspection import Inspection
-from ....core.analyses.vigilance.summary import curves_of
+from ....core.analyses.vigilance.inspection import Inspection, curves_of
 from ....core.arrays import Floats
 from ....core.dsp.correlation_dimension import RADII
 from ....core.dsp.spectra import decibels
 from ....core.recording.model import Span
-from ...shell.theme import Theme
-from ...views.colours import series_colour
-from ...views.curve_plot import Curve
-from ...views.unit_circle import root_marks, unit_circle
+from ...base.controls import Grow, column, label, row
+from ...base.session import Session
+from ...base.theme import Theme, series_colour
+from ...views.curve_plot import Curve, CurvePlot, root_marks, unit_circle
 
 _DEPTH = 60.0
 _HIGHEST_SHOWN = 100.0
@@ -161,7 +161,7 @@ def _dimension(found: Inspection, theme: Theme) -> Page:
             radii[around],
             each.slopes[around],
             series_colour(1),
-            name="surrogates" * (not n),
+            name="surrogates" if not n else "",
             style="thin",
         )
         for n, each in enumerate(dynamics.surrogates)
@@ -171,13 +171,13 @@ def _dimension(found: Inspection, theme: Theme) -> Page:
     region = Span(*np.log10(dynamics.scaling.radii)) if dynamics.scaling else None
     verdict = f"D2 is {dynamics.d2:.2f}, below that of all {len(dynamics.surrogates)} surrogates."
     if dynamics.doubt:
-        slope = f" The shaded slope is {dynamics.d2:.2f}." * bool(region)
+        slope = f" The shaded slope is {dynamics.d2:.2f}." if region else ""
         verdict = f"No low dimension is shown: {dynamics.doubt}.{slope}"
     return Page(
         verdict,
         [
             Figure("log₁₀ C(r) by log₁₀ r, in SD", sums, marked=region),
-            Figure("Its slope", slopes, y_rules=[dynamics.d2] * bool(region), marked=region),
+            Figure("Its slope", slopes, y_rules=[dynamics.d2] if region else [], marked=region),
             Figure(
                 f"Attractor: x(t + delay) by x(t), in {found.unit.symbol}",
                 [Curve(now, later, theme.accent, style="thin")],
@@ -194,3 +194,59 @@ PAGES: dict[str, tuple[Callable[[Inspection, Theme], Page], tuple[str, ...]]] = 
     "Dimension": (_dimension, ("Correlation sums", "Local slopes", "Attractor")),
 }
 """Each tab's maker, and the names of its plots."""
+
+
+class _Column(QWidget):
+    def __init__(self, session: Session, names: Sequence[str]) -> None:
+        super().__init__()
+        self.verdict = label(wrap=True, size=12, lines=2)
+        self.plots = [CurvePlot(session, name, wide_axis=True) for name in names]
+        self.setLayout(column(self.verdict, *map(Grow, self.plots, (4, 4, 5)), None, spacing=2))
+
+
+class SpanColumns(QWidget):
+    def __init__(self, session: Session, title: str, settings: QLayout) -> None:
+        super().__init__()
+        self._session, (self._make, self._names) = session, PAGES[title]
+        self.columns: list[_Column] = []
+        self._row = row(spacing=14)
+        layout = column(settings, Grow(self._row), margin=4)
+        self.setLayout(layout)
+
+    def show_inspections(self, inspections: Sequence[Inspection]) -> None:
+        pages = [self._make(each, self._session.theme) for each in inspections]
+        while len(self.columns) < len(pages):
+            self.columns.append(_Column(self._session, self._names))
+            self._row.addWidget(self.columns[-1], 1)
+        for place, each in enumerate(self.columns):
+            each.setVisible(place < len(pages))
+        for each, page in zip(self.columns, pages, strict=False):
+            each.verdict.setText(page.verdict)
+            for place, plot in enumerate(each.plots):
+                plot.setVisible(bool(page.figures))
+                if page.figures:
+                    figure = page.figures[place]
+                    alike = [f for p in pages for f in p.figures if f.title == figure.title]
+                    _show(plot, figure, alike)
+
+
+def _show(plot: CurvePlot, figure: Figure, alike: Sequence[Figure]) -> None:
+    curves = [curve for each in alike for curve in each.curves]
+    across = _limits([curve.x for curve in curves]) if figure.shares_x and len(alike) > 1 else None
+    upward = _limits([y for curve in curves for y in (curve.y, curve.lower) if y is not None])
+    plot.show_curves(
+        figure.curves,
+        figure.title,
+        figure.unit,
+        x_range=across,
+        y_range=upward,
+        square=figure.square,
+    )
+    plot.show_rules(x=figure.x_rules, y=figure.y_rules)
+    plot.mark(figure.marked)
+
+
+def _limits(parts: Sequence[Floats]) -> tuple[float, float] | None:
+    values = np.concatenate(parts)
+    values = values[np.isfinite(values)]
+    return (float(values.min()), float(values.max())) if len(values) else None

@@ -15,24 +15,29 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ....core.analyses.vigilance.inspection import HIGHEST_ORDER, Inspection, Options, inspect_span
-from ....core.analyses.vigilance.span_signal import Inspected
-from ....core.analyses.vigilance.summary import Number, numbers_of
-from ....core.display.clock import time_text
-from ....core.display.inspected import meant_signal, meant_span
+from ....core.analyses.vigilance.inspection import (
+    HIGHEST_ORDER,
+    Inspection,
+    Number,
+    Options,
+    inspect_span,
+    numbers_of,
+)
+from ....core.analyses.vigilance.span_signal import Inspected, meant_signal, meant_span
+from ....core.analyses.vigilance.tables import SPAN_TABLES, write_inspections
 from ....core.dsp.autoregression import CRITERIA
 from ....core.dsp.dynamics import HIGHEST_DIMENSION
-from ....core.dsp.periodograms import WINDOWS
+from ....core.dsp.spectra import WINDOWS
 from ....core.errors import LoupeError
 from ....core.jobs import Progress
-from ....core.output.vigilance_tables import SPAN_TABLES, write_inspections
+from ....core.output.export import Written
 from ....core.recording.model import Span
-from ...shell.controls import column, having, keyed_choice, label, push_button, row
+from ...base.controls import Grow, column, having, keyed_choice, label, push_button, row
+from ...base.saving import Writer, ask_to_save_in_folder
+from ...base.session import Session
 from ...shell.filter_designer import FilterDesigner
-from ...shell.saving import Saved, Writer, ask_to_save_results
-from ...shell.session import Session
-from ...views.table import Table
-from .span_columns import SpanColumns
+from ...views.table import TableView
+from .figures import SpanColumns
 
 _JOB = "inspect"
 _COLUMN_WIDTH = 460
@@ -41,7 +46,7 @@ _HEIGHT = 680
 _PAUSE_MS = 150
 
 
-class Inspector(QDialog):
+class SpanInspector(QDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("Inspector")
@@ -69,7 +74,7 @@ class Inspector(QDialog):
             ("Dimension", "dynamics", {"Embedding dimension": self.dimension}),
         ):
             self.tabs.addTab(SpanColumns(session, title, self._settings(purpose, fields)), title)
-        self.numbers = Table("Numbers", ("Measure",))
+        self.numbers = TableView("Numbers", ("Measure",))
         self.numbers.offer_saving(session)
         self.tabs.addTab(self.numbers, "Numbers")
         self.tabs.currentChanged.connect(self._draw)
@@ -79,8 +84,9 @@ class Inspector(QDialog):
         self.keep.setToolTip("The next span that you mark will stand beside this one")
         self.save = push_button("Save results…", self._save)
         buttons = row(self.keep, self.save, None, push_button("Close", self.reject))
-        layout = column(row(*self.headings, spacing=14), self.tabs, self.notice, buttons, margin=10)
-        layout.setStretch(1, 1)
+        layout = column(
+            row(*self.headings, spacing=14), Grow(self.tabs), self.notice, buttons, margin=10
+        )
         self.setLayout(layout)
         self.resize(_COLUMN_WIDTH, min(_HEIGHT, self.screen().availableSize().height() - 70))
         self.move(parent.geometry().right() - _COLUMN_WIDTH - 8, parent.geometry().top() + 20)
@@ -130,8 +136,9 @@ class Inspector(QDialog):
             self._pause.start()
 
     def _inspect(self) -> None:
-        snapshot, wanted = self._session.snapshot, [self._kept] * bool(self._kept)
-        wanted += [self._current] * (self._current is not self._kept)
+        snapshot, wanted = self._session.snapshot, [self._kept] if self._kept else []
+        if self._current and self._current is not self._kept:
+            wanted.append(self._current)
         options = Options(
             self.window_kind.currentData(),
             self.window_seconds.value(),
@@ -143,7 +150,7 @@ class Inspector(QDialog):
         )
 
         def work(progress: Progress) -> list[Inspection]:
-            return [inspect_span(snapshot, *each, options, progress) for each in wanted if each]
+            return [inspect_span(snapshot, *each, options, progress) for each in wanted]
 
         self._session.jobs.start(_JOB, work, self._show, title="Inspecting", on_error=self._refuse)
 
@@ -182,7 +189,7 @@ class Inspector(QDialog):
 
     def _title(self, found: Inspection) -> str:
         session, (start, stop) = self._session, found.span
-        when = time_text(session.recording, start, clock=session.view.clock_time, decimals=1)
+        when = session.time_text(start, decimals=1)
         return f"{found.name}, {stop - start:.3g} s from {when}"
 
     def _toggle_kept(self) -> None:
@@ -191,13 +198,13 @@ class Inspector(QDialog):
         self._inspect()
 
     def _save(self) -> None:
-        ask_to_save_results(self, self._session, SPAN_TABLES, self._writer)
+        ask_to_save_in_folder(self, self._session, SPAN_TABLES, self._writer)
 
     def _writer(self) -> Writer:
         if not self.inspections:
             raise LoupeError("No span is inspected any more; mark one, and save again.")
         named = [replace(each, name=self._title(each)) for each in self.inspections]
-        return lambda folder, _: Saved(write_inspections(folder, named))
+        return lambda folder, _: Written(write_inspections(folder, named))
 
     def _forget(self) -> None:
         """The spans were those of another recording."""

@@ -6,24 +6,23 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from ....core.analyses.vigilance.edits import LABELS
 from ....core.analyses.vigilance.timeline import Vigilance
 from ....core.arrays import Floats, Mask
 from ....core.dsp.spectra import decibels
-from ....core.recording.model import Span
-from ....core.recording.spans import true_runs
-from ....core.review.vigilance_edits import LABELS
-from ...shell.theme import Theme, class_colour, faded, font
-from ...views.paper import AXIS_HEIGHT, Align
+from ....core.recording.model import Span, true_runs
+from ...base.theme import Align, Theme, class_colour, faded, set_type
+from ...views.paper import AXIS_HEIGHT
 from ...views.strokes import polygon
 from ...views.ticks import tick_text
 
-LEFT, RIGHT = 104, 62
+LEFT, _RIGHT = 104, 62
 _ROW = 11
 _BAND_COLOURS = {"delta": "#2B86D1", "theta": "#E69F00", "alpha": "#009E73", "beta": "#CC79A7"}
 _HIGHEST_POLE = 20.0
 
 
-class Scale(NamedTuple):
+class TimeScale(NamedTuple):
     """Where times lie in a widget of some size."""
 
     span: Span
@@ -32,11 +31,11 @@ class Scale(NamedTuple):
 
     @property
     def pixels_a_second(self) -> float:
-        return max(self.width - LEFT - RIGHT, 1) / (self.span.stop - self.span.start)
+        return max(self.width - LEFT - _RIGHT, 1) / (self.span.stop - self.span.start)
 
     @property
     def plot(self) -> QRectF:
-        return QRectF(LEFT, 3, self.width - LEFT - RIGHT, self.height - AXIS_HEIGHT - 3)
+        return QRectF(LEFT, 3, self.width - LEFT - _RIGHT, self.height - AXIS_HEIGHT - 3)
 
     def x(self, time: float) -> float:
         return LEFT + (time - self.span.start) * self.pixels_a_second
@@ -72,7 +71,7 @@ class Scale(NamedTuple):
         return [QRectF(LEFT + a, plot.top(), b - a, plot.height()) for a, b in covered]
 
 
-def draw_states(painter: QPainter, scale: Scale, result: Vigilance, theme: Theme) -> None:
+def draw_states(painter: QPainter, scale: TimeScale, result: Vigilance, theme: Theme) -> None:
     labels = np.array(result.items.labels)
     decided = np.asarray(result.items.columns["labelled_by"]) == "person"
     for number, name in enumerate(("microsleep", *LABELS)):
@@ -97,7 +96,7 @@ def draw_states(painter: QPainter, scale: Scale, result: Vigilance, theme: Theme
                 painter.drawLine(box.bottomLeft(), box.topRight())
 
 
-def draw_measures(painter: QPainter, scale: Scale, result: Vigilance, theme: Theme) -> None:
+def draw_measures(painter: QPainter, scale: TimeScale, result: Vigilance, theme: Theme) -> None:
     columns = {name: np.asarray(values) for name, values in result.items.columns.items()}
     is_sound = np.array(result.items.labels) != "artifact"
     is_sound |= not is_sound.any()
@@ -110,7 +109,7 @@ def draw_measures(painter: QPainter, scale: Scale, result: Vigilance, theme: The
         zip(levels, _BAND_COLOURS.items(), strict=True)
     ):
         _draw_line(painter, scale, area, result, _heights(values, area, limits), colour)
-        box = QRectF(area.right() + 6, area.center().y() + (number - 2) * 12, RIGHT - 6, 13)
+        box = QRectF(area.right() + 6, area.center().y() + (number - 2) * 12, _RIGHT - 6, 13)
         _write(painter, box, f"— {band}", colour, Align.AlignLeft)
 
     area, limits = scale.lane(1), _limits(np.append(ratio[is_sound], 0))
@@ -129,7 +128,7 @@ def draw_measures(painter: QPainter, scale: Scale, result: Vigilance, theme: The
     ):
         painter.setPen(QPen(QColor(colour), size, c=Qt.PenCapStyle.RoundCap))
         painter.drawPoints(polygon(x[inside & chosen], y[inside & chosen]))
-        box = QRectF(area.right() + 6, area.center().y() - 12 * number, RIGHT - 6, 13)
+        box = QRectF(area.right() + 6, area.center().y() - 12 * number, _RIGHT - 6, 13)
         _write(painter, box, text, colour if number else theme.muted, Align.AlignLeft)
 
 
@@ -142,13 +141,13 @@ def _heights(values: Floats, area: QRectF, limits: tuple[float, float]) -> Float
     return np.interp(values, limits, (area.bottom(), area.top()))
 
 
-def _middles(scale: Scale, result: Vigilance) -> Floats:
+def _middles(scale: TimeScale, result: Vigilance) -> Floats:
     middles = result.items.onsets + result.items.durations / 2
     return LEFT + (middles - scale.span.start) * scale.pixels_a_second
 
 
 def _draw_line(
-    painter: QPainter, scale: Scale, area: QRectF, result: Vigilance, y: Floats, colour: str
+    painter: QPainter, scale: TimeScale, area: QRectF, result: Vigilance, y: Floats, colour: str
 ) -> None:
     """Epochs that share two pixels are averaged, and the line is lifted where some are missing."""
     x, step = _middles(scale, result), result.epochs.settings.epoch * scale.pixels_a_second
@@ -178,6 +177,5 @@ def _draw_axis(
 def _write(
     painter: QPainter, box: QRectF, text: str, colour: str, side: Align = Align.AlignRight
 ) -> None:
-    painter.setFont(font(10))
-    painter.setPen(QColor(colour))
+    set_type(painter, colour, 10)
     painter.drawText(box, side | Align.AlignVCenter, text)

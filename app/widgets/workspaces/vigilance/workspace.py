@@ -1,61 +1,69 @@
 """The Vigilance workspace: its commands."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from ....core.analyses.vigilance import edits
+from ....core.analyses.vigilance.edits import LABELS, vigilance_of
+from ....core.dsp.filter_design import Design
 from ....core.explore.selection import Selection
-from ....core.review import vigilance_edits as edits
-from ....core.review.vigilance_edits import LABELS, VigilanceSettings, vigilance_of
 from ....core.wording import counted
-from ...shell.actions import Action, Menus
+from ...base.actions import Action, Menus
+from ...base.controls import label, push_button, row
+from ...base.saving import ask_for_file
+from ...base.session import FilterUse
 from ...shell.analysis_workspace import AnalysisWorkspace
-from ...shell.dialogs import ask_to_open
-from ...shell.saving import Saved, Writer
 
 if TYPE_CHECKING:
     from ....core.analyses.vigilance.timeline import Microsleep
-    from .inspector import Inspector
+    from .controller import VigilanceController
+    from .inspector import SpanInspector
     from .page import VigilancePage
-    from .study import VigilanceStudy
 
 
-class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
+class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage"]):
     title = "Vigilance"
     purpose = (
         "Follow open eyes, closed eyes and drowsiness through the recording, and find the moments "
         "that may be microsleeps."
     )
-    demo = "drowsy"
-    verb = "Follow vigilance"
+    verb = "Analyse vigilance"
 
-    def make_study(self) -> "VigilanceStudy":
-        from .study import VigilanceStudy
+    def set_up(self) -> None:
+        super().set_up()
+        self.actions.on_traces.append("inspect_span")
+        for purpose, title in (("spectra", "Vigilance and spectra"), ("dynamics", "Dynamics")):
+            use = FilterUse(
+                title, partial(self._filter, purpose), partial(self._use_filter, purpose)
+            )
+            self.session.filter_uses[purpose] = use
 
-        return VigilanceStudy(self.session, self.traces)
+    def make_controller(self) -> "VigilanceController":
+        from .controller import VigilanceController
+
+        return VigilanceController(self.session, self.traces)
 
     def make_panels(self) -> "VigilancePage":
         from .page import VigilancePage
 
-        return VigilancePage(self.session, self.actions, self.study)
+        return VigilancePage(self.session, self.actions, self.controller)
 
     @cached_property
-    def inspector(self) -> "Inspector":
-        from .inspector import Inspector
+    def inspector(self) -> "SpanInspector":
+        from .inspector import SpanInspector
 
-        return Inspector(self.window, self.session)
-
-    def proposal(self) -> VigilanceSettings:
-        return self.study.settings or VigilanceSettings()
+        return SpanInspector(self.window, self.session)
 
     def tools(self) -> list[QWidget]:
-        return [self.button("inspect", "Inspect…"), *super().tools()]
+        return [self.actions.button("inspect_span", "Inspect…"), *super().tools()]
 
     def global_menus(self) -> Menus:
-        inspect = self.command("inspect", "Inspect the span…", lambda: self.inspector.bring_up())
+        inspect = Action("inspect_span", "Inspect the span…", lambda: self.inspector.bring_up())
         return {"&Analyse": [self.run_command(self.verb), inspect]}
 
     def menus(self) -> Menus:
@@ -70,7 +78,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
                 f"Label epochs as {name}" if name else "Clear the epochs' labels",
                 partial(self._label, name),
                 key,
-                needs=lambda: self.study.selection.items,
+                needs=lambda: self.controller.selection.items,
             )
             for key, name in zip("12340", (*LABELS, None), strict=True)
         ]
@@ -125,23 +133,29 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
         }
 
     def ask_settings(self) -> None:
-        from .settings_dialog import SettingsDialog
+        from ...shell.filter_designer import FilterDesigner
 
-        SettingsDialog(self.window, self.session, self.run)
+        form, session, shown = self.settings_form(), self.session, label()
+        design = push_button("Design…", lambda: FilterDesigner(form, session, "spectra"))
+        form.rows.addRow("Filter", row(shown, None, design))
 
-    def ask_to_save(self) -> None:
-        from ....core.output.vigilance_tables import TIMELINE_TABLES, write_timeline
+        def show_filter() -> None:
+            shown.setText(str(self._filter("spectra") or "None"))
 
-        def writer() -> Writer:
-            result = self.study.result
-            assert result is not None
-            return lambda folder, _: Saved(write_timeline(folder, result))
+        session.review_changed.connect(show_filter)
+        form.finished.connect(lambda: session.review_changed.disconnect(show_filter))
+        show_filter()
 
-        self.save_in_folder(TIMELINE_TABLES, writer)
+    def _filter(self, purpose: str) -> Design | None:
+        return getattr(vigilance_of(self.session.log.state).filters, purpose)
+
+    def _use_filter(self, purpose: str, design: Design | None) -> None:
+        filters = replace(vigilance_of(self.session.log.state).filters, **{purpose: design})
+        self.session.log.apply(edits.SetAnalysisFilters(filters))
 
     def _ask_reactions(self) -> None:
-        kinds, folder = "Tables (*.tsv *.csv *.txt)", self.session.folder()
-        ask_to_open(self.window, "Import reaction times", folder, kinds, self._import_reactions)
+        kinds = "Tables (*.tsv *.csv *.txt)"
+        ask_for_file(self.session, "Import reaction times", kinds, self._import_reactions)
 
     def _import_reactions(self, path: Path) -> None:
         from ....core.analyses.vigilance.reactions import imported_reactions
@@ -160,7 +174,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
     def _label(self, name: str | None) -> None:
         from ....core.analyses.vigilance.timeline import labelling
 
-        chosen, result = self.study.selection.items, self.study.result
+        chosen, result = self.controller.selection.items, self.controller.result
         assert result is not None
         self.session.log.apply(labelling(result, chosen, name))
         if name and len(chosen) == 1:
@@ -168,10 +182,10 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
 
     def _marked(self) -> "list[Microsleep]":
         """One that is accepted is an annotation now, and is taken back as one."""
-        return [each for each in self.study.microsleeps() if each.status != "accepted"]
+        return [each for each in self.controller.microsleeps() if each.status != "accepted"]
 
     def _undecided(self) -> "list[Microsleep]":
-        found = self.study.result.microsleeps if self.study.result else ()
+        found = self.controller.result.microsleeps if self.controller.result else ()
         return [each for each in found if each.status == "candidate"]
 
     def _accept(self, microsleeps: "Callable[[], list[Microsleep]]") -> None:
@@ -186,15 +200,15 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
         self.session.apply(edits.DismissMicrosleeps(tuple(each.span for each in chosen), is_new))
 
     def _step(self, step: int, extend: bool = False) -> None:
-        result, selection = self.study.result, self.study.selection
+        result, selection = self.controller.result, self.controller.selection
         assert result is not None
         first = int(result.items.onsets.searchsorted(self.session.view.start))
         epoch = first if selection.current is None else selection.current + step
         epoch = min(max(epoch, 0), len(result.items) - 1)
-        self.study.select(selection.extended_to(epoch) if extend else Selection((epoch,)))
+        self.controller.select(selection.extended_to(epoch) if extend else Selection((epoch,)))
 
     def _step_lapse(self, step: int) -> None:
-        result, view = self.study.result, self.session.view
+        result, view = self.controller.result, self.session.view
         assert result is not None
         is_marked = (
             view.marked and view.marked.stop > view.start and view.marked.start < view.page.stop
@@ -202,9 +216,12 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceStudy", "VigilancePage"]):
         now = view.marked.start if view.marked and is_marked else view.start
         beyond = [m.span for m in result.microsleeps[::step] if (m.span.start - now) * step > 0]
         if beyond:
-            self.study.show_span(beyond[0])
+            self.controller.show_span(beyond[0])
         else:
             self.session.say(f"There is no {'later' if step > 0 else 'earlier'} microsleep.")
 
     def _zoom(self, factor: float) -> None:
         self.panels.timeline.zoom(factor)
+
+
+WORKSPACE = VigilanceWorkspace

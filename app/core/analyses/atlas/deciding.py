@@ -1,0 +1,56 @@
+"""The edits by which a person labels and rejects components of an atlas."""
+
+import numpy as np
+
+from ...arrays import Ints, Mask
+from ...errors import LoupeError
+from ...ica.decomposition import ARTIFACTS, CLASSES, checked_class
+from ...ica.runs import ATLAS, LEARNED, Origin
+from ...review.log import this_person
+from ...wording import counted
+from .edits import Decide
+from .learning import Suggested
+from .state import NONE, AtlasState
+
+
+def labelled(state: AtlasState, rows: Ints, label: str | None) -> Decide:
+    """An artifact's label also rejects, and "brain" keeps; ``rejected`` can change that."""
+    label = label and checked_class(label)
+    code = CLASSES.index(label) if label else NONE
+    rejections = np.full(len(rows), 0 if label == "brain" else NONE, np.int8)
+    if label in ARTIFACTS:
+        rejections[~spared(state, rows)] = 1
+    title, numbers = f"label of {counted(len(rows), 'component')}", state.cohort.numbers[rows]
+    return Decide(title, numbers, _origin(ATLAS), np.array([code]), rejections)
+
+
+def spared(state: AtlasState, rows: Ints) -> Mask:
+    """A label for many does not reject those that look like brain: that is the worse error."""
+    return state.cohort.is_brain[rows] & (len(rows) > 1)
+
+
+def rejected(state: AtlasState, rows: Ints, rejecting: bool) -> Decide:
+    title = f"{'rejecting' if rejecting else 'keeping'} {counted(len(rows), 'component')}"
+    values = np.array([int(rejecting)])
+    return Decide(title, state.cohort.numbers[rows], _origin(ATLAS), rejected=values)
+
+
+def accepted(state: AtlasState, suggested: Suggested, rows: Ints) -> Decide:
+    """Take over what the atlas suggests for those of the rows that are undecided."""
+    marks = state.marks
+    is_open = (marks.labels == NONE) & (marks.rejected == NONE) & (suggested.labels != NONE)
+    if not len(rows := rows[is_open[rows]]):
+        raise LoupeError(
+            "The atlas has no suggestion for these components; label a cluster near them first."
+        )
+    return Decide(
+        f"accepting {counted(len(rows), 'suggestion')}",
+        state.cohort.numbers[rows],
+        _origin(LEARNED),
+        suggested.labels[rows],
+        np.where(suggested.rejects[rows], 1, NONE),
+    )
+
+
+def _origin(method: str) -> Origin:
+    return Origin(method, this_person().author)

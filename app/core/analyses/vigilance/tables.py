@@ -1,0 +1,64 @@
+"""The tables of the vigilance timeline, of inspected spans and of a filter."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...dsp.filter_design import Design, responses
+from ...output.tables import Table, write_table
+from .inspection import Inspection, curves_of, numbers_of
+from .timeline import Vigilance
+
+SPAN_TABLES = ("span.tsv", "span_curves.tsv")
+FILTER_TABLE = "filter.tsv"
+
+
+def timeline_tables(result: Vigilance) -> dict[str, Table]:
+    columns = ("onset", "duration", "status", "after", "theta_rise")
+    rows = (
+        (span.start, span.stop - span.start, status, after or None, rise)
+        for span, status, after, rise in result.microsleeps
+    )
+    return {"items.tsv": Table.of(result.items), "microsleeps.tsv": Table(columns, rows)}
+
+
+def write_inspections(folder: Path, inspections: Sequence[Inspection]) -> list[Path]:
+    numbers, curves = paths = [folder / name for name in SPAN_TABLES]
+    write_table(
+        numbers,
+        ("signal", "measure", "value", "unit"),
+        (
+            (each.name, n.key, n.value, n.unit or None)
+            for each in inspections
+            for n in numbers_of(each)
+        ),
+    )
+    write_table(
+        curves,
+        ("signal", "curve", "x", "y"),
+        (
+            (each.name, name, *point)
+            for each in inspections
+            for name, (x, y) in curves_of(each).items()
+            for point in zip(x.tolist(), y.tolist(), strict=True)
+        ),
+    )
+    return paths
+
+
+def write_filter(path: Path, design: Design, sfreq: float) -> Path:
+    found = responses(design, sfreq)
+    zeros, poles = found.realized.zeros, found.realized.poles
+    curves = {
+        "magnitude": (found.frequencies, found.magnitude),
+        "phase": (found.frequencies, found.phase),
+        "impulse": (found.times, found.impulse),
+        "zeros": (zeros.real, zeros.imag),
+        "poles": (poles.real, poles.imag),
+    }
+    rows = (
+        (name, *point)
+        for name, (x, y) in curves.items()
+        for point in zip(x.tolist(), y.tolist(), strict=True)
+    )
+    write_table(path, ("curve", "x", "y"), rows)
+    return path

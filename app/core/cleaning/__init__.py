@@ -1,0 +1,1 @@
+"""Cleaning as a pipeline of steps."""

@@ -1,0 +1,151 @@
+"""The contract of a cleaning step."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple, Self, TypeVar
+
+from ..arrays import Floats, mixed
+from ..errors import LoupeError
+from ..jobs import Progress
+from ..recording.annotation_index import AnnotationIndex
+from ..recording.model import Channel, Span
+from ..recording.recording import Recording
+from ..recording.shafts import Shaft
+from ..registry import STEPS, step_module
+from ..settings import Settings
+from ..storage.codec import stored
+from ..wording import listed
+
+AnyStep = TypeVar("AnyStep", bound="Step")
+
+
+class Block(NamedTuple):
+    """Consecutive samples of the channels that a step has picked."""
+
+    recording: Recording
+    first: int
+    """The first sample's place on the timeline."""
+    data: Floats
+    """Picks × samples in SI units; NaN where nothing was recorded."""
+
+
+class Repair(NamedTuple):
+    """Where a step acts, on which channels, and why."""
+
+    span: Span
+    channels: tuple[int, ...]
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """What enters a step: the output of the steps before it, and what the review knows of it."""
+
+    recording: Recording
+    channels: tuple[Channel, ...]
+    gains: Floats
+    """The corrections of each channel's unit."""
+    shafts: tuple[Shaft, ...] | None
+    left_out: frozenset[int]
+    """The channels that the decomposition found unfit."""
+    annotations: Callable[[], AnnotationIndex]
+    steps: tuple["Step", ...]
+    """Those before it."""
+    read: Callable[[int, int, Sequence[int]], Floats]
+    """Takes the first and the last sample and some channels; returns channels × samples."""
+
+    def names(self, channels: Sequence[int]) -> list[str]:
+        return [self.channels[index].name for index in channels]
+
+    def good_channels(self) -> tuple[int, ...]:
+        """Return the brain channels that are neither marked bad nor found unfit."""
+        return tuple(
+            index
+            for index, channel in enumerate(self.channels)
+            if channel.is_brain and not channel.bad and index not in self.left_out
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Settings):
+    """A frozen value: its settings, and what fitting found. Reviews store all of its fields.
+
+    A step is fitted once. After that it is a pure function of a span and a margin, so a page and
+    an export agree. A subclass defines ``matrix`` if it is one, and otherwise ``apply``.
+    """
+
+    kind: ClassVar[str]
+    """Its name in the registry, in pipeline files and in storage."""
+    title: ClassVar[str]
+    """What it does, as a command."""
+
+    picks: tuple[int, ...] = field(default=(), kw_only=True)
+    """The channels that it reads and may change. Fitting chooses them."""
+    fit_notices: tuple[str, ...] = field(default=(), kw_only=True)
+    """What fitting left out or assumed."""
+
+    def __init_subclass__(cls) -> None:
+        stored(f"step.{cls.kind}")(cls)
+        _BY_KIND[cls.kind] = cls
+
+    @property
+    def margin(self) -> float:
+        """Seconds that ``apply`` needs on each side of the samples that are wanted."""
+        return 0.0
+
+    def fit(self, signal: Signal, progress: Progress) -> Self:
+        """Return a copy with ``picks`` and all else that applying it needs."""
+        raise NotImplementedError
+
+    def matrix(self) -> Floats | None:
+        """Return picks × picks, if the step is one product. Neighbouring ones are multiplied."""
+        return None
+
+    def apply(self, block: Block) -> Block:
+        matrix = self.matrix()
+        if matrix is None:
+            raise NotImplementedError
+        return block._replace(data=mixed(matrix, block.data))
+
+    def acts_as(self, other: "Step") -> bool:
+        """Whether ``apply`` gives the same in both, so that what was drawn can stay."""
+        return self is other
+
+    def describe(self, signal: Signal) -> str:
+        """Return its sentences in the methods text."""
+        raise NotImplementedError
+
+    def summary(self, signal: Signal) -> str:
+        """Return a few words for the header of an export."""
+        return f"applied the step {self.kind}"
+
+    def repairs(self, signal: Signal) -> Sequence[Repair]:
+        whole = Span(0.0, signal.recording.duration)
+        return [Repair(whole, self.picks, self.summary(signal))] if self.picks else []
+
+    def notices(self, signal: Signal) -> list[str]:
+        """Say what speaks against it, such as later edits that have made the fit stale."""
+        return []
+
+    def removed_signals(self) -> dict[str, Floats]:
+        """Return what it subtracts, as weights over all channels, by a name for a channel."""
+        return {}
+
+
+_BY_KIND: dict[str, type[Step]] = {}
+
+
+def step_class(kind: str) -> type[Step]:
+    if kind not in STEPS:
+        raise LoupeError(f"There is no step {kind!r}; use {listed(STEPS, limit=99, last='or')}.")
+    step_module(kind)
+    return _BY_KIND[kind]
+
+
+def step_among(steps: Sequence[Step], kind: type[AnyStep]) -> AnyStep | None:
+    return next((step for step in steps if isinstance(step, kind)), None)
+
+
+def rank(kind: str) -> int:
+    """Return a kind's place in every pipeline."""
+    return list(STEPS).index(kind)

@@ -1,0 +1,142 @@
+"""A method's decompositions of a recording, with the decisions about their components."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..recording.model import Span
+from .decomposition import Decomposition
+from .pieces import Dropped
+from .recipe import Protocol
+from .unmix import METHOD_TITLES
+
+PERSON = "person"
+SUGGESTION = "suggestion"
+IMPORT = "import"
+MATCH = "match"
+ATLAS = "atlas"
+LEARNED = "atlas-suggestion"
+"""The ways in which a decision comes about. Files store these words."""
+
+_IN_TABLES = {PERSON: "manual", SUGGESTION: "automatic", IMPORT: "imported", MATCH: "matched"}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a decision was made, and by whom."""
+
+    method: str = PERSON
+    author: str = ""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A label and a rejection are separate facts, each with its own origin."""
+
+    label: str | None = None
+    rejected: bool = False
+    label_origin: Origin | None = None
+    rejection_origin: Origin | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledDecomposition:
+    """A decomposition with the decisions about its components."""
+
+    decomposition: Decomposition
+    decisions: tuple[Decision, ...]
+
+    stability: Floats | None = None
+    repeats: int | None = None
+    """The fits that ``stability`` rests on. Version 1 did not store it."""
+
+    @cached_property
+    def rejected(self) -> list[int]:
+        return [index for index, decision in enumerate(self.decisions) if decision.rejected]
+
+    def with_suggestions(self) -> "LabelledDecomposition":
+        """Fill in what is undecided. A person's label also stops the suggested rejection."""
+        origin, decisions = Origin(SUGGESTION), []
+        suggestions = self.decomposition.measures.suggestions
+        for decision, suggestion in zip(self.decisions, suggestions, strict=True):
+            if decision.label is None:
+                decision = replace(decision, label=suggestion.label, label_origin=origin)
+            agreed = decision.label == suggestion.label
+            if suggestion.rejects and agreed and decision.rejection_origin is None:
+                decision = replace(decision, rejected=True, rejection_origin=origin)
+            decisions.append(decision)
+        return replace(self, decisions=tuple(decisions))
+
+
+@dataclass(frozen=True, eq=False)
+class IcaRun:
+    """One method's decomposition of the recording: whole, or in pieces of time."""
+
+    pieces: tuple[LabelledDecomposition, ...]
+    scope: str = "whole"
+    protocol: Protocol | None = None
+    dropped: tuple[Dropped, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    @property
+    def first(self) -> Decomposition:
+        """For what all pieces share: the method, the seed and the channels."""
+        return self.pieces[0].decomposition
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.first.spans
+
+    @property
+    def title(self) -> str:
+        scope = "study protocol" if self.protocol else "" if self.is_whole else f"by {self.scope}"
+        seed = f"seed {self.first.seed}" if self.first.seed and self.first.method != "sobi" else ""
+        return ", ".join(filter(None, (METHOD_TITLES[self.first.method], scope, seed)))
+
+    @cached_property
+    def left_out_spans(self) -> list[Span]:
+        return [span for piece in self.pieces for span in piece.decomposition.left_out_spans]
+
+    def piece_at(self, time: float) -> int:
+        """Return the piece that covers a time, or else the nearest."""
+        if self.is_whole:
+            return 0
+        starts, stops, owners = self._timeline
+        return int(owners[np.maximum(starts - time, time - stops + 1e-9).argmin()])
+
+    @property
+    def removes(self) -> bool:
+        return any(piece.rejected for piece in self.pieces)
+
+    @property
+    def is_decided(self) -> bool:
+        return any(d.label or d.rejection_origin for piece in self.pieces for d in piece.decisions)
+
+    def with_suggestions(self) -> "IcaRun":
+        return replace(self, pieces=tuple(piece.with_suggestions() for piece in self.pieces))
+
+    def undecided(self) -> "IcaRun":
+        blank = (replace(p, decisions=(Decision(),) * len(p.decisions)) for p in self.pieces)
+        return replace(self, pieces=tuple(blank))
+
+    def with_piece(self, index: int, labelled: LabelledDecomposition) -> "IcaRun":
+        return replace(self, pieces=(*self.pieces[:index], labelled, *self.pieces[index + 1 :]))
+
+    @cached_property
+    def _timeline(self) -> Floats:
+        return np.array(
+            [
+                (*span, n)
+                for n, piece in enumerate(self.pieces)
+                for span in piece.decomposition.spans
+            ]
+        ).T
+
+
+def how_and_who(origin: Origin | None) -> tuple[str | None, str | None]:
+    if origin is None:
+        return None, None
+    author = "EEG Loupe" if origin.method == SUGGESTION else origin.author
+    return _IN_TABLES.get(origin.method, origin.method), author or None

@@ -1,1 +1,0 @@
-"""A review as a Python script on the public interface."""

@@ -1,0 +1,77 @@
+"""The commands that add cleaning steps to a review, and take them out."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from ...core.cleaning.pipeline_file import read_pipeline
+from ...core.cleaning.step import Step, step_class
+from ...core.errors import LoupeError
+from ...core.registry import STEPS
+from ...core.review.edits import RemoveStep
+from ...core.review.requests import add_steps
+from ...core.settings import declared
+from ..base.actions import Action, Choice, Entry, Option
+from ..base.saving import ask_for_file
+from ..base.session import Session
+from .fitting import FIT_JOB, is_idle
+
+
+class StepCommands:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+
+    def entries(self) -> list[Entry]:
+        return [
+            Choice("steps", "Cleaning steps", self._options),
+            Action("pipeline", "Run a pipeline file…", self._ask_pipeline, "", self._is_ready),
+        ]
+
+    def _is_ready(self) -> bool:
+        return self._session.annotations_ready and is_idle(self._session)
+
+    def _options(self) -> list[Option | None]:
+        snapshot, apply = self._session.snapshot, self._session.log.apply
+        in_force = {step.kind for step in snapshot.steps if step.picks}
+        obstacle = None if self._is_ready() else "Wait for the work that is running."
+        adding = [
+            Option(
+                f"{step_class(kind).title}…", partial(self._ask, kind), kind in in_force, obstacle
+            )
+            for kind in STEPS
+        ]
+        removing = [
+            Option(f"Take out “{step.title}”", partial(apply, RemoveStep(step.kind)))
+            for step in snapshot.state.steps
+        ]
+        return [*adding, None, *removing]
+
+    def _ask(self, kind: str) -> None:
+        from .settings_form import SettingsForm
+
+        session = self._session
+        held = next((step for step in session.snapshot.state.steps if step.kind == kind), None)
+        step = step_class(kind)(**{n: getattr(held, n) for n in declared(held)} if held else {})
+        SettingsForm(self._window, session, step.title, "Apply", step, lambda s: self._add([s]))
+
+    def _ask_pipeline(self) -> None:
+        def run(path: Path) -> None:
+            self._add(read_pipeline(path, self._session.snapshot.channels))
+
+        ask_for_file(self._session, "Run a pipeline", "Pipelines (*.toml)", run)
+
+    def _add(self, steps: Sequence[Step]) -> None:
+        """They are fitted on a copy, so that the review changes only if all of them succeed."""
+        session, draft = self._session, self._session.log.copy()
+        earlier, count = session.snapshot.steps, len(draft.edits)
+
+        def keep(notices: list[str]) -> None:
+            if session.snapshot.steps is not earlier:
+                raise LoupeError("The cleaning changed meanwhile; add the step again.")
+            session.log.apply(*draft.edits[count:])
+            summary = "; ".join(session.snapshot.cleaning_summary()) or "nothing is changed"
+            session.say(" ".join([f"The cleaning now: {summary}.", *notices]))
+
+        session.jobs.start(FIT_JOB, partial(add_steps, draft, steps), keep, title="Cleaning")

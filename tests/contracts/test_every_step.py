@@ -1,0 +1,130 @@
+"""What holds for every cleaning step, the one in docs/extending.md included."""
+
+import json
+import runpy
+from typing import NamedTuple
+
+import examples
+import numpy as np
+import pytest
+from support import Page, read_rows
+
+import eegloupe
+from eegloupe.api.review import log_of
+from eegloupe.core.cleaning.step import step_class
+from eegloupe.core.jobs import Cancelled
+from eegloupe.core.registry import STEPS
+from eegloupe.core.review.requests import add_steps
+from eegloupe.core.settings import configured
+
+
+class Case(NamedTuple):
+    settings: dict = {}  # noqa: RUF012
+    simulation: str = "artifacts"
+
+
+CASES = {
+    "units": Case({"channels": ["O1"], "unit": "nV"}),
+    "components": Case({"seed": 2}),
+    "reference": Case({"method": "average"}, "depth"),
+    "interpolation": Case({"channels": ["Cz"]}),
+    "smooth": Case({"seconds": 0.1}),
+}
+pytestmark = pytest.mark.parametrize("kind", [*STEPS, *examples.LINES["STEPS"]])
+
+
+@pytest.fixture
+def settings(kind):
+    return CASES.get(kind, Case()).settings
+
+
+@pytest.fixture
+def review(kind, simulated, tmp_path):
+    source = simulated(CASES.get(kind, Case()).simulation, 40)
+    return eegloupe.Review(eegloupe.load(source), tmp_path / "python.loupe")
+
+
+def cleaned(review):
+    return review.to_mne().get_data()
+
+
+def pipeline_file(folder, kind, settings):
+    lines = (f"{name} = {json.dumps(value)}" for name, value in {"kind": kind, **settings}.items())
+    (folder / "p.toml").write_text("\n".join(["[[step]]", *lines]))
+    return folder / "p.toml"
+
+
+def test_command_python_and_window_agree(kind, settings, review, run, open_window, tmp_path):
+    source, raw = review.recording.path, cleaned(review)
+    review.add_step(kind, **settings)
+    assert np.abs(cleaned(review) - raw).max() > 1e-6
+    expected = review.export(tmp_path / "python.edf").path.read_bytes()
+
+    pipeline = pipeline_file(tmp_path, kind, settings)
+    status, _, err = run("clean", source, "-o", tmp_path / "c.edf", "--pipeline", pipeline)
+    assert status == 0, err
+    assert (tmp_path / "c.edf").read_bytes() == expected
+    assert {row["step"] for row in read_rows(tmp_path / "c_repairs.tsv")} == {kind}
+
+    ui = open_window(source)
+    (menu,) = (m for choice, m in ui.window.commands._submenus if choice.id == "steps")
+    ui.pick(f"{step_class(kind).title}…", menu=menu)
+    ui.fill_in(settings)
+    ui.settle()
+    ui.keys("Ctrl+Shift+E")
+    ui.click(ui.dialog().confirm)
+    ui.settle()
+    assert (tmp_path / "a_clean.edf").read_bytes() == expected
+
+
+def test_it_is_saved_reported_replayed_and_undone(kind, settings, review, tmp_path):
+    raw = cleaned(review)
+    review.add_step(kind, **settings)
+    expected, snapshot = cleaned(review), log_of(review).snapshot
+    (step,) = snapshot.steps
+    assert (
+        step.describe(snapshot.signal(kind)) in Page(review.report(tmp_path / "r.html").path).text
+    )
+    script, *_ = review.save_script(tmp_path / "replay.py")
+    np.testing.assert_array_equal(cleaned(runpy.run_path(str(script))["review"]), expected)
+    again = eegloupe.Review(review.recording, review.path)
+    np.testing.assert_array_equal(cleaned(again), expected)
+    while again.undo():
+        pass
+    np.testing.assert_array_equal(cleaned(again), raw)
+
+
+def test_its_output_does_not_depend_on_the_block_size(kind, settings, review):
+    review.add_step(kind, **settings)
+    read, length = log_of(review).snapshot.signal().read, review.recording.n_samples
+    picks = range(len(review.recording.channel_names))
+    whole = read(0, length, picks)
+    for size in (61, 1000, length - 1):
+        parts = [read(at, min(at + size, length), picks) for at in range(0, length, size)]
+        np.testing.assert_allclose(np.hstack(parts), whole, rtol=0, atol=1e-13)
+    np.testing.assert_allclose(read(700, 701, [3]), whole[3:4, 700:701], rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("fraction", [0.0, 0.6])
+def test_a_cancel_leaves_the_review_unchanged(kind, settings, review, cancelled_at, fraction):
+    log = log_of(review)
+    step = configured(step_class(kind)(), settings, log.state.channels)
+    with pytest.raises(Cancelled):
+        add_steps(log, [step, step, step], cancelled_at(fraction))
+    assert (log.edits, review.path.exists()) == ([], False)
+
+
+def test_a_failure_leaves_the_review_unchanged(kind, settings, review, run, tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise eegloupe.LoupeError("The disk is full.")
+
+    monkeypatch.setattr("eegloupe.cli.clean.export", fail)
+    flags = "--review", review.path, "--pipeline", pipeline_file(tmp_path, kind, settings)
+    status, _, err = run("clean", review.recording.path, "-o", tmp_path / "c.edf", *flags)
+    assert (status, "disk is full" in err) == (2, True)
+    with pytest.raises(eegloupe.LoupeError, match="no setting 'colour'"):
+        review.add_step(kind, **settings, colour=1)
+    monkeypatch.setattr(step_class(kind), "fit", fail)
+    with pytest.raises(eegloupe.LoupeError, match="disk is full"):
+        review.add_step(kind, **settings)
+    assert (review.undo(), review.path.exists()) == (False, False)
