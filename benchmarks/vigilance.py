@@ -20,7 +20,7 @@ import eegloupe
 from eegloupe.core.analyses.vigilance.analysis import ANALYSIS as VIGILANCE
 from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
 from eegloupe.core.analyses.vigilance.timeline import labelling
-from eegloupe.core.dsp.correlation_dimension import correlation_sum
+from eegloupe.core.dsp.dynamics import correlation_sum
 from eegloupe.core.review.edits import SetBad
 from eegloupe.core.review.log import Log
 from eegloupe.core.simulate.night import SITES

@@ -81,3 +81,19 @@ def test_every_public_member_explains_itself_and_each_of_its_parameters():
         if not text:
             lacking.append(name)
     assert (len(members) > 70, lacking) == (True, [])
+
+
+def test_no_module_defines_a_name_twice():
+    def defined(statement):
+        targets = getattr(statement, "targets", [getattr(statement, "target", None)])
+        names = (node for target in filter(None, targets) for node in ast.walk(target))
+        return [node.id for node in names if isinstance(node, ast.Name)]
+
+    assert [
+        (str(path), name)
+        for path, text in SOURCES.items()
+        for name, count in Counter(
+            n for each in ast.parse(text).body for n in defined(each)
+        ).items()
+        if count > 1
+    ] == []

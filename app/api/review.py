@@ -14,7 +14,7 @@ from ..core.dsp.saved_montages import find_montage
 from ..core.errors import LoupeError
 from ..core.ica.recipe import Recipe, scoped
 from ..core.jobs import Progress
-from ..core.output.bids import write_bids
+from ..core.output.bids import ENTITIES, write_bids
 from ..core.output.export import Exported, export
 from ..core.output.export_source import ExportOptions, ExportSource
 from ..core.output.script import write_script
@@ -434,22 +434,10 @@ class Review(Analyses):
         anonymize, overwrite
             As for ``export``.
         """
-        labels = {
-            "subject": subject,
-            "session": session,
-            "task": task,
-            "acquisition": acquisition,
-            "run": run,
-        }
-        entities = {name: str(label) for name, label in labels.items() if label is not None}
-        return write_bids(
-            self._log.snapshot,
-            Path(root),
-            entities,
-            Progress(),
-            anonymize=anonymize,
-            overwrite=overwrite,
-        )
+        labels = zip(ENTITIES, (subject, session, task, acquisition, run), strict=True)
+        entities = {name: str(label) for name, label in labels if label is not None}
+        how = {"anonymize": anonymize, "overwrite": overwrite}
+        return write_bids(self._log.snapshot, Path(root), entities, Progress(), **how)
 
     def report(
         self, path: PathLike, *, anonymize: bool = False, overwrite: bool = False

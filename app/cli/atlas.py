@@ -28,38 +28,24 @@ from ..core.output.export import FORMATS
 from ..core.review.component_edits import active_run
 from ..core.review.log import Log
 from ..core.wording import counted
-from .flags import add_folder
+from .flags import add_folder, add_recipe, protocol_of
 from .opening import add_import_details, import_options
-from .recipes import add_recipe, protocol_of
 from .terminal import shown_progress, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        metavar="FILE",
-        nargs="*",
-        type=Path,
-        help="recordings or folders; none to go on with DIR's atlas",
-    )
+    about = "recordings or folders; none to go on with DIR's atlas"
+    add("files", metavar="FILE", nargs="*", type=Path, help=about)
     add_folder(parser)
-    add(
-        "--jobs",
-        type=int,
-        default=spare_cores(),
-        metavar="N",
-        help="local workers; default: all cores but one",
-    )
+    about = "local workers; default: all cores but one"
+    add("--jobs", type=int, default=spare_cores(), metavar="N", help=about)
     add("--scheduler", metavar="ADDRESS", help="decompose on this Dask cluster")
     add("--method", choices=list(METHODS), help="default: what a review holds, otherwise infomax")
     add_recipe(parser, scope="whole")
     add = parser.add_argument_group("the map").add_argument
-    add(
-        "--new-map",
-        choices=list(BASES),
-        help="lay it out anew: by map and spectrum (both), or by the scalp map alone",
-    )
+    about = "lay it out anew: by map and spectrum (both), or by the scalp map alone"
+    add("--new-map", choices=list(BASES), help=about)
     add("--clustering", choices=list(clustering.METHODS), help="default: dbscan")
     add("--radius", type=float, metavar="EPS", help="of DBSCAN; default: proposed from the map")
     add("--min-points", type=int, metavar="N", help="of DBSCAN and HDBSCAN")
@@ -67,23 +53,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("decisions, by the numbers in clusters.tsv").add_argument
     add("--split", type=int, metavar="3", help="halve this cluster")
     add("--merge", type=_numbers, metavar="3,5", help="join these clusters")
-    add(
-        "--label",
-        type=_labelling,
-        action="append",
-        default=[],
-        metavar="3,5=eye",
-        help="an artifact's label also rejects",
-    )
+    about = "an artifact's label also rejects"
+    add("--label", type=_labelling, action="append", default=[], metavar="3,5=eye", help=about)
     add("--reject", type=_numbers, metavar="3,5", help="remove these, whatever their label")
     add("--keep", type=_numbers, metavar="3,5", help="keep these, whatever their label")
     add("--accept", action="store_true", help="accept what the atlas suggests for the rest")
     add("--undo", action="store_true", help="first take back the last decision")
-    add(
-        "--export",
-        choices=[suffix[1:] for suffix in FORMATS],
-        help=f"write the cleaned cohort to DIR/{CLEANED_FOLDER}",
-    )
+    about = f"write the cleaned cohort to DIR/{CLEANED_FOLDER}"
+    add("--export", choices=[suffix[1:] for suffix in FORMATS], help=about)
     add_import_details(parser)
 
 
@@ -110,13 +87,8 @@ def run(arguments: Namespace) -> None:
         written = write_atlas_tables(journal.state, learnt.suggested, folder)
         notices = [f"{name}: {problem}" for name, problem in problems.items() if problem]
         if arguments.export:
-            cleaned, notices = export_cohort(
-                journal,
-                folder / CLEANED_FOLDER,
-                f".{arguments.export}",
-                progress,
-                overwrite=arguments.force,
-            )
+            target = folder / CLEANED_FOLDER, f".{arguments.export}"
+            cleaned, notices = export_cohort(journal, *target, progress, overwrite=arguments.force)
             written += cleaned
     state = journal.state
     tell([*notices, *mixed_methods(state.cohort)])
@@ -162,14 +134,11 @@ def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
     ]
     for of, rejecting in ((arguments.reject, True), (arguments.keep, False)):
         edits += [deciding.rejected(state, arranging.rows_in(state, of), rejecting)] if of else []
-    regroupings = [
-        (regroup, arranging.rows_in(state, of))
-        for regroup, of in (
-            (arranging.split, None if arguments.split is None else [arguments.split]),
-            (arranging.merged, arguments.merge),
-        )
-        if of
-    ]
+    regroupings = []
+    if arguments.split is not None:
+        regroupings.append((arranging.split, arranging.rows_in(state, [arguments.split])))
+    if arguments.merge:
+        regroupings.append((arranging.merged, arranging.rows_in(state, arguments.merge)))
     for of, label in arguments.label:
         if label in ARTIFACTS and (
             count := int(deciding.spared(state, arranging.rows_in(state, of)).sum())

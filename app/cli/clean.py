@@ -24,9 +24,8 @@ from ..core.review.component_requests import held_run, imported_ica, run_in_use
 from ..core.review.log import Log, this_person
 from ..core.review.requests import add_steps
 from ..core.wording import counted, listed
-from .flags import add_export, export_options, report_export
+from .flags import add_export, add_recipe, export_options, protocol_of, report_export
 from .opening import add_review, open_review
-from .recipes import add_recipe, protocol_of
 from .terminal import shown_progress, tell
 
 

@@ -17,9 +17,8 @@ from ..core.recording.load import load_path
 from ..core.review.annotation_import import import_annotations
 from ..core.review.edits import SetBad
 from ..core.review.log import Log
-from .flags import add_folder
+from .flags import add_folder, add_recipe, protocol_of
 from .opening import add_import_details, import_options, names
-from .recipes import add_recipe, protocol_of
 from .terminal import shown_progress, tell
 
 

@@ -74,9 +74,9 @@ def _command(name: str) -> Any:
     """Only the chosen command is imported, so that the window is up sooner."""
     if find_spec(f".{name}", __package__):
         return import_module(f".{name}", __package__)
-    from .analysis import AnalysisCommand
-
-    return AnalysisCommand(name)
+    if name in ANALYSES:
+        return import_module(".analysis", __package__).AnalysisCommand(name)
+    return import_module(".saving", __package__).COMMANDS[name]()
 
 
 def _window_parser(purposes: Mapping[str, str]) -> _Parser:

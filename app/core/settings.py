@@ -66,6 +66,13 @@ def setting_of(kind: type, name: str, default: Any, **details: Any) -> Any:
     return field(default=default, metadata={"setting": replace(declared(kind)[name], **details)})
 
 
+def frequency(default: float | None, title: str, help: str, **details: Any) -> Any:
+    """Declare the edge of a filter, which can also be off."""
+    return setting(
+        default, title, help, **{"unit": "Hz", "low": ABOVE_ZERO, "unset": "Off", **details}
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Settings:
     """A frozen dataclass whose declared fields are checked whenever one is made."""

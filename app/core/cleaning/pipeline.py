@@ -38,14 +38,10 @@ class Pipeline:
             self.scales *= before.diagonal()
 
     def equals(self, other: "Pipeline") -> bool:
-        return (
-            np.array_equal(self.matrix, other.matrix)
-            and len(self._stages) == len(other._stages)
-            and all(
-                np.array_equal(ours[0], theirs[0]) and ours[1].acts_as(theirs[1])
-                for ours, theirs in zip(self._stages, other._stages, strict=True)
-            )
-        )
+        if len(self._stages) != len(other._stages) or not np.array_equal(self.matrix, other.matrix):
+            return False
+        pairs = zip(self._stages, other._stages, strict=True)
+        return all(np.array_equal(a[0], b[0]) and a[1].acts_as(b[1]) for a, b in pairs)
 
     def derived(self, matrix: Floats, bands: Sequence[Band] = ()) -> Derived:
         """Return the signals that ``matrix`` makes of the pipeline's output."""

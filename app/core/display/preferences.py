@@ -76,15 +76,9 @@ class Preferences:
 
     def set_view(self, view: View) -> None:
         plain = ("seconds", "paper_speed", "notch", "negative_up", "clock_time", "lanes")
-        self.set(
-            "view",
-            {name: getattr(view, name) for name in plain}
-            | {
-                "montage": view.montage.name,
-                "scales": dict(view.scales),
-                "bands": {kind: [band.highpass, band.lowpass] for kind, band in view.bands.items()},
-            },
-        )
+        bands = {kind: [band.highpass, band.lowpass] for kind, band in view.bands.items()}
+        others = {"montage": view.montage.name, "scales": dict(view.scales), "bands": bands}
+        self.set("view", {name: getattr(view, name) for name in plain} | others)
 
     def _read(self) -> dict[str, Any]:
         try:

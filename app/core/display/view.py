@@ -103,6 +103,11 @@ class View:
         start = round(start) if self.seconds >= 4 else start
         return self._from(start, self.at_end(duration).start)
 
+    @property
+    def marked_in_sight(self) -> Span | None:
+        marked, page = self.marked, self.page
+        return marked if marked and marked.stop > page.start and marked.start < page.stop else None
+
     def showing(self, time: float, duration: float) -> "View":
         margin = 0.05 * self.seconds
         in_sight = self.start + (margin if self.start else 0) <= time <= self.page.stop - margin

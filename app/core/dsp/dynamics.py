@@ -1,22 +1,184 @@
 """Whether a signal comes from a system of few dimensions, or only looks so, as filtered noise."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import LoupeError
 from ..jobs import Progress
-from .correlation_dimension import (
-    Cao,
-    CorrelationSum,
-    Delays,
-    Scaling,
-    cao,
-    correlation_sum,
-    delays,
-)
+from ..recording.model import blocks
+from .autoregression import autocovariance
+
+_MOST_REFERENCES = 1000
+_BLOCK_VALUES = 1 << 17
+_SATURATED = 0.85
+# The exponent and the first two bits of a squared distance number its bin, so no logarithm is
+# taken. That makes eight radii an octave.
+_DROPPED_BITS = 50
+_BINS = 1 << (63 - _DROPPED_BITS)
+_FIRST_BIN, _LAST_BIN = np.array([2.0**-24, 2.0**10]).view(np.int64) >> _DROPPED_BITS
+RADII: Floats = np.sqrt((np.arange(_FIRST_BIN, _LAST_BIN) << _DROPPED_BITS).view(np.float64))
+"""In standard deviations of the signal."""
+_PAIRS_A_BLOCK = 1 << 16
+_ROUNDING = 1e-11
+_FEWEST_PAIRS = 100
+_LARGEST_SHARE = 0.1
+_SLOPE_REACH = 3
+_NARROWEST = 6
+_FLAT = 0.15
+
+
+class Delays(NamedTuple):
+    """Curves over the lags from 0, and the lags that they propose; None if there is none."""
+
+    autocorrelation: Floats
+    information: Floats
+    """Bits."""
+    first_zero: int | None
+    first_minimum: int | None
+
+
+class Cao(NamedTuple):
+    """Curves over the dimensions from 1."""
+
+    e1: Floats
+    """Levels off near 1 at the embedding dimension."""
+    e2: Floats
+    """Stays at 1 for a signal whose future does not depend on its past."""
+    dimension: int | None
+
+
+def delay_vectors(signal: Floats, dimension: int, delay: int) -> Floats:
+    """Return points × dimension, as a view."""
+    windows = np.lib.stride_tricks.sliding_window_view(signal, (dimension - 1) * delay + 1)
+    return windows[:, ::delay]
+
+
+def delays(signal: Floats, longest: int) -> Delays:
+    covariances, information = autocovariance(signal, longest), mutual_information(signal, longest)
+    zeros = np.flatnonzero(covariances <= 0)
+    # A histogram's estimate is rough, so a minimum must hold for two further lags.
+    holds = (information[:-2] < information[1:-1]) & (information[:-2] < information[2:])
+    minima = np.flatnonzero(holds[1:]) + 1
+    firsts = (int(found[0]) if len(found) else None for found in (zeros, minima))
+    return Delays(covariances / covariances[0], information, *firsts)
+
+
+def mutual_information(signal: Floats, longest: int) -> Floats:
+    """From bins of equal counts, with Miller and Madow's correction of the bias."""
+    bins = int(np.clip(np.sqrt(len(signal) / 10), 4, 16))
+    codes = np.searchsorted(np.quantile(signal, np.arange(1, bins) / bins), signal)
+
+    def entropy(counts: np.ndarray) -> float:
+        shares = counts[counts > 0] / counts.sum()
+        return (-shares @ np.log(shares) + (len(shares) - 1) / (2 * counts.sum())) / np.log(2)
+
+    result = np.empty(longest + 1)
+    for lag in range(longest + 1):
+        pairs = codes[: len(codes) - lag] * bins + codes[lag:]
+        joint = np.bincount(pairs, minlength=bins**2).reshape(bins, bins)
+        result[lag] = entropy(joint.sum(axis=0)) + entropy(joint.sum(axis=1)) - entropy(joint)
+    return result
+
+
+def cao(
+    signal: Floats, delay: int, highest: int, theiler: int = 0, progress: Progress | None = None
+) -> Cao:
+    """Cao's averaged false neighbours, in the maximum norm.
+
+    A neighbour is more than ``theiler`` samples away in time, and at a distance above 0.
+    """
+    points = delay_vectors(signal / signal.std(), highest + 2, delay).T.astype(np.float32)
+    count = points.shape[1]
+    references = np.arange(0, count, -(-count // _MOST_REFERENCES))
+    growths, steps = np.zeros((2, highest + 1))
+    parts = blocks(0, len(references), _BLOCK_VALUES // count)
+    for first, last in (progress or Progress()).each(parts):
+        rows = references[first:last]
+        is_near_in_time = np.abs(rows[:, None] - np.arange(count)) <= theiler
+        distances = np.where(is_near_in_time, np.float32(np.inf), np.float32(0))
+        for axis in range(highest + 1):
+            np.maximum(distances, np.abs(points[axis, rows, None] - points[axis]), out=distances)
+            apart = np.where(distances > 0, distances, np.float32(np.inf))
+            nearest = apart.argmin(axis=1)
+            step = np.abs(points[axis + 1, rows] - points[axis + 1, nearest])
+            growths[axis] += np.maximum(step / apart[np.arange(len(rows)), nearest], 1).sum()
+            steps[axis] += step.sum()
+    e1, e2 = growths[1:] / growths[:-1], steps[1:] / np.maximum(steps[:-1], 1e-30)
+    unsettled = np.flatnonzero(e1 < _SATURATED)
+    dimension = int(unsettled[-1]) + 2 if len(unsettled) else 1
+    return Cao(e1, e2, dimension if dimension < highest else None)
+
+
+class Scaling(NamedTuple):
+    """A straight part of a correlation sum."""
+
+    first: int
+    last: int
+    """Both index ``RADII``; ``last`` is not included."""
+    dimension: float
+
+    @property
+    def radii(self) -> tuple[float, float]:
+        return float(RADII[self.first]), float(RADII[self.last - 1])
+
+
+class CorrelationSum(NamedTuple):
+    pairs: Ints
+    """How many lie closer than each of ``RADII``."""
+    total: int
+
+    @property
+    def shares(self) -> Floats:
+        """C(r); NaN where too few pairs make it unreliable."""
+        return np.where(self.pairs >= _FEWEST_PAIRS, self.pairs / max(self.total, 1), np.nan)
+
+    @property
+    def slopes(self) -> Floats:
+        """Of log C against log r, over most of an octave around each radius."""
+        y, x, width = np.log(self.shares), np.log(RADII), 2 * _SLOPE_REACH
+        slopes = (y[width:] - y[:-width]) / (x[width:] - x[:-width])
+        return np.pad(slopes, _SLOPE_REACH, constant_values=np.nan)
+
+    def slope_over(self, first: int, last: int) -> float:
+        """Infinite if hardly any pairs are that close, as in a space of many dimensions."""
+        y, x = np.log(self.shares[first:last]), np.log(RADII[first:last])
+        known = np.isfinite(y)
+        return float(np.polyfit(x[known], y[known], 1)[0]) if known.sum() > 2 else np.inf
+
+    def scaling(self) -> Scaling | None:
+        """Find the widest range of radii in which the slope stays within 15 % of its middle."""
+        slopes = np.where((self.shares <= _LARGEST_SHARE) & (self.slopes > 0), self.slopes, np.nan)
+        best = 0, 0
+        for first in np.flatnonzero(np.isfinite(slopes)).tolist():
+            low, high = (f.accumulate(slopes[first:]) for f in (np.minimum, np.maximum))
+            width = int((high - low <= _FLAT * (high + low)).sum())
+            if width > best[1] - best[0]:
+                best = first, first + width
+        return Scaling(*best, self.slope_over(*best)) if best[1] - best[0] >= _NARROWEST else None
+
+
+def correlation_sum(signal: Floats, dimension: int, delay: int, theiler: int = 0) -> CorrelationSum:
+    """Count all pairs more than ``theiler`` samples apart by their Euclidean distance."""
+    points = delay_vectors((signal - signal.mean()) / signal.std(), dimension, delay)
+    squares, ones = (points**2).sum(axis=1), np.ones(len(points))
+    # One product gives ‖a‖² + ‖b‖² − 2ab. The small addition keeps it positive for twins.
+    left = np.column_stack([-2 * points, squares + _ROUNDING * (1 + squares), ones])
+    right = np.vstack([points.T, ones, squares])[:, theiler + 1 :]
+    count, counts = right.shape[1], np.zeros(_BINS, int)
+    height = max(_PAIRS_A_BLOCK // max(count, 1), 16)
+    counted_already = np.tri(height, k=-1, dtype=bool)
+    for first, last in blocks(0, count, height):
+        distances, size = left[first:last] @ right[:, first:], last - first
+        distances[:, :size][counted_already[:size, :size]] = np.inf
+        bins = distances.view(np.int64).ravel()
+        bins >>= _DROPPED_BITS
+        counts += np.bincount(bins, minlength=_BINS)
+    return CorrelationSum(counts.cumsum()[_FIRST_BIN - 1 : _LAST_BIN - 1], count * (count + 1) // 2)
+
 
 FEWEST_SAMPLES = 120
 HIGHEST_DIMENSION = 12
@@ -25,7 +187,7 @@ SURROGATES = 19
 _LONGEST_LAG = 100
 _NARROWEST_RATIO = 2.0
 _FURTHER_DIMENSIONS = 2
-_SATURATED = 0.15
+_MOST_GROWTH = 0.15
 _CLEARLY_BELOW = 0.9
 
 
@@ -59,7 +221,7 @@ class Dynamics:
         if self.scaling is None or self.scaling.radii[1] < _NARROWEST_RATIO * self.scaling.radii[0]:
             return "the correlation sum is not straight over an octave of radii"
         further = self.sums[-1].scaling()
-        if further is None or abs(further.dimension - self.d2) > _SATURATED * self.d2:
+        if further is None or abs(further.dimension - self.d2) > _MOST_GROWTH * self.d2:
             return "the slope does not level off as the embedding grows"
         if self.d2 > _CLEARLY_BELOW * self.surrogate_d2.min():
             return "noise with the same spectrum gives about the same slope"

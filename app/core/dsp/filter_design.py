@@ -80,16 +80,6 @@ class Design:
         return f"{self.title} ({', '.join(details)})"
 
     @property
-    def notation(self) -> str:
-        """What ``parse_design`` reads."""
-        parts = [self.family, self.kind, str(self.order), "-".join(map(str, self.edges))]
-        if self.has_ripple:
-            parts.append(f"ripple={self.ripple}")
-        return ",".join(
-            parts + ([f"attenuation={self.attenuation}"] if self.has_attenuation else [])
-        )
-
-    @property
     def title(self) -> str:
         return f"{FAMILIES[self.family]} {KINDS[self.kind]} {self._hertz}"
 
@@ -176,16 +166,15 @@ def realized(design: Design, sfreq: float) -> Realized:
     )
     try:
         with np.errstate(all="ignore"):
-            zeros, poles, gain = signal.iirfilter(
+            shape = (
                 design.order,
                 np.squeeze(design.edges),
                 design.ripple,
                 design.attenuation,
                 design.kind,
-                ftype=_SCIPY_NAMES[design.family],
-                output="zpk",
-                fs=sfreq,
             )
+            family = _SCIPY_NAMES[design.family]
+            zeros, poles, gain = signal.iirfilter(*shape, ftype=family, output="zpk", fs=sfreq)
     except (ValueError, OverflowError):
         zeros, poles, gain = np.zeros(0), np.ones(1), math.nan
     radius = float(np.abs(poles).max())

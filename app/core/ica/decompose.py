@@ -15,8 +15,7 @@ from .excerpt import FitSource
 from .fit_data import FitData, left_out_notice, prepare
 from .matching import stability
 from .measuring import measure, unit_scales
-from .pieces import Dropped, Piece, plan_pieces
-from .protocol import SegmentLost, prepare_segment
+from .pieces import Dropped, Piece, SegmentLost, plan_pieces, prepare_segment
 from .recipe import Protocol, Recipe
 from .runs import Decision, IcaRun, LabelledDecomposition
 from .unmix import METHOD_TITLES, covariance, unmix
@@ -128,20 +127,14 @@ def _fit(
         progress=progress.part(0.0, 0.72 * first_run, METHOD_TITLES[method]),
     )
     mixing, unmixing = result.mixing * scales[:, None], result.unmixing / scales
+    measuring = progress.part(0.72 * first_run, first_run)
     decomposition = Decomposition(
         method=method,
         seed=int(recipe.seed),
         picks=fit.picks,
         mixing=mixing,
         unmixing=unmixing,
-        measures=measure(
-            source,
-            fit,
-            mixing,
-            unmixing,
-            progress.part(0.72 * first_run, first_run),
-            suggesting=suggesting,
-        ),
+        measures=measure(source, fit, mixing, unmixing, measuring, suggesting=suggesting),
         fitted_seconds=fit.data.shape[1] / fit.sfreq,
         converged=result.converged,
         iterations=result.iterations,

@@ -9,8 +9,8 @@ from ..dsp.derived import Derived
 from ..dsp.filters import Band
 from ..jobs import Progress
 from ..recording.model import Span, blocks
-from .components import Components
 from .decomposition import Measures
+from .evidence import Components
 from .excerpt import HIGHPASS, FitSource
 from .fit_data import FitData
 from .suggestions import suggest

@@ -121,18 +121,19 @@ class IcaRun:
         blank = (replace(p, decisions=(Decision(),) * len(p.decisions)) for p in self.pieces)
         return replace(self, pieces=tuple(blank))
 
+    def rescaled(self, channel: int, factor: float) -> "IcaRun":
+        pieces = (
+            replace(p, decomposition=p.decomposition.rescaled(channel, factor)) for p in self.pieces
+        )
+        return replace(self, pieces=tuple(pieces))
+
     def with_piece(self, index: int, labelled: LabelledDecomposition) -> "IcaRun":
         return replace(self, pieces=(*self.pieces[:index], labelled, *self.pieces[index + 1 :]))
 
     @cached_property
     def _timeline(self) -> Floats:
-        return np.array(
-            [
-                (*span, n)
-                for n, piece in enumerate(self.pieces)
-                for span in piece.decomposition.spans
-            ]
-        ).T
+        spans = (piece.decomposition.spans for piece in self.pieces)
+        return np.array([(*span, n) for n, own in enumerate(spans) for span in own]).T
 
 
 def how_and_who(origin: Origin | None) -> tuple[str | None, str | None]:

@@ -9,9 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..dsp.spectra import BANDS, welch
 from ..jobs import Progress
-from .components import Components
 from .decomposition import ARTIFACTS, CLASSES, Suggestion
-from .evidence import Sign, find_signs
+from .evidence import Components, Sign, find_signs
 from .iclabel import iclabel
 
 _FEWEST_SENSORS = 10
@@ -30,12 +29,10 @@ _CONFIDENT_IN_BLINKS = 0.8
 def suggest(components: Components, progress: Progress) -> tuple[Suggestion, ...]:
     signs = find_signs(components)
     network = _network_opinion(components, progress.part(0.4, 1.0))
+    opinions = [None] * len(components.sources) if network is None else list(network)
     suggestions = [
-        _combined(
-            None if network is None else network[index],
-            [sign for sign in signs if sign.component == index],
-        )
-        for index in range(len(components.sources))
+        _combined(opinion, [sign for sign in signs if sign.component == index])
+        for index, opinion in enumerate(opinions)
     ]
     in_blinks = {sign.component for sign in signs if sign.in_blinks}
     return _with_rejections(suggestions, _alpha_shares(components), in_blinks)

@@ -79,16 +79,8 @@ def write_bids(
     channels, events, components = _tables_beside(target)
     signal, kind = ExportSource(snapshot, options), target.parent.name
     exported = export(snapshot, target, options, progress, overwrite=overwrite)
-    columns = (
-        "name",
-        "type",
-        "units",
-        "sampling_frequency",
-        "low_cutoff",
-        "high_cutoff",
-        "status",
-        "status_description",
-    )
+    filters = "sampling_frequency", "low_cutoff", "high_cutoff"
+    columns = "name", "type", "units", *filters, "status", "status_description"
     write_table(channels, columns, _channel_rows(snapshot, signal, target))
     notes = [(n.onset, n.duration, " ".join(n.text.split()), n.channel) for n in signal.annotations]
     gaps = [(start, stop - start, "BAD_ACQ_SKIP", None) for start, stop in snapshot.recording.gaps]

@@ -17,17 +17,7 @@ from ..recording.channels import unique
 from ..recording.model import VOLTAGE_TYPES, Annotation, Channel, Span, blocks, merged, without
 from ..recording.units import Unit, display_unit
 from ..wording import listed
-from .edf_fields import (
-    RESERVED_CHARACTERS,
-    FileFields,
-    SignalFields,
-    annotation_entry,
-    annotation_signal,
-    ascii_text,
-    header_bytes,
-    outer_limit,
-    time_stamp,
-)
+from . import edf_fields
 from .export_source import ExportSource
 from .survey import survey, with_filler_marks
 
@@ -124,7 +114,7 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
     slot, texts = _annotation_slots(signal, records, annotations, labels, width)
     counts = [round(records.samples * rate / signal.sfreq) for rate in rates]
     fields = [
-        SignalFields(
+        edf_fields.SignalFields(
             label=labels[row],
             transducer=signal.provenance(row)[0],
             unit=scale.unit.symbol,
@@ -138,15 +128,8 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
         for row, scale in enumerate(scales)
     ]
     note = "EEG_Loupe:" + ("processed" if signal.steps else "unchanged")
-    about = FileFields(
-        width,
-        signal.subject,
-        signal.start,
-        note,
-        len(records.runs) == 1,
-        records.count,
-        records.seconds,
-    )
+    layout = len(records.runs) == 1, records.count, records.seconds
+    about = edf_fields.FileFields(width, signal.subject, signal.start, note, *layout)
     at_once = max(signal.recording.block_length() // records.samples, 1)
     pieces = [
         (first + begin * records.samples, end - begin)
@@ -154,7 +137,9 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
         for begin, end in blocks(0, count, at_once)
     ]
     with path.open("wb") as file:
-        file.write(header_bytes(about, [*fields, annotation_signal(width, slot)]))
+        file.write(
+            edf_fields.header_bytes(about, [*fields, edf_fields.annotation_signal(width, slot)])
+        )
         for first, count in progress.part(0.4, 1.0).each(pieces):
             last = first + count * records.samples
             block = signal.read(first, last)
@@ -204,8 +189,8 @@ def _scale(channel: Channel, low: float, high: float, limit: int) -> _Scale:
             return _Scale(unit, str(bottom), str(bottom + 2 * limit - 1), limit)
     for candidate in (unit, *(_LARGER_VOLT_UNITS if channel.unit == "V" else ())):
         room = 1.0 if high == low else 0.0
-        lower = outer_limit(low / candidate.factor - room, upward=False)
-        upper = outer_limit(high / candidate.factor + room, upward=True)
+        lower = edf_fields.outer_limit(low / candidate.factor - room, upward=False)
+        upper = edf_fields.outer_limit(high / candidate.factor + room, upward=True)
         if lower and upper:
             return _Scale(candidate, lower, upper, limit)
     raise LoupeError(
@@ -228,7 +213,7 @@ def _digitized(values: Floats, scale: _Scale, width: int) -> np.ndarray:
 
 def _labels(signal: ExportSource) -> list[str]:
     wanted = [channel.label or channel.name for channel in signal.channels]
-    labels = [ascii_text(label)[:16].strip() for label in wanted]
+    labels = [edf_fields.ascii_text(label)[:16].strip() for label in wanted]
     if labels != wanted:
         if len(set(labels)) < len(set(wanted)):
             labels = unique(label[:10] if labels.count(label) > 1 else label for label in labels)
@@ -247,8 +232,10 @@ def _annotation_slots(
     """Return the size of a record's annotation signal, and each record's content for it."""
     origin = Decimal(signal.start.microsecond if signal.start else 0).scaleb(-6)
     label_of = {channel.name: label for channel, label in zip(signal.channels, labels, strict=True)}
-    entries = deque(annotation_entry(n, origin, label_of.get(n.channel or "")) for n in annotations)
-    if any(RESERVED_CHARACTERS.search(note.text) for note in annotations):
+    entries = deque(
+        edf_fields.annotation_entry(n, origin, label_of.get(n.channel or "")) for n in annotations
+    )
+    if any(edf_fields.RESERVED_CHARACTERS.search(note.text) for note in annotations):
         signal.notices.append("Control characters that EDF+ reserves became spaces in annotations.")
     longest_stamp = len(f"+{int(signal.duration) + 100}.1234567\x14\x14\0")
     room = sum(map(len, entries)) // records.count + max(map(len, entries), default=0)
@@ -256,7 +243,10 @@ def _annotation_slots(
 
     def contents() -> Iterator[bytes]:
         for first in records.firsts().tolist():
-            content = time_stamp(origin + first * records.seconds / records.samples) + b"\x14\x14\0"
+            content = (
+                edf_fields.time_stamp(origin + first * records.seconds / records.samples)
+                + b"\x14\x14\0"
+            )
             while entries and len(content) + len(entries[0]) <= size:
                 content += entries.popleft()
             yield content.ljust(size, b"\0")

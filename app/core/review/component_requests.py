@@ -71,14 +71,8 @@ def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns
         decisions.append(
             Decision(label, rejected, origin if label else None, origin if rejected else None)
         )
-    return AddRuns(
-        (
-            IcaRun(
-                (LabelledDecomposition(decomposition, tuple(decisions)),),
-                notices=decomposition.notices,
-            ),
-        )
-    )
+    piece = LabelledDecomposition(decomposition, tuple(decisions))
+    return AddRuns((IcaRun((piece,), notices=decomposition.notices),))
 
 
 def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:

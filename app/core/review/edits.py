@@ -122,16 +122,7 @@ class SetUnit(Edit):
             factor = self.volts / read_as / gains[index]
             channels[index] = replace(channels[index], unit="V")
             gains[index] = self.volts / read_as
-            held = tuple(
-                replace(
-                    run,
-                    pieces=tuple(
-                        replace(p, decomposition=p.decomposition.rescaled(index, factor))
-                        for p in run.pieces
-                    ),
-                )
-                for run in held
-            )
+            held = tuple(run.rescaled(index, factor) for run in held)
         return replace(state, channels=tuple(channels), gains=tuple(gains), runs=held)
 
     @property

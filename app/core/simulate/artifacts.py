@@ -64,15 +64,10 @@ def scaled(pattern: Floats, microvolts: float) -> Floats:
 
 
 def _brain(random: Generator, times: Floats, directions: Floats) -> list[Part]:
-    parts = [
-        Part(
-            name,
-            "brain",
-            scaled(dipole_map(directions, place, moment), size),
-            rhythm(random, times, frequency),
-        )
-        for name, (place, moment, frequency, size) in _RHYTHMS.items()
-    ]
+    parts = []
+    for name, (place, moment, frequency, size) in _RHYTHMS.items():
+        pattern = scaled(dipole_map(directions, place, moment), size)
+        parts.append(Part(name, "brain", pattern, rhythm(random, times, frequency)))
     return parts + background_parts(random, times, directions, _BACKGROUND_SOURCES)
 
 
@@ -104,24 +99,17 @@ def eyes_map(directions: Floats, *moment: float) -> Floats:
 
 
 def _eyes(random: Generator, times: Floats, directions: Floats, onsets: Floats) -> list[Part]:
-    return [
-        Part(
-            "blinks",
-            "eye",
-            scaled(eyes_map(directions, 0, 0.6, 1), 170),
-            blinks(random, times, onsets),
-        ),
-        Part("saccades", "eye", scaled(eyes_map(directions, 1, 0, 0), 70), saccades(random, times)),
-    ]
+    up, aside = (
+        scaled(eyes_map(directions, 0, 0.6, 1), 170),
+        scaled(eyes_map(directions, 1, 0, 0), 70),
+    )
+    blinking = Part("blinks", "eye", up, blinks(random, times, onsets))
+    return [blinking, Part("saccades", "eye", aside, saccades(random, times))]
 
 
 def _muscles(random: Generator, times: Floats, directions: Floats) -> list[Part]:
-    return [
-        Part(
-            f"{side} temporal muscle",
-            "muscle",
-            scaled(near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24),
-            muscle(random, times),
-        )
-        for side, sign in (("left", -1), ("right", 1))
-    ]
+    parts = []
+    for side, sign in (("left", -1), ("right", 1)):
+        pattern = scaled(near(directions, (0.92 * sign, 0.25, 0.0), np.array([0.0, 1.0, 0.3])), 24)
+        parts.append(Part(f"{side} temporal muscle", "muscle", pattern, muscle(random, times)))
+    return parts

@@ -9,20 +9,9 @@ from ..arrays import Floats
 from ..recording.model import Annotation, Point, Span
 from ..recording.sites import find_site
 from ..recording.sleep import EPOCH_SECONDS, stage_annotation
+from . import sources
 from .artifacts import background_parts, eyes_map, scaled
 from .simulation import Part, Simulation, check_settings
-from .sources import (
-    background,
-    band_noise,
-    blinks,
-    dipole_map,
-    heartbeat,
-    moments,
-    pulses,
-    rhythm,
-    saccades,
-    waxing,
-)
 
 SITES = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8", "P7", "P3", "Pz"),
@@ -56,18 +45,15 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
         return np.interp(times, edges, np.repeat([sizes.get(stage, 0.0) for stage in stages], 2))
 
     courses = _courses(random, times)
-    parts = [
-        Part(
-            name,
-            "brain",
-            scaled(dipole_map(directions, place, moment), size),
-            courses[name] * during(sizes),
-        )
-        for name, (place, moment, size, sizes) in _SOURCES.items()
-    ]
-    blinking = blinks(random, times, moments(random, times, 3, 9)) * during({"W": 1})
-    glances = sum(saccades(random, times) for _ in range(2)) * during({"W": 0.4, "R": 1})
-    heart = heartbeat(random, times)
+    parts = []
+    for name, (place, moment, size, sizes) in _SOURCES.items():
+        pattern = scaled(sources.dipole_map(directions, place, moment), size)
+        parts.append(Part(name, "brain", pattern, courses[name] * during(sizes)))
+    blinking = sources.blinks(random, times, sources.moments(random, times, 3, 9)) * during(
+        {"W": 1}
+    )
+    glances = sum(sources.saccades(random, times) for _ in range(2)) * during({"W": 0.4, "R": 1})
+    heart = sources.heartbeat(random, times)
     parts += [
         *background_parts(random, times, directions, _BACKGROUND_SOURCES),
         Part("blinks", "eye", scaled(eyes_map(directions, 0, 0.6, 1), 140), blinking),
@@ -86,8 +72,8 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
         parts=parts,
         sensor_noise=0.4e-6 * random.standard_normal((len(SITES), len(times))),
         monitors={
-            "EOG": 1e-6 * (150 * glances + 30 * blinking + 5 * background(random, times)),
-            "EMG chin": 20e-6 * tone * band_noise(random, times, 20, 100),
+            "EOG": 1e-6 * (150 * glances + 30 * blinking + 5 * sources.background(random, times)),
+            "EMG chin": 20e-6 * tone * sources.band_noise(random, times, 20, 100),
             "ECG": 1e-3 * heart + 5e-6 * random.standard_normal(len(times)),
         },
         annotations=notes,
@@ -96,18 +82,19 @@ def simulate_night(duration: float = 1200.0, seed: int = 0) -> Simulation:
 
 def _courses(random: Generator, times: Floats) -> dict[str, Floats]:
     def events(shortest: float, longest: float, shape: Floats) -> Floats:
-        onsets = moments(random, times, shortest, longest)
-        return pulses(times, onsets, random.uniform(0.7, 1.1, len(onsets)), shape)
+        onsets = sources.moments(random, times, shortest, longest)
+        return sources.pulses(times, onsets, random.uniform(0.7, 1.1, len(onsets)), shape)
 
     since = times[times < 1.2]
     sharp_then_slow = 0.6 * np.exp(-(((since - 0.65) / 0.2) ** 2)) - np.exp(
         -(((since - 0.3) / 0.11) ** 2)
     )
     return {
-        "left alpha": rhythm(random, times, 9.6),
-        "right alpha": rhythm(random, times, 10.0),
-        "theta": rhythm(random, times, 5.5),
+        "left alpha": sources.rhythm(random, times, 9.6),
+        "right alpha": sources.rhythm(random, times, 10.0),
+        "theta": sources.rhythm(random, times, 5.5),
         "spindles": events(3, 9, np.hanning(len(since)) * np.sin(2 * np.pi * 13 * since)),
         "K-complexes": events(12, 30, sharp_then_slow),
-        "slow waves": band_noise(random, times, 0.6, 1.6) * waxing(random, times, 0.3),
+        "slow waves": sources.band_noise(random, times, 0.6, 1.6)
+        * sources.waxing(random, times, 0.3),
     }

@@ -1,9 +1,9 @@
 """Commands as data. Menus, toolbars and the shortcut sheet are all built from them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
@@ -40,6 +40,12 @@ class Option(NamedTuple):
     obstacle: str | None = None
     """Why it cannot be chosen."""
     key: str = ""
+
+
+def one_of(
+    titles: Mapping[Any, str], current: object, use: Callable[[Any], object]
+) -> list[Option | None]:
+    return [Option(title, partial(use, key), key == current) for key, title in titles.items()]
 
 
 @dataclass(frozen=True)

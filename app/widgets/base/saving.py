@@ -37,13 +37,8 @@ def ask_to_save_file(
         save(path)
 
     proposal = session.beside(ending)
-    ask_to_save(
-        parent or session.window,
-        title,
-        proposal,
-        kinds,
-        lambda p: session.attempt(partial(checked, p)),
-    )
+    parent = parent or session.window
+    ask_to_save(parent, title, proposal, kinds, lambda p: session.attempt(partial(checked, p)))
 
 
 def ask_to_save_in_folder(

@@ -132,6 +132,9 @@ class Session(SelectionModel):
     def annotations_ready(self) -> bool:
         return self._annotations_ready
 
+    def may_export(self) -> bool:
+        return self._annotations_ready and not self.jobs.is_running("export")
+
     def folder(self) -> Path:
         """Return where a file dialog starts."""
         known = [self.recording.path] if self._log else self.preferences.recent_files()
@@ -153,15 +156,8 @@ class Session(SelectionModel):
         self.release()
         self._log, self._annotations_ready = log, False
         log.listeners.append(self._on_edit)
-        self.view = replace(
-            self.view,
-            start=0.0,
-            scoring=False,
-            cursor=None,
-            marked=None,
-            trace=None,
-            annotation=None,
-        )
+        nothing: dict[str, Any] = dict.fromkeys(("cursor", "marked", "trace", "annotation"))
+        self.view = replace(self.view, start=0.0, scoring=False, **nothing)
         self._fall_back_to_recorded()
         self.selection, self.hovered = Selection((0,) if self.labelled else ()), None
         self.opened.emit()

@@ -72,15 +72,8 @@ class AnalysisWorkspace(Workspace, Generic[OwnController, Panels]):
 
         title = f"{self.title}: settings"
         settings = self.controller.failed_settings or self.proposal()
-        return SettingsForm(
-            self.window,
-            self.session,
-            title,
-            verb or self.verb,
-            settings,
-            start or self.run,
-            **details,
-        )
+        verb, start = verb or self.verb, start or self.run
+        return SettingsForm(self.session, title, verb, settings, start, **details)
 
     def ask_to_save(self) -> None:
         def result() -> object:

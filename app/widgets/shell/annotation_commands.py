@@ -105,11 +105,8 @@ class AnnotationCommands:
             if view.cursor is not None and page.start <= view.cursor <= page.stop
             else None
         )
-        is_marked = view.marked and view.marked.stop > page.start and view.marked.start < page.stop
         middle = (page.start + min(page.stop, session.recording.duration)) / 2
-        start, stop = (
-            view.marked if view.marked and is_marked else (middle if time is None else time,) * 2
-        )
+        start, stop = view.marked_in_sight or (middle if time is None else time,) * 2
         traces = {trace.name: trace for trace in self._traces.derivation().traces}
         trace = traces.get(view.trace or "") if one_channel else None
         channel = session.snapshot.channels[trace.channel].name if trace else None

@@ -1,5 +1,6 @@
 """The commands that set how traces are shown."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
@@ -10,7 +11,7 @@ from ...core.display import view as choices
 from ...core.display.view import main_type, stepped
 from ...core.recording.units import display_unit
 from ...core.wording import length_text
-from ..base.actions import Action, Choice, Entry, Option
+from ..base.actions import Action, Choice, Entry, Option, one_of
 from ..base.controls import label, row
 from ..base.dialogs import Form
 from ..base.session import Session
@@ -73,6 +74,15 @@ class DisplayCommands:
     def entries(self) -> list[Entry]:
         session, look = self._session, self._session.look
         montages, filters = self._montages, self.filters
+
+        def switch(
+            name: str, title: str, key: str, needs: Callable[[], object] | None = None
+        ) -> Action:
+            def is_on() -> bool:
+                return getattr(session.view, name)
+
+            return Action(name, title, lambda: look(None, **{name: not is_on()}), key, needs, is_on)
+
         return [
             Choice("montage", "Montage", montages.options, lambda: session.view.montage.name),
             Choice("scale", "Sensitivity", lambda: self.scales(self._kind()), self._scale_text),
@@ -89,21 +99,8 @@ class DisplayCommands:
             Action("longer_page", "Longer page", partial(self._step_page, 1), "Ctrl+-"),
             Action("cycle_mode", "Raw, both or cleaned", self._cycle_mode, "V", self._is_cleaned),
             None,
-            Action(
-                "negative_up",
-                "Negative up",
-                lambda: look(negative_up=not session.view.negative_up),
-                "N",
-                checked=lambda: session.view.negative_up,
-            ),
-            Action(
-                "clock_time",
-                "Clock time",
-                lambda: look(clock_time=not session.view.clock_time),
-                "T",
-                lambda: session.recording.start,
-                lambda: session.view.clock_time,
-            ),
+            switch("negative_up", "Negative up", "N"),
+            switch("clock_time", "Clock time", "T", lambda: session.recording.start),
             Action("design_filter", "Design a filter…", filters.design),
             Action("edit_montages", "Edit montages…", montages.edit),
             Action(
@@ -113,35 +110,17 @@ class DisplayCommands:
 
     def unlisted(self) -> list[Action]:
         """Commands that have a key or a button, but whose place in the menus is in a list."""
-        session = self._session
-        titles = (
-            "Show the signal as recorded",
-            "Show the cleaned signal over the raw",
-            "Show the cleaned signal",
-        )
-        modes = [
-            Action(
-                mode,
-                title,
-                partial(session.look, mode=mode),
-                "",
-                self._is_cleaned,
-                partial(self._is_mode, mode),
-            )
-            for mode, title in zip(choices.MODES, titles, strict=True)
-        ]
-        return self._montages.keys() + modes
+
+        def showing(mode: str, what: str) -> Action:
+            run, is_on = partial(self._session.look, mode=mode), partial(self._is_mode, mode)
+            return Action(mode, f"Show {what}", run, "", self._is_cleaned, is_on)
+
+        shown = "the signal as recorded", "the cleaned signal over the raw", "the cleaned signal"
+        return [*self._montages.keys(), *map(showing, choices.MODES, shown)]
 
     def scales(self, kind: str) -> list[Option | None]:
-        session, unit = self._session, self._unit(kind)
-        return [
-            Option(
-                f"{scale} {unit}/mm",
-                partial(self._set_scale, kind, scale),
-                scale == session.view.scales[kind],
-            )
-            for scale in choices.SCALES
-        ]
+        view, titles = self._session.view, {s: f"{s} {self._unit(kind)}/mm" for s in choices.SCALES}
+        return one_of(titles, view.scales[kind], partial(self._set_scale, kind))
 
     def _kind(self) -> str:
         return main_type(self._session.snapshot.channels)
@@ -157,19 +136,11 @@ class DisplayCommands:
 
     def _page_lengths(self) -> list[Option | None]:
         view, look = self._session.view, self._session.look
-        by_length = [
-            Option(
-                length_text(seconds),
-                partial(look, seconds=seconds, paper_speed=None),
-                not view.paper_speed and seconds == view.seconds,
-            )
-            for seconds in choices.PAGE_SECONDS
-        ]
-        by_speed = [
-            Option(f"{speed} mm/s", partial(look, paper_speed=speed), speed == view.paper_speed)
-            for speed in choices.PAPER_SPEEDS
-        ]
-        return [*by_length, None, *by_speed]
+        lengths = {seconds: length_text(seconds) for seconds in choices.PAGE_SECONDS}
+        speeds = {speed: f"{speed} mm/s" for speed in choices.PAPER_SPEEDS}
+        length = None if view.paper_speed else view.seconds
+        by_length = one_of(lengths, length, lambda s: look(seconds=s, paper_speed=None))
+        return [*by_length, None, *one_of(speeds, view.paper_speed, lambda s: look(paper_speed=s))]
 
     def _page_text(self) -> str:
         view = self._session.view
@@ -182,17 +153,8 @@ class DisplayCommands:
         )
 
     def _lane_counts(self) -> list[Option | None]:
-        titles: dict[int | None, str] = {
-            None: "As many as fit",
-            **{count: str(count) for count in _LANE_COUNTS},
-            4096: "All",
-        }
-        return [
-            Option(
-                title, partial(self._session.look, lanes=count), count == self._session.view.lanes
-            )
-            for count, title in titles.items()
-        ]
+        titles = {None: "As many as fit"} | {n: str(n) for n in _LANE_COUNTS} | {4096: "All"}
+        return one_of(titles, self._session.view.lanes, lambda n: self._session.look(lanes=n))
 
     def _is_cleaned(self) -> bool:
         return bool(self._session.labelled or self._session.snapshot.is_cleaned)

@@ -162,13 +162,8 @@ class ExportDialog(Form):
         self.setMinimumWidth(620)
 
     def _browse(self) -> None:
-        ask_to_save(
-            self,
-            "Export to",
-            Path(self.path.text()),
-            FORMATS,
-            lambda path: self.path.setText(str(path)),
-        )
+        proposal = Path(self.path.text())
+        ask_to_save(self, "Export to", proposal, FORMATS, lambda path: self.path.setText(str(path)))
 
     def _use_format(self) -> None:
         text = self.path.text()
@@ -216,14 +211,9 @@ class ExportCommands:
             ending = f"_page_{session.view.start:.0f}s.pdf"
             ask_to_save_file(session, "Save the page", ending, PAGE_FORMATS, self.save_page)
 
+        ask = partial(ExportDialog, session, self._traces, self.export)
         return [
-            Action(
-                "export",
-                "Export…",
-                lambda: ExportDialog(session, self._traces, self.export),
-                "Ctrl+Shift+E",
-                lambda: session.annotations_ready and not session.jobs.is_running("export"),
-            ),
+            Action("export", "Export…", ask, "Ctrl+Shift+E", session.may_export),
             Action("save_page", "Save the page as PDF or PNG…", ask_page, "Ctrl+Shift+P"),
             Action("print", "Print the page…", self._ask_printer, "Ctrl+P"),
         ]
@@ -271,12 +261,9 @@ class ExportCommands:
         printer.setPageOrientation(QPageLayout.Orientation.Landscape)
         page = printed_page(session.snapshot, session.view)
         dialog = QPrintDialog(printer, self._window)
-        dialog.accepted.connect(
-            lambda: session.jobs.start(
-                "page",
-                partial(print_page, page, printer),
-                lambda _: session.say("The page was sent to the printer."),
-                title="Printing",
-            )
+        work, told = partial(print_page, page, printer), "The page was sent to the printer."
+        start = partial(
+            session.jobs.start, "page", work, lambda _: session.say(told), title="Printing"
         )
+        dialog.accepted.connect(lambda: start())
         QDialog.open(dialog)

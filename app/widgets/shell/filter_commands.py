@@ -64,17 +64,13 @@ class FilterCommands:
 
     def notches(self) -> list[Option | None]:
         session = self._session
-        return [
-            Option(
-                f"Notch {_hertz(notch)}",
-                partial(session.look, notch=notch),
-                notch == session.view.notch,
-                "The sampling rate is too low for it."
-                if (notch or 0) >= session.recording.sfreq / 2
-                else None,
-            )
-            for notch in choices.NOTCHES
-        ]
+        options: list[Option | None] = []
+        for notch in choices.NOTCHES:
+            is_too_high = (notch or 0) >= session.recording.sfreq / 2
+            why = "The sampling rate is too low for it." if is_too_high else None
+            use = partial(session.look, notch=notch)
+            options.append(Option(f"Notch {_hertz(notch)}", use, notch == session.view.notch, why))
+        return options
 
     def notch_text(self) -> str:
         return f"Notch {_hertz(self._session.view.notch)}"

@@ -35,14 +35,11 @@ class FilterDesigner(Form):
         self.family = keyed_choice(FAMILIES, start.family)
         self.kind = keyed_choice(KINDS, start.kind)
         self.order = QSpinBox(minimum=1, maximum=HIGHEST_ORDER, value=start.order)
+        upper = start.edges[-1] if len(start.edges) > 1 else start.edges[0] + 5
+        values = start.edges[0], upper, start.ripple, start.attenuation
         self.edge, self.upper_edge, self.ripple, self.attenuation = (
             having(QDoubleSpinBox(maximum=99_999), suffix=unit, value=value)
-            for unit, value in (
-                (" Hz", start.edges[0]),
-                (" Hz", start.edges[-1] if len(start.edges) > 1 else start.edges[0] + 5),
-                (" dB", start.ripple),
-                (" dB", start.attenuation),
-            )
+            for unit, value in zip((" Hz", " Hz", " dB", " dB"), values, strict=True)
         )
         form = fields(
             ("&Family", self.family, "Butterworth is flat; the others are steeper, with ripple"),

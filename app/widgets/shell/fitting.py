@@ -14,7 +14,7 @@ from ...core.review.component_edits import AddRuns, UseRun
 from ...core.review.component_requests import beside_active, decomposed
 from ...core.settings import declared
 from ...core.wording import counted
-from ..base.actions import Action, Choice, Entry, Option
+from ..base.actions import Action, Choice, Entry, Option, one_of
 from ..base.controls import having, keyed_choice, label
 from ..base.dialogs import Form, fields
 from ..base.session import Message, Session
@@ -47,14 +47,10 @@ def start_fit(session: Session, work: Callable[[Progress], AddRuns], title: str)
 def run_entries(session: Session) -> list[Entry]:
     def options() -> list[Option | None]:
         state = session.snapshot.state
-        return [
-            Option(
-                f"{index + 1}. {_outcome(run)}",
-                partial(_use, session, index),
-                index == state.active,
-            )
-            for index, run in enumerate(state.runs)
-        ] or [Option("None yet", str, obstacle="")]
+        titles = {index: f"{index + 1}. {_outcome(run)}" for index, run in enumerate(state.runs)}
+        return one_of(titles, state.active, partial(_use, session)) or [
+            Option("None yet", str, obstacle="")
+        ]
 
     def has_pieces() -> bool:
         return session.run is not None and len(session.run.pieces) > 1

@@ -32,16 +32,11 @@ _MOUSE = (
 
 def show_shortcuts(window: QWidget, actions: Actions) -> None:
     native = QKeySequence.SequenceFormat.NativeText
-    rows = [
-        (
-            section,
-            title_of(action).rstrip("…"),
-            ",  ".join(QKeySequence(key).toString(native) for key in action.keys.split()),
-        )
-        for section, listed in actions.by_section.items()
-        for action in listed
-        if action.keys
-    ]
+    rows = []
+    for section, listed in actions.by_section.items():
+        for action in (each for each in listed if each.keys):
+            keys = (QKeySequence(key).toString(native) for key in action.keys.split())
+            rows.append((section, title_of(action).rstrip("…"), ",  ".join(keys)))
     rows += [("Mouse", *gesture) for gesture in _MOUSE]
     table = TableView("Shortcuts", ("Where", "Command", "Keys"), (110, 300))
     table.show_rows(len(rows), rows.__getitem__)

@@ -69,15 +69,9 @@ class ImportDialog(Form):
                 f"There are {counted(len(preview.names), 'channel')}; give one name for each."
             )
         self._session.jobs.cancel("preview")
-        self._on_options(
-            ImportOptions(
-                sfreq=None if preview.sfreq else self.sfreq.value(),
-                unit=None if preview.has_unit else self.unit.currentText().replace("µ", "u"),
-                names=names or None,
-                variable=self.variable.currentData(),
-                channels_in=preview.channels_in,
-            )
-        )
+        unit = None if preview.has_unit else self.unit.currentText().replace("µ", "u")
+        sfreq, variable = None if preview.sfreq else self.sfreq.value(), self.variable.currentData()
+        self._on_options(ImportOptions(sfreq, unit, names or None, variable, preview.channels_in))
 
     def reject(self) -> None:
         self._session.jobs.cancel("preview")

@@ -75,7 +75,7 @@ def build_menus(window: MainWindow) -> None:
                 window.menuBar().insertMenu(menus["&Help"].menuAction(), menus[title])
                 actions.show_only(menus[title], is_shown)
             actions.add(menus[title], entries, workspace.title, is_shown)
-    actions.add(menus["&Analyse"], StepCommands(window, session).entries(), "Analyse")
+    actions.add(menus["&Analyse"], StepCommands(session).entries(), "Analyse")
     traces.menu_requested.connect(partial(show_trace_menu, traces, actions, display))
 
 

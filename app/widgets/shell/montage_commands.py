@@ -52,17 +52,12 @@ class MontageEditor(Form):
             widget.setAccessibleName(name)
         self._delete = self.buttons.addButton("Delete", QDialogButtonBox.ButtonRole.ResetRole)
         self._delete.clicked.connect(self._delete_saved)
+        add = push_button("Add trace", self._add)
         self.lay_out(
             row(label("Start from"), self.source, label("Save as"), self.name),
             label(_HELP, "muted", wrap=True),
             self.text,
-            row(
-                self.active,
-                label("minus"),
-                self.reference,
-                push_button("Add trace", self._add),
-                None,
-            ),
+            row(self.active, label("minus"), self.reference, add, None),
             self.summary,
         )
         self.text.textChanged.connect(self._check)

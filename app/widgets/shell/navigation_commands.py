@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ...core.display.clock import parse_time
-from ..base.actions import Action, Choice, Entry, Option
+from ..base.actions import Action, Choice, Entry, Option, one_of
 from ..base.dialogs import Prompt
 from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
@@ -91,10 +91,8 @@ class NavigationCommands:
             session.show_time(note.onset, annotation=note)
 
     def _paces(self) -> list[Option | None]:
-        return [
-            Option(f"{pace:g} pages a second", partial(self._set_pace, pace), pace == self._pace)
-            for pace in _PAGES_A_SECOND
-        ]
+        titles = {pace: f"{pace:g} pages a second" for pace in _PAGES_A_SECOND}
+        return one_of(titles, self._pace, self._set_pace)
 
     def _set_pace(self, pace: float) -> None:
         self._pace = pace

@@ -19,21 +19,11 @@ from ..base.session import Message, Session
 
 
 def report_entries(window: QWidget, session: Session) -> list[Entry]:
-    def ready() -> bool:
-        return session.annotations_ready and not session.jobs.is_running("export")
-
-    def ask_script() -> None:
-        kinds, save = {".py": "Python script"}, partial(_save_script, session)
-        ask_to_save_file(session, "Save as script", "_replay.py", kinds, save)
-
+    kinds, save = {".py": "Python script"}, partial(_save_script, session)
+    ask_script = partial(ask_to_save_file, session, "Save as script", "_replay.py", kinds, save)
+    ask_report, ready = partial(ReportDialog, window, session), session.may_export
     return [
-        Action(
-            "report",
-            "Save a report…",
-            partial(ReportDialog, window, session),
-            "Ctrl+Shift+R",
-            ready,
-        ),
+        Action("report", "Save a report…", ask_report, "Ctrl+Shift+R", ready),
         Action("script", "Save as script…", ask_script, "", ready),
         Action("bids", "Export to BIDS…", partial(BidsDialog, window, session), "", ready),
     ]
@@ -81,16 +71,8 @@ class ReportDialog(_OutputForm):
         path = self.target.path()
         overwrite = self.replace.isChecked()
         check_report_target(snapshot, path, overwrite=overwrite)
-        self.start(
-            partial(
-                write_report,
-                snapshot,
-                path,
-                anonymize=self.anonymize.isChecked(),
-                overwrite=overwrite,
-            ),
-            "Writing the report",
-        )
+        write = partial(write_report, anonymize=self.anonymize.isChecked(), overwrite=overwrite)
+        self.start(partial(write, snapshot, path), "Writing the report")
 
 
 class BidsDialog(_OutputForm):

@@ -10,7 +10,7 @@ from ...core.settings import Setting, Settings, configured, declared
 from ..base.controls import column, having, keyed_choice, label, row
 from ..base.dialogs import Form
 from ..base.session import Session
-from ..views.choices import ChannelChoice, EventChoice, chosen_events
+from ..views.buttons import ChannelChoice, EventChoice, chosen_events
 
 _FARTHEST_MS = 600_000
 _LARGEST = 2**31 - 1
@@ -24,7 +24,6 @@ class Field(NamedTuple):
 class SettingsForm(Form):
     def __init__(
         self,
-        window: QWidget,
         session: Session,
         title: str,
         verb: str,
@@ -35,7 +34,7 @@ class SettingsForm(Form):
         proposals: Mapping[str, Any] | None = None,
     ) -> None:
         """``proposals`` stand in the fields of spans that are left to the program."""
-        super().__init__(window, title, verb)
+        super().__init__(session.window, title, verb)
         self._session, self._settings, self._start = session, settings, start
         self._hidden, self._proposals = hidden, proposals or {}
         self.fields: dict[str, Field] = {}

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
-
 from ...core.cleaning.pipeline_file import read_pipeline
 from ...core.cleaning.step import Step, step_class
 from ...core.errors import LoupeError
@@ -20,8 +18,8 @@ from .fitting import FIT_JOB, is_idle
 
 
 class StepCommands:
-    def __init__(self, window: QWidget, session: Session) -> None:
-        self._window, self._session = window, session
+    def __init__(self, session: Session) -> None:
+        self._session = session
 
     def entries(self) -> list[Entry]:
         return [
@@ -54,7 +52,7 @@ class StepCommands:
         session = self._session
         held = next((step for step in session.snapshot.state.steps if step.kind == kind), None)
         step = step_class(kind)(**{n: getattr(held, n) for n in declared(held)} if held else {})
-        SettingsForm(self._window, session, step.title, "Apply", step, lambda s: self._add([s]))
+        SettingsForm(session, step.title, "Apply", step, lambda s: self._add([s]))
 
     def _ask_pipeline(self) -> None:
         def run(path: Path) -> None:

@@ -24,18 +24,10 @@ class Welcome(QWidget):
         self.demo_button = push_button(
             "Try the simulated demo", lambda: files.open_demo(self._demo)
         )
-        content = column(
-            self._title,
-            self._purpose,
-            row(
-                push_button("Open a recording…", files.ask_open, "primary"),
-                self.demo_button,
-                None,
-                spacing=8,
-            ),
-            label("Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF and more.", "muted"),
-            spacing=14,
-        )
+        first = push_button("Open a recording…", files.ask_open, "primary")
+        buttons = row(first, self.demo_button, None, spacing=8)
+        drop = label("Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF and more.", "muted")
+        content = column(self._title, self._purpose, buttons, drop, spacing=14)
         links = column(label("Recent", "heading") if recent else label(), spacing=2)
         for path in recent[:_MOST_RECENT]:
             link = push_button(literal(path.name), partial(files.open_path, path), "flat")

@@ -70,13 +70,8 @@ class ChannelPage:
             draw_hatched(painter, frame, run.left_out_spans, theme.warning, "not in the fit")
             for each in run.dropped:
                 if overlapping([each.span], frame.page):
-                    draw_hatched(
-                        painter,
-                        frame,
-                        [each.span],
-                        theme.warning,
-                        f"dropped, not cleaned: {each.reason}",
-                    )
+                    why = f"dropped, not cleaned: {each.reason}"
+                    draw_hatched(painter, frame, [each.span], theme.warning, why)
         lanes_of: dict[str, list[QRectF]] = {}
         if any(note.channel for note in annotations):
             for trace, y in zip(self.shown.traces, sheet.baselines(), strict=True):
@@ -89,15 +84,11 @@ class ChannelPage:
         )
 
     def captions(self, sheet: Sheet) -> list[Caption]:
-        return [
-            Caption(
-                self.theme.muted if _is_unfit(tag) else lane.colour,
-                tag,
-                tag == "bad",
-                lane.name == self.view.trace,
-            )
-            for lane, tag in zip(sheet.lanes, self._tags(), strict=True)
-        ]
+        captions = []
+        for lane, tag in zip(sheet.lanes, self._tags(), strict=True):
+            colour = self.theme.muted if _is_unfit(tag) else lane.colour
+            captions.append(Caption(colour, tag, tag == "bad", lane.name == self.view.trace))
+        return captions
 
     def draw_labels(self, painter: QPainter, sheet: Sheet) -> None:
         draw_scale_bars(painter, sheet, self._scale_bars(sheet), self.theme)

@@ -214,15 +214,8 @@ class ChannelTraces(TraceView):
 
     def _measure(self) -> None:
         snapshot, view = self.session.snapshot, self.session.view
-        key = view.marked and (
-            view.marked,
-            view.trace,
-            view.mode,
-            view.notch,
-            snapshot.cleaning,
-            *view.bands.values(),
-            view.montage,
-        )
+        shown = view.trace, view.mode, view.notch, *view.bands.values(), view.montage
+        key = view.marked and (view.marked, snapshot.cleaning, *shown)
         if key != self._measured_for:
             self._measured_for = key
             self.session.jobs.start(

@@ -1,5 +1,7 @@
 """The strip that shows the whole recording, and goes where it is clicked."""
 
+from functools import partial
+
 from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
@@ -124,12 +126,9 @@ class Overview(QWidget):
             plan = plan_trend(session.snapshot)
             if plan.key() != self._plan_key:
                 key = self._plan_key = plan.key()
+                work = partial(compute_trend, plan)
                 session.jobs.start(
-                    "trend",
-                    lambda progress: compute_trend(
-                        plan, progress, lambda t: self._started.emit(key, t)
-                    ),
-                    self._on_trend,
+                    "trend", lambda p: work(p, partial(self._started.emit, key)), self._on_trend
                 )
         self._fit()
 
@@ -153,13 +152,8 @@ class Overview(QWidget):
         if not session.is_open:
             return
         dropped = session.run and session.run.dropped
-        key = (
-            session.annotations,
-            dropped,
-            session.view.clock_time,
-            session.view.scoring,
-            self._compact,
-        )
+        view = session.view
+        key = session.annotations, dropped, view.clock_time, view.scoring, self._compact
         if key != self._drawn_for:
             self._drawn_for, self._backdrop = key, None
             self.setFixedHeight(

@@ -68,15 +68,9 @@ class OverviewPicture:
             clock=session.view.clock_time,
         ):
             if frame.x(time) < frame.width - 3 * len(text):
+                top = frame.plot.bottom()
                 painter.drawText(
-                    QRectF(
-                        frame.x(time) - 40,
-                        frame.plot.bottom(),
-                        80,
-                        frame.height - frame.plot.bottom(),
-                    ),
-                    CENTRE,
-                    text,
+                    QRectF(frame.x(time) - 40, top, 80, frame.height - top), CENTRE, text
                 )
 
     def _title(self, row: str) -> str:

@@ -57,13 +57,8 @@ def save_page(page: ChannelPage, path: Path, progress: Progress, *, overwrite: b
     with staged(path) as draft:
         if suffix == ".pdf":
             writer = QPdfWriter(str(draft))
-            writer.setPageSize(
-                QPageSize(
-                    size,
-                    QPageSize.Unit.Millimeter,
-                    matchPolicy=QPageSize.SizeMatchPolicy.ExactMatch,
-                )
-            )
+            exactly = QPageSize.SizeMatchPolicy.ExactMatch
+            writer.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, matchPolicy=exactly))
             writer.setPageMargins(QMarginsF(0, 0, 0, 0))
             _draw_sheets(page, writer, QSizeF(width, height), _MARGIN_MM, progress)
             del writer  # Closes the file before it is renamed.

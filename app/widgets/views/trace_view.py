@@ -1,19 +1,68 @@
 """The scrolling page of lanes that channels and components are both shown on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QWidget
 
 from ...core.errors import LoupeError
+from ...core.jobs import Progress
 from ...core.recording.model import Span
 from ..base.session import Session
 from ..base.theme import WRAPPED, font
-from .page_cache import PageCache
 from .paper import GUTTER, Frame, Sheet, draw_plate, draw_pointer
+from .polylines import page_image, page_worker
+
+
+class PageCache(QObject):
+    ready = Signal()
+    _finished = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._worker = page_worker()
+        self._pages: dict[Sheet, tuple[Future[QImage], Progress]] = {}
+        self._awaited: Future[QImage] | None = None
+        self._finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
+
+    def want(self, sheets: Sequence[Sheet], keeping: Sequence[Sheet] = ()) -> None:
+        """Draw these, in this order. Of the rest, only finished ones in ``keeping`` stay."""
+        for sheet, (future, progress) in list(self._pages.items()):
+            if sheet not in sheets and not (sheet in keeping and future.done()):
+                future.cancel()
+                progress.cancel()
+                del self._pages[sheet]
+        for sheet in sheets:
+            if sheet not in self._pages:
+                progress = Progress()
+                future = self._worker.submit(page_image, sheet, progress)
+                future.add_done_callback(self._finished.emit)
+                self._pages[sheet] = future, progress
+
+    def image(self, sheet: Sheet, patience: float) -> QImage | None:
+        """Return a wanted sheet, or None if it takes longer; ``ready`` is then sent later."""
+        future, _ = self._pages[sheet]
+        if not wait([future], patience).done:
+            self._awaited = future
+            return None
+        return future.result()
+
+    def is_idle(self) -> bool:
+        return all(future.done() for future, _ in self._pages.values())
+
+    def shut_down(self) -> None:
+        self.want([])
+        self._worker.shutdown()
+
+    def _on_finished(self, future: Future[QImage]) -> None:
+        if future is self._awaited:
+            self._awaited = None
+            self.ready.emit()
+
 
 # A page that is drawn this soon is waited for, so that turning it never flickers.
 _PATIENCE = 0.04
@@ -141,13 +190,8 @@ class TraceView(QWidget):
                 flags = WRAPPED
                 painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, problem)
             elif not is_current and not self._grace.isActive():
-                draw_plate(
-                    painter,
-                    QPointF(GUTTER + 8, self.top_margin + 6),
-                    "Loading…",
-                    theme.text,
-                    theme.tint,
-                )
+                corner = QPointF(GUTTER + 8, self.top_margin + 6)
+                draw_plate(painter, corner, "Loading…", theme.text, theme.tint)
         if is_current:
             self._after_frame.start()
             self.painted.emit()

@@ -15,7 +15,7 @@ from eegloupe.core.cleaning.components import fit_source
 from eegloupe.core.dsp.filters import Band
 from eegloupe.core.dsp.quartiles import box_of
 from eegloupe.core.ica.matching import assignment, correlations, count_matches, three_way
-from eegloupe.core.ica.protocol import far_values, prepare_segment
+from eegloupe.core.ica.pieces import far_values, prepare_segment
 from eegloupe.core.ica.recipe import Protocol
 from eegloupe.core.recording.model import Span
 from eegloupe.core.simulate.night import simulate_night

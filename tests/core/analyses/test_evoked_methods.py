@@ -16,7 +16,7 @@ from eegloupe.core.analyses.evoked.plan import TrialPlan
 from eegloupe.core.analyses.evoked.quality import CHECKS, LIMIT, is_clipped, quality_scores
 from eegloupe.core.analyses.evoked.simulation import simulate_evoked
 from eegloupe.core.arrays import unit_rows
-from eegloupe.core.ica.infomax import stacked_infomax
+from eegloupe.core.ica.stacked_infomax import stacked_infomax
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
 

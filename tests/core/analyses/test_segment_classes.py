@@ -10,6 +10,7 @@ from support import mentions
 import eegloupe
 from eegloupe.core.analyses.segments import mapping
 from eegloupe.core.analyses.segments.analysis import ANALYSIS as SEGMENTS
+from eegloupe.core.analyses.segments.analysis import methods_text
 from eegloupe.core.analyses.segments.annotating import annotated, annotation_edit, class_of
 from eegloupe.core.analyses.segments.cluster_summary import summary_of
 from eegloupe.core.analyses.segments.cutting import cut
@@ -21,7 +22,6 @@ from eegloupe.core.analyses.segments.edits import (
 )
 from eegloupe.core.analyses.segments.feature_table import read_feature_table
 from eegloupe.core.analyses.segments.labels import Labelling, label_edit, labelling_of
-from eegloupe.core.analyses.segments.report import methods_text
 from eegloupe.core.analyses.segments.requests import (
     accept_edit,
     examples_edit,

@@ -10,9 +10,9 @@ from support import mentions, sine, write_edf
 import eegloupe
 from eegloupe.core.analyses.vigilance import edits
 from eegloupe.core.analyses.vigilance.analysis import ANALYSIS as VIGILANCE
+from eegloupe.core.analyses.vigilance.analysis import methods_text
+from eegloupe.core.analyses.vigilance.classifier import imported_reactions
 from eegloupe.core.analyses.vigilance.inspection import curves_of, inspect_span
-from eegloupe.core.analyses.vigilance.reactions import imported_reactions
-from eegloupe.core.analyses.vigilance.report import methods_text
 from eegloupe.core.analyses.vigilance.simulation import simulate_drowsy
 from eegloupe.core.analyses.vigilance.span_signal import inspected_channel
 from eegloupe.core.analyses.vigilance.timeline import accepting, labelling

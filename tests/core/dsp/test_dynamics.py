@@ -4,8 +4,7 @@ from scipy import signal
 from scipy.integrate import odeint
 from scipy.spatial.distance import pdist
 
-from eegloupe.core.dsp.correlation_dimension import RADII, cao, correlation_sum, delays
-from eegloupe.core.dsp.dynamics import dynamics_of
+from eegloupe.core.dsp.dynamics import RADII, cao, correlation_sum, delays, dynamics_of
 from eegloupe.core.errors import LoupeError
 
 

@@ -8,11 +8,10 @@ from sklearn import cluster, datasets, decomposition, metrics, neighbors
 
 import eegloupe
 from eegloupe.core.explore.clustering import Clustering, clusters_of, dbscan
-from eegloupe.core.explore.embedding import placed, principal_axes
+from eegloupe.core.explore.embedding import placed, principal_axes, repulsion
 from eegloupe.core.explore.learning import Classifier, confusion
 from eegloupe.core.explore.neighbours import nearest
 from eegloupe.core.explore.selection import inside_polygon
-from eegloupe.core.explore.tsne import repulsion
 
 seeds = st.integers(0, 10_000)
 

@@ -9,7 +9,7 @@ from reference_support import contacts_log
 from support import sine, write_edf
 
 import eegloupe
-from eegloupe.core.analyses.reference.groups import contact_groups
+from eegloupe.core.analyses.reference.contacts import contact_groups
 from eegloupe.core.dsp.montages import ALONG_SHAFTS, Montage
 from eegloupe.core.dsp.saved_montages import montage_text
 from eegloupe.core.errors import LoupeError

@@ -7,8 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import LoupeError
 from ...explore.clustering import Clustering, clusters_of, kmeans, proposed
-from ...explore.embedding import embed, placed
-from ...explore.tsne import PERPLEXITY
+from ...explore.embedding import PERPLEXITY, embed, placed
 from ...jobs import Progress
 from .edits import Arrange, Regroup
 from .maps import SITES
@@ -70,13 +69,8 @@ def place(state: AtlasState, features: Floats, progress: Progress) -> tuple[Floa
 
     known = ~np.isnan(state.positions[:, 0])
     positions = state.positions[known]
-    found = placed(
-        _compared(features, state.basis),
-        _compared(state.cohort.features[known], state.basis),
-        positions,
-        signed_columns=len(SITES),
-        progress=progress,
-    )
+    new, old = (_compared(each, state.basis) for each in (features, state.cohort.features[known]))
+    found = placed(new, old, positions, signed_columns=len(SITES), progress=progress)
     return found, state.clusters[known][KDTree(positions).query(found)[1]]
 
 

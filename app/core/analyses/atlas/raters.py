@@ -28,14 +28,14 @@ class Disagreement(NamedTuple):
     first: Rating
     second: Rating
 
+    @property
+    def differs(self) -> bool:
+        statuses = {self.first.status, self.second.status}
+        return self.first.label != self.second.label or statuses == {"good", "bad"}
+
     def cells(self) -> tuple[object, ...]:
-        return (
-            *self.place,
-            self.first.label,
-            self.second.label,
-            self.first.status,
-            self.second.status,
-        )
+        first, second = self.first, self.second
+        return *self.place, first.label, second.label, first.status, second.status
 
 
 DISAGREEMENT_COLUMNS = (
@@ -86,19 +86,10 @@ def compare_raters(first: Path, second: Path) -> Agreement:
             "both raters start from a copy of one atlas."
         )
     judged = [each for each in rated if each.first.status and each.second.status]
-    return Agreement(
-        confusion([str(e.first.label) for e in rated], [str(e.second.label) for e in rated]),
-        confusion([str(e.first.status) for e in judged], [str(e.second.status) for e in judged])
-        if judged
-        else None,
-        [
-            e
-            for e in rated
-            if e.first.label != e.second.label
-            or {e.first.status, e.second.status} == {"good", "bad"}
-        ],
-        notices + more,
-    )
+    labels = confusion([str(e.first.label) for e in rated], [str(e.second.label) for e in rated])
+    statuses = [str(e.first.status) for e in judged], [str(e.second.status) for e in judged]
+    differing = [each for each in rated if each.differs]
+    return Agreement(labels, confusion(*statuses) if judged else None, differing, notices + more)
 
 
 def read_ratings(path: Path) -> tuple[dict[Place, Rating], list[str]]:

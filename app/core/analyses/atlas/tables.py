@@ -31,17 +31,8 @@ _LABEL_COLUMNS = (
 def write_atlas_tables(state: AtlasState, suggested: Suggested, folder: Path) -> list[Path]:
     paths = items, clusters, recordings, labels = [folder / name for name in TABLES]
     write_items(items, atlas_items(state, suggested))
-    about = (
-        "cluster",
-        "size",
-        "recordings",
-        "label",
-        "rejected",
-        "suggestion",
-        "variance",
-        "x",
-        "y",
-    )
+    sizes = "cluster", "size", "recordings"
+    about = *sizes, "label", "rejected", "suggestion", "variance", "x", "y"
     write_table(clusters, (*about, *SITES), _cluster_rows(state, suggested))
     rows = (
         (name, e.source.path, len(e.member or ()), e.member and e.member.method, e.problem or None)

@@ -60,14 +60,11 @@ class Matches:
         return {(triple[a], triple[b]) for triple in self.triples[basis]}
 
     def tallies(self) -> list[Tally]:
+        in_all = {
+            basis: len(self.triples[basis]) if self.trio else None for _, basis in self.matrices
+        }
         return [
-            Tally(
-                self.stage,
-                pair,
-                basis,
-                count_matches(matrix),
-                len(self.triples[basis]) if self.trio else None,
-            )
+            Tally(self.stage, pair, basis, count_matches(matrix), in_all[basis])
             for (pair, basis), matrix in self.matrices.items()
         ]
 

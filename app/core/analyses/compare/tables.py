@@ -46,13 +46,8 @@ class ComparisonTables:
             for name, run in runs.items():
                 fit, stability = run.pieces[index].decomposition, run.pieces[index].stability
                 mean = None if stability is None else round(float(stability.mean()), 3)
-                facts = (
-                    round(fit.fitted_seconds, 3),
-                    fit.n_components,
-                    int(fit.converged),
-                    fit.n_unconverged,
-                    mean,
-                )
+                seconds = round(fit.fitted_seconds, 3)
+                facts = seconds, fit.n_components, int(fit.converged), fit.n_unconverged, mean
                 self._rows["segments.tsv"].append((*where, name, None, *facts))
         for each in some.dropped:
             start, stop = each.span
@@ -79,15 +74,8 @@ class ComparisonTables:
                 for test in stage_tests(by_stage(self._tallies, basis, count)):
                     p_values = (float(f"{p:.4g}") for p in (*test.shapiro, *test[-4:]))
                     compared_pairs = _named(test.first), _named(test.second)
-                    yield (
-                        basis,
-                        count,
-                        test.stage,
-                        *compared_pairs,
-                        test.segments,
-                        *test.medians,
-                        *p_values,
-                    )
+                    about = basis, count, test.stage, *compared_pairs, test.segments
+                    yield *about, *test.medians, *p_values
 
 
 def _match_rows(matches: Matches) -> Iterator[Row]:
@@ -96,16 +84,8 @@ def _match_rows(matches: Matches) -> Iterator[Row]:
         for a, b in np.argwhere(np.abs(matrix) > MODERATE).tolist():
             r = float(matrix[a, b])
             strength = "strong" if abs(r) > STRONG else "moderate"
-            yield (
-                _named(pair),
-                basis,
-                a,
-                b,
-                round(r, 4),
-                strength,
-                int((a, b) in assigned),
-                int((a, b) in tripled),
-            )
+            flags = int((a, b) in assigned), int((a, b) in tripled)
+            yield _named(pair), basis, a, b, round(r, 4), strength, *flags
 
 
 def _named(pair: Pair) -> str:

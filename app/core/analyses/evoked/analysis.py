@@ -1,15 +1,125 @@
-"""Single-trial evoked responses behind the contract of an analysis."""
+"""Single-trial evoked responses behind the contract of an analysis, with the files it writes."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import mne
+import numpy as np
+
+from ...explore.items import ItemSet
+from ...output.mne_bridge import channel_info, with_band
+from ...output.tables import Table
 from ...review.snapshot import Snapshot
+from ...wording import counted
 from ..contract import Analysis
 from .edits import EvokedSettings
-from .files import tables_of, with_dipoles
 from .plan import plan_trials
-from .report import section
+from .report import methods_sentence, section
 from .result import Evoked, find_evoked
+from .trials import Trials
+
+GROUP_COLUMNS = (
+    *("cluster", "trials", "latency", "x_mm", "y_mm", "z_mm", "residual_variance"),
+    *("dipole_accepted", "latency_sd", "amplitude", "label", "decided"),
+)
+TRIAL_COLUMNS = ("trial", "onset", "event", "left_out", "bad_channels")
+
+
+def tables_of(result: Evoked) -> dict[str, Table]:
+    return {
+        "items.tsv": Table.of(result.items),
+        "groups.tsv": Table(GROUP_COLUMNS, group_rows(result)),
+        "trials.tsv": Table(TRIAL_COLUMNS, trial_rows(result.trials)),
+    }
+
+
+def group_rows(result: Evoked) -> Iterator[tuple[object, ...]]:
+    for cluster, group in enumerate(result.groups):
+        fit: list[object] = [None] * 5
+        if dipole := group.dipole:
+            place = np.round(1000 * dipole.position, 1).tolist()
+            fit = [*place, dipole.residual_variance, dipole.is_accepted]
+        yield (
+            *(cluster, len(group.leading), group.latency, *fit),
+            float(group.latencies.std(ddof=1)),
+            float(group.pattern[result.trials.channel]),
+            "kept" if group.is_kept else "dropped",
+            group.is_decided,
+        )
+
+
+def with_dipoles(result: Evoked) -> ItemSet:
+    """Return the items, each with the dipole of its group."""
+    items, groups = result.items, [*group_rows(result), (None,) * len(GROUP_COLUMNS)]
+    columns = {
+        name: [groups[cluster][GROUP_COLUMNS.index(name)] for cluster in items.clusters]
+        for name in ("x_mm", "y_mm", "z_mm", "residual_variance")
+    }
+    return replace(items, columns={**items.columns, **columns})
+
+
+def trial_rows(trials: Trials) -> Iterator[tuple[object, ...]]:
+    plan, bad = trials.plan, defaultdict(list)
+    for row, column in np.argwhere(trials.grid.bad[:, :-1]).tolist():
+        why = ", ".join(trials.failed_checks(row, column)) or "by decision"
+        bad[int(trials.cut.numbers[row])].append(f"{plan.channels[column].name}: {why}")
+    for number, (onset, event) in enumerate(zip(plan.onsets.tolist(), plan.events, strict=True)):
+        yield number, onset, event, trials.reasons[number] or None, "; ".join(bad[number]) or None
+
+
+def write_epochs(result: Evoked, path: Path) -> list[str]:
+    """Returns notices."""
+    if not any(group.is_kept for group in result.groups):
+        return [f"No group is kept, so {path.name} is not written."]
+    denoised = denoised_epochs(result)
+    denoised.save(path, verbose="error")
+    notices = [
+        f"In {path.name}, the event {event!r} is named {fif_name(event)}."
+        for event in result.trials.settings.events
+        if fif_name(event) != event
+    ]
+    if empty := int(result.trials.used.sum()) - len(denoised):
+        notices.append(
+            f"Not in {path.name}, for lack of a kept component: {counted(empty, 'trial')}."
+        )
+    return notices
+
+
+def fif_name(event: str) -> str:
+    """FIF text is Latin-1, and MNE parts the names of events by semicolons."""
+    return event.replace(";", ",").encode("latin-1", "backslashreplace").decode("latin-1")
+
+
+def denoised_epochs(result: Evoked) -> mne.EpochsArray:
+    """Only trials with a kept component are in it. Its ``selection`` holds their numbers."""
+    trials, plan = result.trials, result.trials.plan
+    rows, data = result.denoised()
+    numbers, names = trials.cut.numbers[rows], trials.events[rows].tolist()
+    codes = {name: code for code, name in enumerate(trials.settings.events, 1) if name in names}
+    samples = np.rint(plan.onsets[numbers] * plan.sfreq).astype(int)
+    # FIF has no negative samples, which epochs that start after their event would need.
+    samples -= min(samples.min(), 0)
+    info = channel_info(result.recording, plan.channels)
+    info["description"] = methods_sentence(result).encode("ascii", "backslashreplace").decode()
+    info = with_band(info, trials.settings.highpass, trials.settings.lowpass)
+    written = set(numbers.tolist())
+    return mne.EpochsArray(
+        data,
+        info,
+        np.column_stack([samples, np.zeros_like(samples), [codes[name] for name in names]]),
+        tmin=plan.times[0],
+        event_id={fif_name(name): code for name, code in codes.items()},
+        proj=False,
+        selection=numbers,
+        drop_log=tuple(
+            () if number in written else (reason or "no kept component",)
+            for number, reason in enumerate(trials.reasons)
+        ),
+        verbose="error",
+    )
+
 
 _EPOCHS = "denoised-epo.fif"
 
@@ -29,7 +139,6 @@ class EvokedAnalysis(Analysis[EvokedSettings, Evoked]):
         plan_trials(snapshot, settings)
 
     def write_other_files(self, result: Evoked, folder: Path) -> list[str]:
-        from .files import write_epochs
 
         return write_epochs(result, folder / _EPOCHS)
 

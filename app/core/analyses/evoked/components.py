@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Floats, Ints
 from ...errors import LoupeError
-from ...ica.infomax import stacked_infomax
+from ...ica.stacked_infomax import stacked_infomax
 from ...jobs import Progress
 from ...recording.model import blocks
 from .trials import Trials, field_power, mended, on_baseline

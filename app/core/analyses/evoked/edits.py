@@ -8,7 +8,7 @@ from ...errors import LoupeError
 from ...recording.model import Span
 from ...review.edits import AnalysisEdit
 from ...review.state import State
-from ...settings import ABOVE_ZERO, Settings, setting
+from ...settings import Settings, frequency, setting
 from ...storage.codec import stored
 
 
@@ -43,17 +43,8 @@ class EvokedSettings(Settings):
         "Outside the window, it is the baseline",
         unset="-0.2 to 0.8 s, or the file's epoch",
     )
-    highpass: float | None = setting(
-        None, "&High-pass", "For recordings that drift", unit="Hz", low=ABOVE_ZERO, unset="Off"
-    )
-    lowpass: float | None = setting(
-        30.0,
-        "&Low-pass",
-        "Raise it for early, brief responses",
-        unit="Hz",
-        low=ABOVE_ZERO,
-        unset="Off",
-    )
+    highpass: float | None = frequency(None, "&High-pass", "For recordings that drift")
+    lowpass: float | None = frequency(30.0, "&Low-pass", "Raise it for early, brief responses")
     components: int = setting(
         6, "C&omponents", "Of each trial; many need long trials", low=2, high=30
     )

@@ -17,7 +17,6 @@ from .trials import Trials, as_field
 MOST_CLUSTERS = 5
 OUTLIER_SD = 5.0
 _ROUNDS, _STARTS, _PASSES = 10, 3, 30
-_SMALLEST = 3
 # Below this, a silhouette shows no structure (Kaufman and Rousseeuw).
 _LEAST_SILHOUETTE = 0.25
 _MOST_COMPARED = 300

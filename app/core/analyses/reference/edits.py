@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...dsp.filters import Band
-from ...settings import ABOVE_ZERO, Settings, setting
+from ...settings import ABOVE_ZERO, Settings, frequency, setting
 from ...storage.codec import stored
 
 METHODS = {"average": "Average", "r1": "R1", "r2": "R2"}
@@ -20,15 +20,8 @@ class ReferenceSettings(Settings):
         flag="scope",
         words={"all": False, "shaft": True},
     )
-    highpass: float | None = setting(
-        None,
-        "&High-pass for the fit",
-        "Of the copy that the weights are fitted on, for contacts that drift",
-        unit="Hz",
-        low=ABOVE_ZERO,
-        step=0.5,
-        unset="Off",
-        flag="fit-highpass",
+    highpass: float | None = frequency(
+        None, "&High-pass for the fit", "For contacts that drift", step=0.5, flag="fit-highpass"
     )
     threshold: float = setting(
         0.25,

@@ -13,9 +13,8 @@ from ...dsp.filters import breaks_within
 from ...dsp.spectra import Spectrum, welch
 from ...jobs import Progress
 from ...wording import counted, listed
-from .contacts import Contacts, Screened, screened
+from .contacts import Contacts, GroupReference, Reference, Screened, screened
 from .edits import METHODS, ReferenceSettings
-from .groups import GroupReference, Reference
 from .moments import FAST, Reader
 from .weights import (
     Search,
@@ -108,14 +107,12 @@ class GroupEstimates:
     @cached_property
     def scores(self) -> dict[str, Score]:
         covariance = self.contacts.covariance
-        return {
-            method: Score(
-                float(np.sqrt(np.abs(weights @ covariance @ weights))),
-                float(cross_correlations(weights[None], self.search.bipolar, covariance).max()),
-                mean_correlation(self.covariance(method)),
-            )
-            for method, weights in self.weights.items()
-        }
+        scores = {}
+        for method, weights in self.weights.items():
+            rms = float(np.sqrt(np.abs(weights @ covariance @ weights)))
+            bipolar = cross_correlations(weights[None], self.search.bipolar, covariance).max()
+            scores[method] = Score(rms, float(bipolar), mean_correlation(self.covariance(method)))
+        return scores
 
     def covariance(self, method: str | None) -> Floats:
         """Of the contacts as recorded, or without one of the estimates."""

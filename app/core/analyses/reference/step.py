@@ -16,8 +16,8 @@ from ...recording.model import ELECTRODE_TYPES
 from ...review.state import State
 from ...settings import declared, setting
 from ...wording import counted, listed
+from .contacts import GroupReference, Reference, contact_groups
 from .edits import METHODS, ReferenceSettings
-from .groups import GroupReference, Reference, contact_groups
 
 _AGAIN = "choose the reference again"
 _MOST_RETURNED = 0.1

@@ -119,15 +119,8 @@ def source_of(snapshot: Snapshot, settings: SegmentSettings) -> SegmentSource:
     if is_averaged:
         matrix[np.ix_(scalp, scalp)] -= 1 / len(scalp)
     band, shown = Band(_HIGHPASS, _LOWPASS, settings.notch), display_unit(unit)
-    return SegmentSource(
-        snapshot,
-        picks,
-        matrix[picks] / shown.factor,
-        band.at_rate(recording.sfreq),
-        shown,
-        is_averaged,
-        tuple(notices),
-    )
+    weights, band = matrix[picks] / shown.factor, band.at_rate(recording.sfreq)
+    return SegmentSource(snapshot, picks, weights, band, shown, is_averaged, tuple(notices))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from ...explore.embedding import METHODS
 from ...ica.runs import Origin
 from ...review.edits import AnalysisEdit
 from ...review.state import State
-from ...settings import Settings, setting
+from ...settings import Settings, frequency, setting
 from ...storage.codec import stored
 
 SEGMENT_CLASSES = ("physiological", "epileptic", "muscle", "bad electrode")
@@ -42,15 +42,8 @@ class SegmentSettings(Settings):
         "The average needs four scalp channels",
         choices={True: "Average of the scalp", False: "As recorded"},
     )
-    notch: float | None = setting(
-        None,
-        "No&tch",
-        "Strong mains hum hides changes",
-        unit="Hz",
-        low=10,
-        high=1000,
-        step=10,
-        unset="Off",
+    notch: float | None = frequency(
+        None, "No&tch", "Strong mains hum hides changes", low=10, high=1000, step=10
     )
     embedding: str = setting(
         "pca",

@@ -4,7 +4,7 @@ Decisions are kept by time, so they outlast a change of the epochs' length.
 """
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ...dsp.filter_design import Design
@@ -18,6 +18,7 @@ from ...storage.codec import stored
 from ...wording import counted, listed
 
 LABELS = ("open", "closed", "drowsy", "artifact")
+_length = partial(setting, unit="s", low=0, high=3600, step=0.5)
 
 
 @stored("vigilance.settings")
@@ -31,24 +32,8 @@ class VigilanceSettings(Settings):
         refers_to="channels",
         unset="Those at the back of the head",
     )
-    shortest: float = setting(
-        1.0,
-        "&Shortest microsleep",
-        "A shorter drowsy run is no candidate",
-        unit="s",
-        low=0,
-        high=3600,
-        step=0.5,
-    )
-    longest: float = setting(
-        15.0,
-        "&Longest microsleep",
-        "A longer drowsy run is no candidate",
-        unit="s",
-        low=0,
-        high=3600,
-        step=0.5,
-    )
+    shortest: float = _length(1.0, "&Shortest microsleep", "A shorter drowsy run is no candidate")
+    longest: float = _length(15.0, "&Longest microsleep", "A longer drowsy run is no candidate")
     embedding: str = setting(
         "pca",
         "&Map",

@@ -7,8 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...dsp.autoregression import CRITERIA, Model, burg, least_squares, order_criteria, yule_walker
-from ...dsp.correlation_dimension import RADII
-from ...dsp.dynamics import HIGHEST_DIMENSION, Dynamics, dynamics_of
+from ...dsp.dynamics import HIGHEST_DIMENSION, RADII, Dynamics, dynamics_of
 from ...dsp.filter_design import Design
 from ...dsp.spectra import BANDS, WINDOWS, Estimate, Spectrum, periodogram, welch_estimate
 from ...errors import LoupeError

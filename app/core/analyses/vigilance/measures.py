@@ -47,15 +47,8 @@ class EpochMeasures(NamedTuple):
         """Epochs × measures, each on a scale where its noise is about even."""
         sharpness = -np.log(1.001 - self.pole_radius)
         is_alpha = self.has_alpha_pole
-        return np.column_stack(
-            [
-                *self[:4],
-                self.alpha_delta,
-                sharpness * is_alpha,
-                sharpness * ~is_alpha,
-                self.blinks > 0,
-            ]
-        )
+        poles = sharpness * is_alpha, sharpness * ~is_alpha
+        return np.column_stack([*self[:4], self.alpha_delta, *poles, self.blinks > 0])
 
 
 def measures_of(frames: Frames, firsts: Ints, count: int) -> EpochMeasures:

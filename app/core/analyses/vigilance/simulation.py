@@ -13,19 +13,10 @@ from ...arrays import Floats
 from ...recording.model import Annotation, Span
 from ...recording.recording import Recording
 from ...recording.sites import find_site
+from ...simulate import sources
 from ...simulate.artifacts import background_parts, eyes_map, near, scaled
 from ...simulate.night import SFREQ, SITES
 from ...simulate.simulation import Part, Simulation, check_settings
-from ...simulate.sources import (
-    band_noise,
-    blinks,
-    dipole_map,
-    moments,
-    pulses,
-    rhythm,
-    saccades,
-    waxing,
-)
 
 _BACKGROUND_SOURCES = 12
 _RAMP_SECONDS = 0.5
@@ -78,42 +69,43 @@ def simulate_drowsy(duration: float = 600.0, seed: int = 0) -> Drowsy:
         return np.interp(times, edges.ravel(), np.repeat(levels, 2))
 
     def dipole(name: str, place: tuple[float, ...], size: float, course: Floats) -> Part:
-        return Part(name, "brain", scaled(dipole_map(directions, place, place), size), course)
+        return Part(
+            name, "brain", scaled(sources.dipole_map(directions, place, place), size), course
+        )
 
     pace, alpha, theta = random.uniform(9, 11), random.uniform(12, 28), random.uniform(8, 13)
     waking = during(random.uniform(0.15, 0.35), 1, 0.15)
     parts = background_parts(random, times, directions, _BACKGROUND_SOURCES)
     for side, x in (("left", -0.25), ("right", 0.25)):
-        wave = rhythm(random, times, pace + x / 2) * waking
+        wave = sources.rhythm(random, times, pace + x / 2) * waking
         parts.append(dipole(f"{side} alpha", (x, -0.6, 0.1), alpha, wave))
     for name, place in (("left", (-0.2, -0.3, 0.1)), ("right", (0.2, -0.3, 0.1))):
-        slow = band_noise(random, times, 4, 6.5) * waxing(random, times, 0.3)
+        slow = sources.band_noise(random, times, 4, 6.5) * sources.waxing(random, times, 0.3)
         parts.append(dipole(f"{name} theta", place, theta, slow * during(0.2, 0.25, 1)))
-    delta = band_noise(random, times, 1, 3) * during(0.7, 0.5, 1)
+    delta = sources.band_noise(random, times, 1, 3) * during(0.7, 0.5, 1)
     parts.append(dipole("delta", (0.0, -0.1, 0.2), 12, delta))
-    beta = band_noise(random, times, 14, 30) * during(1, 1.1, 0.8)
+    beta = sources.band_noise(random, times, 14, 30) * during(1, 1.1, 0.8)
     parts.append(dipole("beta", (0.0, -0.3, 0.2), 6, beta))
 
-    blinking = blinks(random, times, moments(random, times, 1.5, 7))
-    glances = saccades(random, times) * during(1, 0, 0)
-    rolling = band_noise(random, times, 0.1, 0.4) * during(0, 0.1, 0.5)
-    onsets = moments(random, times, 90, 240)
-    jolts = pulses(times, onsets, np.ones(len(onsets)), np.hanning(round(2 * SFREQ)))
+    blinking = sources.blinks(random, times, sources.moments(random, times, 1.5, 7))
+    glances = sources.saccades(random, times) * during(1, 0, 0)
+    rolling = sources.band_noise(random, times, 0.1, 0.4) * during(0, 0.1, 0.5)
+    onsets = sources.moments(random, times, 90, 240)
+    jolts = sources.pulses(times, onsets, np.ones(len(onsets)), np.hanning(round(2 * SFREQ)))
     neck = near(directions, (0.0, -1.1, -0.6), np.array([0.0, 0.3, 1.0]))
-    strain = band_noise(random, times, 15, 90) + band_noise(random, times, 1, 6)
+    strain = sources.band_noise(random, times, 15, 90) + sources.band_noise(random, times, 1, 6)
+    up, aside = (
+        scaled(eyes_map(directions, 0, 0.6, 1), 140),
+        scaled(eyes_map(directions, 1, 0, 0), 60),
+    )
     parts += [
-        Part(
-            "blinks",
-            "eye",
-            scaled(eyes_map(directions, 0, 0.6, 1), 140),
-            blinking * during(1, 0, 0),
-        ),
-        Part("eye movements", "eye", scaled(eyes_map(directions, 1, 0, 0), 60), glances + rolling),
+        Part("blinks", "eye", up, blinking * during(1, 0, 0)),
+        Part("eye movements", "eye", aside, glances + rolling),
         Part("movements", "muscle", scaled(neck, 110), jolts * strain),
     ]
     noise = 0.8e-6 * random.standard_normal((len(SITES), len(times)))
     notes = [Annotation(0.0, 0.0, "Simulated recording")]
-    stimuli = moments(random, times, 6, 12)
+    stimuli = sources.moments(random, times, 6, 12)
     met = np.searchsorted([span.stop for span, _ in states], stimuli)
     reactions = [random.uniform(*_REACTIONS[states[index][1]]) for index in met]
     return Drowsy(

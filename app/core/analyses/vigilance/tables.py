@@ -23,25 +23,15 @@ def timeline_tables(result: Vigilance) -> dict[str, Table]:
 
 def write_inspections(folder: Path, inspections: Sequence[Inspection]) -> list[Path]:
     numbers, curves = paths = [folder / name for name in SPAN_TABLES]
-    write_table(
-        numbers,
-        ("signal", "measure", "value", "unit"),
-        (
-            (each.name, n.key, n.value, n.unit or None)
-            for each in inspections
-            for n in numbers_of(each)
-        ),
+    rows = ((i.name, n.key, n.value, n.unit or None) for i in inspections for n in numbers_of(i))
+    write_table(numbers, ("signal", "measure", "value", "unit"), rows)
+    points = (
+        (each.name, name, *point)
+        for each in inspections
+        for name, (x, y) in curves_of(each).items()
+        for point in zip(x.tolist(), y.tolist(), strict=True)
     )
-    write_table(
-        curves,
-        ("signal", "curve", "x", "y"),
-        (
-            (each.name, name, *point)
-            for each in inspections
-            for name, (x, y) in curves_of(each).items()
-            for point in zip(x.tolist(), y.tolist(), strict=True)
-        ),
-    )
+    write_table(curves, ("signal", "curve", "x", "y"), points)
     return paths
 
 

@@ -14,11 +14,10 @@ from ...recording.units import Unit, display_unit
 from ...review.edits import ChangeAnnotations
 from ...review.snapshot import Snapshot
 from ...wording import counted, listed
-from .classifier import States, taught
+from .classifier import States, state_of, taught
 from .edits import LABELS, LabelVigilance, VigilanceSettings, VigilanceState, vigilance_of
 from .epochs import Epochs, epochs_key, measure_epochs
 from .frames import STEP
-from .reactions import state_of
 from .rules import ARTIFACT, DROWSY
 
 MICROSLEEP = "microsleep"

@@ -52,22 +52,10 @@ def scalp_picture(layout: ScalpLayout, weights: Floats) -> Html:
     stream, limit = io.BytesIO(), float(np.abs(weights).max())
     imsave(stream, layout.image(weights), -limit, limit, "RdBu_r", "png", metadata={"Software": ""})
     line = {"fill": "none", "stroke": MUTED, "stroke_width": 0.03}
-    return _drawing(
-        "-1.05 -1.2 2.1 2.25",
-        (62, 66),
-        "Scalp map",
-        tag(
-            "image",
-            href=_address("png", stream),
-            x=-1,
-            y=-1,
-            width=2,
-            height=2,
-            style="clip-path: circle(50%)",
-        ),
-        tag("circle", r=1, **line),
-        tag("path", d="M-.15 -.99L0 -1.16L.15 -.99", **line),
-    )
+    place = {"x": -1, "y": -1, "width": 2, "height": 2}
+    image = tag("image", href=_address("png", stream), **place, style="clip-path: circle(50%)")
+    head, nose = tag("circle", r=1, **line), tag("path", d="M-.15 -.99L0 -1.16L.15 -.99", **line)
+    return _drawing("-1.05 -1.2 2.1 2.25", (62, 66), "Scalp map", image, head, nose)
 
 
 def spark_line(values: Floats, name: str) -> Html:

@@ -80,17 +80,12 @@ def read_brainvision(path: Path) -> Source:
 
 
 def _markers(text: str) -> list[_Marker]:
-    return [
-        _Marker(
-            kind.replace(r"\1", ","),
-            description.replace(r"\1", ","),
-            max(int(position) - 1, 0),
-            int(length or 0),
-            int(channel or 0),
-            _date(stamp),
-        )
-        for kind, description, position, length, channel, stamp in _MARKER.findall(text)
-    ]
+    markers = []
+    for kind, description, position, length, channel, stamp in _MARKER.findall(text):
+        kind, description = kind.replace(r"\1", ","), description.replace(r"\1", ",")
+        first, length, channel = max(int(position) - 1, 0), int(length or 0), int(channel or 0)
+        markers.append(_Marker(kind, description, first, length, channel, _date(stamp)))
+    return markers
 
 
 def _named(text: str, key: str) -> str:

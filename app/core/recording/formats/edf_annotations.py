@@ -67,15 +67,12 @@ def read_annotations(path: Path, header: EdfHeader, origin: float) -> Events:
                     Annotation(onset, _seconds(stamp[2] or b"0"), *_text_and_channel(text, labels))
                 )
         check_annotation_count(path.name, len(annotations))
-    notices = [
-        text
-        for count, text in (
-            (unreadable, f"Left out for lack of a time: {counted(unreadable, 'annotation')}."),
-            (latin, "Some annotations are not UTF-8, and were read as Latin-1."),
-            (stamps_as_text, f"Read as times, not as text: {counted(stamps_as_text, 'stamp')}."),
-        )
-        if count
-    ]
+    counts = {
+        f"Left out for lack of a time: {counted(unreadable, 'annotation')}.": unreadable,
+        "Some annotations are not UTF-8, and were read as Latin-1.": latin,
+        f"Read as times, not as text: {counted(stamps_as_text, 'stamp')}.": stamps_as_text,
+    }
+    notices = [text for text, count in counts.items() if count]
     return Events(annotations, notices)
 
 

@@ -64,14 +64,9 @@ def epochs_source(epochs: mne.BaseEpochs, kind: str) -> Source:
 
 
 def averages_source(averages: Sequence[mne.Evoked], kind: str) -> Source:
-    source = _end_to_end(
-        averages[0].info,
-        kind,
-        [average.data for average in averages],
-        [f"{average.comment} (average of {average.nave})" for average in averages],
-        [average.tmin for average in averages],
-        "averages",
-    )
+    titles = [f"{average.comment} (average of {average.nave})" for average in averages]
+    data, starts = [each.data for each in averages], [each.tmin for each in averages]
+    source = _end_to_end(averages[0].info, kind, data, titles, starts, "averages")
     source.header.holds_averages = True
     return source
 
@@ -107,14 +102,8 @@ def header_from(info: mne.Info, kind: str, *, types_known: bool) -> Header:
 def annotations_from(raw: mne.io.BaseRaw) -> list[Annotation]:
     found = raw.annotations
     notes = []
-    for onset, duration, text, names, extras in zip(
-        found.onset - raw.first_time,
-        found.duration,
-        found.description,
-        found.ch_names,
-        found.extras,
-        strict=True,
-    ):
+    columns = found.onset - raw.first_time, found.duration, found.description, found.ch_names
+    for onset, duration, text, names, extras in zip(*columns, found.extras, strict=True):
         # The exact times count only while the rounded ones have not been moved since.
         if abs(extras.get(EXACT_ONSET, np.inf) - onset) <= 2e-7 * max(onset, 1):
             onset, duration = extras[EXACT_ONSET], extras[EXACT_DURATION]

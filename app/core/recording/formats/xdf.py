@@ -102,14 +102,10 @@ def _channels(stream: _Stream, sfreq: float, options: ImportOptions) -> list[Sto
     if len(names) != count:
         raise LoupeError(f"The stream has {count} channels, and the names are {len(names)}.")
     types = [_field(channel, "type").lower() for channel in described]
+    units = [_field(channel, "unit") or options.unit or "" for channel in described]
     return [
-        StoredChannel(
-            name,
-            _field(channel, "unit") or options.unit or "",
-            sfreq,
-            kind if kind in CHANNEL_TYPES else None,
-        )
-        for name, channel, kind in zip(names, described, types, strict=True)
+        StoredChannel(name, unit, sfreq, kind if kind in CHANNEL_TYPES else None)
+        for name, unit, kind in zip(names, units, types, strict=True)
     ]
 
 

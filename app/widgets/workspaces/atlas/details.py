@@ -152,17 +152,8 @@ class Details(QWidget):
         top = row(Grow(self.heading), *regrouping, reject_button(actions, "atlas_reject"))
         plots = row(Grow(self.mean, 4), Grow(self.variance, 4), Grow(self.spectrum, 5))
         buttons = class_buttons(actions, "atlas_label_")
-        fill_panel(
-            self,
-            top,
-            self.verdict,
-            Grow(plots),
-            self.recordings,
-            self.stages,
-            buttons,
-            margin=8,
-            spacing=4,
-        )
+        below = self.recordings, self.stages, buttons
+        fill_panel(self, top, self.verdict, Grow(plots), *below, margin=8, spacing=4)
         self._described: _Described | None = None
         atlas.selection_changed.connect(self._describe)
         atlas.changed.connect(self._show_texts)

@@ -205,15 +205,8 @@ class AtlasMap(QWidget):
     def _show_forming(self, positions: Floats) -> None:
         count = len(positions)
         nothing, none = np.zeros(count), np.zeros(count, bool)
-        forming = ItemSet(
-            ("",) * count,
-            nothing,
-            nothing,
-            positions,
-            positions,
-            np.full(count, NONE),
-            (None,) * count,
-        )
+        places = ("",) * count, nothing, nothing
+        forming = ItemSet(*places, positions, positions, np.full(count, NONE), (None,) * count)
         self.map.show_items(forming)
         self.map.show_looks(
             Looks((), [self._atlas.session.theme.accent], nothing.astype(int), none, none)

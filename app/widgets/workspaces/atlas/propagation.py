@@ -54,13 +54,8 @@ class LabelPropagation(QObject):
             return
         try:
             is_news = name in behind or activate
-            problem = propagate(
-                self._atlas.journal,
-                name,
-                self._session.log,
-                activate=activate,
-                listening=not is_news,
-            )
+            journal, log = self._atlas.journal, self._session.log
+            problem = propagate(journal, name, log, activate=activate, listening=not is_news)
         except LoupeError as error:
             problem = str(error)
         if is_news:

@@ -1,25 +1,98 @@
-"""The Components workspace's page, with its similarity map and its plot of before and after."""
+"""The Components workspace's page: its time series, similarity map, and before and after."""
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from ....core.display.measurements import spectra_before_and_after
+from ....core.display.view import SourceTrace
 from ....core.dsp.spectra import Spectrum
+from ....core.explore.selection import Selection
 from ....core.ica.component_map import component_items
+from ....core.recording.model import without
 from ....core.recording.units import display_unit
+from ....core.review.component_requests import toggled_rejection
 from ...base.actions import Actions
 from ...base.controls import Grow, PanelChoice, fill_panel, row
 from ...base.session import Session
+from ...base.theme import faded
 from ...shell.workspace import ACROSS, DOWN, DockPage
-from ...views.component_looks import map_looks
+from ...views.component_looks import looks, map_looks
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.item_map import ItemMap
+from ...views.paper import GUTTER, Caption, Frame, draw_hatched
+from ...views.source_lanes import SourceLanes
+from ...views.trace_view import Scene
 from .grid import ComponentGrid
 from .inspector import Inspector
-from .source_traces import SourceTraces
+
+_PIXELS_A_DEVIATION = 4.5
+
+
+class SourceTraces(SourceLanes):
+    smallest_pitch = 30
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "Component traces")
+        session.selection_changed.connect(self._follow_selection)
+
+    def lane_count(self) -> int:
+        return len(self.session.labelled.decisions) if self.session.labelled else 0
+
+    def source_in(self, lane: int) -> SourceTrace:
+        assert self.session.labelled is not None
+        weights = self.session.labelled.decomposition.weights(
+            lane, len(self.session.snapshot.channels)
+        )
+        return SourceTrace(f"IC {lane}", tuple(weights))
+
+    def build_scene(self, frame: Frame, lanes: range) -> Scene:
+        session, theme, labelled = self.session, self.session.theme, self.session.labelled
+        assert labelled is not None
+        shown = dict(zip(lanes, looks(labelled)[lanes.start : lanes.stop], strict=True))
+        names = [
+            (f"IC {index} ✕", theme.warning) if look.rejected else (f"IC {index}", theme.ink)
+            for index, look in shown.items()
+        ]
+        sheet = self.sheet_of(frame, lanes, names, _PIXELS_A_DEVIATION)
+        captions = [
+            Caption(lane.colour, chosen=index in session.selection.items, swatch=look.colour)
+            for lane, (index, look) in zip(sheet.lanes, shown.items(), strict=True)
+        ]
+        plain = self.scene_of(sheet, captions)
+        elsewhere = without(frame.page, labelled.decomposition.spans or [frame.page])
+
+        def draw_spans(painter: QPainter) -> None:
+            plain.draw_spans(painter)
+            draw_hatched(painter, frame, elsewhere, theme.muted, "another piece")
+            for caption, y in zip(captions, sheet.baselines(), strict=True):
+                if caption.chosen:
+                    area = QRectF(GUTTER, y - sheet.pitch / 2, frame.plot.width(), sheet.pitch)
+                    painter.fillRect(area, faded(theme.accent, 0.07))
+
+        return plain._replace(draw_spans=draw_spans)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        session, point = self.session, event.position()
+        component = self.lane_at(point.y()) if self.lane_count() else None
+        if component is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        adding = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        session.select(session.selection.toggled(component) if adding else Selection((component,)))
+        super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        session = self.session
+        if items := session.selection.items:
+            session.apply(toggled_rejection(session.snapshot, session.piece, items))
+
+    def _follow_selection(self) -> None:
+        if (current := self.session.selection.current) is not None and self.lane_count():
+            self.reveal(current)
+        self.invalidate()
+
 
 # The traces are drawn first.
 _PAUSE_MS = 60
@@ -99,14 +172,8 @@ class MapPanel(QWidget):
         if key != self._laid_out_for:
             self._laid_out_for = key
             self.map.show_items(None)
-            work = partial(
-                component_items,
-                session.recording,
-                channels,
-                labelled.decomposition,
-                method=method,
-                basis=basis,
-            )
+            about = session.recording, channels, labelled.decomposition
+            work = partial(component_items, *about, method=method, basis=basis)
             session.jobs.start("component map", work, self.map.show_items, delay=_AFTER_FIRST_PAINT)
         self.map.show_looks(map_looks(labelled))
 

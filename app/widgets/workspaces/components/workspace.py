@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...base.actions import Menus
 from ...shell.workspace import DockPage, EmptyPage, Workspace
-from .decompositions import DecompositionCommands
-from .labelling import LabelCommands
+from .commands import DecompositionCommands, LabelCommands
 
 if TYPE_CHECKING:
     from .page import ComponentsPage

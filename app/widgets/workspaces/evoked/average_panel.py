@@ -10,7 +10,7 @@ from ....core.arrays import Floats, Ints
 from ....core.recording.model import Span
 from ...base.controls import Grow, claims_keys, column, fill_panel, label, row
 from ...base.theme import series_colour
-from ...views.choices import ChannelChoice, EventChoice, chosen_events
+from ...views.buttons import ChannelChoice, EventChoice, chosen_events
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
 from .controller import EvokedController, scalp_map
@@ -152,16 +152,8 @@ class AveragePanel(QWidget):
             name = trials.channel_name if is_alone else " ".join(event.split())[:14]
             ahead.append(Curve(times, shown[trials.channel], colour, name=name))
             is_last = event == list(trials.averages)[-1]
-            ahead.append(
-                Curve(
-                    times,
-                    power,
-                    theme.accent if is_alone else colour,
-                    False,
-                    "field power" if is_last else "",
-                    "dashed",
-                )
-            )
+            ink, name = theme.accent if is_alone else colour, "field power" if is_last else ""
+            ahead.append(Curve(times, power, ink, name=name, style="dashed"))
         return behind + ahead
 
     def _follow_cursor(self) -> None:

@@ -174,14 +174,9 @@ class GroupPanel(QWidget):
             Rows(title, unit.symbol, waves, image_span(trials), numbers, 1000 * group.latencies)
         )
         times, mean, deviation = 1000 * trials.plan.times, waves.mean(axis=0), np.std(waves, axis=0)
-        self.wave.show_curves(
-            [
-                Curve(times, mean + deviation, colour, lower=mean - deviation),
-                Curve(times, mean, colour),
-            ],
-            f"Mean and SD at {trials.channel_name} ({unit.symbol})",
-            "ms",
-        )
+        band = Curve(times, mean + deviation, colour, lower=mean - deviation)
+        title = f"Mean and SD at {trials.channel_name} ({unit.symbol})"
+        self.wave.show_curves([band, Curve(times, mean, colour)], title, "ms")
         self.wave.show_rules(x=milliseconds(trials.window))
         self.map.show_map(scalp_map(group.pattern, trials), "Mean map", unit.symbol)
         self.dipole.show_dipole(evoked.head, group.dipole, colour, evoked.no_dipole)

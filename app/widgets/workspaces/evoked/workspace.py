@@ -15,7 +15,7 @@ from ...base.controls import label, panel, row
 from ...shell.analysis_workspace import AnalysisWorkspace
 
 if TYPE_CHECKING:
-    from ...views.choices import EventChoice
+    from ...views.buttons import EventChoice
     from .controller import EvokedController
     from .page import EvokedPage
 
@@ -42,7 +42,7 @@ class EvokedWorkspace(AnalysisWorkspace["EvokedController", "EvokedPage"]):
 
     @cached_property
     def event_choice(self) -> "EventChoice":
-        from ...views.choices import EventChoice
+        from ...views.buttons import EventChoice
 
         choice = EventChoice("Event")
         choice.setMinimumContentsLength(22)

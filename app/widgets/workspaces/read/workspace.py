@@ -52,16 +52,13 @@ class ReadWorkspace(Workspace):
 
     def menus(self) -> Menus:
         session = self.session
-        stages: list[Entry] = [
-            Action(
-                f"stage_{key}",
+        stages: list[Entry] = []
+        for key, stage in _STAGE_KEYS.items():
+            title, run = (
                 f"Score as {stage}" if stage else "Clear the score",
                 partial(self._score, stage),
-                key,
-                lambda: session.view.scoring,
             )
-            for key, stage in _STAGE_KEYS.items()
-        ]
+            stages.append(Action(f"stage_{key}", title, run, key, lambda: session.view.scoring))
         return {
             "&View": [
                 Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), "Up"),

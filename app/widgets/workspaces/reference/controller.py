@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 
 from ....core.analyses.reference.analysis import removal_of, removed_method
+from ....core.analyses.reference.contacts import contact_groups
 from ....core.analyses.reference.edits import METHODS, ReferenceSettings
 from ....core.analyses.reference.estimates import Estimates, GroupEstimates
-from ....core.analyses.reference.groups import contact_groups
 from ....core.analyses.reference.step import ReferenceRemoval, removal_in
 from ....core.review.edits import RemoveStep, SetStep
 from ....core.review.snapshot import Snapshot

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from ....core.analyses.reference.contacts import listed_shafts
 from ....core.analyses.reference.edits import METHODS
-from ....core.analyses.reference.groups import listed_shafts
 from ....core.analyses.reference.weights import correlations
 from ....core.arrays import Floats
 from ....core.dsp.spectra import decibels

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit, QWidget
 
-from ....core.analyses.reference.groups import listed_shafts
+from ....core.analyses.reference.contacts import listed_shafts
 from ....core.errors import LoupeError
 from ....core.recording.shafts import (
     CONTACT_TYPES,

@@ -60,15 +60,11 @@ class ScorePanel(TabPanel):
             self.note.setText(_NO_TRUTH)
             return
         truth, judged, confusion = self.scores[self.choice.currentIndex()]
-        rows = [
-            (
-                name,
-                *map(str, counts),
-                *map(_share, (score.sensitivity, score.specificity, score.ppv)),
-            )
-            for name, counts in zip(confusion.classes, confusion.counts.tolist(), strict=True)
-            for score in [confusion.of(name)]
-        ]
+        rows = []
+        for name, counts in zip(confusion.classes, confusion.counts.tolist(), strict=True):
+            score = confusion.of(name)
+            shares = map(_share, (score.sensitivity, score.specificity, score.ppv))
+            rows.append((name, *map(str, counts), *shares))
         columns = ("True ↓  found →", *confusion.classes, "Sens.", "Spec.", "PPV")
         self.table.show_rows(len(rows), rows.__getitem__, columns)
         self.table.resizeColumnsToContents()

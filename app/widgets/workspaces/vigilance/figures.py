@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from ....core.analyses.vigilance.inspection import Inspection, curves_of
 from ....core.arrays import Floats
-from ....core.dsp.correlation_dimension import RADII
+from ....core.dsp.dynamics import RADII
 from ....core.dsp.spectra import decibels
 from ....core.recording.model import Span
 from ...base.controls import Grow, column, label, row
@@ -59,19 +59,14 @@ def _spectra(found: Inspection, theme: Theme) -> Page:
         Curve(*levels(welch.frequencies, welch.power), theme.accent, name="with its 95 % band"),
     ]
     single = Curve(*levels(plain.frequencies, plain.power), theme.ink, style="thin")
-    return Page(
-        f"{found.design or 'No designed filter'}; {welch.degrees:.0f} degrees of freedom.",
-        [
-            Figure(
-                f"Signal ({unit})",
-                [Curve(times, values, theme.ink, style="thin")],
-                "s",
-                shares_x=False,
-            ),
-            Figure(f"Periodogram (dB {unit}²/Hz)", [single], "Hz"),
-            Figure(f"Welch (dB {unit}²/Hz)", curves, "Hz"),
-        ],
-    )
+    signal = [Curve(times, values, theme.ink, style="thin")]
+    figures = [
+        Figure(f"Signal ({unit})", signal, "s", shares_x=False),
+        Figure(f"Periodogram (dB {unit}²/Hz)", [single], "Hz"),
+        Figure(f"Welch (dB {unit}²/Hz)", curves, "Hz"),
+    ]
+    design = found.design or "No designed filter"
+    return Page(f"{design}; {welch.degrees:.0f} degrees of freedom.", figures)
 
 
 def _models(found: Inspection, theme: Theme) -> Page:
@@ -156,16 +151,10 @@ def _dimension(found: Inspection, theme: Theme) -> Page:
     ]
     name = f"dimension {dynamics.dimension}, of 1 to {len(sums)}"
     sums.append(Curve(radii[shown], np.log10(own.shares[shown]), theme.accent, name=name))
-    slopes = [
-        Curve(
-            radii[around],
-            each.slopes[around],
-            series_colour(1),
-            name="surrogates" if not n else "",
-            style="thin",
-        )
-        for n, each in enumerate(dynamics.surrogates)
-    ]
+    slopes: list[Curve] = []
+    for each in dynamics.surrogates:
+        name, y = "" if slopes else "surrogates", each.slopes[around]
+        slopes.append(Curve(radii[around], y, series_colour(1), name=name, style="thin"))
     slopes.append(Curve(radii[shown], own.slopes[shown], theme.accent, name="signal"))
     now, later = dynamics.signal[: -dynamics.delay], dynamics.signal[dynamics.delay :]
     region = Span(*np.log10(dynamics.scaling.radii)) if dynamics.scaling else None

@@ -158,7 +158,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage
         ask_for_file(self.session, "Import reaction times", kinds, self._import_reactions)
 
     def _import_reactions(self, path: Path) -> None:
-        from ....core.analyses.vigilance.reactions import imported_reactions
+        from ....core.analyses.vigilance.classifier import imported_reactions
 
         session, recording = self.session, self.session.recording
 
@@ -210,10 +210,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage
     def _step_lapse(self, step: int) -> None:
         result, view = self.controller.result, self.session.view
         assert result is not None
-        is_marked = (
-            view.marked and view.marked.stop > view.start and view.marked.start < view.page.stop
-        )
-        now = view.marked.start if view.marked and is_marked else view.start
+        now = (view.marked_in_sight or view.page).start
         beyond = [m.span for m in result.microsleeps[::step] if (m.span.start - now) * step > 0]
         if beyond:
             self.controller.show_span(beyond[0])

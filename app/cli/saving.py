@@ -1,0 +1,91 @@
+"""The commands that save a recording or its review in another form, and change neither."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..core.analyses.runner import write_report
+from ..core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
+from ..core.output.bids import ENTITIES, write_bids
+from ..core.output.export import export
+from ..core.output.script import write_script
+from .flags import add_anonymize, add_export, add_folder, add_target, export_options, report_export
+from .opening import add_review, finished_review, open_review
+from .terminal import shown_progress, tell
+
+
+class ConvertCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_export(parser)
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        options = export_options(arguments)
+        with open_review(arguments) as log, shown_progress() as progress:
+            exported = export(
+                log.snapshot, arguments.output, options, progress, overwrite=arguments.force
+            )
+        tell(log.recording.notices)
+        report_export(exported)
+
+
+class AnnotationsCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_target(parser, ANNOTATION_FORMATS)
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        with open_review(arguments) as log:
+            write_annotations(log.snapshot, arguments.output, overwrite=arguments.force)
+        tell(log.recording.notices)
+        print(arguments.output)
+
+
+class ReportCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_target(parser, [".html"])
+        add_anonymize(parser)
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        how = {"anonymize": arguments.anonymize, "overwrite": arguments.force}
+        with finished_review(arguments) as log, shown_progress() as progress:
+            written = write_report(log.snapshot, arguments.output, progress, **how)
+        report_export(written)
+
+
+class ScriptCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_target(parser, [".py"])
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        with finished_review(arguments) as log:
+            paths = write_script(
+                log.snapshot, log.edits, arguments.output, overwrite=arguments.force
+            )
+        print(*paths, sep="\n")
+
+
+class BidsCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_folder(parser)
+        group = parser.add_argument_group("its name in BIDS; default: what the file's name says")
+        for entity in ENTITIES:
+            group.add_argument(f"--{entity}", metavar="LABEL")
+        add_anonymize(parser)
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        entities = {entity: getattr(arguments, entity) for entity in ENTITIES}
+        how = {"anonymize": arguments.anonymize, "overwrite": arguments.force}
+        with finished_review(arguments) as log, shown_progress() as progress:
+            written = write_bids(log.snapshot, arguments.output, entities, progress, **how)
+        report_export(written)
+
+
+COMMANDS = {
+    "convert": ConvertCommand,
+    "annotations": AnnotationsCommand,
+    "report": ReportCommand,
+    "script": ScriptCommand,
+    "bids": BidsCommand,
+}
