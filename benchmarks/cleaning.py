@@ -3,14 +3,13 @@
 MNE reads and filters both the source and the export, so the judge shares no code with the cleaner.
 """
 
-import os
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from cleaners import iclabel_exclusions
 from harness import DATA, print_table
 from scipy.signal import find_peaks
 
@@ -34,17 +33,8 @@ def by_loupe(path: Path) -> Any:
 
 def by_peer(path: Path) -> tuple[Any, Any]:
     """ICLabel asks for the average reference, so the peer is judged in that."""
-    from mne_icalabel import label_components
-
     raw = read(path).set_eeg_reference()
-    fitted = raw.copy().filter(1, None)
-    settings = {"method": "picard", "fit_params": {"ortho": False, "extended": True}}
-    ica = mne.preprocessing.ICA(len(raw.ch_names) - 1, rng=0, **settings).fit(fitted)
-    classes = label_components(fitted, ica, "iclabel")
-    pairs = enumerate(zip(classes["labels"], classes["y_pred_proba"], strict=True))
-    exclude = [
-        i for i, (label, chance) in pairs if label not in ("brain", "other") and chance >= 0.8
-    ]
+    ica, exclude = iclabel_exclusions(raw)
     return raw, ica.apply(raw.copy(), exclude=exclude)
 
 
@@ -69,9 +59,6 @@ def variance_removed(before: Any, after: Any) -> str:
 
 
 def main() -> None:
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    mne.set_log_level("error")
-    warnings.simplefilter("ignore")
     motor = [DATA / f"motor/S{subject:03}R03.edf" for subject in _BLINKING]
     blinks = [
         (p.stem, *blinks_and_alpha(read(p), by_loupe(p)), *blinks_and_alpha(*by_peer(p)))

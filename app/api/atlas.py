@@ -81,6 +81,8 @@ class Atlas:
     def label(self, clusters: Iterable[int], label: str | None) -> None:
         """Label whole clusters, in each recording's review. An artifact's label also rejects.
 
+        Components that look like brain or carry pathology stay.
+
         Parameters
         ----------
         clusters : list of int
@@ -91,6 +93,8 @@ class Atlas:
 
     def reject(self, clusters: Iterable[int], rejected: bool = True) -> None:
         """Remove whole clusters from each recording's cleaned signal.
+
+        Components that carry pathology stay; ``Review.reject`` removes such a one.
 
         Parameters
         ----------

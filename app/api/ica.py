@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.arrays import Floats
-from ..core.ica.decomposition import Suggestion
-from ..core.ica.runs import LabelledDecomposition
+from ..core.ica.decomposition import Moment, Suggestion
+from ..core.ica.runs import IcaRun, LabelledDecomposition
+from ..core.jobs import Progress
 from ..core.output.cleaning_files import write_components, write_ica
 from ..core.output.export import check_targets
+from ..core.review.component_requests import at_stake_in
 from ..core.review.log import Log
 from ..core.review.snapshot import Snapshot
 from .arguments import PathLike
@@ -96,6 +98,17 @@ class Ica:
     def suggestions(self) -> list[Suggestion]:
         """For each component: a ``label``, its ``probability`` and a ``reason``."""
         return list(self._labelled.decomposition.measures.suggestions)
+
+    @property
+    def at_stake(self) -> list[list[Moment]]:
+        """For each component, the pathology that rejecting it would take, the gravest first.
+
+        A moment has a ``span`` in seconds, a ``kind``, the ``channel`` where it is largest, and
+        the component's ``share`` of it.
+        """
+        snapshot = self._log.snapshot if self._is_held else self._snapshot
+        (found,) = at_stake_in(snapshot, IcaRun((self._labelled,)), Progress())
+        return [list(moments) for moments in found]
 
     @property
     def labels(self) -> list[str | None]:

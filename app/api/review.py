@@ -30,12 +30,13 @@ from ..core.settings import configured
 from .analyses import Analyses
 from .arguments import PathLike, indices, picks, piece_number
 from .ica import Ica
+from .repairs import Repairing
 
 if TYPE_CHECKING:
     import mne
 
 
-class Review(Analyses):
+class Review(Analyses, Repairing):
     """The decisions about a recording. Each is an edit that can be undone.
 
     Parameters
@@ -189,9 +190,14 @@ class Review(Analyses):
             )
         )
 
-    def accept_suggestions(self) -> None:
-        """Label what is unlabelled, and reject the confident artifacts that no one has ruled on."""
-        self._log.apply(component_edits.AcceptSuggestions())
+    def accept_suggestions(self) -> list[str]:
+        """Label what is unlabelled, and reject the confident artifacts that no one has ruled on.
+
+        One that also carries pathology stays. Returns a notice for each of those.
+        """
+        edit = component_requests.accepted_suggestions(self._log.snapshot, Progress())
+        self._log.apply(edit)
+        return edit.notices
 
     def annotate(
         self, onset: float, duration: float, text: str, *, channel: str | None = None
@@ -333,7 +339,7 @@ class Review(Analyses):
         Parameters
         ----------
         path : path
-            A TOML file with one ``[[step]]`` table for each.
+            A TOML file with one ``[[step]]`` table for each, or "standard" for ``clean``.
         """
         steps = read_pipeline(Path(path), self._log.state.channels)
         return add_steps(self._log, steps, Progress())

@@ -13,7 +13,7 @@ from ..core.analyses.atlas.journal import FILE_NAME, Journal
 from ..core.analyses.atlas.learning import accuracy_text, learn, least_certain
 from ..core.analyses.atlas.member import FitPlan
 from ..core.analyses.atlas.propagation import consult, propagate_all
-from ..core.analyses.atlas.state import BASES
+from ..core.analyses.atlas.state import BASES, AtlasState
 from ..core.analyses.atlas.summaries import mixed_methods, size_text
 from ..core.analyses.atlas.tables import TABLES, export_cohort, write_atlas_tables
 from ..core.atomic import check_target, make_folder
@@ -123,6 +123,17 @@ def _build(journal: Journal, arguments: Namespace) -> None:
         )
 
 
+def _tell_what_stays(before: AtlasState, after: AtlasState, arguments: Namespace) -> None:
+    for of, label in arguments.label:
+        if label in ARTIFACTS:
+            rows = arranging.rows_in(before, of)
+            if count := (deciding.spared(before, rows) & ~before.cohort.is_at_stake[rows]).sum():
+                tell([f"{count} labelled {label} look like brain, and stay without --reject."])
+            tell(deciding.at_stake_notices(after, rows))
+    if arguments.reject:
+        tell(deciding.at_stake_notices(after, arranging.rows_in(before, arguments.reject)))
+
+
 def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
     if arguments.undo and not journal.undo():
         raise LoupeError("The atlas has no decision to take back; leave out --undo.")
@@ -139,13 +150,9 @@ def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
         regroupings.append((arranging.split, arranging.rows_in(state, [arguments.split])))
     if arguments.merge:
         regroupings.append((arranging.merged, arranging.rows_in(state, arguments.merge)))
-    for of, label in arguments.label:
-        if label in ARTIFACTS and (
-            count := int(deciding.spared(state, arranging.rows_in(state, of)).sum())
-        ):
-            tell([f"{count} labelled {label} look like brain, and stay unless --reject is given."])
     for edit in edits:
         journal.apply(edit)
+    _tell_what_stays(state, journal.state, arguments)
     for regroup, rows in regroupings:
         journal.apply(regroup(journal.state, rows))
     if arguments.accept:

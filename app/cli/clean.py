@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,13 @@ from ..core.output.export import check_targets, export, export_targets
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_items
 from ..core.registry import STEPS
-from ..core.review.component_edits import AcceptSuggestions, SetRejected, active_run
-from ..core.review.component_requests import held_run, imported_ica, run_in_use
+from ..core.review.component_edits import SetRejected, active_run
+from ..core.review.component_requests import (
+    accepted_suggestions,
+    held_run,
+    imported_ica,
+    run_in_use,
+)
 from ..core.review.log import Log, this_person
 from ..core.review.requests import add_steps
 from ..core.wording import counted, listed
@@ -33,8 +39,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_export(parser)
     add_review(parser)
     parser.add_argument(
-        "--pipeline", type=Path, metavar="F.toml",
-        help=f"run the steps in this file, of the kinds {listed(STEPS, limit=99)}",
+        "--pipeline", type=Path, metavar="standard|F.toml",
+        help="standard: take out each common artifact where and when it is; or a file with "
+        f"steps of the kinds {listed(STEPS, limit=99)}",
     )  # fmt: skip
     add = parser.add_argument_group("components").add_argument
     add("--method", choices=list(METHODS), help="default: infomax")
@@ -63,13 +70,13 @@ def run(arguments: Namespace) -> None:
         check_targets(log.recording, [*export_targets(output), *others], overwrite=arguments.force)
         ExportSource(log.snapshot, options)  # Refuses a bad range or channel before the long work.
         notices, items = [*log.recording.notices], None
-        for step in steps:
-            if isinstance(step, ComponentRemoval):
-                log, items = _remove_components(log, step.wanted or _given(arguments), arguments)
+        for _, run in groupby(steps, lambda step: isinstance(step, ComponentRemoval)):
+            if isinstance(first := (group := [*run])[0], ComponentRemoval):
+                log, items = _remove_components(log, first.wanted or _given(arguments), arguments)
                 notices += active_run(log.state).notices
             else:
                 with shown_progress() as progress:
-                    notices += add_steps(log, [step], progress)
+                    notices += add_steps(log, group, progress)
         with shown_progress() as progress:
             exported = export(log.snapshot, output, options, progress, overwrite=arguments.force)
         tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
@@ -83,6 +90,8 @@ def run(arguments: Namespace) -> None:
                 )
         if arguments.pipeline:
             write_repairs(log.snapshot, tables["repairs"])
+            summary = "; ".join(log.snapshot.cleaning_summary()) or "nothing needed repair"
+            print(f"Cleaned: {summary}.", file=sys.stderr)
         if items:
             write_items(tables["items"], items)
     report_export(exported)
@@ -156,7 +165,9 @@ def _remove_components(
     reject = arguments.reject or (None if active_run(log.state).is_decided else "auto")
     items = consult_atlas(log) if consult_atlas else None
     if reject == "auto":
-        log.apply(AcceptSuggestions())
+        with shown_progress() as progress:
+            log.apply(edit := accepted_suggestions(log.snapshot, progress))
+        tell(edit.notices)
     elif reject is not None:
         # For this export only: a flag must not erase the decisions in a person's review.
         log = log.copy()

@@ -43,4 +43,6 @@ def _clean_demo() -> None:
     parser = ArgumentParser()
     clean.add_arguments(parser)
     target = source.with_stem(f"{source.stem}_clean")
-    clean.run(parser.parse_args([str(source), "-o", str(target), "--force"]))
+    clean.run(
+        parser.parse_args([str(source), "-o", str(target), "--force", "--pipeline", "standard"])
+    )

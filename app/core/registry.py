@@ -28,10 +28,20 @@ ANALYSES = {
 # insert new ones anywhere, and never move one.
 STEPS = {
     "units": "cleaning.units",
+    "mains": "cleaning.mains",
+    "bad_channels": "cleaning.bad_channels",
+    "pops": "cleaning.pops",
+    "heart": "cleaning.heart",
+    "muscle": "cleaning.muscle",
+    "movement": "cleaning.movement",
+    "eyes": "cleaning.eyes",
+    "by_hand": "cleaning.by_hand",
     "components": "cleaning.components",
     "reference": "analyses.reference.step",
     "interpolation": "cleaning.interpolation",
 }
+# These remove artifacts, and change neither band, reference nor rate.
+STANDARD = ("mains", "bad_channels", "pops", "heart", "muscle", "movement", "eyes")
 
 
 def analysis_module(name: str, module: str) -> ModuleType:

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..arrays import Floats, Ints, mixed
-from ..ica.decomposition import Decomposition
+from ..ica.decomposition import Decomposition, moments_text
 from ..ica.excerpt import HIGHPASS, FitSource
 from ..ica.recipe import Protocol, Recipe
 from ..ica.runs import IcaRun, how_and_who
 from ..ica.unmix import METHODS
 from ..jobs import Progress
+from ..recording.marks import marked_spans
 from ..recording.model import Span
 from ..recording.recording import Recording
 from ..settings import changed_settings, setting, setting_of
@@ -147,7 +148,15 @@ class ComponentRemoval(Step):
             f"Marked bad, but part of the decomposition: {listed(signal.names(bad))}. Rejected "
             "components carry such faults into the other channels; decompose again."
         )
-        return [notice] if bad else []
+        notices = [notice] if bad else []
+        for fit, rejected in self.removed:
+            notices += [
+                f"IC {index} is rejected, but also carries {moments_text(moments)}. Look at those "
+                "moments before you export."
+                for index in rejected
+                if (moments := fit.measures.moments_of(index))
+            ]
+        return notices
 
     @cached_property
     def _patches(self) -> list[_Patch]:
@@ -161,8 +170,10 @@ class ComponentRemoval(Step):
 
 
 def fit_source(signal: Signal) -> FitSource:
-    bad_spans = signal.annotations().bad_spans
-    return FitSource(signal.recording, signal.channels, signal.gains, bad_spans)
+    notes = signal.annotations()
+    return FitSource(
+        signal.recording, signal.channels, signal.gains, notes.bad_spans, marked=marked_spans(notes)
+    )
 
 
 def fitted_runs(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Mask, mixed
+from ..arrays import Floats, Ints, Mask, mixed
 from ..dsp.derived import Derived
 from ..dsp.filters import Band, with_margin
 from ..recording.recording import Recording
@@ -17,14 +17,16 @@ class Pipeline:
 
     def __init__(self, recording: Recording, steps: Sequence[Step] = ()) -> None:
         self._recording, count = recording, len(recording.channels)
-        self._stages: list[tuple[Floats, Step]] = []
-        """Each step that is no matrix, after the product of the matrices before it."""
+        self._stages: list[tuple[Floats | None, Step]] = []
+        """Each step that is no matrix, after the product of the matrices before it, if any."""
         self.matrix: Floats = np.eye(count)
         for step in steps:
-            if not (picks := list(step.picks)):
+            if not step.is_active:
                 continue
+            picks = list(step.picks)
             if (own := step.matrix()) is None:
-                self._stages.append((self.matrix, step))
+                is_plain = np.array_equal(self.matrix, np.eye(count))
+                self._stages.append((None if is_plain else self.matrix, step))
                 self.matrix = np.eye(count)
             else:
                 self.matrix[picks] = own @ self.matrix[picks]
@@ -33,15 +35,19 @@ class Pipeline:
         self.scales: Floats = np.ones(count)
         """That multiple, for the others."""
         for before, step in self._stages:
-            self.mixed |= (before != np.diag(before.diagonal())).any(axis=1)
             self.mixed[list(step.picks)] = True
-            self.scales *= before.diagonal()
+            if before is not None:
+                self.mixed |= (before != np.diag(before.diagonal())).any(axis=1)
+                self.scales *= before.diagonal()
 
     def equals(self, other: "Pipeline") -> bool:
         if len(self._stages) != len(other._stages) or not np.array_equal(self.matrix, other.matrix):
             return False
         pairs = zip(self._stages, other._stages, strict=True)
-        return all(np.array_equal(a[0], b[0]) and a[1].acts_as(b[1]) for a, b in pairs)
+        return all(
+            np.array_equal(np.asarray(a[0]), np.asarray(b[0])) and a[1].acts_as(b[1])
+            for a, b in pairs
+        )
 
     def derived(self, matrix: Floats, bands: Sequence[Band] = ()) -> Derived:
         """Return the signals that ``matrix`` makes of the pipeline's output."""
@@ -56,20 +62,51 @@ class Pipeline:
         needed = np.isin(np.arange(len(self.matrix)), picks)
         for before, step in reversed(self._stages):
             needed[list(step.picks)] |= needed[list(step.picks)].any()
-            needed |= (before[needed] != 0).any(axis=0)
+            if before is not None:
+                needed |= (before[needed] != 0).any(axis=0)
         return np.flatnonzero(needed).tolist()
 
     def read_samples(self, first: int, last: int, picks: Sequence[int]) -> Floats:
         """Return some channels as they are before the last product."""
         recording, inputs = self._recording, self.inputs(picks)
-        margin = sum(math.ceil(step.margin * recording.sfreq) for _, step in self._stages)
-        begin, end = with_margin(recording, first, last, margin)
+        begin, end = with_margin(recording, first, last, self._margin(first, last))
         data = recording.read_samples(begin, end, inputs)
         for before, step in self._stages:
-            if not np.array_equal(own := before[np.ix_(inputs, inputs)], np.eye(len(inputs))):
-                data = mixed(own, data)
-            if set(step.picks) <= set(inputs):
-                rows = np.searchsorted(inputs, step.picks)
-                data[rows] = step.apply(Block(recording, begin, data[rows])).data
-        data = data[:, first - begin : last - begin]
-        return data[np.searchsorted(inputs, picks)] if len(picks) < len(inputs) else data
+            if before is not None:
+                data = mixed(before[np.ix_(inputs, inputs)], data)
+            if set(step.picks) <= set(inputs) and step.acts_in(begin, end):
+                rows = _rows(inputs, step.picks)
+                own = data[rows]
+                cleaned = step.apply(Block(recording, begin, own)).data
+                if not (cleaned is own and isinstance(rows, slice)):
+                    data[rows] = cleaned
+        return data[_rows(inputs, picks), first - begin : last - begin]
+
+    def _margin(self, first: int, last: int) -> int:
+        """A step that does not act here needs none."""
+        margin = 0
+        for _, step in reversed(self._stages):
+            if step.acts_in(first - margin, last + margin):
+                margin += math.ceil(step.margin * self._recording.sfreq)
+        return margin
+
+
+class Removed:
+    """What one pipeline takes away from the output of another, as the input of a ``Derived``."""
+
+    def __init__(self, raw: Pipeline, cleaning: Pipeline) -> None:
+        self._raw, self._cleaning = raw, cleaning
+        self.mixed: Mask = np.ones(len(raw.matrix), bool)
+        self.scales = raw.scales
+
+    def inputs(self, picks: Sequence[int]) -> list[int]:
+        return self._cleaning.inputs(picks)
+
+    def read_samples(self, first: int, last: int, picks: Sequence[int]) -> Floats:
+        return self._raw.read(first, last, picks) - self._cleaning.read(first, last, picks)
+
+
+def _rows(held: Sequence[int], wanted: Sequence[int]) -> slice | Ints:
+    """A slice if it can be one, as that spares a copy."""
+    rows = np.searchsorted(held, wanted)
+    return slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows

@@ -3,18 +3,27 @@
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, cast
 
 from ..errors import LoupeError, first_line, os_reason
 from ..recording.model import Channel
 from ..recording.text import decode
+from ..registry import STANDARD
 from ..settings import configured
+from .repairing import RepairStep
 from .step import Step, rank, step_class
 
 _EXAMPLE = 'give each step as [[step]], with a line such as kind = "components"'
 
 
+def standard_steps(**settings: Any) -> list[RepairStep]:
+    return [cast(RepairStep, configured(step_class(kind)(), settings)) for kind in STANDARD]
+
+
 def read_pipeline(path: Path, channels: Sequence[Channel]) -> list[Step]:
     """Return the steps, not yet fitted. Settings that are left out have their defaults."""
+    if str(path) == "standard":
+        return [*standard_steps()]
     try:
         content = tomllib.loads(decode(path.read_bytes()).replace("\r\n", "\n"))
     except OSError as error:

@@ -85,8 +85,14 @@ class Step(Settings):
     """What fitting left out or assumed."""
 
     def __init_subclass__(cls) -> None:
-        stored(f"step.{cls.kind}")(cls)
-        _BY_KIND[cls.kind] = cls
+        if "kind" in vars(cls):
+            stored(f"step.{cls.kind}")(cls)
+            _BY_KIND[cls.kind] = cls
+
+    @property
+    def is_active(self) -> bool:
+        """Whether it changes the signal."""
+        return bool(self.picks)
 
     @property
     def margin(self) -> float:
@@ -102,10 +108,15 @@ class Step(Settings):
         return None
 
     def apply(self, block: Block) -> Block:
+        """It may change the block's data, and return the same block."""
         matrix = self.matrix()
         if matrix is None:
             raise NotImplementedError
         return block._replace(data=mixed(matrix, block.data))
+
+    def acts_in(self, first: int, last: int) -> bool:
+        """Whether it may change any of these samples. If not, ``apply`` is not called."""
+        return True
 
     def acts_as(self, other: "Step") -> bool:
         """Whether ``apply`` gives the same in both, so that what was drawn can stay."""
@@ -126,6 +137,18 @@ class Step(Settings):
     def notices(self, signal: Signal) -> list[str]:
         """Say what speaks against it, such as later edits that have made the fit stale."""
         return []
+
+    def replacements(self, first: int, last: int) -> dict[int, dict[int, float]]:
+        """Return the channels that it makes of others in some samples, each with its weights."""
+        return {}
+
+    def after(self, earlier: "Step | None") -> Self:
+        """Return it with what a person decided about the step whose place it takes."""
+        return self
+
+    def with_marks(self, removed: Sequence[Span], added: Sequence[Span]) -> Self:
+        """Return it as it is after the marks of pathology have changed."""
+        return self
 
     def removed_signals(self) -> dict[str, Floats]:
         """Return what it subtracts, as weights over all channels, by a name for a channel."""

@@ -43,10 +43,8 @@ def measure_trace(snapshot: Snapshot, view: View) -> Measured | None:
         return None
     row = names.index(view.trace)
     trace, sfreq = derivation.traces[row], snapshot.recording.sfreq
-    signal = snapshot.derived(
-        derivation.matrix[[row]],
-        [view.band_of(trace, snapshot.channels)],
-        cleaned=view.mode != "raw",
+    signal = snapshot.shown(
+        derivation.matrix[[row]], [view.band_of(trace, snapshot.channels)], view.mode
     )
     data, breaks = _read(signal, view.marked)
     recorded = data[0, np.isfinite(data[0])]
@@ -84,14 +82,14 @@ def scalp_values(snapshot: Snapshot, view: View) -> ScalpValues | None:
         return None
     channel = snapshot.channels[usable[layout.rows[0]]]
     matrix = layout.weights(np.eye(len(snapshot.channels))[usable])
-    cleaned, recording = view.mode != "raw", snapshot.recording
+    recording = snapshot.recording
     voltages = None
     if view.cursor is not None:
-        shown = snapshot.derived(matrix, [view.band(channel.type)] * len(matrix), cleaned=cleaned)
+        shown = snapshot.shown(matrix, [view.band(channel.type)] * len(matrix), view.mode)
         at = min(recording.sample_range(view.cursor, None)[0], recording.n_samples - 1)
         values = shown.read(at, at + 1)[:, 0]
         voltages = values if np.isfinite(values).all() else None
-    unfiltered = snapshot.derived(matrix, cleaned=cleaned)
+    unfiltered = snapshot.shown(matrix, (), view.mode)
     spectrum = _good_spectrum(snapshot, unfiltered, view.marked or view.page)
     powers = {
         name: power

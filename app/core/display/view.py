@@ -10,7 +10,7 @@ from ..errors import LoupeError
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
 from ..recording.sleep import EPOCH_SECONDS, epoch_at
 
-MODES = ("raw", "both", "cleaned")
+MODES = ("raw", "both", "cleaned", "removed")
 SCALES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000, 5000)
 PAGE_SECONDS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600)
 PAPER_SPEEDS = (10, 15, 30, 60)

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..recording.model import Span
 from ..storage.codec import stored_as
-from ..wording import listed
+from ..wording import elapsed_text, listed
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 ARTIFACTS = CLASSES[1:-1]
@@ -52,6 +52,18 @@ class LeftOut:
     reason: str
 
 
+@dataclass(frozen=True)
+class Moment:
+    """Pathology, or what may be, of which a component carries a part."""
+
+    span: Span
+    kind: str
+    channel: str
+    """Where it is largest."""
+    share: float
+    """Of its amplitude there."""
+
+
 @dataclass(frozen=True, eq=False)
 class Measures:
     """One row a component."""
@@ -64,6 +76,11 @@ class Measures:
     power: Floats
     """Mean square of each source around ``power_times``; NaN in gaps."""
     suggestions: tuple[Suggestion, ...]
+    at_stake: tuple[tuple[Moment, ...], ...] | None = None
+    """What rejecting each would take, the gravest first. Version 1 did not look."""
+
+    def moments_of(self, component: int) -> tuple[Moment, ...]:
+        return self.at_stake[component] if self.at_stake else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,3 +140,13 @@ class Decomposition:
             unmixing=self.unmixing / factors,
             covariance=spread,
         )
+
+
+def moments_text(moments: Sequence[Moment]) -> str:
+    """Return such as "spikes at Fp2 (0:12, 0:31 and 4 more)"."""
+    parts = []
+    for kind in dict.fromkeys(moment.kind for moment in moments):
+        own = [moment for moment in moments if moment.kind == kind]
+        times = dict.fromkeys(elapsed_text(moment.span.start) for moment in own)
+        parts.append(f"{kind} at {own[0].channel} ({listed(times, limit=3)})")
+    return listed(parts)

@@ -34,6 +34,8 @@ class FitSource(NamedTuple):
     bad_spans: Sequence[Span] = ()
     within: Sequence[Span] = ()
     """The part to use; empty for all."""
+    marked: Sequence[Span] = ()
+    """As pathology."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from ..dsp.derived import Derived
 from ..dsp.filters import Band
 from ..jobs import Progress
 from ..recording.model import Span, blocks
-from .decomposition import Measures
+from .at_stake import held_back, moments_at_stake
+from .decomposition import Measures, Suggestion
 from .evidence import Components
 from .excerpt import HIGHPASS, FitSource
 from .fit_data import FitData
@@ -45,9 +46,13 @@ def measure(
         breaks=fit.breaks,
         monitors=fit.monitors,
     )
-    suggestions = (
-        suggest(components, progress.part(0.0, 0.8, "Suggesting classes")) if suggesting else ()
-    )
+    suggestions: tuple[Suggestion, ...] = ()
+    at_stake = None
+    if suggesting:
+        suggestions = suggest(components, progress.part(0.0, 0.5, "Suggesting classes"))
+        searching = progress.part(0.5, 0.8, "Looking for pathology")
+        at_stake = moments_at_stake(source, fit.picks, mixing, unmixing, searching)
+        suggestions = tuple(map(held_back, suggestions, at_stake))
     times, power = _power_over_time(source, fit, unmixing, progress.part(0.8, 1.0))
     return Measures(
         # Scaled so, the channels have unit variance on average.
@@ -57,6 +62,7 @@ def measure(
         power_times=times,
         power=power,
         suggestions=suggestions,
+        at_stake=at_stake,
     )
 
 

@@ -1,5 +1,6 @@
 """A method's decompositions of a recording, with the decisions about their components."""
 
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -41,6 +42,15 @@ class Decision:
     rejection_origin: Origin | None = None
 
 
+@dataclass(frozen=True)
+class Spared:
+    """An artifact component that is not rejected unasked."""
+
+    piece: int
+    component: int
+    carries: str
+
+
 @dataclass(frozen=True, eq=False)
 class LabelledDecomposition:
     """A decomposition with the decisions about its components."""
@@ -56,14 +66,16 @@ class LabelledDecomposition:
     def rejected(self) -> list[int]:
         return [index for index, decision in enumerate(self.decisions) if decision.rejected]
 
-    def with_suggestions(self) -> "LabelledDecomposition":
+    def with_suggestions(self, spared: Container[int] = ()) -> "LabelledDecomposition":
         """Fill in what is undecided. A person's label also stops the suggested rejection."""
         origin, decisions = Origin(SUGGESTION), []
         suggestions = self.decomposition.measures.suggestions
-        for decision, suggestion in zip(self.decisions, suggestions, strict=True):
+        for index, (decision, suggestion) in enumerate(
+            zip(self.decisions, suggestions, strict=True)
+        ):
             if decision.label is None:
                 decision = replace(decision, label=suggestion.label, label_origin=origin)
-            agreed = decision.label == suggestion.label
+            agreed = decision.label == suggestion.label and index not in spared
             if suggestion.rejects and agreed and decision.rejection_origin is None:
                 decision = replace(decision, rejected=True, rejection_origin=origin)
             decisions.append(decision)
@@ -114,8 +126,12 @@ class IcaRun:
     def is_decided(self) -> bool:
         return any(d.label or d.rejection_origin for piece in self.pieces for d in piece.decisions)
 
-    def with_suggestions(self) -> "IcaRun":
-        return replace(self, pieces=tuple(piece.with_suggestions() for piece in self.pieces))
+    def with_suggestions(self, spared: Sequence[Spared] = ()) -> "IcaRun":
+        pieces = (
+            piece.with_suggestions([each.component for each in spared if each.piece == number])
+            for number, piece in enumerate(self.pieces)
+        )
+        return replace(self, pieces=tuple(pieces))
 
     def undecided(self) -> "IcaRun":
         blank = (replace(p, decisions=(Decision(),) * len(p.decisions)) for p in self.pieces)

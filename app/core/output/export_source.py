@@ -75,7 +75,7 @@ class ExportSource:
         in_force = [
             (step, snapshot.signal(step.kind))
             for step in snapshot.steps
-            if step.picks and (options.cleaned or isinstance(step, UnitCorrection))
+            if step.is_active and (options.cleaned or isinstance(step, UnitCorrection))
         ]
         self.steps = [step.summary(signal) for step, signal in in_force]
         if options.montage:
@@ -83,7 +83,7 @@ class ExportSource:
         if any(self.bands):
             self.steps.append(f"filtered {max(self.bands, key=bool)}")
         self.notices += self._filter_notices()
-        self.notices += [text for step, signal in in_force for text in step.notices(signal)]
+        self.notices += dict.fromkeys(t for step, signal in in_force for t in step.notices(signal))
         self.annotations = self._choose_annotations(snapshot)
         offset = timedelta(seconds=self.first / self.sfreq)
         self.start = recording.start + offset if recording.start else None

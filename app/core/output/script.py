@@ -39,9 +39,11 @@ from ..review.edits import (
     SetSettings,
     SetShafts,
     SetStep,
+    SetSteps,
     SetType,
     SetUnit,
 )
+from ..review.repair_edits import AddRepair, SetReleased, SetRestored, SwitchStep
 from ..review.snapshot import Snapshot
 from ..review.store import Store
 from ..settings import changed_settings
@@ -56,6 +58,7 @@ _UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV", -12: "pV", -15: "fV"}
 # The script gives what these add up to. Any other edit needs a call of its own.
 _IN_THE_STATE = (
     *(ChangeAnnotations, SetHidden, SetOrder, SetStep, RemoveStep, SetSettings, AnalysisEdit),
+    *(SetSteps, SwitchStep, SetRestored, SetReleased, AddRepair),
     *(AddRuns, UseRun, SetLabel, SetRejected, AcceptSuggestions, CarryDecisions, SetStability),
 )
 

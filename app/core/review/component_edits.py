@@ -9,11 +9,13 @@ from typing import Any
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..ica.decomposition import checked_class
-from ..ica.runs import Decision, IcaRun, Origin
+from ..ica.runs import Decision, IcaRun, Origin, Spared
 from ..storage.codec import stored
 from ..wording import counted
 from .edits import Edit
 from .state import State
+
+_MOST_NAMED = 6
 
 
 @stored("components.add")
@@ -89,9 +91,22 @@ class SetRejected(Edit):
 @dataclass(frozen=True)
 class AcceptSuggestions(Edit):
     title = "accepting the suggestions"
+    spared: tuple[Spared, ...] = ()
+
+    @property
+    def notices(self) -> list[str]:
+        shown = self.spared[:_MOST_NAMED]
+        notices = [
+            f"IC {each.component}{f' of piece {each.piece + 1}' if each.piece else ''} looks like "
+            f"an artifact, but stays: it also carries {each.carries}."
+            for each in shown
+        ]
+        if more := len(self.spared) - len(shown):
+            notices.append(f"{more} more stay for such reasons.")
+        return notices
 
     def applied_to(self, state: State) -> State:
-        return state.with_run(active_run(state).with_suggestions())
+        return state.with_run(active_run(state).with_suggestions(self.spared))
 
 
 @stored("components.carry")

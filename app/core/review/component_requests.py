@@ -9,19 +9,31 @@ import numpy as np
 from ..cleaning.components import ComponentRemoval, fit_source, fitted_runs
 from ..errors import LoupeError
 from ..explore.items import ItemSet
+from ..ica.at_stake import AtStake, all_at_stake
 from ..ica.component_map import component_items
-from ..ica.decomposition import Decomposition
+from ..ica.decomposition import ARTIFACTS, Decomposition, moments_text
 from ..ica.matching import STRONG, assignment, correlations
 from ..ica.recipe import USUAL_REPEATS, Recipe
-from ..ica.runs import IMPORT, MATCH, Decision, IcaRun, LabelledDecomposition, Origin
+from ..ica.runs import IMPORT, MATCH, Decision, IcaRun, LabelledDecomposition, Origin, Spared
 from ..ica.unmix import METHODS
 from ..jobs import Progress
 from ..recording.channels import unique
-from .component_edits import AddRuns, CarryDecisions, SetRejected, SetStability, UseRun, active_run
+from .component_edits import (
+    AcceptSuggestions,
+    AddRuns,
+    CarryDecisions,
+    SetRejected,
+    SetStability,
+    UseRun,
+    active_run,
+)
 from .edits import Edit
 from .log import this_person
 from .snapshot import Snapshot
 from .state import State
+
+# Below any probability at which a suggestion rejects.
+_LIKELY = 0.75
 
 
 def decomposed(
@@ -58,6 +70,30 @@ def run_in_use(snapshot: Snapshot, wanted: Mapping[str, Any], progress: Progress
     if held is None:
         return [decomposed(snapshot, Recipe(**wanted), progress)]
     return [] if held == snapshot.state.active else [UseRun(held)]
+
+
+def at_stake_in(snapshot: Snapshot, run: IcaRun, progress: Progress) -> list[AtStake]:
+    """Return, piece by piece, what rejecting each component would take."""
+    source, shares = (
+        fit_source(snapshot.signal(ComponentRemoval.kind)),
+        progress.split(len(run.pieces)),
+    )
+    pairs = zip(run.pieces, shares, strict=True)
+    return [all_at_stake(source, piece.decomposition, share) for piece, share in pairs]
+
+
+def accepted_suggestions(
+    snapshot: Snapshot, progress: Progress, run: IcaRun | None = None
+) -> AcceptSuggestions:
+    """``run`` is one that will be the active one by then."""
+    run, spared = run or active_run(snapshot.state), []
+    for number, at_stake in enumerate(at_stake_in(snapshot, run, progress)):
+        piece = run.pieces[number]
+        for index, suggestion in enumerate(piece.decomposition.measures.suggestions):
+            is_artifact = suggestion.label in ARTIFACTS and suggestion.probability >= _LIKELY
+            if is_artifact and at_stake[index] and not piece.decisions[index].rejection_origin:
+                spared.append(Spared(number, index, moments_text(at_stake[index])))
+    return AcceptSuggestions(tuple(spared))
 
 
 def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns:

@@ -7,11 +7,13 @@ import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import ClassVar
 
 from ..cleaning.step import Step, step_class
 from ..errors import LoupeError
 from ..recording.channels import retyped
+from ..recording.marks import marked_spans
 from ..recording.model import CHANNEL_TYPES, ELECTRODE_TYPES, VOLTAGE_TYPES, Annotation, Point
 from ..recording.positions import placed
 from ..recording.shafts import Shaft
@@ -45,6 +47,8 @@ class ChangeAnnotations(Edit):
                     f"An annotation at {note.onset:g} s for {note.duration:g} s with the text "
                     f"{note.text!r} is impossible; give a time, a duration of 0 or more and a text."
                 )
+        if state.steps and any(marks := (marked_spans(self.removed), marked_spans(self.added))):
+            state = replace(state, steps=tuple(step.with_marks(*marks) for step in state.steps))
         return replace(
             state,
             removed_annotations=state.removed_annotations.plus(*self.removed),
@@ -214,6 +218,21 @@ class SetStep(Edit):
     @property
     def title(self) -> str:
         return f"the step “{self.step.title}”"
+
+
+@stored("steps.set_several")
+@dataclass(frozen=True, eq=False)
+class SetSteps(Edit):
+    """Steps that were fitted together are undone together."""
+
+    steps: tuple[Step, ...]
+
+    def applied_to(self, state: State) -> State:
+        return reduce(lambda held, step: SetStep(step).applied_to(held), self.steps, state)
+
+    @property
+    def title(self) -> str:
+        return f"cleaning in {len(self.steps)} steps"
 
 
 @stored("steps.remove")

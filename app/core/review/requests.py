@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
+from ..cleaning.by_hand import ByHand
 from ..cleaning.components import ComponentRemoval
 from ..cleaning.interpolation import Interpolation
 from ..cleaning.step import Step
@@ -15,10 +17,22 @@ from ..recording.model import Annotation, Span
 from ..recording.positions import matched_positions, oriented
 from ..recording.sites import find_site
 from ..recording.sleep import EPOCH_SECONDS, hypnogram_from, making_room, stage_annotation
+from ..registry import STANDARD
 from .component_edits import AcceptSuggestions, AddRuns
-from .component_requests import held_run, run_in_use
-from .edits import ChangeAnnotations, Edit, RemoveStep, SetBad, SetPositions, SetStep, SetUnit
+from .component_requests import accepted_suggestions, held_run, run_in_use
+from .edits import (
+    ChangeAnnotations,
+    Edit,
+    RemoveStep,
+    SetBad,
+    SetPositions,
+    SetStep,
+    SetSteps,
+    SetUnit,
+)
 from .log import Log
+from .repair_edits import AddRepair
+from .repairs import offers_notice
 from .snapshot import Snapshot
 
 
@@ -92,27 +106,39 @@ def step_edits(snapshot: Snapshot, step: Step, progress: Progress) -> list[Edit]
         and (held := held_run(snapshot.state, step.wanted)) is not None
     ):
         edits = run_in_use(snapshot, step.wanted, progress)
-        return edits if snapshot.state.runs[held].is_decided else [*edits, AcceptSuggestions()]
+        run = snapshot.state.runs[held]
+        return edits if run.is_decided else [*edits, accepted_suggestions(snapshot, progress, run)]
+    if isinstance(step, ByHand):  # It sees the earlier repairs by hand, or would take twice.
+        return [AddRepair(step.fit(snapshot.signal(ComponentRemoval.kind), progress))]
     fitted = step.fit(snapshot.signal(step.kind), progress)
     match fitted:
         case UnitCorrection():
             return [corrected_unit(snapshot, fitted.channels, fitted.unit)]
         case ComponentRemoval(run=IcaRun() as run):
-            return [AddRuns((run.undecided(),)), AcceptSuggestions()]
+            run = run.undecided()
+            return [AddRuns((run,)), accepted_suggestions(snapshot, progress.part(1, 1), run)]
         case Interpolation():
             return [SetBad(fitted.channels, bad=True, interpolated=True)]
-    return [SetStep(fitted)]
+    return [SetStep(fitted.after(next((s for s in snapshot.steps if s.kind == step.kind), None)))]
 
 
 def add_steps(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
     """Add all of the steps, or none. Returns notices, also of the cleaning as it then is."""
-    notices: list[str] = []
-    with log.draft() as draft:
-        for step, share in zip(steps, progress.split(len(steps)), strict=True):
-            draft.apply(*(edits := step_edits(draft.snapshot, step, share.part(0, 1, step.title))))
-            notices += fit_notices(edits)
-        progress.check()
-    return [*notices, *log.snapshot.cleaning_notices()]
+    draft, edits = log.copy(), list[Edit]()
+    for step, share in zip(steps, progress.split(len(steps)), strict=True):
+        draft.apply(*(own := step_edits(draft.snapshot, step, share.part(0, 1, step.title))))
+        edits += own
+    progress.check()
+    log.apply(*_joined(edits))
+    offers = offers_notice(log.snapshot) if any(step.kind in STANDARD for step in steps) else []
+    return [*fit_notices(edits), *offers, *log.snapshot.cleaning_notices()]
+
+
+def _joined(edits: Sequence[Edit]) -> Iterator[Edit]:
+    for _, run in groupby(edits, type):
+        group = [*run]
+        steps = tuple(edit.step for edit in group if isinstance(edit, SetStep))
+        yield from [SetSteps(steps)] if len(steps) > 1 else group
 
 
 def fit_notices(edits: Sequence[Edit]) -> Iterator[str]:
@@ -121,6 +147,8 @@ def fit_notices(edits: Sequence[Edit]) -> Iterator[str]:
             yield from edit.step.fit_notices
         elif isinstance(edit, AddRuns):
             yield from edit.runs[0].notices
+        elif isinstance(edit, AcceptSuggestions):
+            yield from edit.notices
 
 
 def without_step(snapshot: Snapshot, kind: str) -> RemoveStep:

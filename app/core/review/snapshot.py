@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..cleaning.components import ComponentRemoval
 from ..cleaning.interpolation import Interpolation
-from ..cleaning.pipeline import Pipeline
+from ..cleaning.pipeline import Pipeline, Removed
 from ..cleaning.step import Signal, Step, rank
 from ..cleaning.units import UnitCorrection
 from ..dsp.derived import Derived
@@ -82,6 +82,12 @@ class Snapshot:
         """Return the signals that ``matrix`` makes of the raw or of the cleaned channels."""
         return (self.cleaning if cleaned else self.raw).derived(matrix, bands)
 
+    def shown(self, matrix: Floats, bands: Sequence[Band], mode: str) -> Derived:
+        """As ``derived``, for one of a view's modes."""
+        if mode == "removed" and self.is_cleaned:
+            return Derived(self.recording, matrix, bands, Removed(self.raw, self.cleaning))
+        return self.derived(matrix, bands, cleaned=mode != "raw" and self.is_cleaned)
+
     def signal(self, before: str | None = None) -> Signal:
         """Return what enters a kind of step, or else what leaves the last one."""
         state = self.state
@@ -112,11 +118,12 @@ class Snapshot:
         ]
 
     def cleaning_notices(self) -> list[str]:
-        return [text for step in self.steps for text in step.notices(self.signal(step.kind))]
+        texts = (text for step in self.steps for text in step.notices(self.signal(step.kind)))
+        return [*dict.fromkeys(texts)]
 
     def cleaning_summary(self) -> list[str]:
         """Return a few words for each step that changes the signal."""
-        return [step.summary(self.signal(step.kind)) for step in self.steps if step.picks]
+        return [step.summary(self.signal(step.kind)) for step in self.steps if step.is_active]
 
 
 def _cleaning_inputs(state: State) -> tuple[object, ...]:

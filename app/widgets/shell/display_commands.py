@@ -97,7 +97,13 @@ class DisplayCommands:
             Action("smaller", "Smaller traces", partial(self._traces.zoom, 1), "-"),
             Action("shorter_page", "Shorter page", partial(self._step_page, -1), "Ctrl++ Ctrl+="),
             Action("longer_page", "Longer page", partial(self._step_page, 1), "Ctrl+-"),
-            Action("cycle_mode", "Raw, both or cleaned", self._cycle_mode, "V", self._is_cleaned),
+            Action(
+                "cycle_mode",
+                "Raw, both, cleaned or removed",
+                self._cycle_mode,
+                "V",
+                self._is_cleaned,
+            ),
             None,
             switch("negative_up", "Negative up", "N"),
             switch("clock_time", "Clock time", "T", lambda: session.recording.start),
@@ -115,7 +121,12 @@ class DisplayCommands:
             run, is_on = partial(self._session.look, mode=mode), partial(self._is_mode, mode)
             return Action(mode, f"Show {what}", run, "", self._is_cleaned, is_on)
 
-        shown = "the signal as recorded", "the cleaned signal over the raw", "the cleaned signal"
+        shown = (
+            "the signal as recorded",
+            "the cleaned signal over the raw",
+            "the cleaned signal",
+            "only what was removed",
+        )
         return [*self._montages.keys(), *map(showing, choices.MODES, shown)]
 
     def scales(self, kind: str) -> list[Option | None]:

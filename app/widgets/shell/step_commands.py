@@ -1,12 +1,13 @@
 """The commands that add cleaning steps to a review, and take them out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from ...core.cleaning.pipeline_file import read_pipeline
 from ...core.cleaning.step import Step, step_class
 from ...core.errors import LoupeError
+from ...core.recording.marks import marked_spans
 from ...core.registry import STEPS
 from ...core.review.edits import RemoveStep
 from ...core.review.requests import add_steps
@@ -15,6 +16,30 @@ from ..base.actions import Action, Choice, Entry, Option
 from ..base.saving import ask_for_file
 from ..base.session import Session
 from .fitting import FIT_JOB, is_idle
+
+
+def can_add_steps(session: Session) -> bool:
+    return session.annotations_ready and is_idle(session)
+
+
+def start_steps(
+    session: Session, steps: Sequence[Step], on_done: Callable[[list[str]], object]
+) -> None:
+    """They are fitted on a copy, so that the review changes only if all of them succeed."""
+    draft, earlier = session.log.copy(), session.snapshot
+    count = len(draft.edits)
+
+    def keep(notices: list[str]) -> None:
+        now = session.snapshot
+        if now.steps is not earlier.steps or (
+            now.annotations is not earlier.annotations
+            and marked_spans(now.annotations()) != marked_spans(earlier.annotations())
+        ):
+            raise LoupeError("The cleaning or its marks changed meanwhile; start it again.")
+        session.log.apply(*draft.edits[count:])
+        on_done(notices)
+
+    session.jobs.start(FIT_JOB, partial(add_steps, draft, steps), keep, title="Cleaning")
 
 
 class StepCommands:
@@ -28,11 +53,11 @@ class StepCommands:
         ]
 
     def _is_ready(self) -> bool:
-        return self._session.annotations_ready and is_idle(self._session)
+        return can_add_steps(self._session)
 
     def _options(self) -> list[Option | None]:
         snapshot, apply = self._session.snapshot, self._session.log.apply
-        in_force = {step.kind for step in snapshot.steps if step.picks}
+        in_force = {step.kind for step in snapshot.steps if step.is_active}
         obstacle = None if self._is_ready() else "Wait for the work that is running."
         adding = [
             Option(
@@ -61,15 +86,8 @@ class StepCommands:
         ask_for_file(self._session, "Run a pipeline", "Pipelines (*.toml)", run)
 
     def _add(self, steps: Sequence[Step]) -> None:
-        """They are fitted on a copy, so that the review changes only if all of them succeed."""
-        session, draft = self._session, self._session.log.copy()
-        earlier, count = session.snapshot.steps, len(draft.edits)
+        start_steps(self._session, steps, self._say)
 
-        def keep(notices: list[str]) -> None:
-            if session.snapshot.steps is not earlier:
-                raise LoupeError("The cleaning changed meanwhile; add the step again.")
-            session.log.apply(*draft.edits[count:])
-            summary = "; ".join(session.snapshot.cleaning_summary()) or "nothing is changed"
-            session.say(" ".join([f"The cleaning now: {summary}.", *notices]))
-
-        session.jobs.start(FIT_JOB, partial(add_steps, draft, steps), keep, title="Cleaning")
+    def _say(self, notices: list[str]) -> None:
+        summary = "; ".join(self._session.snapshot.cleaning_summary()) or "nothing is changed"
+        self._session.say(" ".join([f"The cleaning now: {summary}.", *notices]))

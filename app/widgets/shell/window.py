@@ -8,17 +8,19 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
     QMainWindow,
+    QMenu,
     QMessageBox,
     QSizePolicy,
     QStackedWidget,
     QToolBar,
+    QToolButton,
     QWidget,
 )
 
 from ...core.display.view import MODES
 from ...core.folders import resource
 from ..base.actions import Actions
-from ..base.controls import Grow, column, having, row
+from ..base.controls import Grow, column, having, row, styled
 from ..base.error_log import catch_errors
 from ..base.session import Session
 from ..base.theme import apply_theme
@@ -41,8 +43,21 @@ class Toolbars:
             having(QToolBar(movable=False, iconSize=QSize(18, 18)), objectName=name)
             for name in ("main", "display")
         ]
+        self._tabs: dict[Workspace, QAction] = {}
+        more, others = (
+            styled(having(QToolButton(), text="More ▾", objectName="more"), "tab"),
+            QMenu(window),
+        )
         for workspace in workspaces:
-            main.addWidget(actions.button(workspace.name, workspace.title, "tab"))
+            tab = actions.button(workspace.name, workspace.tab or workspace.title, "tab")
+            self._tabs[workspace] = main.addWidget(tab)
+            if not workspace.tab:
+                self._tabs[workspace].setVisible(False)
+                others.addAction(actions[workspace.name])
+        more.setMenu(others)
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        main.addWidget(more)
         _stretch(main)
         self._tools: dict[Workspace, QAction] = {
             workspace: main.addWidget(_group(workspace.tools())) for workspace in workspaces
@@ -67,6 +82,9 @@ class Toolbars:
         for bar in self._bars:
             window.addToolBar(bar)
             window.addToolBarBreak()
+
+    def keep_tab(self, workspace: Workspace) -> None:
+        self._tabs[workspace].setVisible(True)
 
     def show_for(self, shown: Workspace | None) -> None:
         """None is for the welcome page."""
@@ -209,6 +227,7 @@ class MainWindow(QMainWindow):
         traces = self.traces if has_page and workspace.needs_recording else None
         self.overview.set_compact(workspace.compact_overview)
         self.overview.setVisible(traces is not None)
+        self._toolbars.keep_tab(workspace)
         self._toolbars.show_for(workspace if has_page else None)
         if not has_page:
             self.welcome.introduce(workspace)

@@ -116,6 +116,8 @@ class Workspace(QObject):
     recording_requested = Signal(object, object, object)
     """With its path, its import details, and what to do once it is open."""
     title = ""
+    tab = ""
+    """Its name among the tabs that are always in sight. Without one, it is under More."""
     purpose = ""
     compact_overview = False
     needs_recording = True

@@ -20,7 +20,7 @@ _REJECTED = "✕ Rejected"
 
 
 def class_button(actions: Actions, action_id: str, text: str, colour: str) -> QToolButton:
-    actions[action_id].setIcon(_swatch(colour))
+    actions[action_id].setIcon(swatch(colour))
     button = actions.button(action_id, text, "chip")
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     button.setIconSize(QSize(8, 8))
@@ -49,7 +49,7 @@ def reject_button(actions: Actions, action_id: str) -> QToolButton:
     return button
 
 
-def _swatch(colour: str) -> QIcon:
+def swatch(colour: str) -> QIcon:
     pixmap = QPixmap(32, 32)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from ...core.display.view import View
@@ -12,7 +12,7 @@ from ...core.dsp.montages import Derivation, Trace
 from ...core.recording.model import BRAIN_TYPES, Annotation
 from ...core.recording.units import display_unit
 from ...core.review.snapshot import Snapshot
-from ..base.theme import Theme
+from ..base.theme import Theme, set_type
 from .annotation_flags import draw_flags, lay_out_flags
 from .paper import (
     GUTTER,
@@ -22,6 +22,7 @@ from .paper import (
     ScaleBar,
     Sheet,
     draw_hatched,
+    draw_plate,
     draw_scale_bars,
     draw_timeline,
     overlapping,
@@ -44,7 +45,7 @@ class ChannelPage:
         raw = self.snapshot.derived(self.shown.matrix, bands, cleaned=False)
         if self.view.mode == "raw" or not self.snapshot.is_cleaned:
             return raw, None
-        cleaned = self.snapshot.derived(self.shown.matrix, bands, cleaned=True)
+        cleaned = self.snapshot.shown(self.shown.matrix, bands, self.view.mode)
         return cleaned, raw if self.view.mode == "both" else None
 
     def sheet(self, frame: Frame, signals: tuple[Derived, Derived | None], ratio: float) -> Sheet:
@@ -92,6 +93,14 @@ class ChannelPage:
 
     def draw_labels(self, painter: QPainter, sheet: Sheet) -> None:
         draw_scale_bars(painter, sheet, self._scale_bars(sheet), self.theme)
+        if (
+            self.view.mode == "removed" and self.snapshot.is_cleaned
+        ):  # It could pass for a flat EEG.
+            set_type(painter, self.theme.warning, 12, bold=True)
+            place = sheet.frame.plot.topLeft() + QPointF(6, 4)
+            draw_plate(
+                painter, place, "Only what was removed", self.theme.warning, self.theme.warning_tint
+            )
 
     def _tags(self) -> list[str]:
         state = self.snapshot.state

@@ -20,7 +20,7 @@ from ...core.display.page import arranged
 from ...core.display.view import SCALES, main_type, stepped
 from ...core.dsp.derived import Derived
 from ...core.dsp.montages import Derivation, Trace
-from ...core.recording.model import Annotation
+from ...core.recording.model import Annotation, Span
 from ...core.recording.sleep import EPOCH_SECONDS
 from ...core.recording.units import display_unit
 from ..base.controls import plain_tip
@@ -41,6 +41,8 @@ class ChannelTraces(TraceView):
     text_requested = Signal(object, object)
     """An annotation needs its text: the new one, and the one that it replaces, if any."""
     measured = Signal()
+    span_dragged = Signal()
+    """The drag that made the view's ``marked`` has ended."""
     top_margin = STRIP_HEIGHT
     bottom_margin = AXIS_HEIGHT
 
@@ -50,6 +52,7 @@ class ChannelTraces(TraceView):
         self.overlays: list[Callable[[QPainter, Sheet, Sequence[Trace]], None]] = []
         """A workspace's own marks. They are no part of the kept pages, so must be quick."""
         self._gesture: Gesture | None = None
+        self._marked_before: Span | None = None
         self._arranged: tuple[Hashable, Derivation] | None = None
         self._signals: tuple[object, tuple[Derived, Derived | None]] | None = None
         self._measured_for: Hashable = None
@@ -121,6 +124,7 @@ class ChannelTraces(TraceView):
             and self.session.is_open
             and self.lane_count()
         ):
+            self._marked_before = self.session.view.marked
             self._gesture = begin_gesture(self, event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -139,6 +143,8 @@ class ChannelTraces(TraceView):
             gesture.move(event.position())
             gesture.finish()
             self.invalidate()
+            if self.session.view.marked not in (None, self._marked_before):
+                self.span_dragged.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.session.is_open and (hit := self._flag_at(event.position())):

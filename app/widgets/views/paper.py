@@ -141,7 +141,7 @@ def draw_grid(
     for time, text in labelled_ticks(recording, frame.page, speed, clock=clock):
         if frame.x(time) < frame.width - 3.5 * len(text):
             painter.drawText(
-                QRectF(frame.x(time) - 50, plot.bottom(), 100, frame.bottom), CENTRE, text
+                QRectF(frame.x(time) - 50, plot.bottom(), 100, AXIS_HEIGHT), CENTRE, text
             )
 
 

@@ -7,5 +7,6 @@ from ..shell.workspace import Workspace
 
 
 def workspace_types() -> list[type[Workspace]]:
-    names = ("read", "components", *ANALYSES)
-    return [import_module(f".{name}.workspace", __name__).WORKSPACE for name in names]
+    names = ("read", "clean", "components", *ANALYSES)
+    types = [import_module(f".{name}.workspace", __name__).WORKSPACE for name in names]
+    return sorted(types, key=lambda each: not each.tab)

@@ -26,13 +26,28 @@ def labelled(state: AtlasState, rows: Ints, label: str | None) -> Decide:
 
 def spared(state: AtlasState, rows: Ints) -> Mask:
     """A label for many does not reject those that look like brain: that is the worse error."""
-    return state.cohort.is_brain[rows] & (len(rows) > 1)
+    return (state.cohort.is_brain[rows] & (len(rows) > 1)) | state.cohort.is_at_stake[rows]
 
 
 def rejected(state: AtlasState, rows: Ints, rejecting: bool) -> Decide:
+    """One that carries pathology is rejected only by itself."""
+    if rejecting and len(rows) > 1:
+        rows = rows[~state.cohort.is_at_stake[rows]]
     title = f"{'rejecting' if rejecting else 'keeping'} {counted(len(rows), 'component')}"
     values = np.array([int(rejecting)])
     return Decide(title, state.cohort.numbers[rows], _origin(ATLAS), rejected=values)
+
+
+def at_stake_notices(state: AtlasState, rows: Ints) -> list[str]:
+    """Say which of these carry pathology, and whether they are rejected."""
+    cohort, notices = state.cohort, []
+    for name, member in cohort.members.items():
+        own = cohort.rows_of[name]
+        for row in rows[(rows >= own.start) & (rows < own.stop) & cohort.is_at_stake[rows]]:
+            (_, index), carries = member.places()[row - own.start], member.carries[row - own.start]
+            fate = "is rejected, but" if state.marks.rejected[row] == 1 else "stays, as it"
+            notices.append(f"IC {index} of {name} {fate} also carries {carries}.")
+    return notices
 
 
 def accepted(state: AtlasState, suggested: Suggested, rows: Ints) -> Decide:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...dsp.spectra import BANDS, decibels
-from ...ica.decomposition import CLASSES, Decomposition
+from ...ica.decomposition import CLASSES, Decomposition, moments_text
 from ...ica.recipe import Protocol, Recipe
 from ...ica.runs import IcaRun
 from ...jobs import Progress
 from ...recording.import_options import ImportOptions
 from ...recording.model import Channel
 from ...review.component_edits import AddRuns
-from ...review.component_requests import decomposed
+from ...review.component_requests import at_stake_in, decomposed
 from ...review.log import open_as_reviewed
 from ...review.snapshot import Snapshot
 from ...storage.codec import packed, unpacked
@@ -80,14 +80,21 @@ class Member:
     probabilities: Floats
     notices: tuple[str, ...]
     packed_run: Ints
+    carries: tuple[str, ...] = ()
+    """The pathology in each, or "". Version 1 did not look."""
 
     def __len__(self) -> int:
         return len(self.features)
 
     @property
+    def is_at_stake(self) -> Mask:
+        return np.array([bool(text) for text in self.carries or [""] * len(self)])
+
+    @property
     def is_brain(self) -> Mask:
-        """Which components are more likely brain than not, by their own suggestion."""
-        return (self.suggested == CLASSES.index("brain")) & (self.probabilities >= _LIKELY_BRAIN)
+        """Which components carry pathology, or are more likely brain than not."""
+        is_likely = self.probabilities >= _LIKELY_BRAIN
+        return self.is_at_stake | ((self.suggested == CLASSES.index("brain")) & is_likely)
 
     def run(self) -> IcaRun:
         return unpacked(self.packed_run, AddRuns).runs[0]
@@ -130,6 +137,7 @@ def member_of(snapshot: Snapshot, run: IcaRun) -> Member:
     mixing = np.hstack([fit.mixing[rows] for fit in fits])
     levels = np.vstack([_levels(fit, run.protocol) for fit in fits])
     suggestions = [each for fit in fits for each in fit.measures.suggestions]
+    at_stake = at_stake_in(snapshot, run, Progress())
     return Member(
         fingerprint=snapshot.recording.fingerprint,
         method=run.first.method,
@@ -141,6 +149,7 @@ def member_of(snapshot: Snapshot, run: IcaRun) -> Member:
         probabilities=np.array([each.probability for each in suggestions], np.float32),
         notices=(*snapshot.recording.notices, *run.notices),
         packed_run=packed(AddRuns((run.undecided(),))),
+        carries=tuple(moments_text(own) for piece in at_stake for own in piece),
     )
 
 

@@ -114,6 +114,10 @@ class Cohort:
         return np.concatenate([np.zeros(0, int), *(m.suggested for m in self.members.values())])
 
     @cached_property
+    def is_at_stake(self) -> Mask:
+        return np.concatenate([np.zeros(0, bool), *(m.is_at_stake for m in self.members.values())])
+
+    @cached_property
     def is_brain(self) -> Mask:
         return np.concatenate([np.zeros(0, bool), *(m.is_brain for m in self.members.values())])
 

@@ -1,6 +1,7 @@
 """The report's sections about what was removed, and what that did to the signal."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,9 @@ from ...dsp.scalp import scalp_layout
 from ...dsp.spectra import Spectrum, decibels, welch
 from ...ica.runs import LabelledDecomposition, Origin, how_and_who
 from ...jobs import Progress
+from ...recording.model import Span, merged
 from ...recording.units import Unit, display_unit
+from ...review.repairs import Repairs
 from ...review.snapshot import Snapshot
 from ...wording import counted, elapsed_text, listed
 from .figures import INK, REMOVED, canvas, embedded, scalp_picture, spark_line
@@ -23,6 +26,22 @@ _MOST_PAGES = 60
 _MOST_TRACES = 22
 _HIGHEST_HZ = 70.0
 _SHOWN_BAND = Band(0.5, _HIGHEST_HZ)
+
+
+def repairs_section(about: Reported) -> Section | None:
+    snapshot, repairs = about.snapshot, Repairs(about.snapshot)
+    rows = []
+    for step in repairs.steps:
+        spans = merged(Span(*each) for each in step.findings.samples[step.in_force] / step.sfreq)
+        share = sum(stop - start for start, stop in spans) / snapshot.recording.duration
+        outcome = step.tally(snapshot.signal(step.kind)) or "Nothing"
+        if step.obstacle or not step.is_on:
+            outcome = f"Not possible: {step.obstacle}" if step.obstacle else "Switched off"
+        counts = Counter(step.statuses.tolist())
+        left = (counts[status] or None for status in ("restored", "protected", "offered"))
+        rows.append((step.name, about.told(outcome), f"{100 * share:.1f} %", *left))
+    columns = "Step", "Removed", "Of the time", "Restored", "Protected", "Beyond repair"
+    return Section("Repairs", [table(columns, rows)]) if rows else None
 
 
 def components_section(about: Reported, progress: Progress) -> Section | None:

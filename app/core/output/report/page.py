@@ -17,7 +17,7 @@ from ...review.snapshot import Snapshot
 from ...version import VERSION
 from ...wording import counted, elapsed_text, length_text
 from ..export import Exported, check_targets
-from .cleaning import components_section, signal_section
+from .cleaning import components_section, repairs_section, signal_section
 from .markup import Html, Section, bullets, facts, joined, paragraph, table, tag
 from .subject import Reported
 
@@ -59,6 +59,7 @@ def notices_section(about: Reported) -> Section:
     notices = [
         *snapshot.recording.notices,
         *(run.notices if run else ()),
+        *(text for step in snapshot.state.steps for text in step.fit_notices),
         *snapshot.cleaning_notices(),
     ]
     listing = bullets(map(about.told, notices))
@@ -128,6 +129,7 @@ def write_page(
         recording_section(about),
         notices_section(about),
         annotations_section(about),
+        repairs_section(about),
         components_section(about, progress.part(0.0, 0.1, "Drawing")),
         signal_section(about, progress.part(0.1, 0.4)),
     ]
@@ -179,4 +181,5 @@ def _cleaning_sentences(snapshot: Snapshot) -> list[str]:
         sentences.append(
             f"{counted(len(spans), 'span was', 'spans were')} marked bad ({total} in all)."
         )
-    return sentences + [step.describe(snapshot.signal(step.kind)) for step in snapshot.steps]
+    described = (step.describe(snapshot.signal(step.kind)) for step in snapshot.steps)
+    return [*sentences, *filter(None, described)]

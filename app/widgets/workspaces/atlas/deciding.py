@@ -34,9 +34,13 @@ class Decisions:
         )
         if name in ARTIFACTS:
             spared = int(deciding.spared(atlas.state, rows).sum())
-            but = f"all but {spared} that look like brain. B selects those, and X rejects them too"
+            but = f"all but {spared} that look like brain or carry pathology. B selects those"
             what += f", and rejected {but if spared else 'them; X keeps them'}"
-        self._say(f"{what}.")
+        self._say(f"{what}. {self._at_stake() if name in ARTIFACTS else ''}".strip())
+
+    def _at_stake(self) -> str:
+        first, *more = deciding.at_stake_notices(self.atlas.state, self._rows) or [""]
+        return f"{first} So do {len(more)} more; reject such one by one." if more else first
 
     def select_all(self) -> None:
         self.atlas.select(Selection.of(range(len(self.atlas.state.cohort))))
@@ -47,13 +51,15 @@ class Decisions:
         self.atlas.select(Selection.of(rows))
 
     def toggle(self) -> None:
-        edit = deciding.rejected(self.atlas.state, self._rows, not self.is_rejected())
-        self.atlas.journal.apply(edit)
-        self._say("")
+        rejecting = not self.is_rejected()
+        self.atlas.journal.apply(deciding.rejected(self.atlas.state, self._rows, rejecting))
+        self._say(self._at_stake() if rejecting else "")
 
     def is_rejected(self) -> bool:
         """As far as the atlas has a say; a review may hold out against it."""
-        return bool((self.atlas.state.given.rejected[self._rows] == 1).all())
+        state, rows = self.atlas.state, self._rows
+        is_rejected = state.given.rejected[rows] == 1
+        return bool(is_rejected.any() and (is_rejected | state.cohort.is_at_stake[rows]).all())
 
     def has_label(self, name: str) -> bool:
         return bool((self.atlas.state.marks.labels[self._rows] == CLASSES.index(name)).mean() > 0.5)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class AtlasWorkspace(Workspace):
-    title = "Atlas"
+    title, tab = "Atlas", "Study"
     purpose = (
         "Put the components of many recordings on one map, and label and clean them all by "
         "clicking its clusters."

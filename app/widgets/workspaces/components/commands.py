@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
-from ....core.ica.decomposition import CLASSES
+from ....core.ica.decomposition import CLASSES, Moment
 from ....core.ica.recipe import Recipe
 from ....core.ica.runs import Decision, IcaRun
 from ....core.output.cleaning_files import write_components, write_ica
@@ -139,6 +139,9 @@ class LabelCommands:
             Action("clear_label", "Clear the label", partial(self._label, None), "0", chosen),
             Action("toggle_rejection", "Reject or keep", toggle, "X Space", chosen, is_rejected),
             Action("accept", "Accept suggestions", self._accept, "Ctrl+Return", self._count),
+            Action(
+                "next_moment", "Show what is at stake", self._show_next_moment, "", self._moments
+            ),
             None,
             stepping("next", 1, "Down"),
             stepping("previous", -1, "Up"),
@@ -175,17 +178,38 @@ class LabelCommands:
         session.log.apply(requests.toggled_rejection(session.snapshot, session.piece, items))
 
     def _accept(self) -> None:
-        session, before = self._session, active_run(self._session.snapshot.state).pieces
-        session.log.apply(AcceptSuggestions())
-        after = active_run(session.snapshot.state).pieces
-        labelled = sum(decision.label is None for piece in before for decision in piece.decisions)
-        rejected = sum(
-            len(a.rejected) - len(b.rejected) for a, b in zip(after, before, strict=True)
-        )
-        session.say(
-            f"Labelled {counted(labelled, 'component')}, and rejected {rejected} as confident "
-            "artifacts. Undo takes it all back."
-        )
+        session, accepted = self._session, active_run(self._session.snapshot.state).first
+
+        def apply(edit: AcceptSuggestions) -> None:
+            run = session.run
+            if run is None or run.first.measures is not accepted.measures:
+                raise LoupeError("The components changed meanwhile; accept the suggestions again.")
+            session.log.apply(edit)
+            pairs = [*zip(active_run(session.snapshot.state).pieces, run.pieces, strict=True)]
+            labelled = sum(each.label is None for piece in run.pieces for each in piece.decisions)
+            rejected = sum(len(after.rejected) - len(before.rejected) for after, before in pairs)
+            first, *more = edit.notices or ["Undo takes it all back."]
+            others = f" So do {len(edit.spared) - 1} more." if more else ""
+            session.say(
+                f"Labelled {counted(labelled, 'component')}, and rejected {rejected} as confident "
+                f"artifacts. {first}{others}"
+            )
+
+        work = partial(requests.accepted_suggestions, session.snapshot)
+        session.jobs.start("accept", work, apply, title="Looking for pathology")
+
+    def _moments(self) -> list[Moment]:
+        labelled, current = self._session.labelled, self._session.selection.current
+        if labelled is None or current is None:
+            return []
+        return sorted(labelled.decomposition.measures.moments_of(current), key=lambda m: m.span)
+
+    def _show_next_moment(self) -> None:
+        session, moments = self._session, self._moments()
+        page = session.view.page
+        span = next((m for m in moments if m.span.start >= page.stop), moments[0]).span
+        session.go_to(min((span.start + span.stop) / 2, span.start + session.view.seconds / 3))
+        session.look(marked=span)
 
     def _step(self, step: int) -> None:
         current = self._session.selection.current or 0

@@ -3,6 +3,7 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ....core.ica.decomposition import moments_text
 from ....core.ica.runs import ATLAS, IMPORT, LEARNED, MATCH, SUGGESTION, LabelledDecomposition
 from ....core.recording.model import Span
 from ...base.actions import Actions
@@ -40,7 +41,8 @@ class Inspector(QWidget):
 
         classes = class_buttons(actions, "label_")
         self._reject = reject_button(actions, "toggle_rejection")
-        top = row(Grow(self.heading), self._reject)
+        self._at_stake = actions.button("next_moment", "⚠ Show pathology", "flat")
+        top = row(Grow(self.heading), self._at_stake, self._reject)
         plots = row(Grow(self.map), Grow(self.spectrum), Grow(self.power))
         fill_panel(self, top, self.suggestion, Grow(plots), classes, margin=8, spacing=3)
         for signal in (
@@ -73,6 +75,9 @@ class Inspector(QWidget):
         self.heading.setText("  ·  ".join(facts))
         suggested = measures.suggestions[component]
         text = f"Suggested {suggested.label} {suggested.probability:.2f}: {suggested.reason}."
+        if moments := measures.moments_of(component):
+            text = f"Carries {moments_text(moments)}. {text}"
+        self._at_stake.setVisible(bool(moments))
         self.suggestion.setText(text)
         self.suggestion.setToolTip(plain_tip(text))
         self._plot(labelled, component)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class ComponentsWorkspace(Workspace):
-    title = "Components"
+    title = tab = "Components"
     purpose = (
         "Split the recording into independent sources, so that blinks, heartbeat, muscle and hum "
         "can be labelled and taken out."

@@ -32,7 +32,7 @@ class ReadPage(DockPage):
 
 
 class ReadWorkspace(Workspace):
-    title = "Read"
+    title = tab = "Read"
 
     @cached_property
     def _page(self) -> ReadPage:

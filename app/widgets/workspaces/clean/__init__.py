@@ -1,0 +1,1 @@
+"""The Clean workspace: automatic cleaning, with every repair in sight."""
