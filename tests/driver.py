@@ -98,6 +98,16 @@ class Driver:
     def button(self, name):
         return self._last_shown(QToolButton, name)
 
+    def tabs(self):
+        buttons = self.window.findChildren(QToolButton)
+        return [b.objectName() for b in buttons if b.property("role") == "tab" and b.isVisible()]
+
+    def open_tab(self, name):
+        if name in self.tabs():
+            self.click(self.button(name))
+        else:
+            self.choose("more", self.window.workspace_named(name).title)
+
     def click(self, widget, point=None, modifier=NO_KEY):
         QTest.mouseClick(
             widget, LEFT, modifier, _pixel(point) if point is not None else widget.rect().center()

@@ -17,6 +17,7 @@ from ..core.analyses.atlas.tables import export_cohort
 from ..core.arrays import Ints
 from ..core.executors import workers
 from ..core.explore.items import ItemSet
+from ..core.ica.decomposition import ARTIFACTS, known_class
 from ..core.ica.recipe import scoped
 from ..core.jobs import Progress
 from ..core.recording.import_options import ImportOptions
@@ -89,7 +90,9 @@ class Atlas:
         label : str or None
             As for ``Review.label``.
         """
-        self._decide(deciding.labelled(self._state, self._rows(clusters), label))
+        self._decide(deciding.labelled(self._state, rows := self._rows(clusters), label))
+        if label and known_class(label) in ARTIFACTS:
+            self._notices += deciding.at_stake_notices(self._state, rows)
 
     def reject(self, clusters: Iterable[int], rejected: bool = True) -> None:
         """Remove whole clusters from each recording's cleaned signal.
@@ -102,7 +105,9 @@ class Atlas:
         rejected : bool
             False keeps them.
         """
-        self._decide(deciding.rejected(self._state, self._rows(clusters), bool(rejected)))
+        self._decide(deciding.rejected(self._state, rows := self._rows(clusters), bool(rejected)))
+        if rejected:
+            self._notices += deciding.at_stake_notices(self._state, rows)
 
     def undo(self) -> bool:
         """Take back the last change; False if there is none."""

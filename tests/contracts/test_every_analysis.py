@@ -90,7 +90,7 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
     assert tables(tmp_path / "command") == tables(tmp_path / "python")
 
     ui = open_window(review.recording.path)
-    ui.click(ui.button(name))
+    ui.open_tab(name)
     if name == "compare":
         ui.click(ui.button("compare_methods"))
     else:
@@ -155,7 +155,7 @@ def test_a_failure_leaves_the_review_unchanged(
     # The window adds a comparison's decompositions to the review, as it does any other.
     monkeypatch.setattr("eegloupe.widgets.shell.fitting.decomposed", fail)
     ui = open_window(review.recording.path)
-    ui.click(ui.button(name))
+    ui.open_tab(name)
     workspace = ui.window.workspace
     ui.click(ui.button("compare_methods" if name == "compare" else f"{name}_{workspace.run_name}"))
     ui.settle()

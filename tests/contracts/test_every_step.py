@@ -7,6 +7,7 @@ from typing import NamedTuple
 import examples
 import numpy as np
 import pytest
+import scalp
 from support import Page, read_rows
 
 import eegloupe
@@ -21,10 +22,15 @@ from eegloupe.core.settings import configured
 class Case(NamedTuple):
     settings: dict = {}  # noqa: RUF012
     simulation: str = "artifacts"
+    added: object = None
+    """Makes an artifact that the simulation lacks."""
 
 
 CASES = {
     "units": Case({"channels": ["O1"], "unit": "nV"}),
+    "pops": Case(added=scalp.pops),
+    "movement": Case(added=scalp.jolts),
+    "by_hand": Case({"start": 6.8, "stop": 8.0}, added=scalp.pops),
     "components": Case({"seed": 2}),
     "reference": Case({"method": "average"}, "depth"),
     "interpolation": Case({"channels": ["Cz"]}),
@@ -40,7 +46,10 @@ def settings(kind):
 
 @pytest.fixture
 def review(kind, simulated, tmp_path):
-    source = simulated(CASES.get(kind, Case()).simulation, 40)
+    case = CASES.get(kind, Case())
+    source = simulated(case.simulation, 40)
+    if case.added:
+        scalp.as_edf(source, (scalp.brain() + case.added())[:, : 40 * scalp.RATE])
     return eegloupe.Review(eegloupe.load(source), tmp_path / "python.loupe")
 
 
@@ -99,10 +108,12 @@ def test_its_output_does_not_depend_on_the_block_size(kind, settings, review):
     read, length = log_of(review).snapshot.signal().read, review.recording.n_samples
     picks = range(len(review.recording.channel_names))
     whole = read(0, length, picks)
+    # These two filter in single precision, which rounds at about 0.0001 µV.
+    rounding = 1e-9 if kind in ("mains", "muscle") else 1e-13
     for size in (61, 1000, length - 1):
         parts = [read(at, min(at + size, length), picks) for at in range(0, length, size)]
-        np.testing.assert_allclose(np.hstack(parts), whole, rtol=0, atol=1e-13)
-    np.testing.assert_allclose(read(700, 701, [3]), whole[3:4, 700:701], rtol=0, atol=1e-13)
+        np.testing.assert_allclose(np.hstack(parts), whole, rtol=0, atol=rounding)
+    np.testing.assert_allclose(read(700, 701, [3]), whole[3:4, 700:701], rtol=0, atol=rounding)
 
 
 @pytest.mark.parametrize("fraction", [0.0, 0.6])
@@ -110,7 +121,7 @@ def test_a_cancel_leaves_the_review_unchanged(kind, settings, review, cancelled_
     log = log_of(review)
     step = configured(step_class(kind)(), settings, log.state.channels)
     with pytest.raises(Cancelled):
-        add_steps(log, [step, step, step], cancelled_at(fraction))
+        add_steps(log, [step] * (1 if kind == "by_hand" else 3), cancelled_at(fraction))
     assert (log.edits, review.path.exists()) == ([], False)
 
 

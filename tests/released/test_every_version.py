@@ -104,6 +104,12 @@ def test_a_review_or_script_of_version_2_cleans_as_it_did(released, name):
     np.testing.assert_allclose(cleaned(review, 200), expected, rtol=1e-9, atol=1e-13)
 
 
+def test_the_repairs_of_version_2_clean_as_they_did(released):
+    folder = released / "2"
+    review = eegloupe.Review(eegloupe.load(folder / "repairs.edf"), folder / "repairs.edf.loupe")
+    np.testing.assert_allclose(cleaned(review, 40), np.load(folder / "repairs.npy"), atol=1e-9)
+
+
 def test_an_atlas_of_version_2_holds_what_version_1_did(released):
     first, second = (eegloupe.Atlas(released / f"{n}/simulated-atlas.loupe") for n in (1, 2))
     assert repr(second.items.table()) == repr(first.items.table())

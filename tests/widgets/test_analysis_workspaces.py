@@ -42,7 +42,7 @@ def drowsy(open_window, tmp_path):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_demo_runs_from_the_empty_window_and_every_control_is_named(open_window, name):
     ui = open_window()
-    ui.click(ui.button(name))
+    ui.open_tab(name)
     ui.click(ui.window.welcome.demo_button)
     ui.settle()
     workspace = ui.window.workspace
@@ -74,7 +74,7 @@ def test_no_key_of_theirs_is_another_command_s(ui):
 @pytest.mark.parametrize("name", ["segments", "vigilance"])
 def test_cancelled_work_starts_again_from_the_start_page(drowsy, name):
     ui = drowsy
-    ui.click(ui.button(name))
+    ui.open_tab(name)
     ui.click(ui.button(f"{name}_run"))
     ui.click(ui.window.status.cancel_button)
     ui.settle()

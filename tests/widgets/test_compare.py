@@ -15,7 +15,7 @@ def analyse_menu(ui, title):
 
 def test_three_methods_are_compared_and_labels_go_from_one_to_another(open_window, tmp_path):
     ui = open_window(scalp_edf(tmp_path / "a.edf", 60, TEN_TWENTY[:6]))
-    ui.click(ui.button("compare"))
+    ui.open_tab("compare")
     ui.click(ui.button("compare_methods"))
     ui.settle()
     page, runs = ui.window.page, ui.session.snapshot.state.runs
@@ -39,7 +39,7 @@ def test_three_methods_are_compared_and_labels_go_from_one_to_another(open_windo
     ui.choose_file(tmp_path)
     assert (tmp_path / "summary.tsv").read_text().count("\n") == 10
 
-    ui.keys("Ctrl+2", "X", "3")
+    ui.keys("Ctrl+3", "X", "3")
     ui.settle()
     ui.pick(
         f"2. FastICA converged in {runs[1].first.iterations} iterations",
@@ -83,7 +83,7 @@ def test_the_components_follow_the_page_through_the_protocols_segments(open_wind
     ui.keys("Ctrl+1")
     assert (ui.screen() != plain).any(axis=2).mean() > 0.3  # The dropped end is hatched.
 
-    ui.keys("Ctrl+2", "Home", ".", "X")
+    ui.keys("Ctrl+3", "Home", ".", "X")
     assert (ui.view.start, "2 of 3, N2" in ui.button("run").text()) == (60, True)
     assert [piece.rejected for piece in ui.session.run.pieces] == [[], [0], []]
     ui.pick("This piece, to all others", menu=analyse_menu(ui, "Carry labels from"))

@@ -73,6 +73,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     )
 
     ui.click(ui.button("accept"))
+    ui.settle()
     rejected = ui.session.labelled.rejected
     assert all(decision.label for decision in decisions())
     ui.keys("Ctrl+Z")

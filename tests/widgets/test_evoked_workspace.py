@@ -16,7 +16,7 @@ from eegloupe.widgets.views.plot_saving import save_plot
 
 
 def shown(ui):
-    ui.click(ui.button("evoked"))
+    ui.open_tab("evoked")
     ui.settle()
     return ui.window.workspace
 

@@ -66,7 +66,7 @@ def audit(ui):
 )
 def test_a_workspace_runs_from_its_own_demo_with_every_control_named_and_whole(open_window, name):
     ui = open_window()
-    ui.click(ui.button(name))
+    ui.open_tab(name)
     faults = audit(ui)
     ui.click(ui.button("atlas_demo") if name == "atlas" else ui.window.welcome.demo_button)
     ui.settle()
@@ -126,7 +126,7 @@ def test_the_window_exports_to_bids(ui, tmp_path):
 
 def test_every_menu_fits_the_screen_and_offers_only_this_workspaces_commands(ui):
     for workspace in ui.window.workspaces:
-        ui.click(ui.button(workspace.title.lower()))
+        ui.open_tab(workspace.title.lower())
         menus = [action.menu() for action in ui.window.menuBar().actions() if action.isVisible()]
         assert max(menu.sizeHint().height() for menu in menus) <= 740
         assert max(menu.sizeHint().width() for menu in menus) <= 600
@@ -137,7 +137,7 @@ def test_every_menu_fits_the_screen_and_offers_only_this_workspaces_commands(ui)
 
 def test_no_key_has_two_meanings_in_one_workspace(ui):
     for workspace in ui.window.workspaces:
-        ui.click(ui.button(workspace.title.lower()))
+        ui.open_tab(workspace.title.lower())
         offered = (action for action in ui.window.actions() if action.isVisible())
         keys = Counter(key.toString() for action in offered for key in action.shortcuts())
         assert "Ctrl+O" in keys

@@ -20,7 +20,7 @@ def depth_edf(folder, contacts=BRAIN + REFERENCE):
 @pytest.fixture
 def found(open_window, tmp_path):
     ui = open_window(depth_edf(tmp_path))
-    ui.click(ui.button("reference"))
+    ui.open_tab("reference")
     ui.click(ui.button("reference_find"))
     ui.settle()
     return ui
@@ -90,7 +90,7 @@ def test_a_choice_that_no_longer_fits_is_flagged_and_updated(found, open_window,
     assert (choice.shaft.currentText(), choice.basis.text()) == ("RH", "4 contacts, 30 s")
     ui.window.close()
     again = open_window(tmp_path / "d.edf")
-    again.click(again.button("reference"))
+    again.open_tab("reference")
     again.settle()
     assert removal_in(again.session.snapshot.state).name == "R2 of each shaft"
     assert cells(again, "r2")[3] == "✓ removed"
@@ -98,7 +98,7 @@ def test_a_choice_that_no_longer_fits_is_flagged_and_updated(found, open_window,
 
 def test_a_failing_r1_warns_before_and_after_it_is_chosen(open_window, tmp_path):
     ui = open_window(depth_edf(tmp_path))
-    ui.click(ui.button("reference"))
+    ui.open_tab("reference")
     ui.click(ui.button("reference_settings"))
     dialog = ui.dialog()
     ui.type(dialog.fields["starts"].widget, 4)
@@ -157,7 +157,7 @@ def test_signals_without_a_reference_say_why(open_window, tmp_path):
 
 
 def test_scalp_eeg_is_refused_without_an_edit_and_the_simulation_is_offered(ui):
-    ui.click(ui.button("reference"))
+    ui.open_tab("reference")
     ui.click(ui.button("reference_find"))
     assert ("no intracranial contacts" in ui.said, ui.session.log.edits) == (True, [])
     ui.click(ui.button("try_simulation"))

@@ -15,7 +15,7 @@ from eegloupe.widgets.base.theme import class_colour
 
 
 def enter(ui):
-    ui.click(ui.button("segments"))
+    ui.open_tab("segments")
     ui.space = ui.window.workspace
     return ui
 

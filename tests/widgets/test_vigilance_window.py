@@ -38,7 +38,7 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     simulation, path = simulate_drowsy(240, 1), tmp_path / "a.edf"
     write_simulation(simulation, path, Progress(), overwrite=False)
     ui = open_window(path)
-    ui.click(ui.button("vigilance"))
+    ui.open_tab("vigilance")
     ui.click(ui.button("vigilance_run"))
     space = workspace(ui)
     controller = space.controller
@@ -70,7 +70,7 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
     ui.window.close()
 
     ui = open_window(path)
-    ui.click(ui.button("vigilance"))
+    ui.open_tab("vigilance")
     ui.wait(lambda: workspace(ui).controller.result)
     assert workspace(ui).controller.result.items.labels[33] == "artifact"
     ui.keys(*["Ctrl+Z"] * 4)
@@ -81,7 +81,7 @@ def test_the_timeline_is_walked_labelled_accepted_and_reopened(open_window, tmp_
 
 def test_settings_are_checked_and_reaction_times_teach(tones, tmp_path):
     ui = tones
-    ui.click(ui.button("vigilance"))
+    ui.open_tab("vigilance")
     ui.click(ui.button("vigilance_settings"))
     dialog = ui.dialog()
     ui.type(dialog.fields["channels"].widget, "Pz", enter=True)

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..dsp.chunks import Chunk, Place, covariance, read_chunk, stretches
+from ..dsp.chunks import Chunk, ChunkPlace, covariance, read_chunk, stretches
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..settings import setting
@@ -87,7 +87,7 @@ class ByHand(WaveStep):
         restored = tuple(index + 1 if index >= place else index for index in held.restored)
         return replace(self, findings=findings, restored=restored)
 
-    def _place(self, signal: Signal) -> Place:
+    def _place(self, signal: Signal) -> ChunkPlace:
         recording = signal.recording
         if not self.picks:
             raise LoupeError(f"{recording.name} has no EEG channel to repair.")
@@ -101,7 +101,7 @@ class ByHand(WaveStep):
         for low, high in stretches(recording):
             if low <= first < last <= high and high - low >= last - first + 3 * recording.sfreq:
                 around = max(first - context, low), min(last + context, high)
-                return Place(*around, (first, last), (low, high))
+                return ChunkPlace(*around, (first, last), (low, high))
         raise LoupeError(
             "A repair needs 3 s of unbroken signal beside the span to compare with; mark this "
             "one as bad instead."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..dsp.chunks import Place, chunk_places
+from ..dsp.chunks import ChunkPlace, chunk_places
 from ..jobs import Progress
 from ..recording.model import blocks
 from ..settings import setting
@@ -100,7 +100,7 @@ class Mains(RepairStep):
         return removed.transpose(1, 0, 2).reshape(len(cells), -1)[:, first - begin : last - begin]
 
     def _survey(
-        self, signal: Signal, places: list[Place], progress: Progress
+        self, signal: Signal, places: list[ChunkPlace], progress: Progress
     ) -> tuple[int, list[int], float, Floats] | None:
         """Return the frequency, the harmonics that stand out, by how much, and the sizes."""
         sfreq, spectra = signal.recording.sfreq, []

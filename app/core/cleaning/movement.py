@@ -83,7 +83,10 @@ class Movement(WaveStep):
         maps = (usual @ unmixing * np.sqrt(ratios))[:, is_large]
         rough, smooth = _split(chunk, maps[:, -_MOST_SOURCES - 2 :], slow)
         height, seconds = float(np.abs(slow).max()), (last - first) / chunk.sfreq
-        why, is_swing = "", seconds < _SWING_SECONDS and _roughness(chunk, covariance(slow)) > _SWING
+        why, is_swing = (
+            "",
+            seconds < _SWING_SECONDS and _roughness(chunk, covariance(slow)) > _SWING,
+        )
         sizes = np.sort((slow - np.median(slow, axis=0)).var(axis=1))
         if sizes[-2:].sum() > _MOST_AT_TWO * sizes.sum():
             why = "is mostly at one or two electrodes"

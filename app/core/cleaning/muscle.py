@@ -25,6 +25,8 @@ _GATE_RATE = 50.0
 _LOUDER = 6.0
 _LEAST_MICROVOLTS = 3.0
 _SHORTEST_SECONDS = 0.25
+# The brain's own fast activity also waxes and wanes, so a burst must somewhere be louder still.
+_CLEAR = 2.5
 _MOST_SOURCES = 24
 _SURVEYED = 5
 
@@ -123,7 +125,10 @@ class Muscle(RepairStep):
         )
         loud = chunk.closed(is_muscle.any(axis=0), 0.1)
         loud = chunk.grown(~chunk.grown(~loud, _SHORTEST_SECONDS / 2), _SHORTEST_SECONDS / 2 + 0.1)
+        is_clear = (is_muscle & (power > _CLEAR * limits[:, None])).any(axis=0)
         for first, last in true_runs(chunk.closed(loud, 0.3)):
+            if not is_clear[first:last].any():
+                continue
             first, last = max(first, chunk.core.start), min(last, chunk.core.stop)
             if last - first > chunk.columns(0.1) and (
                 found := self._burst(chunk, quiet, first, last)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..dsp.chunks import Chunk, Place, beamformer, chunk_places, covariance, read_chunk, spread
+from ..dsp.chunks import Chunk, ChunkPlace, beamformer, chunk_places, covariance, read_chunk, spread
 from ..dsp.electrodes import electrodes_of
 from ..jobs import Progress
 from ..recording.model import true_runs
@@ -122,7 +122,7 @@ def scalp_chunks(
     signal: Signal,
     picks: Sequence[int],
     progress: Progress,
-    places: Sequence[Place] | None = None,
+    places: Sequence[ChunkPlace] | None = None,
 ) -> Iterator[ScalpChunk]:
     """Channels that lack a sample in a chunk are no part of it."""
     places = chunk_places(signal.recording) if places is None else places

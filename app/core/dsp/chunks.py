@@ -23,7 +23,7 @@ _RESAMPLING_REACH = 10
 Reader = Callable[[int, int], Floats]
 
 
-class Place(NamedTuple):
+class ChunkPlace(NamedTuple):
     """Samples on the timeline. What is found belongs to the chunk whose core holds it."""
 
     first: int
@@ -44,7 +44,7 @@ def stretches(recording: Recording, within: Sequence[Span] = ()) -> list[tuple[i
     return found
 
 
-def chunk_places(recording: Recording, within: Sequence[Span] = ()) -> list[Place]:
+def chunk_places(recording: Recording, within: Sequence[Span] = ()) -> list[ChunkPlace]:
     """Stretches under 4 s are left out, as nothing can be judged in them."""
     places, context = [], round(_CONTEXT_SECONDS * recording.sfreq)
     for first, last in stretches(recording, within):
@@ -53,14 +53,14 @@ def chunk_places(recording: Recording, within: Sequence[Span] = ()) -> list[Plac
             count = max(round(seconds / CHUNK_SECONDS), 1)
             for core in pairwise(np.linspace(first, last, count + 1).round().astype(int).tolist()):
                 around = max(core[0] - context, first), min(core[1] + context, last)
-                places.append(Place(*around, core, (first, last)))
+                places.append(ChunkPlace(*around, core, (first, last)))
     return places
 
 
 class Chunk:
     """Its data are in µV, and its times are columns of them."""
 
-    def __init__(self, data: Floats, sfreq: float, place: Place, stride: int) -> None:
+    def __init__(self, data: Floats, sfreq: float, place: ChunkPlace, stride: int) -> None:
         self.data, self.sfreq, self.place, self.stride = data, sfreq, place, stride
         self.core = range(*(-(-(at - place.first) // stride) for at in place.core))
         self._bands: dict[tuple[float, float], Floats] = {}
@@ -123,7 +123,7 @@ class Chunk:
         return fft.rfft(padded), size, pad
 
 
-def read_chunk(read: Reader, recording: Recording, place: Place, rate: float = 250.0) -> Chunk:
+def read_chunk(read: Reader, recording: Recording, place: ChunkPlace, rate: float = 250.0) -> Chunk:
     """``read`` gives volts. A row with a missing sample holds NaN."""
     from scipy.signal import resample_poly
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..dsp.chunks import Chunk, Place, chunk_places, read_chunk, spread
+from ..dsp.chunks import Chunk, ChunkPlace, chunk_places, read_chunk, spread
 from ..dsp.electrodes import electrodes_of
 from ..dsp.pathology import (
     FEWEST_ALIKE,
@@ -26,7 +26,7 @@ from .excerpt import FitSource
 MARKED = "marked pathology"
 # Of a pattern's amplitude where it is largest. Several components may each take as much.
 _LEAST_SHARE = 0.05
-_LEAST_IF_BRIEF, _BRIEF_SECONDS = 0.12, 5.0
+_LEAST_IF_BRIEF, _BRIEF_SECONDS = 0.1, 5.0
 _MOST_MOMENTS = 30
 
 AtStake = tuple[tuple[Moment, ...], ...]
@@ -89,7 +89,7 @@ def held_back(suggestion: Suggestion, moments: Sequence[Moment]) -> Suggestion:
     return replace(suggestion, reason=reason, rejects=False)
 
 
-def _read(source: FitSource, picks: Sequence[int], place: Place) -> Chunk:
+def _read(source: FitSource, picks: Sequence[int], place: ChunkPlace) -> Chunk:
     recording, gains = source.recording, source.gains[list(picks), None]
     chunk = read_chunk(lambda a, b: recording.read_samples(a, b, picks) * gains, recording, place)
     np.nan_to_num(chunk.data, copy=False)

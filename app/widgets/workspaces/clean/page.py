@@ -17,8 +17,8 @@ from ...views.table import TableView
 from .controller import CleanController
 from .inspector import RepairInspector
 from .looks import repair_colour, repair_title
-from .on_traces import OnTraces
 from .steps_panel import StepsPanel
+from .tags import RepairTags
 
 # Loading t-SNE competes for the interpreter, so the other panels are painted first.
 _AFTER_FIRST_PAINT = 0.3
@@ -38,7 +38,7 @@ class CleanPage(DockPage):
             StepsPanel(controller, actions),
             RepairInspector(controller, actions),
         )
-        self.on_traces = OnTraces(controller, traces)
+        self.tags = RepairTags(controller, traces)
         self.map = ItemMap(session, "Map of repairs", controller, clusters_first=True)
         self.table = TableView("Repairs", ("Time", "Repair", "Channels"), (58, 104))
         self.table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -62,11 +62,11 @@ class CleanPage(DockPage):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.on_traces.use(True)
+        self.tags.use(True)
         self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.on_traces.use(False)
+        self.tags.use(False)
 
     def _refresh(self) -> None:
         if not self.isVisible() or (repairs := self._controller.repairs) is self._shown:

@@ -20,13 +20,13 @@ _ROWS = 3
 _MOST_TAGS = 300
 
 
-class OnTraces(QObject):
+class RepairTags(QObject):
     """A filled tag is a repair in force, and a hollow one changes nothing."""
 
     def __init__(self, controller: CleanController, traces: ChannelTraces) -> None:
         super().__init__(controller)
         self._controller, self._traces = controller, traces
-        self.tags: dict[int, QRectF] = {}
+        self.boxes: dict[int, QRectF] = {}
         """As they were last drawn, by their rows."""
         controller.selection_changed.connect(traces.update)
 
@@ -54,7 +54,7 @@ class OnTraces(QObject):
         ):
             return False
         row = next(
-            (row for row, box in reversed(self.tags.items()) if box.contains(event.position())),
+            (row for row, box in reversed(self.boxes.items()) if box.contains(event.position())),
             None,
         )
         if row is not None:
@@ -78,8 +78,8 @@ class OnTraces(QObject):
         for span in protected:
             if (area := span_rect(frame, span)).width() > 60:
                 painter.drawText(area.adjusted(4, 2, 0, 0), Qt.AlignmentFlag.AlignTop, "protected")
-        self.tags, chosen = self._laid_out(frame), set(self._controller.selection.items)
-        for row, box in self.tags.items():
+        self.boxes, chosen = self._laid_out(frame), set(self._controller.selection.items)
+        for row, box in self.boxes.items():
             colour, is_on = repair_colour(repairs, row), repairs.statuses[row] == "repaired"
             if row in chosen:
                 painter.fillRect(span_rect(frame, repairs.span(row)), faded(colour, 0.1))
