@@ -37,12 +37,14 @@ def by_auto(data: Floats, names: Sequence[str], sfreq: float) -> Floats:
 
 
 def asr(raw: Any) -> Any:
-    """Return what ASR at a cutoff of 20 removes. It asks for a high-passed signal."""
-    import asrpy
+    """Return what meegkit's ASR at a cutoff of 20 removes, a second at a time, above 1 Hz."""
+    from meegkit.asr import ASR
 
-    fitted, cleaner = raw.copy().pick("eeg").filter(1, None), asrpy.ASR(raw.info["sfreq"], 20)
-    cleaner.fit(fitted)
-    return fitted.get_data() - cleaner.transform(fitted).get_data()
+    sfreq, data = raw.info["sfreq"], 1e6 * raw.copy().pick("eeg").filter(1, None).get_data()
+    cleaner = ASR(sfreq=sfreq, cutoff=20)
+    cleaner.fit(data)
+    seconds = np.array_split(data, round(data.shape[1] / sfreq), axis=1)
+    return 1e-6 * (data - np.hstack([cleaner.transform(second) for second in seconds]))
 
 
 def iclabel_exclusions(raw: Any) -> tuple[Any, list[int]]:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats
 from ..dsp.chunks import ChunkPlace, chunk_places
@@ -189,11 +191,12 @@ def _knot_sums(cells: Floats, basis: Floats) -> np.ndarray:
     return sums
 
 
+@lru_cache(maxsize=4)
 def _kernel(count: int, width: float) -> Floats:
     """Return a Gaussian smoother as a matrix. It ends, so that a margin can hold it."""
-    away = np.abs(np.arange(count)[:, None] - np.arange(count)) / width
+    away = np.arange(1 - count, count) / width
     weights = (np.exp(-0.5 * away**2) - math.exp(-0.5 * _REACH**2)).clip(0)
-    return weights / (math.sqrt(2 * math.pi) * width)
+    return sliding_window_view(weights / (math.sqrt(2 * math.pi) * width), count)[::-1].copy()
 
 
 def _along(kernel: Floats, sums: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ _LEAST_MICROVOLTS = 3.0
 _SHORTEST_SECONDS = 0.25
 # The brain's own fast activity also waxes and wanes, so a burst must somewhere be louder still.
 _CLEAR = 2.5
+_BEYOND_BRAIN = 200.0
 _MOST_SOURCES = 24
 _SURVEYED = 5
 
@@ -143,7 +144,7 @@ class Muscle(RepairStep):
             where = slice(max(int(middle - half), 0), int(middle + half))
             tiles.append(_wiener([covariance(band, where) for band in bands], quiet.covariances))
         rank = max(own.shape[1] for own, _ in tiles)
-        if not rank:
+        if not rank or _rises_alike(bands, quiet, slice(first, last)):
             return None
         maps = np.zeros((count, len(self.picks), rank), np.float16)
         filters = np.zeros((count, len(bands), rank, len(self.picks)), np.float16)
@@ -187,6 +188,18 @@ def _quiet(chunk: ScalpChunk, power: Floats, known: dict[tuple[int, ...], _Quiet
     if held is None or 0.05 < own.levels.mean() < held.levels.mean():
         known[tuple(rows)] = own
     return own
+
+
+def _rises_alike(bands: list[Floats], quiet: _Quiet, where: slice) -> bool:
+    """Whether its strongest source grew as much in the lowest band, as in a burst of the brain."""
+    from scipy.linalg import eigh
+
+    ratios, unmixing = eigh(covariance(bands[-1], where), quiet.covariances[-1])
+    weights = unmixing[:, -1]
+    now, usual = (
+        weights @ c @ weights for c in (covariance(bands[0], where), quiet.covariances[0])
+    )
+    return bool(now / usual > 0.7 * ratios[-1] and ratios[-1] < _BEYOND_BRAIN)
 
 
 def _wiener(present: list[Floats], brain: list[Floats]) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import Future
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Pipeline:
         self._recording, count = recording, len(recording.channels)
         self._stages: list[tuple[Floats | None, Step]] = []
         """Each step that is no matrix, after the product of the matrices before it, if any."""
+        self._running: dict[tuple[int, ...], Future[Floats]] = {}
         self.matrix: Floats = np.eye(count)
         for step in steps:
             if not step.is_active:
@@ -68,7 +70,19 @@ class Pipeline:
 
     def read_samples(self, first: int, last: int, picks: Sequence[int]) -> Floats:
         """Return some channels as they are before the last product."""
-        recording, inputs = self._recording, self.inputs(picks)
+        inputs = self.inputs(picks)
+        # The two halves of a page ask for the same at once, so the second waits for the first.
+        key, own = (first, last, *inputs), Future[Floats]()
+        if (shared := self._running.setdefault(key, own)) is own:
+            try:
+                own.set_result(self._run(first, last, inputs))
+            except BaseException as error:
+                own.set_exception(error)
+            del self._running[key]
+        return shared.result()[np.searchsorted(inputs, picks)]
+
+    def _run(self, first: int, last: int, inputs: list[int]) -> Floats:
+        recording = self._recording
         begin, end = with_margin(recording, first, last, self._margin(first, last))
         data = recording.read_samples(begin, end, inputs)
         for before, step in self._stages:
@@ -80,7 +94,7 @@ class Pipeline:
                 cleaned = step.apply(Block(recording, begin, own)).data
                 if not (cleaned is own and isinstance(rows, slice)):
                     data[rows] = cleaned
-        return data[_rows(inputs, picks), first - begin : last - begin]
+        return data[:, first - begin : last - begin]
 
     def _margin(self, first: int, last: int) -> int:
         """A step that does not act here needs none."""

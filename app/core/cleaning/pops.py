@@ -106,12 +106,14 @@ def _jumps(chunk: ScalpChunk, least: float) -> Iterator[tuple[int, str, Floats]]
         row = int(np.abs(steps[:, column]).argmax())
         if is_mostly_placed and names[row] not in chunk.electrodes.names:
             continue  # Such as a sphenoidal one, which may well see a focus alone.
+        if abs(after[row].sum() - before[row].sum()) < 0.25 * stay * abs(steps[row, column]):
+            continue  # It swings back at once. This is most of them, and spares the medians.
         jump = steps[row, column] - np.median(steps[:, column])
-        shifts = np.median(after, axis=1) - np.median(before, axis=1)
-        shifts -= np.median(shifts)
         around = steps[row, max(column - chunk.columns(0.7), 0) : column + chunk.columns(0.7)]
         if abs(jump) < _STEEPER * np.quantile(np.abs(around), 0.9):
             continue
+        shifts = np.median(after, axis=1) - np.median(before, axis=1)
+        shifts -= np.median(shifts)
         if _is_pop(jump, shifts, row, near[row, : 2 * stay - 1], after[row], least):
             pattern = wiring[:, row] - (wiring[:, row].mean() if chunk.is_average else 0)
             yield column + rise // 2, names[row], pattern
