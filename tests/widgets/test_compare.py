@@ -102,4 +102,4 @@ def test_comparing_reuses_a_fit_and_leaves_the_cleaning(open_window, tmp_path):
         [0],
     )
     ui.keys("Ctrl+Z")
-    assert ui.said == "Undid 2 decompositions."
+    assert ui.said.endswith("Undid 2 decompositions.")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..dsp.chunks import chunk_places, covariance
+from ..dsp.chunks import chunk_places, covariance, spread
 from ..jobs import Progress
 from ..recording.model import true_runs
 from .repairing import CannotWork, Found, RepairStep
@@ -144,7 +144,7 @@ class Muscle(RepairStep):
             where = slice(max(int(middle - half), 0), int(middle + half))
             tiles.append(_wiener([covariance(band, where) for band in bands], quiet.covariances))
         rank = max(own.shape[1] for own, _ in tiles)
-        if not rank or _rises_alike(bands, quiet, slice(first, last)):
+        if not rank or _rises_alike(chunk, quiet, slice(first, last)):
             return None
         maps = np.zeros((count, len(self.picks), rank), np.float16)
         filters = np.zeros((count, len(bands), rank, len(self.picks)), np.float16)
@@ -190,16 +190,14 @@ def _quiet(chunk: ScalpChunk, power: Floats, known: dict[tuple[int, ...], _Quiet
     return own
 
 
-def _rises_alike(bands: list[Floats], quiet: _Quiet, where: slice) -> bool:
-    """Whether its strongest source grew as much in the lowest band, as in a burst of the brain."""
+def _rises_alike(chunk: ScalpChunk, quiet: _Quiet, where: slice) -> bool:
+    """Whether its strongest source grew as much at 3–9 Hz, as in a burst of the brain."""
     from scipy.linalg import eigh
 
-    ratios, unmixing = eigh(covariance(bands[-1], where), quiet.covariances[-1])
-    weights = unmixing[:, -1]
-    now, usual = (
-        weights @ c @ weights for c in (covariance(bands[0], where), quiet.covariances[0])
-    )
-    return bool(now / usual > 0.7 * ratios[-1] and ratios[-1] < _BEYOND_BRAIN)
+    ratios, unmixing = eigh(covariance(_bands(chunk)[-1], where), quiet.covariances[-1])
+    slow = unmixing[:, -1] @ chunk.band(3, 9)
+    rise = (slow[where] ** 2).mean() / max(float(spread(slow)) ** 2, 1e-12)
+    return bool(rise > 0.5 * ratios[-1] and ratios[-1] < _BEYOND_BRAIN)
 
 
 def _wiener(present: list[Floats], brain: list[Floats]) -> tuple[Floats, Floats]:

@@ -264,12 +264,12 @@ def recurring(patterns: list[Pattern]) -> list[Pattern]:
     kept = [each for each in patterns if each.kind == RHYTHM]
     for kind in TRANSIENTS:
         if own := [each for each in patterns if each.kind == kind]:
-            fields = np.array([each.field - each.field.mean() for each in own])
-            sizes = np.linalg.norm(fields, axis=1).clip(1e-9)
-            fields /= sizes[:, None]
+            fields = np.array([each.field for each in own])
+            sizes = (np.sqrt(fields.shape[1]) * fields.std(axis=1, keepdims=True)).clip(1e-9)
+            fields = fields / sizes
             others = fields[:: len(fields) // _MOST_COMPARED + 1]
             for each, field, size in zip(own, fields, sizes, strict=True):
-                if len(alike := others[others @ field > _ALIKE]) >= FEWEST_ALIKE:
+                if len(alike := others[others @ (field - field.mean()) > _ALIKE]) >= FEWEST_ALIKE:
                     kept.append(each._replace(field=size * np.median(alike[:25], axis=0)))
     return sorted(kept, key=lambda each: each.first)
 

@@ -31,7 +31,7 @@ def test_pathology_stays_and_a_person_who_rejects_it_is_told_when(word, tmp_path
     review = review_of(brain() + pattern + part("blinks"))
     ica = review.decompose(n_components=8)
     review.accept_suggestions()
-    assert kept(pattern, cleaned(review) - brain() - pattern) > 0.85
+    assert kept(pattern, cleaned(review) - brain() - pattern) > 0.88
     index = carrier(ica, pattern)
     (start, stop), sizes = ica.at_stake[index][0].span, np.abs(pattern).max(axis=0)
     assert sizes[round(start * scalp.RATE) : round(stop * scalp.RATE)].max() > 0.5 * sizes.max()

@@ -119,7 +119,9 @@ class RepairTags(QObject):
         for row, area in areas.items():
             if row not in tags:
                 level = next((n for n, end in enumerate(ends) if end <= area.left()), None)
-                level = ends.index(min(ends)) if level is None else level
+                if level is None:  # It then starts where the row that ends first does.
+                    level = ends.index(min(ends))
+                    area.setLeft(max(min(ends[level], area.right() - 8), area.left()))
                 box = QRectF(
                     area.left(), top + level * _ROW_HEIGHT, max(area.width(), 5), _ROW_HEIGHT - 2
                 )
