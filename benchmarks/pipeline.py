@@ -35,11 +35,13 @@ def goal_cases() -> dict[str, Any]:
     return runpy.run_path(str(_GOAL_CASES))
 
 
-def scores(case: planted.Case, cleaned: Floats, top: float) -> dict[str, float]:
+def scores(
+    recorded: Floats, truth: Floats, pattern: Floats, cleaned: Floats, top: float
+) -> dict[str, float]:
     """Return the dB removed, the percent of error away from artifacts, and the pattern's gain."""
     sections = signal.butter(4, (1, top), "band", fs=planted.RATE, output="sos")
-    added = case.recorded[:19] - case.truth
-    parts = added, cleaned[:19] - case.truth, case.truth, case.pattern
+    added = recorded[:19] - truth
+    parts = added, cleaned[:19] - truth, truth, pattern
     inner = slice(planted.RATE, -planted.RATE)
     artifact, error, truth, pattern = (signal.sosfiltfilt(sections, p)[:, inner] for p in parts)
     free = ~ndimage.maximum_filter1d((np.abs(added) > 0.01).any(axis=0), planted.RATE)[inner]
@@ -53,7 +55,7 @@ def scores(case: planted.Case, cleaned: Floats, top: float) -> dict[str, float]:
 
 
 def run(trial: Trial) -> dict[str, Floats]:
-    make, score, results = planted.case, lambda *a: scores(planted.Case(*a[:3]), *a[3:]), []
+    make, score, results = planted.case, scores, []
     if trial.cases == "goal":
         make, score = goal_cases()["recording"], goal_cases()["score"]
     for person in _PEOPLE:
@@ -61,7 +63,9 @@ def run(trial: Trial) -> dict[str, Floats]:
         count = 20 if case[0][19].any() else 19
         with threadpool_limits(1):
             cleaned = CLEANERS[trial.cleaner](case[0][:count], [*planted.NAMES, "ECG"][:count], 250)
-        results.append(score(*case, cleaned, 122 if trial.artifact == "mains" else 70))
+        results.append(
+            score(case[0], case[1], case[2], cleaned, 122 if trial.artifact == "mains" else 70)
+        )
     return {name: np.array([each[name] for each in results]) for name in results[0]}
 
 
