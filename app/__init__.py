@@ -10,7 +10,7 @@ from .core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api.atlas import Atlas
-    from .api.functions import embed, load, unmix
+    from .api.functions import batch, embed, load, unmix
     from .api.ica import Ica
     from .api.review import Review
     from .core.errors import LoupeError
@@ -26,6 +26,7 @@ __all__ = [
     "Recording",
     "Review",
     "__version__",
+    "batch",
     "embed",
     "load",
     "show",

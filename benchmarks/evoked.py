@@ -12,9 +12,9 @@ from scipy.stats import pearsonr
 
 import eegloupe
 from eegloupe.core.analyses.evoked.analysis import ANALYSIS as EVOKED
-from eegloupe.core.analyses.evoked.dipoles import fit_dipoles
 from eegloupe.core.analyses.evoked.edits import EvokedSettings, MarkTrial
 from eegloupe.core.analyses.evoked.simulation import EVENT, simulate_evoked
+from eegloupe.core.dsp.dipoles import fit_dipoles
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
 from eegloupe.core.recording.model import Annotation, Span

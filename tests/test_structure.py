@@ -31,7 +31,7 @@ def test_at_most_four_other_files_import_an_analysis_or_bear_its_name(name, grap
     homes = f"app.core.analyses.{name}", f"app.widgets.workspaces.{name}"
     own = {module for module in graph.modules if module.startswith(homes)}
     users = {user for module in own for user in graph.find_modules_that_directly_import(module)}
-    named = {module for module in graph.modules if name in module.rpartition(".")[2]}
+    named = {module for module in graph.modules if re.search(rf"\.(\w+_)?{name}(_\w+)?$", module)}
     assert len(own) > 5
     assert len((users | named | {"app.core.registry"}) - own) <= 4
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.analyses.contract import analysis_named
 from ..core.analyses.runner import run_analysis
@@ -15,6 +15,9 @@ from ..core.review.component_requests import labelled_items
 from ..core.review.edits import AnalysisEdit
 from ..core.review.log import Log, stored_edits
 from .arguments import PathLike, piece_number
+
+if TYPE_CHECKING:
+    import mne
 
 
 class Analyses:
@@ -179,6 +182,41 @@ class Analyses:
         if events is not None:
             settings["events"] = events
         return self.analyse("evoked", output=output, overwrite=overwrite, **settings)
+
+    def epochs(
+        self,
+        events: str | Iterable[str] | None = None,
+        *,
+        output: PathLike | None = None,
+        anonymize: bool = False,
+        overwrite: bool = False,
+        **settings: Any,
+    ) -> "mne.EpochsArray":
+        """Cut the cleaned signal into epochs. Their ``drop_log`` says why trials are left out.
+
+        ``analyse("epochs", output=folder)`` writes their averages and time–frequency map.
+
+        Parameters
+        ----------
+        events : str or list of str, optional
+            One a condition: a text, a field such as "position=1", or both with "&" between them.
+            Without any, a recording of epochs gives its own.
+        output : path, optional
+            An -epo.fif or a .set to write, with a table of the trials beside it.
+        anonymize, overwrite
+            As for ``export``.
+        **settings
+            ``trial`` and ``baseline`` (start and stop, s from the event), ``reject`` (µV from peak
+            to peak), ``bad_spans``, ``highpass``, ``lowpass`` and ``notch`` (Hz), ``channels``.
+        """
+        from ..core.analyses.epochs.analysis import cut_epochs
+
+        if events is not None:
+            settings["events"] = events
+        path = None if output is None else Path(output)
+        how = {"anonymize": anonymize, "overwrite": overwrite}
+        result, _ = cut_epochs(self._log, settings, path, Progress(), **how)
+        return result.as_mne(anonymize=anonymize)[2]
 
     def import_decisions(self, path: PathLike) -> None:
         """Take over another review's decisions about segments, epochs and trials.

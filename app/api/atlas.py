@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..core.analyses.atlas import arranging, deciding
-from ..core.analyses.atlas.batch import add_files, complete
+from ..core.analyses.atlas.adding import add_files, complete
 from ..core.analyses.atlas.edits import AtlasEdit
 from ..core.analyses.atlas.journal import Journal
 from ..core.analyses.atlas.learning import learn

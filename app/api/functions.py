@@ -2,15 +2,19 @@
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats
+from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.errors import LoupeError
+from ..core.executors import all_cores
 from ..core.explore import embedding
 from ..core.ica import unmix as unmixing
+from ..core.jobs import Progress
 from ..core.recording.import_options import ImportOptions
 from ..core.recording.load import load_mne, load_path
 from ..core.recording.recording import Recording
@@ -55,6 +59,55 @@ def load(
     if options.given():
         raise LoupeError("An MNE object says everything about itself; leave out the keywords.")
     return recording
+
+
+def batch(
+    recordings: "PathLike | Iterable[PathLike]",
+    folder: PathLike,
+    pipeline: PathLike = "standard",
+    *,
+    export: str | None = None,
+    bids: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+) -> dict[str, list[Any]]:
+    """Run a pipeline on many recordings, each with its own review.
+
+    A second call redoes only what has changed. A recording that fails costs its row, and no more.
+
+    Parameters
+    ----------
+    recordings : path, or list of paths
+        Files, folders or BIDS datasets.
+    folder : path
+        For the cleaned files, ``quality.tsv``, ``methods.md`` and ``report.html``.
+    pipeline : "standard", or the path of a TOML file
+    export : {"fif", "edf", "bdf", "vhdr", "set", "csv"}, optional
+        By default FIF, or with ``bids`` nothing beside the dataset.
+    bids : bool
+        Whether the folder becomes a BIDS derivative.
+    jobs : int, optional
+        Local workers; by default one for each core, and at most 8.
+    scheduler : str, optional
+        The address of a Dask cluster to work on.
+    overwrite : bool
+        Whether files may be replaced that no batch wrote.
+
+    Returns
+    -------
+    dict of lists
+        The columns of ``quality.tsv``, as ``pandas.DataFrame`` takes them.
+    """
+    from ..core.analyses.batch.plan import BatchPlan
+    from ..core.analyses.batch.running import run_batch
+
+    paths = [recordings] if isinstance(recordings, str | os.PathLike) else recordings
+    plan = BatchPlan(
+        PipelineFile.read(Path(pipeline)), Path(folder), export, bids, overwrite=overwrite
+    )
+    count = all_cores() if jobs is None else jobs
+    return run_batch([*map(Path, paths)], plan, Progress(), jobs=count, scheduler=scheduler).columns
 
 
 def unmix(

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.analyses.runner import write_report
-from ..core.cleaning.pipeline_file import read_pipeline
+from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.cleaning.step import step_class
+from ..core.dsp.filter_design import parse_design
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.errors import LoupeError
 from ..core.ica.recipe import Recipe, scoped
 from ..core.jobs import Progress
 from ..core.output.bids import ENTITIES, write_bids
-from ..core.output.export import Exported, export
+from ..core.output.cleaning_files import write_pipeline
+from ..core.output.export import Exported, export, noted
 from ..core.output.export_source import ExportOptions, ExportSource
 from ..core.output.script import write_script
 from ..core.recording.model import Annotation
@@ -25,7 +27,7 @@ from ..core.review import component_edits, component_requests, edits, requests
 from ..core.review.annotation_import import import_annotations
 from ..core.review.edits import SetShafts
 from ..core.review.log import Log, stored_edits, this_person
-from ..core.review.requests import add_steps, without_step
+from ..core.review.requests import add_steps, run_pipeline, without_step
 from ..core.settings import configured
 from .analyses import Analyses
 from .arguments import PathLike, indices, picks, piece_number
@@ -99,8 +101,10 @@ class Review(Analyses, Repairing):
         scope: str = "whole",
         repeats: int = 1,
         protocol: Mapping[str, float] | None = None,
+        highpass: float = 1.0,
+        lowpass: float | None = None,
     ) -> Ica:
-        """Split the brain channels into independent components, and clean with these.
+        """Split the output of the earlier steps into independent components, and clean with these.
 
         Parameters
         ----------
@@ -114,8 +118,11 @@ class Review(Analyses, Repairing):
             With more than one, fits from further seeds give each component's ``stability``.
         protocol : dict, optional
             Changes to the study's settings, which docs/compare.md lists.
+        highpass, lowpass : float
+            In Hz: the band of the copy that is fitted. The signal itself keeps its own.
         """
         recipe = Recipe((method,), seed, n_components, repeats=repeats, **scoped(scope, protocol))
+        recipe = configured(recipe, {"highpass": highpass, "lowpass": lowpass})
         self._log.apply(component_requests.decomposed(self._log.snapshot, recipe, Progress()))
         return Ica(self._log, self._log.state.active)
 
@@ -190,13 +197,21 @@ class Review(Analyses, Repairing):
             )
         )
 
-    def accept_suggestions(self) -> list[str]:
+    def accept_suggestions(self, **thresholds: float | None) -> list[str]:
         """Label what is unlabelled, and reject the confident artifacts that no one has ruled on.
 
         One that also carries pathology stays. Returns a notice for each of those.
+
+        Parameters
+        ----------
+        **thresholds
+            ``eye``, ``muscle``, ``heart``, ``line_noise``, ``channel_noise``: the probability from
+            which that class is rejected, 0.5 to 1, or None for never. The review keeps them.
         """
-        edit = component_requests.accepted_suggestions(self._log.snapshot, Progress())
-        self._log.apply(edit)
+        snapshot = self._log.snapshot
+        first = component_requests.new_thresholds(snapshot.state, thresholds)
+        edit = component_requests.accepted_suggestions(snapshot.after(first), Progress())
+        self._log.apply(*first, edit)
         return edit.notices
 
     def annotate(
@@ -341,8 +356,19 @@ class Review(Analyses, Repairing):
         path : path
             A TOML file with one ``[[step]]`` table for each, or "standard" for ``clean``.
         """
-        steps = read_pipeline(Path(path), self._log.state.channels)
-        return add_steps(self._log, steps, Progress())
+        pipeline = PipelineFile.read(Path(path))
+        pipeline.check_against(self._log.snapshot.signal())
+        return run_pipeline(self._log, pipeline.steps(self._log.state.channels), Progress())
+
+    def save_pipeline(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the review's steps and their settings as a pipeline file, for other recordings.
+
+        Parameters
+        ----------
+        path, overwrite
+            As for ``export``, but the path ends with .toml.
+        """
+        write_pipeline(self._log.snapshot, Path(path), overwrite=overwrite)
 
     def import_edits(self, path: PathLike) -> None:
         """Make the edits of another review, as a replay script does.
@@ -377,16 +403,19 @@ class Review(Analyses, Repairing):
         highpass: float | None = None,
         lowpass: float | None = None,
         notch: float | None = None,
-        montage: str | None = None,
+        montage: PathLike | None = None,
         anonymize: bool = False,
         with_reference: bool = False,
+        design: str | None = None,
+        cleaned: bool = True,
     ) -> Exported:
         """Write the cleaned signal.
 
         Parameters
         ----------
         path : path
-            Its suffix chooses the format: .edf, .bdf, .fif, .vhdr, .set or .csv.
+            Its suffix chooses the format: .edf, .bdf, .fif, .vhdr, .set or .csv. A recording
+            of epochs stays one if the name ends with -epo.fif.
         overwrite : bool
             Whether an existing file may be replaced. The source recording never is.
         start, stop : float, optional
@@ -394,12 +423,16 @@ class Review(Analyses, Repairing):
         channels : list of str, optional
         highpass, lowpass, notch : float, optional
             In Hz.
-        montage : str, optional
-            The name of a built-in or a saved one.
+        montage : str or path, optional
+            The name of a built-in or a saved one, or a montage's JSON file.
         anonymize : bool
             Whether to leave out the patient's details and the date.
         with_reference : bool
             Whether a removed intracranial reference is written as a channel.
+        design : str, optional
+            A designed filter, such as "butterworth,lowpass,10,35".
+        cleaned : bool
+            False leaves out all steps but the correction of units.
 
         Returns
         -------
@@ -411,12 +444,14 @@ class Review(Analyses, Repairing):
             start=start,
             stop=stop,
             channels=None if chosen is None else tuple(chosen),
-            band=Band(highpass, lowpass, notch),
-            montage=find_montage(montage) if montage else None,
+            cleaned=bool(cleaned),
+            band=Band(highpass, lowpass, notch, parse_design(design) if design else None),
+            montage=find_montage(str(montage)) if montage else None,
             anonymize=anonymize,
             with_reference=with_reference,
         )
-        return export(self._log.snapshot, Path(path), options, Progress(), overwrite=overwrite)
+        exported = export(self._log.snapshot, Path(path), options, Progress(), overwrite=overwrite)
+        return noted(self._log, exported)
 
     def export_bids(
         self,

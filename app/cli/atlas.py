@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.analyses.atlas import arranging, deciding
-from ..core.analyses.atlas.batch import CLEANED_FOLDER, add_files, complete, waiting
+from ..core.analyses.atlas.adding import add_files, complete, waiting
 from ..core.analyses.atlas.journal import FILE_NAME, Journal
 from ..core.analyses.atlas.learning import accuracy_text, learn, least_certain
 from ..core.analyses.atlas.member import FitPlan
@@ -25,6 +25,7 @@ from ..core.ica.decomposition import ARTIFACTS, checked_class
 from ..core.ica.unmix import METHODS
 from ..core.jobs import Progress
 from ..core.output.export import FORMATS
+from ..core.recording.finding import CLEANED_FOLDER
 from ..core.review.component_edits import active_run
 from ..core.review.log import Log
 from ..core.wording import counted

@@ -2,13 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from ..core.cleaning.components import ComponentRemoval
-from ..core.cleaning.pipeline_file import read_pipeline
+from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.cleaning.step import Step, step_among
 from ..core.errors import LoupeError
 from ..core.explore.items import ItemSet
@@ -16,7 +15,7 @@ from ..core.ica.recipe import Recipe
 from ..core.ica.runs import IcaRun
 from ..core.ica.unmix import METHODS
 from ..core.output.cleaning_files import write_components, write_ica, write_repairs
-from ..core.output.export import check_targets, export, export_targets
+from ..core.output.export import check_targets, export, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_items
 from ..core.registry import STEPS
@@ -25,10 +24,12 @@ from ..core.review.component_requests import (
     accepted_suggestions,
     held_run,
     imported_ica,
+    new_thresholds,
     run_in_use,
 )
 from ..core.review.log import Log, this_person
-from ..core.review.requests import add_steps
+from ..core.review.requests import add_steps, in_order
+from ..core.settings import changed_settings
 from ..core.wording import counted, listed
 from .flags import add_export, add_recipe, export_options, protocol_of, report_export
 from .opening import add_review, open_review
@@ -52,6 +53,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ica", type=Path, metavar="F", help="load this -ica.fif or EEGLAB set instead of fitting")
     add("--save-ica", type=Path, metavar="F", help="also write the ICA as MNE's -ica.fif")
     add("--atlas", type=Path, metavar="F", help="take suggestions from this atlas.loupe first")
+    add(
+        "--threshold", action="append", type=_threshold, metavar="CLASS=P",
+        help="auto rejects this class from this probability on, or with 0 never; default: 0.9",
+    )  # fmt: skip
+    add("--details", action="store_true", help="add dipoles and more to components.tsv")
+    add("--fit-highpass", type=float, metavar="HZ", help="of the copy that is fitted; default: 1")
+    add("--fit-lowpass", type=float, metavar="HZ")
     add_recipe(parser, scope="whole", repeats="1")
 
 
@@ -69,16 +77,19 @@ def run(arguments: Namespace) -> None:
         others = [*tables.values(), *filter(None, [arguments.save_ica])]
         check_targets(log.recording, [*export_targets(output), *others], overwrite=arguments.force)
         ExportSource(log.snapshot, options)  # Refuses a bad range or channel before the long work.
-        notices, items = [*log.recording.notices], None
+        ordering, steps, notices = in_order(log.state, steps)
+        log.apply(*ordering)
+        notices, items, kept = [*log.recording.notices, *notices], None, log
         for _, run in groupby(steps, lambda step: isinstance(step, ComponentRemoval)):
             if isinstance(first := (group := [*run])[0], ComponentRemoval):
-                log, items = _remove_components(log, first.wanted or _given(arguments), arguments)
+                log, items = _remove_components(log, first, arguments)
                 notices += active_run(log.state).notices
             else:
                 with shown_progress() as progress:
                     notices += add_steps(log, group, progress)
         with shown_progress() as progress:
             exported = export(log.snapshot, output, options, progress, overwrite=arguments.force)
+        exported = noted(kept, exported)
         tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
         if has_components:
             used = active_run(log.state)
@@ -102,11 +113,17 @@ def _steps(log: Log, arguments: Namespace) -> list[Step]:
     if arguments.ica and _given(arguments):
         raise LoupeError("--ica loads a finished ICA; leave out the flags that say how to fit one.")
     if not arguments.pipeline:
-        return [ComponentRemoval()]
+        return [ComponentRemoval(**_given(arguments))]
     if arguments.ica or _given(arguments):
         raise LoupeError("With --pipeline, its file says how to decompose; leave out those flags.")
-    steps = read_pipeline(arguments.pipeline, log.state.channels)
-    flags = [name for name in ("reject", "save_ica", "atlas") if getattr(arguments, name)]
+    pipeline = PipelineFile.read(arguments.pipeline)
+    pipeline.check_against(log.snapshot.signal())
+    steps = pipeline.steps(log.state.channels)
+    flags = [
+        name
+        for name in ("reject", "save_ica", "atlas", "threshold", "details")
+        if getattr(arguments, name)
+    ]
     if flags and not step_among(steps, ComponentRemoval):
         raise LoupeError(
             f"--{flags[0].replace('_', '-')} is for the step components, which "
@@ -124,27 +141,42 @@ def _rejection(text: str) -> str | tuple[int, ...]:
         raise ArgumentTypeError(f"{text!r} is neither auto, none nor numbers such as 0,3") from None
 
 
+def _threshold(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return "_".join(name.replace("-", " ").split()), float(value)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is no threshold, such as eye=0.8") from None
+
+
 def _given(arguments: Namespace) -> dict[str, Any]:
-    """Return the fields of the recipe that the flags set."""
+    """Return the fields of the step that the flags set."""
     protocol = protocol_of(arguments)
     fields = {
-        "methods": arguments.method and (arguments.method,),
+        "method": arguments.method,
         "seed": arguments.seed,
         "n_components": arguments.components,
         "scope": "segment" if protocol else arguments.scope,
         "repeats": arguments.repeats,
         "protocol": protocol,
+        "highpass": arguments.fit_highpass,
+        "lowpass": arguments.fit_lowpass,
     }
     return {name: value for name, value in fields.items() if value is not None}
 
 
 def _remove_components(
-    log: Log, wanted: Mapping[str, Any], arguments: Namespace
+    log: Log, step: ComponentRemoval, arguments: Namespace
 ) -> tuple[Log, ItemSet | None]:
     """A review's own decomposition is used, unless another is asked for.
 
     Returns the review to export from, and the components' places in the atlas, if one is given.
     """
+    wanted = step.wanted
+    thresholds = new_thresholds(
+        log.state, changed_settings(step.thresholds) | dict(arguments.threshold or ())
+    )
+    log.apply(*thresholds)
     held = None if arguments.ica else held_run(log.state, wanted)
     is_whole = Recipe(**wanted).scope == "whole" if held is None else log.state.runs[held].is_whole
     if not is_whole and (arguments.save_ica or isinstance(arguments.reject, tuple)):
@@ -161,8 +193,10 @@ def _remove_components(
         if arguments.ica:
             log.apply(imported_ica(log.snapshot, arguments.ica, progress))
         else:
-            log.apply(*run_in_use(log.snapshot, wanted, progress))
-    reject = arguments.reject or (None if active_run(log.state).is_decided else "auto")
+            log.apply(*run_in_use(log.snapshot, step, progress, afresh=bool(arguments.pipeline)))
+    reject = arguments.reject or (
+        None if active_run(log.state).is_decided and not thresholds else "auto"
+    )
     items = consult_atlas(log) if consult_atlas else None
     if reject == "auto":
         with shown_progress() as progress:

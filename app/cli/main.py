@@ -23,6 +23,7 @@ _COMMANDS = {
     "page": "save a page of traces as PDF or PNG, at true scale",
     "report": "write the review as one self-contained HTML page",
     "script": "write the review as a Python script that replays it",
+    "pipeline": "write the review's steps as a pipeline file, for other recordings",
     "bids": "add the cleaned recording to a BIDS derivative",
     "desktop": "add EEG Loupe to the desktop's menu of applications",
     "simulate": "write a simulated recording with its ground truth",
@@ -60,14 +61,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = _command(name)
     command.add_arguments(parser)
     try:
-        command.run(parser.parse_args(words))
+        return int(command.run(parser.parse_args(words)) or 0)
     except LoupeError as error:
         print(f"eegloupe: {error}", file=sys.stderr)
         return _BAD_INPUT
     except KeyboardInterrupt:
         print("eegloupe: Cancelled.", file=sys.stderr)
         return _INTERRUPTED
-    return 0
 
 
 def _command(name: str) -> Any:

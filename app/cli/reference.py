@@ -11,7 +11,7 @@ from ..core.analyses.reference.edits import METHODS, ReferenceSettings
 from ..core.analyses.reference.estimates import Estimates
 from ..core.analyses.reference.step import ReferenceRemoval, removal_in
 from ..core.analyses.runner import run_analysis
-from ..core.output.export import check_targets, export, export_targets
+from ..core.output.export import check_targets, export, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_table
 from ..core.recording.shafts import parse_shafts
@@ -61,6 +61,7 @@ def run(arguments: Namespace) -> None:
         exported = export(
             log.snapshot, arguments.output, options, writing, overwrite=arguments.force
         )
+        exported = noted(log, exported)
         write_table(table, SCORE_COLUMNS, score_rows(replace(estimates, removed=removal.method)))
     tell([*notices, *estimates.contact_notices])
     print(_summary(estimates, removal), file=sys.stderr)

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from ..core.analyses.runner import write_report
 from ..core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
 from ..core.output.bids import ENTITIES, write_bids
-from ..core.output.export import export
+from ..core.output.cleaning_files import write_pipeline
+from ..core.output.export import export, noted
 from ..core.output.script import write_script
 from .flags import add_anonymize, add_export, add_folder, add_target, export_options, report_export
 from .opening import add_review, finished_review, open_review
@@ -23,6 +24,7 @@ class ConvertCommand:
             exported = export(
                 log.snapshot, arguments.output, options, progress, overwrite=arguments.force
             )
+            exported = noted(log, exported)
         tell(log.recording.notices)
         report_export(exported)
 
@@ -65,6 +67,17 @@ class ScriptCommand:
         print(*paths, sep="\n")
 
 
+class PipelineCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_target(parser, [".toml"])
+        add_review(parser)
+
+    def run(self, arguments: Namespace) -> None:
+        with finished_review(arguments) as log:
+            write_pipeline(log.snapshot, arguments.output, overwrite=arguments.force)
+        print(arguments.output)
+
+
 class BidsCommand:
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_folder(parser)
@@ -87,5 +100,6 @@ COMMANDS = {
     "annotations": AnnotationsCommand,
     "report": ReportCommand,
     "script": ScriptCommand,
+    "pipeline": PipelineCommand,
     "bids": BidsCommand,
 }

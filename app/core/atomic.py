@@ -9,6 +9,8 @@ from pathlib import Path
 
 from .errors import LoupeError, os_reason
 
+PARTIAL_FOLDERS = ".eegloupe-*.partial"
+
 
 def check_target(target: Path, *, overwrite: bool) -> None:
     """Refuse a target that cannot be written, before any long work starts."""
@@ -43,7 +45,8 @@ def staged(target: Path) -> Iterator[Path]:
     """
     folder = None
     try:
-        folder = Path(tempfile.mkdtemp(prefix=".eegloupe-", suffix=".partial", dir=target.parent))
+        prefix, suffix = PARTIAL_FOLDERS.split("*")
+        folder = Path(tempfile.mkdtemp(suffix, prefix, target.parent))
         yield folder / target.name
         written = sorted(folder.iterdir(), key=lambda path: path.name == target.name)
         for path in written:

@@ -17,15 +17,17 @@ class Registered(NamedTuple):
 # By the name of its two packages, core/analyses/NAME and widgets/workspaces/NAME.
 ANALYSES = {
     "compare": Registered("match the components of Infomax, FastICA and SOBI"),
-    "atlas": Registered("label the components of many recordings on one map", of_one_review=False),
     "reference": Registered("find and remove the reference signal of intracranial EEG", "depth"),
     "segments": Registered("cut the recording into adaptive segments, and map them", "seizure"),
     "vigilance": Registered("analyse vigilance, and find microsleep candidates", "drowsy"),
     "evoked": Registered("find the evoked response in single trials, with its dipoles", "evoked"),
+    "epochs": Registered("cut epochs around events, and average them"),
+    "batch": Registered("run a pipeline on many recordings", of_one_review=False),
+    "atlas": Registered("label the components of many recordings on one map", of_one_review=False),
 }
 
-# Each kind of step with its module. They run in this order, on which stored reviews depend:
-# insert new ones anywhere, and never move one.
+# Each kind of step with its module. Unless a pipeline file says otherwise, they run in this order.
+# Stored reviews depend on it: insert new ones anywhere, and never move one.
 STEPS = {
     "units": "cleaning.units",
     "mains": "cleaning.mains",
@@ -36,9 +38,12 @@ STEPS = {
     "movement": "cleaning.movement",
     "eyes": "cleaning.eyes",
     "by_hand": "cleaning.by_hand",
+    "filter": "cleaning.filter",
     "components": "cleaning.components",
     "reference": "analyses.reference.step",
     "interpolation": "cleaning.interpolation",
+    "rereference": "cleaning.rereference",
+    "resample": "cleaning.resample",
 }
 # These remove artifacts, and change neither band, reference nor rate.
 STANDARD = ("mains", "bad_channels", "pops", "heart", "muscle", "movement", "eyes")

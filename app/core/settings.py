@@ -6,7 +6,7 @@ The flags, the settings form, the pipeline file and the replay script are made f
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
@@ -15,11 +15,12 @@ import numpy as np
 
 from .errors import LoupeError
 from .recording.channels import find_channels
-from .recording.model import Channel
+from .recording.model import Channel, Span
 from .storage.codec import UnknownContent, built
 from .wording import listed
 
 ABOVE_ZERO = math.ulp(0.0)
+_KINDS = {bool: "true or false", str: "a text", Span: "two times in seconds"}
 AnySettings = TypeVar("AnySettings", bound="Settings")
 
 
@@ -31,6 +32,7 @@ class Setting:
     unit: str = ""
     low: float = -math.inf
     high: float = math.inf
+    """For a list, how many it may hold."""
     step: float = 1.0
     """Of the form's arrows."""
     choices: Mapping[Any, str] | None = None
@@ -120,7 +122,8 @@ def configured(
             raise
         except (TypeError, ValueError, LookupError, UnknownContent) as error:
             raise LoupeError(
-                f"A setting has the wrong type or length; check {name}={value!r}."
+                f"A setting has the wrong type or length; check {name}={value!r}, and use "
+                f"{_allowed(declarations[name])}."
             ) from error
     return replace(settings, **changes)
 
@@ -132,9 +135,10 @@ def changed_settings(settings: Settings, channels: Sequence[Channel] = ()) -> di
         value = getattr(settings, name)
         if value == declaration.default:
             continue
-        if declaration.refers_to == "channels" and isinstance(value, tuple):
+        is_named = declaration.refers_to == "channels" and channels
+        if is_named and isinstance(value, tuple):
             value = [channels[index].name for index in value]
-        elif declaration.refers_to == "channels" and value is not None:
+        elif is_named and value is not None:
             value = channels[value].name
         elif isinstance(value, Settings):
             value = changed_settings(value)
@@ -156,10 +160,14 @@ def _resolved(declaration: Setting, value: Any, channels: Sequence[Channel]) -> 
         value = (value,) if isinstance(value, str) else tuple(dict.fromkeys(value or ()))
     if value is None:
         return None
+    if isinstance(value, bool) and declaration.type is not bool:
+        raise TypeError(value)
     if declaration.refers_to == "channels" and is_many:
         return tuple(dict.fromkeys(find_channels(channels, value)))
     if declaration.refers_to == "channels":
         return find_channels(channels, [value])[0]
+    if isinstance(value, Mapping) and not is_dataclass(declaration.type):
+        raise TypeError(value)
     if isinstance(value, Mapping) and issubclass(declaration.type, Settings):
         return configured(declaration.type(), value)
     if declaration.unset and declaration.low > 0 and value == 0:
@@ -175,13 +183,24 @@ def _check(name: str, declaration: Setting, value: Any) -> None:
     if value is None:
         return
     if declaration.choices and value not in declaration.choices:
-        allowed = listed(declaration.choices, limit=99, last="or")
-        raise LoupeError(f"There is no {name} {value!r}; use {allowed}.")
+        raise LoupeError(f"There is no {name} {value!r}; use {_allowed(declaration)}.")
     low, high, unit = declaration.low, declaration.high, f" {declaration.unit}".rstrip()
     if declaration.type in (int, float) and not (low <= value <= high and math.isfinite(value)):
-        allowed = f"{low:.10g} to {high:.10g}{unit}"
-        if high == math.inf:
-            allowed = f"{low:.10g}{unit} or more" if low > -math.inf else "a finite number"
-        if low == ABOVE_ZERO:
-            allowed = "a number above 0" if high == math.inf else f"one above 0 and up to {high:g}"
-        raise LoupeError(f"{value:.10g}{unit} is impossible for {name}; use {allowed}.")
+        raise LoupeError(
+            f"{value:.10g}{unit} is impossible for {name}; use {_allowed(declaration)}."
+        )
+
+
+def _allowed(declaration: Setting) -> str:
+    low, high, unit = declaration.low, declaration.high, f" {declaration.unit}".rstrip()
+    if declaration.choices:
+        return listed(declaration.choices, limit=99, last="or")
+    if is_dataclass(declaration.type):
+        return f"a table of {listed(field.name for field in fields(declaration.type))}"
+    if declaration.type not in (int, float):
+        return _KINDS.get(declaration.type, "a list")
+    if low == ABOVE_ZERO:
+        return "a number above 0" if high == math.inf else f"one above 0 and up to {high:g}"
+    if high == math.inf:
+        return f"{low:.10g}{unit} or more" if low > -math.inf else "a finite number"
+    return f"{low:.10g} to {high:.10g}{unit}"

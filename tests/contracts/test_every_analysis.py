@@ -36,6 +36,12 @@ CASES = {
         {"events": ["stimulus"], "components": 5},
         ("--event", "stimulus", "--components", 5),
     ),
+    "epochs": Case(
+        "evoked",
+        40,
+        {"events": ["stimulus"], "baseline": [-0.2, 0], "reject": 400},
+        ("--event", "stimulus", "--baseline", -0.2, 0, "--reject", 400),
+    ),
     "peaks": Case(settings={"epoch": 5}, flags=("--epoch", 5)),
 }
 REGISTERED = ANALYSES | examples.LINES["ANALYSES"]
@@ -95,7 +101,8 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
         ui.click(ui.button("compare_methods"))
     else:
         ui.click(ui.button(f"{name}_settings"))
-        ui.fill_in({key: value for key, value in case.settings.items() if key != "events"})
+        proposed = "events", "baseline"
+        ui.fill_in({key: value for key, value in case.settings.items() if key not in proposed})
     ui.settle()
     if name == "reference":
         ui.click(ui.button("reference_r2"))

@@ -31,6 +31,9 @@ CASES = {
     "pops": Case(added=scalp.pops),
     "movement": Case(added=scalp.jolts),
     "by_hand": Case({"start": 6.8, "stop": 8.0}, added=scalp.pops),
+    "filter": Case({"highpass": 1, "lowpass": 30}),
+    "rereference": Case({"to": "Cz, Pz"}),
+    "resample": Case({"sfreq": 100}),
     "components": Case({"seed": 2}),
     "reference": Case({"method": "average"}, "depth"),
     "interpolation": Case({"channels": ["Cz"]}),
@@ -66,7 +69,7 @@ def pipeline_file(folder, kind, settings):
 def test_command_python_and_window_agree(kind, settings, review, run, open_window, tmp_path):
     source, raw = review.recording.path, cleaned(review)
     review.add_step(kind, **settings)
-    assert np.abs(cleaned(review) - raw).max() > 1e-6
+    assert cleaned(review).shape != raw.shape or np.abs(cleaned(review) - raw).max() > 1e-6
     expected = review.export(tmp_path / "python.edf").path.read_bytes()
 
     pipeline = pipeline_file(tmp_path, kind, settings)

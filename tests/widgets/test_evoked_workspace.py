@@ -138,7 +138,7 @@ def test_the_window_is_dragged_and_conditions_are_overlaid(open_window, tmp_path
     choose(ui, average.channel, "Cz")
     assert list(controller.trials.averages) == ["stimulus/left", "stimulus/right"]
     assert average.maps[1].isVisible()
-    assert average.image.rows.title == "40 trials at Cz"
+    assert average.image.rows.title == "40 trials at Cz, recorded reference"
 
     viewport, start = average.plot.pixel_of(1000 * controller.trials.window.start, 0)
     end = average.plot.pixel_of(340, 0)[1]

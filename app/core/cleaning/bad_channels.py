@@ -54,6 +54,13 @@ class BadChannels(RepairStep):
         removed[np.abs(found.pattern).argmax()] = np.nan_to_num(mixed(weights[None], data))
         return removed
 
+    def found_faulty(self, signal: Signal) -> list[int]:
+        lost = np.zeros(len(self.picks))
+        for index in np.flatnonzero(self.statuses == "offered").tolist():
+            found = self.findings[index]
+            lost[np.abs(found.pattern).argmax()] += found.last - found.first
+        return [self.picks[row] for row in np.flatnonzero(lost > signal.recording.n_samples / 2)]
+
     def replacements(self, first: int, last: int) -> dict[int, dict[int, float]]:
         """Also, without weights, those that stay as they are, so that no later step is misled."""
         replaced: dict[int, dict[int, float]] = {}

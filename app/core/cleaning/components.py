@@ -1,19 +1,22 @@
 """The step that subtracts rejected ICA components."""
 
+import zlib
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..arrays import Floats, Ints, mixed
+from ..dsp.conditions import Conditions
 from ..ica.decomposition import Decomposition, moments_text
-from ..ica.excerpt import HIGHPASS, FitSource
+from ..ica.excerpt import FitSource
 from ..ica.recipe import Protocol, Recipe
 from ..ica.runs import IcaRun, how_and_who
+from ..ica.thresholds import Thresholds
 from ..ica.unmix import METHODS
 from ..jobs import Progress
 from ..recording.marks import marked_spans
@@ -21,10 +24,16 @@ from ..recording.model import Span
 from ..recording.recording import Recording
 from ..settings import changed_settings, setting, setting_of
 from ..wording import counted, length_text, listed
+from .pipeline import Pipeline
 from .step import Block, Repair, Signal, Step
 
 _FADE_SECONDS = 1.0
 _HELD = "The review's"
+_SOURCES = {
+    "infomax": "Lee and others, 1999; Ablin and others, 2018",
+    "fastica": "Hyvärinen, 1999",
+    "sobi": "Belouchrani and others, 1997",
+}
 _DECIDED = {
     "manual": "by a person",
     "automatic": "by accepting the program's suggestion",
@@ -58,10 +67,15 @@ class ComponentRemoval(Step):
     scope: str | None = setting_of(Recipe, "scope", None, unset=_HELD)
     n_components: int | None = setting_of(Recipe, "n_components", None, unset=_HELD)
     seed: int | None = setting_of(Recipe, "seed", None, unset=_HELD)
+    repeats: int | None = setting_of(Recipe, "repeats", None, unset=_HELD)
+    highpass: float | None = setting_of(Recipe, "highpass", None, unset=_HELD)
+    lowpass: float | None = setting_of(Recipe, "lowpass", None, unset=_HELD)
+    thresholds: Thresholds = setting(Thresholds(), "Thresholds", "For each class of artifact")
 
+    protocol: Protocol | None = None
     run: IcaRun | None = None
     gains: Floats | None = None
-    """The corrections of each channel's unit."""
+    """The corrections of each channel's unit; zeros if a high-pass has taken the baselines."""
 
     @classmethod
     def of(cls, run: IcaRun, gains: Floats) -> Self:
@@ -72,6 +86,9 @@ class ComponentRemoval(Step):
     def wanted(self) -> dict[str, Any]:
         """The fields of a ``Recipe`` that its settings fix."""
         fixed = changed_settings(self)
+        fixed.pop("thresholds", None)
+        if self.protocol:
+            fixed["protocol"] = self.protocol
         if "method" in fixed:
             fixed["methods"] = (fixed.pop("method"),)
         return fixed
@@ -81,10 +98,19 @@ class ComponentRemoval(Step):
         pieces = self.run.pieces if self.run else ()
         return [(piece.decomposition, piece.rejected) for piece in pieces if piece.rejected]
 
+    def check(self) -> None:
+        Recipe(**self.wanted)
+
     def fit(self, signal: Signal, progress: Progress) -> Self:
-        """Decompose, and reject the confident artifacts."""
+        """Decompose. What is rejected follows from the decisions in a review."""
         (run,) = fitted_runs(signal, Recipe(**self.wanted), progress)
-        return self.of(run.with_suggestions(), signal.gains)
+        return self.of(run, signal.gains)
+
+    def refitted(self, signal: Signal) -> Self:
+        return replace(self, gains=0 * signal.gains) if signal.conditions.highpass else self
+
+    def identity(self) -> object:
+        return self.kind, [(fit.unmixing.sum(), rejected) for fit, rejected in self.removed]
 
     def matrix(self) -> Floats | None:
         decomposition, rejected = self.removed[0]
@@ -120,6 +146,18 @@ class ComponentRemoval(Step):
     def acts_as(self, other: Step) -> bool:
         return isinstance(other, ComponentRemoval) and self.removed == other.removed
 
+    def describe_in_general(self, signal: Signal) -> str:
+        assert self.run is not None
+        run, method = self.run, self.run.first.method
+        if method not in METHODS:
+            return "An ICA that was fitted elsewhere was imported."
+        where = "" if run.is_whole else f" in each {run.scope}"
+        return (
+            f"{METHODS[method]} ({_SOURCES[method.removesuffix('-deflation')]}) was fitted{where} "
+            f"on {_copy_text(run)}. Components were classified by ICLabel (Pion-Tonachini and "
+            "others, 2019) where it applies, and by signs in their maps, spectra and time series."
+        )
+
     def describe(self, signal: Signal) -> str:
         assert self.run is not None
         return f"{fit_sentence(self.run)} {removal_sentence(self.run)}"
@@ -143,12 +181,19 @@ class ComponentRemoval(Step):
 
     def notices(self, signal: Signal) -> list[str]:
         assert self.run is not None
-        bad = [index for index in self.run.first.picks if signal.channels[index].bad]
+        usable = signal.usable_channels()
+        bad = [i for i in self.run.first.picks if signal.channels[i].bad and i not in usable]
         notice = (
             f"Marked bad, but part of the decomposition: {listed(signal.names(bad))}. Rejected "
             "components carry such faults into the other channels; decompose again."
         )
         notices = [notice] if bad else []
+        then, now = self.run.fitted_in, signal.conditions
+        if then.reference != now.reference:
+            notices.append(
+                f"The components were fitted in the {then.reference_text}, but now get the "
+                f"{now.reference_text}, so they are wrong; decompose again."
+            )
         for fit, rejected in self.removed:
             notices += [
                 f"IC {index} is rejected, but also carries {moments_text(moments)}. Look at those "
@@ -170,10 +215,20 @@ class ComponentRemoval(Step):
 
 
 def fit_source(signal: Signal) -> FitSource:
-    notes = signal.annotations()
-    return FitSource(
-        signal.recording, signal.channels, signal.gains, notes.bad_spans, marked=marked_spans(notes)
-    )
+    notes, recording = signal.annotations(), signal.recording
+    referencing = [step for step in signal.steps if step.leaves(Conditions()).reference]
+    baseline = Pipeline(recording, referencing).read
+    mended = {index for step in signal.steps for index in step.mended}
+    channels = [replace(c, bad=False) if i in mended else c for i, c in enumerate(signal.channels)]
+    about = channels, signal.read, baseline, notes.bad_spans
+    wide = [step for step in signal.steps if not step.leaves(Conditions()).lowpass]
+    wideband = Pipeline(recording, wide).read if len(wide) < len(signal.steps) else None
+    return FitSource(recording, *about, marked=marked_spans(notes), wideband=wideband)
+
+
+def fit_digest(signal: Signal) -> str:
+    """Unlike the other steps, a decomposition also depends on the bad spans."""
+    return f"{signal.digest()} {zlib.crc32(repr(signal.annotations().bad_spans).encode()):x}"
 
 
 def fitted_runs(
@@ -184,7 +239,9 @@ def fitted_runs(
 
     hypnogram = signal.annotations().hypnogram
     scores = list(zip(hypnogram.spans, hypnogram.stages, strict=True))
-    return decompose(fit_source(signal), recipe, scores, progress, suggesting=suggesting)
+    runs = decompose(fit_source(signal), recipe, scores, progress, suggesting=suggesting)
+    digest = fit_digest(signal)
+    return tuple(replace(run, fitted_on=digest, fitted_in=signal.conditions) for run in runs)
 
 
 def _passed(recording: Recording, at: Ints, border: int) -> Floats:
@@ -203,9 +260,6 @@ def fit_sentence(run: IcaRun) -> str:
         return f"An ICA of {size} components on {len(first.picks)} channels was imported."
     seed = "" if first.method == "sobi" else f" (seed {first.seed})"
     where = "" if run.is_whole else f" in each of {counted(len(fits), run.scope)}"
-    copy = (
-        _protocol_text(run.protocol) if run.protocol else f"a copy high-passed at {HIGHPASS:g} Hz"
-    )
     settled = sum(fit.converged for fit in fits)
     outcome = "converged"
     if settled < len(fits):
@@ -213,11 +267,19 @@ def fit_sentence(run: IcaRun) -> str:
     return (
         f"{METHODS[first.method]}{seed} separated {len(first.picks)} channels into {size} "
         f"components{where}; it was fitted on {length_text(sum(f.fitted_seconds for f in fits))} "
-        f"of {copy}, and {outcome}."
+        f"of {_copy_text(run)}, and {outcome}."
     )
 
 
-def _protocol_text(protocol: Protocol) -> str:
+def _copy_text(run: IcaRun) -> str:
+    if (protocol := run.protocol) is None:
+        is_open = run.band.lowpass is None
+        how = (
+            f"high-passed at {run.band.highpass:g} Hz"
+            if is_open
+            else f"filtered {run.band.in_words()}"
+        )
+        return f"a copy {how}"
     return (
         f"a copy resampled to {protocol.sfreq:g} Hz and filtered at {protocol.highpass:g}–"
         f"{protocol.lowpass:g} Hz (FIR of {protocol.filter_seconds:.3g} s), in segments of "
@@ -235,6 +297,6 @@ def removal_sentence(run: IcaRun) -> str:
     ways = Counter(how_and_who(decision.rejection_origin)[0] or "" for decision in removed)
     return (
         f"{counted(len(removed), 'component was', 'components were')} subtracted from the "
-        f"unfiltered signal ({', '.join(f'{count} {label}' for label, count in labels.items())}): "
+        f"signal itself ({', '.join(f'{count} {label}' for label, count in labels.items())}): "
         f"{listed(f'{count} {_DECIDED.get(way, way)}' for way, count in ways.items())}."
     )

@@ -24,6 +24,7 @@ class Interpolation(Step):
 
     kind = "interpolation"
     title = "Interpolate channels"
+    reads_signal = False
 
     channels: tuple[int, ...] = setting(
         (), "&Channels", "They are marked bad, and replaced", refers_to="channels"
@@ -32,9 +33,16 @@ class Interpolation(Step):
     weights: Floats | None = None
     """Its channels × their good neighbours, which follow them in ``picks``."""
 
+    @property
+    def mended(self) -> tuple[int, ...]:
+        return self.channels
+
     def fit(self, signal: Signal, progress: Progress) -> Self:
         if not self.channels:
             raise LoupeError("No channel is chosen; name those to interpolate.")
+        return self.refitted(signal)
+
+    def refitted(self, signal: Signal) -> Self:
         known = _neighbours(signal, self.channels)
         directions = [
             np.array([signal.channels[i].direction for i in of]) for of in (known, self.channels)
@@ -49,6 +57,9 @@ class Interpolation(Step):
 
     def describe(self, signal: Signal) -> str:
         return f"Spherical splines then replaced {listed(signal.names(self.channels), limit=99)}."
+
+    def describe_in_general(self, signal: Signal) -> str:
+        return "Bad channels were replaced by spherical splines (Perrin and others, 1989)."
 
     def summary(self, signal: Signal) -> str:
         return f"interpolated {', '.join(signal.names(self.channels))}"

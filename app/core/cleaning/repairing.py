@@ -244,6 +244,13 @@ class RepairStep(Step):
             remarks.append(f"{counted(len(self.spared_spans), 'marked span')} left untouched")
         return f"{self.method} ({'; '.join(remarks)})."
 
+    def describe_in_general(self, signal: Signal) -> str:
+        strength = f" (strength {self.strength:g})" if self.strength != 1 else ""
+        return f"{self.method}{strength}." if self.is_on and not self.obstacle else ""
+
+    def identity(self) -> object:
+        return super().identity(), self.is_on
+
     def repairs(self, signal: Signal) -> Sequence[Repair]:
         shown = self.in_force | (self.statuses == "offered")
         return [self.repair(index) for index in np.flatnonzero(shown).tolist()]
@@ -268,6 +275,11 @@ class RepairStep(Step):
             return []
         changed = [i for i, g in zip(self.picks, self.gains, strict=True) if signal.gains[i] != g]
         freed = sorted(set(self.replaced) - set(_replaced(signal))) if self.replaced else []
+        if signal.conditions != self.fitted_in:
+            return [
+                "The band, reference or rate changed ahead of the repairs, so they are wrong; "
+                "clean again."
+            ]
         return [
             f"{what} {listed(signal.names(channels))} changed after the cleaning, so the repairs "
             "are wrong there; clean again."

@@ -19,6 +19,7 @@ from .step import Signal, Step
 class UnitCorrection(Step):
     kind = "units"
     title = "Correct units"
+    reads_signal = False
 
     channels: tuple[int, ...] = setting(
         (), "&Channels", "Those whose unit is wrong", refers_to="channels"

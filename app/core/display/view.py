@@ -39,11 +39,13 @@ _BANDS = {
 
 @dataclass(frozen=True)
 class SourceTrace:
-    """A weighted sum of the channels as recorded, such as a component."""
+    """A weighted sum of the channels, such as a component."""
 
     name: str
     weights: tuple[float, ...]
     unit: str = "a.u."
+    is_component: bool = True
+    """If not, the weights are over the channels as recorded."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Derived:
     ) -> None:
         self.recording = recording
         self.matrix = matrix
-        self._bands = bands
+        self.bands = bands
         self._rows_by_band = {
             band: [row for row, other in enumerate(bands) if other == band]
             for band in dict.fromkeys(bands)
@@ -52,8 +52,8 @@ class Derived:
         middle = len(self.matrix) // 2
         upper, lower = slice(middle), slice(middle, None)
         return (
-            Derived(self.recording, self.matrix[upper], self._bands[upper], self._before),
-            Derived(self.recording, self.matrix[lower], self._bands[lower], self._before),
+            Derived(self.recording, self.matrix[upper], self.bands[upper], self._before),
+            Derived(self.recording, self.matrix[lower], self.bands[lower], self._before),
         )
 
     def is_mixed(self, row: int) -> bool:

@@ -80,6 +80,13 @@ class Design:
         return f"{self.title} ({', '.join(details)})"
 
     @property
+    def notation(self) -> str:
+        """As ``parse_design`` reads it."""
+        edges = "-".join(map(np.format_float_positional, self.edges)).replace(".-", "-").rstrip(".")
+        levels = f"ripple={self.ripple:g},attenuation={self.attenuation:g}"
+        return f"{self.family},{self.kind},{self.order},{edges},{levels}"
+
+    @property
     def title(self) -> str:
         return f"{FAMILIES[self.family]} {KINDS[self.kind]} {self._hertz}"
 

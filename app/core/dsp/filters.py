@@ -9,7 +9,7 @@ magnitude has a kink at every zero, and would ring beyond any margin.
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -57,6 +57,20 @@ class Band:
         named = (("HP", self.highpass), ("LP", self.lowpass), ("N", self.notch))
         parts = [f"{name}:{value:g}Hz" for name, value in named if value]
         return " ".join([*parts, str(self.design)] if self.design else parts)
+
+    def in_words(self) -> str:
+        """Return such as "at 1–40 Hz with a notch at 50 Hz", to follow "filtered"."""
+        parts = []
+        if self.highpass and self.lowpass:
+            parts.append(f"at {self.highpass:g}–{self.lowpass:g} Hz")
+        elif self.highpass or self.lowpass:
+            side = "above" if self.highpass else "below"
+            parts.append(f"{side} {self.highpass or self.lowpass:g} Hz")
+        if self.notch:
+            parts.append(f"with a notch at {self.notch:g} Hz")
+        if self.design:
+            parts.append(f"with a {self.design}")
+        return " ".join(parts)
 
     def at_rate(self, sfreq: float) -> "Band":
         """Return the band without the cut-offs that this rate cannot hold."""
@@ -107,28 +121,31 @@ def filtered(
         return data[:, first:last]
     if not breaks and not np.isnan(data.sum()):
         return _filtered_run(data, sfreq, band, first, last)
+    result = np.full((len(data), last - first), np.nan)
+    for rows, begin, end in unbroken_parts(data, breaks):
+        low, high = max(begin, first), min(end, last)
+        if low < high:
+            run = _filtered_run(data[rows, begin:end], sfreq, band, low - begin, high - begin)
+            result[rows, low - first : high - first] = run
+    return result
 
+
+def unbroken_parts(data: Floats, breaks: Sequence[int]) -> Iterator[tuple[list[int], int, int]]:
+    """Yield rows, with the first column and the end of a stretch that has no NaN and no break."""
     recorded = ~np.isnan(data)
     rows_by_pattern = defaultdict(list)
     for row, pattern in enumerate(recorded):
         rows_by_pattern[pattern.tobytes()].append(row)
-    result = np.full((len(data), last - first), np.nan)
     for rows in rows_by_pattern.values():
         for start, stop in true_runs(recorded[rows[0]]):
             for begin, end in pairwise([start, *(at for at in breaks if start < at < stop), stop]):
-                low, high = max(begin, first), min(end, last)
-                if low < high:
-                    run = _filtered_run(
-                        data[rows, begin:end], sfreq, band, low - begin, high - begin
-                    )
-                    result[rows, low - first : high - first] = run
-    return result
+                yield rows, begin, end
 
 
 def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int) -> Floats:
     length, margin = data.shape[1], band.margin(sfreq)
     left, right = max(margin - first, 0), max(margin - (length - last), 0)
-    size = _fast_length(left + length + right)
+    size = fast_length(left + length + right)
     # Padded here: if NumPy has to, it transforms one row at a time, which takes twice as long.
     padded = np.empty((len(data), size), np.float32)
     run = padded[:, : left + length + right]
@@ -155,7 +172,7 @@ def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int)
 
 
 @lru_cache(maxsize=64)
-def _fast_length(least: int) -> int:
+def fast_length(least: int) -> int:
     """Return the next length whose only factors are 2, 3 and 5."""
     odd_parts = (3**threes * 5**fives for threes in range(5) for fives in range(4))
     return min(odd << (-(-least // odd) - 1).bit_length() for odd in odd_parts)

@@ -30,7 +30,12 @@ def saved_montages() -> tuple[list[Montage], list[str]]:
 
 
 def find_montage(name: str) -> Montage:
-    """Return the built-in or saved montage of that name, in any case."""
+    """Return the built-in or saved montage of that name in any case, or that of a JSON file."""
+    if name.endswith(".json") and (path := Path(name)).is_file():
+        try:
+            return _read(path)
+        except (OSError, ValueError, LookupError, TypeError) as error:
+            raise LoupeError(f"{path.name} is no montage ({first_line(error)}).") from error
     key = name.replace("-", " ").replace("_", " ").casefold()
     known = [*map(Montage, BUILT_IN), *saved_montages()[0]]
     matches = (m for m in known if m.name.casefold() in (key, name.casefold()))
@@ -42,13 +47,17 @@ def save_montage(montage: Montage) -> None:
         raise LoupeError("A montage needs a name of its own; type one that no built-in one has.")
     if not any(montage.chains):
         raise LoupeError(f"{montage.name} has no traces; add at least one.")
-    content = {"version": _FORMAT_VERSION, "name": montage.name, "chains": montage.chains}
     try:
         _folder().mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise LoupeError(f"{_folder()} cannot be created ({os_reason(error)}).") from error
     with staged(_path(montage.name)) as draft:
-        draft.write_text(json.dumps(content, ensure_ascii=False), "utf-8")
+        write_montage(montage, draft)
+
+
+def write_montage(montage: Montage, path: Path) -> None:
+    content = {"version": _FORMAT_VERSION, "name": montage.name, "chains": montage.chains}
+    path.write_text(json.dumps(content, ensure_ascii=False), "utf-8")
 
 
 def delete_montage(name: str) -> None:

@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..recording.model import Channel
 
 PIXELS = 64
+FEWEST_FOR_A_FIELD = 8
 _FEWEST_SENSORS = 4
 _STIFFNESS = 4
 _TERMS = 50

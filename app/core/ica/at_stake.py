@@ -90,8 +90,8 @@ def held_back(suggestion: Suggestion, moments: Sequence[Moment]) -> Suggestion:
 
 
 def _read(source: FitSource, picks: Sequence[int], place: ChunkPlace) -> Chunk:
-    recording, gains = source.recording, source.gains[list(picks), None]
-    chunk = read_chunk(lambda a, b: recording.read_samples(a, b, picks) * gains, recording, place)
+    read = source.wideband or source.read
+    chunk = read_chunk(lambda a, b: read(a, b, picks), source.recording, place)
     np.nan_to_num(chunk.data, copy=False)
     return chunk
 

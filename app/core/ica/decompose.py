@@ -31,6 +31,7 @@ def decompose(
     *,
     suggesting: bool = True,
 ) -> tuple[IcaRun, ...]:
+    source = source._replace(band=recipe.band)
     pieces, dropped = plan_pieces(recipe, source.recording.duration, scores)
     # Channels are screened once, so that all pieces have the same ones.
     reading = 0.1 / max(len(pieces) * len(recipe.methods), 1)
@@ -69,7 +70,8 @@ def decompose(
         notices = _summary_notices(source, [each.decomposition for each in found], dropped)
         if not scores and (recipe.scope == "stage" or recipe.protocol):
             notices.append("There is no hypnogram, so the recording counts as one stage.")
-        runs.append(IcaRun(tuple(found), scope, recipe.protocol, tuple(dropped), tuple(notices)))
+        about = recipe.protocol, tuple(dropped), tuple(notices), recipe.band
+        runs.append(IcaRun(tuple(found), scope, *about))
     return tuple(runs)
 
 
@@ -166,7 +168,7 @@ def _levels(source: FitSource, picks: Sequence[int], spans: Sequence[Span]) -> F
     for index, span in enumerate(spans):
         recorded = without(span, recording.gaps) or [span]
         for side, time in enumerate((recorded[0].start, recorded[-1].stop)):
-            data = recording.read_samples(
+            data = source.baseline(
                 *recording.sample_range(time - _LEVEL_SECONDS, time + _LEVEL_SECONDS), picks
             )
             levels[index, side] = [

@@ -29,7 +29,14 @@ class Suggestion:
     probability: float
     reason: str
     rejects: bool = False
-    """Whether it is safe to remove without a person's look."""
+    """Whether it is safe to remove without a person's look, at the usual thresholds."""
+    probabilities: tuple[float, ...] = ()
+    """Of each of ``CLASSES``. Version 1 stored neither this nor what follows."""
+    iclabel: tuple[float, ...] = ()
+    """The network's own, where it could be asked."""
+    alpha_share: float | None = None
+    """Of the 8–13 Hz power at the back of the head."""
+    in_blinks: bool = False
 
 
 def known_class(name: str) -> str | None:

@@ -226,11 +226,15 @@ def _heartbeats(components: Components) -> Iterator[Sign]:
             )
 
 
-def _mains(components: Components) -> Iterator[Sign]:
+def hum_shares(components: Components) -> dict[int, Floats]:
+    """Return the share of each component's power at 50 Hz, and at 60 Hz."""
     spectrum = components.spectrum
     total = spectrum.band_power(0, np.inf)
-    for mains in (50, 60):
-        shares = spectrum.band_power(mains - 1, mains + 1.1) / total
+    return {mains: spectrum.band_power(mains - 1, mains + 1.1) / total for mains in (50, 60)}
+
+
+def _mains(components: Components) -> Iterator[Sign]:
+    for mains, shares in hum_shares(components).items():
         for index in np.flatnonzero(shares > 0.5).tolist():
             strength = 0.6 + 0.39 * _ramp(shares[index], 0.5, 0.9)
             yield Sign(

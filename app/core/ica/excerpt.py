@@ -1,7 +1,7 @@
 """The high-passed copy of a recording on which components are fitted and judged."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..dsp.filters import Band, breaks_within, filtered, with_margin
+from ..errors import LoupeError
 from ..jobs import Progress
 from ..limits import check_memory
 from ..recording.model import Channel, Span, blocks, merged, true_runs, without
@@ -29,13 +30,19 @@ class FitSource(NamedTuple):
 
     recording: Recording
     channels: Sequence[Channel]
-    gains: Floats
-    """The user's corrections of each channel's unit."""
+    read: Callable[[int, int, Sequence[int]], Floats]
+    """Gives the output of the steps before the components, for a span of some channels."""
+    baseline: Callable[[int, int, Sequence[int]], Floats]
+    """The same without filters, repairs or corrections of units."""
     bad_spans: Sequence[Span] = ()
     within: Sequence[Span] = ()
     """The part to use; empty for all."""
     marked: Sequence[Span] = ()
     """As pathology."""
+    band: Band = Band(HIGHPASS)
+    """Of the copy that is fitted."""
+    wideband: Callable[[int, int, Sequence[int]], Floats] | None = None
+    """As ``read`` without any low-pass, after which muscle would look like spikes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +87,13 @@ def read_excerpt(
     recording = source.recording
     stride = max(int(recording.sfreq // _LOWEST_RATE), 1)
     sfreq = recording.sfreq / stride
-    band = Band(HIGHPASS, 0.4 * sfreq if stride > 1 else None)
+    band, highest = source.band, 0.4 * sfreq
+    if (band.highpass or 0) >= highest:
+        raise LoupeError(
+            f"A fit above {band.highpass:g} Hz is impossible at {sfreq:g} Hz; lower the high-pass."
+        )
+    if stride > 1:
+        band = Band(band.highpass, min(band.lowpass or highest, highest))
     wanted = max(_SECONDS_WANTED * sfreq, _SAMPLES_A_WEIGHT * n_fitted**2) * stride
     chunks = _spread(_usable_chunks(source, stride), wanted)
     length = sum(math.ceil((last - first) / stride) for first, last in chunks)
@@ -131,9 +144,9 @@ def _read_chunk(
 ) -> tuple[Floats, list[Span]]:
     recording, sfreq = source.recording, source.recording.sfreq
     begin, end = with_margin(recording, first, last, band.margin(sfreq))
-    data = recording.read_samples(begin, end, picks) * source.gains[list(picks), None]
+    data = source.read(begin, end, picks)
     # Bad and flat spans become gaps before filtering, or their steps would ring into the rest.
-    steps = np.abs(np.diff(data[:n_fitted]))
+    steps = np.abs(np.diff(recording.read_samples(begin, end, picks[:n_fitted])))
     still = np.append(False, ~(steps > 0).any(axis=0) & (steps == 0).any(axis=0))
     flat = [
         Span((begin + low - 1) / sfreq, (begin + high) / sfreq)

@@ -1,18 +1,18 @@
 """The numbers by which a person judges each component."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..dsp.derived import Derived
-from ..dsp.filters import Band
+from ..arrays import Floats, mixed
+from ..dsp.filters import breaks_within, filtered, with_margin
 from ..jobs import Progress
 from ..recording.model import Span, blocks
 from .at_stake import held_back, moments_at_stake
 from .decomposition import Measures, Suggestion
 from .evidence import Components
-from .excerpt import HIGHPASS, FitSource
+from .excerpt import FitSource
 from .fit_data import FitData
 from .suggestions import suggest
 
@@ -66,13 +66,24 @@ def measure(
     )
 
 
+def read_sources(
+    source: FitSource, picks: Sequence[int], unmixing: Floats, first: int, last: int
+) -> Floats:
+    """Return components × samples, in the band of the fit."""
+    recording, sfreq = source.recording, source.recording.sfreq
+    begin, end = with_margin(recording, first, last, source.band.margin(sfreq))
+    data, breaks = (
+        mixed(unmixing, source.read(begin, end, picks)),
+        breaks_within(recording, begin, end),
+    )
+    return filtered(data, sfreq, source.band, keep=(first - begin, last - begin), breaks=breaks)
+
+
 def _power_over_time(
     source: FitSource, fit: FitData, unmixing: Floats, progress: Progress
 ) -> tuple[Floats, Floats]:
     """Cover the decomposed time in bins; a long one is sampled at the start of each."""
     recording, sfreq = source.recording, source.recording.sfreq
-    matrix = unmixing @ np.diag(source.gains)[list(fit.picks)]
-    signal = Derived(recording, matrix, [Band(HIGHPASS)] * len(matrix))
     spans = source.within or [Span(0, recording.duration)]
     begin, end = recording.sample_range(spans[0].start, spans[-1].stop)
     size = max(math.ceil((end - begin) / _MOST_BINS), math.ceil(_SHORTEST_BIN_SECONDS * sfreq))
@@ -81,6 +92,7 @@ def _power_over_time(
     power = np.empty((len(unmixing), count), np.float32)
     at_once = max(recording.block_length() // size, 1) if used == size else 1
     for first, last in progress.each(blocks(0, count, at_once)):
-        sources = signal.read(begin + first * size, begin + first * size + (last - first) * used)
-        power[:, first:last] = (sources.reshape(len(matrix), -1, used) ** 2).mean(axis=2)
+        at = begin + first * size
+        sources = read_sources(source, fit.picks, unmixing, at, at + (last - first) * used)
+        power[:, first:last] = (sources.reshape(len(unmixing), -1, used) ** 2).mean(axis=2)
     return (begin + np.arange(count) * size + used / 2) / sfreq, power

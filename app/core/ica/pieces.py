@@ -74,7 +74,7 @@ def _filtered_segment(
     )
     # So that one of the new samples falls on the segment's start.
     begin += (recording.sample_range(*span)[0] - begin) % ratio.denominator
-    data = recording.read_samples(begin, end, picks) * source.gains[picks, None]
+    data = source.read(begin, end, picks)
     usable = ~np.isnan(data[:n_fitted].sum(axis=0))
     for bad in source.bad_spans:
         first, last = (max(at - begin, 0) for at in recording.sample_range(*bad))

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..dsp.filters import Band
 from ..errors import LoupeError
-from ..settings import ABOVE_ZERO, Settings, configured, setting
+from ..settings import ABOVE_ZERO, Settings, configured, frequency, setting
+from .excerpt import HIGHPASS
 from .unmix import check_request
 
 SCOPES = {"whole": "The whole recording", "stage": "Each sleep stage", "segment": "Each minute"}
@@ -56,8 +58,18 @@ class Recipe(Settings):
         1, "&Fits", "With more than one, each component gets a stability index", low=1, high=100
     )
     protocol: Protocol | None = setting(None, "Protocol", "With one, the scope is its segments")
+    highpass: float = setting(
+        HIGHPASS, "&High-pass", "Of the copy that is fitted", unit="Hz", low=0.1, high=100, step=0.5
+    )
+    lowpass: float | None = frequency(None, "&Low-pass", "Of the copy that is fitted")
+
+    @property
+    def band(self) -> Band:
+        return Band(self.highpass, self.lowpass)
 
     def check(self) -> None:
+        if self.band != Band(HIGHPASS) and self.protocol:
+            raise LoupeError("The study protocol has a band of its own; set that one instead.")
         for method in self.methods:
             check_request(method, self.seed, self.n_components)
 

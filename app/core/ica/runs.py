@@ -1,14 +1,17 @@
 """A method's decompositions of a recording, with the decisions about their components."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
+from ..dsp.conditions import Conditions
+from ..dsp.filters import Band
 from ..recording.model import Span
 from .decomposition import Decomposition
+from .excerpt import HIGHPASS
 from .pieces import Dropped
 from .recipe import Protocol
 from .unmix import METHOD_TITLES
@@ -66,8 +69,13 @@ class LabelledDecomposition:
     def rejected(self) -> list[int]:
         return [index for index, decision in enumerate(self.decisions) if decision.rejected]
 
-    def with_suggestions(self, spared: Container[int] = ()) -> "LabelledDecomposition":
-        """Fill in what is undecided. A person's label also stops the suggested rejection."""
+    def with_suggestions(
+        self, spared: Container[int] = (), chosen: Container[int] | None = None
+    ) -> "LabelledDecomposition":
+        """Fill in what is undecided. A person's label also stops the suggested rejection.
+
+        The ``chosen`` ones take the place of all that were rejected by earlier suggestions.
+        """
         origin, decisions = Origin(SUGGESTION), []
         suggestions = self.decomposition.measures.suggestions
         for index, (decision, suggestion) in enumerate(
@@ -75,8 +83,11 @@ class LabelledDecomposition:
         ):
             if decision.label is None:
                 decision = replace(decision, label=suggestion.label, label_origin=origin)
+            if chosen is not None and decision.rejection_origin == origin:
+                decision = replace(decision, rejected=False, rejection_origin=None)
             agreed = decision.label == suggestion.label and index not in spared
-            if suggestion.rejects and agreed and decision.rejection_origin is None:
+            rejects = suggestion.rejects if chosen is None else index in chosen
+            if rejects and agreed and decision.rejection_origin is None:
                 decision = replace(decision, rejected=True, rejection_origin=origin)
             decisions.append(decision)
         return replace(self, decisions=tuple(decisions))
@@ -91,6 +102,11 @@ class IcaRun:
     protocol: Protocol | None = None
     dropped: tuple[Dropped, ...] = ()
     notices: tuple[str, ...] = ()
+    band: Band = field(default_factory=lambda: Band(HIGHPASS))
+    """Of the copy that was fitted."""
+    fitted_on: str = ""
+    """The digest of the signal, with its bad spans."""
+    fitted_in: Conditions = field(default_factory=Conditions)
 
     @property
     def first(self) -> Decomposition:
@@ -105,7 +121,8 @@ class IcaRun:
     def title(self) -> str:
         scope = "study protocol" if self.protocol else "" if self.is_whole else f"by {self.scope}"
         seed = f"seed {self.first.seed}" if self.first.seed and self.first.method != "sobi" else ""
-        return ", ".join(filter(None, (METHOD_TITLES[self.first.method], scope, seed)))
+        band = "" if self.band == Band(HIGHPASS) else self.band.in_words().removeprefix("at ")
+        return ", ".join(filter(None, (METHOD_TITLES[self.first.method], scope, seed, band)))
 
     @cached_property
     def left_out_spans(self) -> list[Span]:
@@ -126,9 +143,21 @@ class IcaRun:
     def is_decided(self) -> bool:
         return any(d.label or d.rejection_origin for piece in self.pieces for d in piece.decisions)
 
-    def with_suggestions(self, spared: Sequence[Spared] = ()) -> "IcaRun":
+    @property
+    def is_judged(self) -> bool:
+        """Whether it holds a decision that did not come from the program's own suggestions."""
+        decisions = [each for piece in self.pieces for each in piece.decisions]
+        origins = {origin for d in decisions for origin in (d.label_origin, d.rejection_origin)}
+        return bool(origins - {None, Origin(SUGGESTION)})
+
+    def with_suggestions(
+        self, spared: Sequence[Spared] = (), chosen: Sequence[Sequence[int]] | None = None
+    ) -> "IcaRun":
         pieces = (
-            piece.with_suggestions([each.component for each in spared if each.piece == number])
+            piece.with_suggestions(
+                [each.component for each in spared if each.piece == number],
+                None if chosen is None else chosen[number],
+            )
             for number, piece in enumerate(self.pieces)
         )
         return replace(self, pieces=tuple(pieces))

@@ -10,8 +10,9 @@ from ..arrays import Floats
 from ..dsp.spectra import BANDS, welch
 from ..jobs import Progress
 from .decomposition import ARTIFACTS, CLASSES, Suggestion
-from .evidence import Components, Sign, find_signs
+from .evidence import Components, Sign, find_signs, hum_shares
 from .iclabel import iclabel
+from .thresholds import Thresholds, confident
 
 _FEWEST_SENSORS = 10
 _LOWEST_RATE = 64.0
@@ -19,48 +20,29 @@ _LOWEST_RATE = 64.0
 # confident.
 _UNBACKED = 0.2
 _MOST_UNBACKED = 0.85
-# Losing brain signal is the worse error, so nothing is rejected unasked beyond these.
-_CONFIDENT = 0.9
-_ALPHA_AT_STAKE = 0.02
-# A blink that is split over components stays in the signal unless all of them go.
-_CONFIDENT_IN_BLINKS = 0.8
+# Below this share of its power, hum is only a peak in the spectrum of some other source.
+_LEAST_HUM = 0.25
 
 
 def suggest(components: Components, progress: Progress) -> tuple[Suggestion, ...]:
-    signs = find_signs(components)
+    signs, alpha_shares = find_signs(components), _alpha_shares(components).tolist()
     network = _network_opinion(components, progress.part(0.4, 1.0))
-    opinions = [None] * len(components.sources) if network is None else list(network)
-    suggestions = [
-        _combined(opinion, [sign for sign in signs if sign.component == index])
-        for index, opinion in enumerate(opinions)
-    ]
-    in_blinks = {sign.component for sign in signs if sign.in_blinks}
-    return _with_rejections(suggestions, _alpha_shares(components), in_blinks)
-
-
-def _with_rejections(
-    suggestions: list[Suggestion], alpha_shares: Floats, in_blinks: set[int]
-) -> tuple[Suggestion, ...]:
-    """Reject the confident artifacts, as long as the posterior alpha band stays nearly whole.
-
-    Eyes are exempt: they are the largest artifact, and their reach to the back is their own.
-    """
-    result = list(suggestions)
-    taken = 0.0
-    for index in np.argsort(alpha_shares).tolist():
-        suggestion, share = suggestions[index], alpha_shares[index]
-        needed = (
-            _CONFIDENT_IN_BLINKS if index in in_blinks and suggestion.label == "eye" else _CONFIDENT
-        )
-        if suggestion.label not in ARTIFACTS or suggestion.probability < needed:
-            continue
-        if suggestion.label == "eye" or taken + share <= _ALPHA_AT_STAKE:
-            taken += 0 if suggestion.label == "eye" else share
-            result[index] = replace(suggestion, rejects=True)
-        else:
-            caution = f"left to you, as it holds {share:.0%} of the posterior alpha band"
-            result[index] = replace(suggestion, reason=f"{suggestion.reason}; {caution}")
-    return tuple(result)
+    hum = np.max([*hum_shares(components).values()], axis=0)
+    suggestions = []
+    for index, alpha_share in enumerate(alpha_shares):
+        own = [sign for sign in signs if sign.component == index]
+        combined = _combined(None if network is None else network[index], own, float(hum[index]))
+        in_blinks = any(sign.in_blinks for sign in own)
+        suggestions.append(replace(combined, alpha_share=alpha_share, in_blinks=in_blinks))
+    usual = Thresholds()
+    chosen = confident(suggestions, usual)
+    for index, each in enumerate(suggestions):
+        if index in chosen:
+            suggestions[index] = replace(each, rejects=True)
+        elif usual.is_reached_by(each):
+            caution = f"left to you, as it holds {each.alpha_share:.0%} of the posterior alpha band"
+            suggestions[index] = replace(each, reason=f"{each.reason}; {caution}")
+    return tuple(suggestions)
 
 
 def _alpha_shares(components: Components) -> Floats:
@@ -89,31 +71,45 @@ def _network_opinion(components: Components, progress: Progress) -> Floats | Non
     return iclabel(maps, components.directions, sources, sfreq, stretches, progress)
 
 
-def _combined(network: Floats | None, signs: Sequence[Sign]) -> Suggestion:
+def _combined(network: Floats | None, signs: Sequence[Sign], hum: float) -> Suggestion:
     opinion = np.eye(len(CLASSES))[-1] if network is None else network
     probabilities = dict(zip(CLASSES, opinion.tolist(), strict=True))
-    for label in set(ARTIFACTS) - {sign.label for sign in signs}:
+    for label in sorted(set(ARTIFACTS) - {sign.label for sign in signs}):
         before = probabilities[label]
         shrunk = _UNBACKED * before / (1 - before + _UNBACKED * before)
-        probabilities[label] = min(shrunk, _MOST_UNBACKED)
+        is_ruled_out = label == "line noise" and hum < _LEAST_HUM
+        probabilities[label] = min(shrunk, hum if is_ruled_out else _MOST_UNBACKED)
         probabilities["other"] += before - probabilities[label]
     # Each sign takes its strength's share of all probability; the strongest has the last word.
     for sign in sorted(signs, key=lambda sign: sign.strength):
         probabilities = {label: p * (1 - sign.strength) for label, p in probabilities.items()}
         probabilities[sign.label] += sign.strength
-    # A rhythm of the brain keeps its say, even against a stronger sign of an artifact.
-    doubt = max((sign.strength for sign in signs if sign.label == "brain"), default=0.0)
     label = max(probabilities, key=lambda label: probabilities[label])
-    probability = probabilities[label] * (1 - doubt / 4 if label in ARTIFACTS else 1)
-
     backing = sorted((s for s in signs if s.label == label), key=lambda sign: -sign.strength)
+    if label in ARTIFACTS:
+        # A rhythm of the brain keeps its say, even against a stronger sign of an artifact.
+        doubt = max((sign.strength for sign in signs if sign.label == "brain"), default=0.0)
+        probabilities["brain"] += probabilities[label] * doubt / 4
+        probabilities[label] *= 1 - doubt / 4
+    elif network is None and not backing:
+        probabilities = dict.fromkeys(CLASSES, 0.5 / (len(CLASSES) - 1)) | {label: 0.5}
     reasons = [sign.text for sign in backing]
-    if network is None:
-        return Suggestion(
-            label, float(probability) if backing else 0.5, "; ".join(reasons) or "no sign"
-        )
+    if network is not None:
+        reasons.append(_opinion_text(network, signs, hum))
+    return Suggestion(
+        label,
+        min(float(probabilities[label]), 1.0),
+        "; ".join(reasons) or "no sign",
+        probabilities=tuple(round(float(each), 4) for each in probabilities.values()),
+        iclabel=() if network is None else tuple(network.round(4).tolist()),
+    )
+
+
+def _opinion_text(network: Floats, signs: Sequence[Sign], hum: float) -> str:
     favourite = CLASSES[int(network.argmax())]
-    opinion_text = f"ICLabel says {favourite} {network.max():.2f}"
-    if favourite in ARTIFACTS and not any(sign.label == favourite for sign in signs):
-        opinion_text += ", but no sign in the signal backs that"
-    return Suggestion(label, float(min(probability, 1.0)), "; ".join([*reasons, opinion_text]))
+    text = f"ICLabel says {favourite} {network.max():.2f}"
+    if favourite not in ARTIFACTS or any(sign.label == favourite for sign in signs):
+        return text
+    if favourite == "line noise":
+        return f"{text}, but hum is only {hum:.0%} of its power"
+    return f"{text}, but no sign in the signal backs that"

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,16 @@ from ..atomic import make_folder, staged
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.load import load_path
+from ..recording.model import Annotation
 from ..recording.recording import Recording
+from ..recording.source import SKIP_MARK
 from ..recording.units import display_unit
 from ..review.snapshot import Snapshot
 from ..version import VERSION
 from .cleaning_files import write_components
 from .export import Exported, check_targets, export, export_targets
 from .export_source import ExportOptions, ExportSource
-from .tables import MISSING, write_table
+from .tables import MISSING, annotation_table, write_table
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
 _PROGRAM = "EEG Loupe"
@@ -27,9 +29,9 @@ _TYPES = {"mag": "MEGMAG", "grad": "MEGGRADPLANAR", "stim": "TRIG"}
 _DATA_TYPES = {"eeg": "eeg", "seeg": "ieeg", "ecog": "ieeg", "mag": "meg", "grad": "meg"}
 
 
-def entities_of(recording: Recording) -> dict[str, str]:
-    """Return what the file's own name says, if it is a BIDS name."""
-    found = dict(re.findall(r"(?:^|_)([a-z]+)-([A-Za-z0-9]+)(?=_)", recording.name))
+def entities_of(file_name: str) -> dict[str, str]:
+    """Return what a file's own name says, if it is a BIDS name."""
+    found = dict(re.findall(r"(?:^|_)([a-z]+)-([A-Za-z0-9]+)(?=_)", file_name))
     return {name: found[key] for name, key in ENTITIES.items() if key in found}
 
 
@@ -58,9 +60,25 @@ def bids_target(
     )
     _description_to_write(root)
     make_folder(folder)
-    targets = [*export_targets(target), target.with_suffix(".json"), *_tables_beside(target)]
-    check_targets(snapshot.recording, targets, overwrite=overwrite)
+    check_targets(snapshot.recording, bids_files(target), overwrite=overwrite)
     return target
+
+
+def bids_files(target: Path) -> list[Path]:
+    return [*export_targets(target), target.with_suffix(".json"), *_tables_beside(target)]
+
+
+def begin_dataset(root: Path, ignored: Sequence[str] = ()) -> None:
+    """Write what a dataset has once. ``ignored`` are patterns of files unknown to BIDS."""
+    if description := _description_to_write(root):
+        _write_json(root / "dataset_description.json", description)
+    listing = root / ".bidsignore"
+    held = listing.read_bytes().splitlines() if listing.is_file() else []
+    if new := [
+        line for each in ("*_components.tsv", *ignored) if (line := each.encode()) not in held
+    ]:
+        with staged(listing) as draft:
+            draft.write_bytes(b"\n".join([*held, *new, b""]))
 
 
 def write_bids(
@@ -82,19 +100,20 @@ def write_bids(
     filters = "sampling_frequency", "low_cutoff", "high_cutoff"
     columns = "name", "type", "units", *filters, "status", "status_description"
     write_table(channels, columns, _channel_rows(snapshot, signal, target))
-    notes = [(n.onset, n.duration, " ".join(n.text.split()), n.channel) for n in signal.annotations]
-    gaps = [(start, stop - start, "BAD_ACQ_SKIP", None) for start, stop in snapshot.recording.gaps]
-    write_table(
-        events,
-        ("onset", "duration", "trial_type", "channel"),
-        sorted(notes + gaps, key=lambda row: row[0]),
-    )
+    # A row's sample would be that of the source, at its rate.
+    notes = [
+        replace(
+            n, text=" ".join(n.text.split()), fields=tuple(f for f in n.fields if f[0] != "sample")
+        )
+        for n in signal.annotations
+    ]
+    notes += [Annotation(start, stop - start, SKIP_MARK) for start, stop in snapshot.recording.gaps]
+    write_table(events, *annotation_table(sorted(notes, key=lambda note: note.onset)))
     write_components(
         snapshot.state.run.pieces if snapshot.state.run else (), components, anonymize=anonymize
     )
     _write_json(target.with_suffix(".json"), _sidecar(signal, kind, named["task"]))
-    if description := _description_to_write(root):
-        _write_json(root / "dataset_description.json", description)
+    begin_dataset(root)
     return replace(exported, notices=(*notices, *exported.notices))
 
 
@@ -106,7 +125,7 @@ def _tables_beside(target: Path) -> list[Path]:
 def _checked_entities(
     recording: Recording, given: Mapping[str, str | None], anonymize: bool
 ) -> tuple[dict[str, str], list[str]]:
-    named, notices = entities_of(recording) | {k: v for k, v in given.items() if v}, []
+    named, notices = entities_of(recording.name) | {k: v for k, v in given.items() if v}, []
     if "subject" not in named:
         if anonymize:
             raise LoupeError("The file's name might identify the person; give a subject's label.")
@@ -153,17 +172,27 @@ def _channel_rows(
     stored = load_path(target).header.channels
     for row, (channel, written) in enumerate(zip(signal.channels, stored, strict=True)):
         unit = channel.unit if is_fif else display_unit(channel.unit).symbol
+        edges = signal.passband(row)
         is_reference = channel.type == "misc" and channel.unit == "T"
         kind = "MEGREFMAG" if is_reference else _TYPES.get(channel.type, channel.type.upper())
         yield (
             *(written.label, kind, unit or None),
-            *(signal.sfreq, None, None, "bad" if channel.bad else "good", remarks.get(row)),
+            *(
+                signal.sfreq,
+                edges.highpass,
+                edges.lowpass,
+                "bad" if channel.bad else "good",
+                remarks.get(row),
+            ),
         )
 
 
 def _sidecar(signal: ExportSource, kind: str, task: str) -> dict[str, Any]:
     references = {channel.reference for channel in signal.channels if channel.is_brain}
-    reference = references.pop() if len(references) == 1 else None
+    reference = signal.reference or (references.pop() if len(references) == 1 else None)
+    band = signal.passband()
+    edges = {"HighPass": band.highpass, "LowPass": band.lowpass}
+    filters = {name: {"Edge (Hz)": edge} for name, edge in edges.items() if edge}
     own: dict[str, dict[str, object]] = {
         "eeg": {"EEGReference": reference or MISSING},
         "ieeg": {"iEEGReference": reference or MISSING},
@@ -180,7 +209,7 @@ def _sidecar(signal: ExportSource, kind: str, task: str) -> dict[str, Any]:
         "RecordingDuration": signal.duration,
         "RecordingType": "discontinuous" if signal.recording.gaps else "continuous",
         "PowerLineFrequency": MISSING,
-        "SoftwareFilters": MISSING,
+        "SoftwareFilters": filters or MISSING,
         **own[kind],
     }
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..jobs import Progress
 from ..recording.channels import unique_labels
 from ..recording.formats.brainvision import BAD_TYPE
-from ..recording.model import Annotation
+from ..recording.model import ELECTRODE_TYPES, Annotation
 from ..recording.units import display_unit
 from .export_source import ExportSource
 from .mne_bridge import inside_range
@@ -30,17 +30,15 @@ def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> N
 
     common = ["[Common Infos]", "Codepage=UTF-8", f"DataFile={data.name}"]
     channels = [
-        f"Ch{number}={_field(label)},,1,{_field(unit.symbol) or 'n/a'}"
-        for number, (label, unit) in enumerate(
-            zip(unique_labels(signal.channels), units, strict=True), 1
-        )
+        f"Ch{row + 1}={_field(label)},{_reference(signal, row)},1,{_field(unit.symbol) or 'n/a'}"
+        for row, (label, unit) in enumerate(zip(unique_labels(signal.channels), units, strict=True))
     ]
     header = [
         *("Brain Vision Data Exchange Header File Version 1.0", "", *common),
         *(f"MarkerFile={markers.name}", "DataFormat=BINARY", "DataOrientation=MULTIPLEXED"),
         *(f"NumberOfChannels={len(channels)}", f"SamplingInterval={1e6 / signal.sfreq!r}", ""),
         *("[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "", "[Channel Infos]", *channels, ""),
-        *("[Comment]", signal.history),
+        *("[Comment]", signal.history, *_filter_table(signal)),
     ]
     entries = [
         *("Brain Vision Data Exchange Marker File, Version 1.0", "", *common, ""),
@@ -48,6 +46,28 @@ def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> N
     ]
     for target, lines in ((path, header), (markers, entries)):
         target.write_text("\r\n".join([*lines, ""]), "utf-8", newline="")
+
+
+def _reference(signal: ExportSource, row: int) -> str:
+    channel = signal.channels[row]
+    has_it = channel.type in ELECTRODE_TYPES and not (channel.bad or channel.bipolar)
+    return _field(signal.reference or "") if has_it else ""
+
+
+def _filter_table(signal: ExportSource) -> list[str]:
+    """As the Recorder writes it. Readers take the widest band for all, so it is the EEG's."""
+    edges = signal.passband()
+    if not (edges.highpass or edges.lowpass):
+        return []
+    cells = (
+        f"{edges.highpass:g}" if edges.highpass else "DC",
+        f"{edges.lowpass or signal.sfreq / 2:g}",
+    )
+    names = [" ".join(label.splitlines()) for label in unique_labels(signal.channels)]
+    columns = "#", "Name", "Phys. Chn.", "Resolution", "Low Cutoff [Hz]", "High Cutoff [Hz]"
+    rows = ((str(n), name, str(n), "1", *cells) for n, name in enumerate(names, 1))
+    head = "", "The filters are those of the brain channels.", "", "Channels", "--------"
+    return [*head, *("    ".join(row) for row in (columns, *rows))]
 
 
 def _markers(signal: ExportSource, annotations: Sequence[Annotation]) -> list[str]:
@@ -59,7 +79,10 @@ def _markers(signal: ExportSource, annotations: Sequence[Annotation]) -> list[st
         kind, text = (
             typed.groups() if typed else (BAD_TYPE if note.is_bad else "Comment", note.text)
         )
-        first, last = signal.recording.sample_range(note.onset, note.stop)
+        first, last = (
+            round(min(max(time, 0), signal.duration) * signal.sfreq)
+            for time in (note.onset, note.stop)
+        )
         position = min(first, signal.n_samples - 1) + 1
         channel = number_of.get(note.channel or "", 0)
         markers.append(f"{kind},{_field(text)},{position},{last - first},{channel}")

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..atomic import staged
+from ..cleaning.pipeline_file import pipeline_text
 from ..errors import LoupeError
 from ..ica.runs import LabelledDecomposition, how_and_who
 from ..ica.unmix import METHOD_TITLES
+from ..review.requests import shared_steps
 from ..review.snapshot import Snapshot
 from .export import check_targets
 from .tables import write_table
@@ -77,3 +79,12 @@ def write_ica(
     check_targets(snapshot.recording, [path], overwrite=overwrite)
     with staged(path) as draft:
         to_ica(snapshot, labelled).save(draft, verbose="error")
+
+
+def write_pipeline(snapshot: Snapshot, path: Path, *, overwrite: bool) -> None:
+    if path.suffix != ".toml":
+        raise LoupeError(f"{path.name} is no name for a pipeline; end it with .toml.")
+    text = pipeline_text(shared_steps(snapshot), snapshot.channels)
+    check_targets(snapshot.recording, [path], overwrite=overwrite)
+    with staged(path) as draft:
+        draft.write_text(text, "utf-8")

@@ -42,5 +42,6 @@ def write_csv(signal: ExportSource, path: Path, progress: Progress) -> None:
         "SamplingFrequency": signal.sfreq,
         "StartTime": signal.start.isoformat() if signal.start else None,
         "Description": signal.history,
+        "Reference": signal.reference,
     }
     about.write_text(json.dumps(description, indent=2) + "\n", "utf-8")

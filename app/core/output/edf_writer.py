@@ -1,6 +1,7 @@
 """EDF+ and BDF+, streamed. edfio builds the whole file in memory and cannot write gaps."""
 
 import math
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -175,9 +176,25 @@ def _rates_and_records(signal: ExportSource, gaps: list[Span]) -> tuple[list[flo
 
 
 def _prefiltering(signal: ExportSource, row: int) -> str:
-    """What was done here comes first, as the field may cut the rest off."""
-    done = f"{signal.bands[row]} {signal.history}".strip() * signal.is_changed(row)
-    return "; ".join(filter(None, (done, signal.provenance(row)[1])))
+    """What was done here comes first, as the field may cut the rest off.
+
+    Readers expect each edge once, so one that is narrowed here replaces the earlier.
+    """
+    earlier = signal.provenance(row)[1]
+    if not signal.is_changed(row):
+        return earlier
+    edges, parts = signal.passband(row), []
+    for name, own, narrowest in (("HP", edges.highpass, max), ("LP", edges.lowpass, min)):
+        if own and signal.channels[row].type != "stim":
+            pattern = re.compile(rf"{name}:\s*(?:(\d*\.?\d+)\s*(?:Hz)?|\w*)(?:\s+|$)")
+            stated = [float(value) for value in pattern.findall(earlier) if value and float(value)]
+            parts.append(f"{name}:{narrowest([own, *stated]):g}Hz")
+            earlier = pattern.sub("", earlier).strip()
+    if notch := signal.bands[row].notch:
+        parts.append(f"N:{notch:g}Hz")
+    if signal.reference and signal.channels[row].is_brain:
+        parts.append(f"Ref:{signal.reference}")
+    return "; ".join(filter(None, (" ".join([*parts, signal.history]), earlier)))
 
 
 def _scale(channel: Channel, low: float, high: float, limit: int) -> _Scale:

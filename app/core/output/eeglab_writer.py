@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..limits import check_memory
@@ -21,7 +22,6 @@ _LARGEST_VARIABLE_BYTES = 2**31 - 2**16
 
 def write_eeglab(signal: ExportSource, path: Path, progress: Progress) -> None:
     from eeglabio.raw import export_set
-    from scipy.io import savemat
 
     size = 4 * signal.n_samples * len(signal.channels)
     remedy = "export a shorter range, or to EDF, BDF, FIF or BrainVision"
@@ -30,15 +30,10 @@ def write_eeglab(signal: ExportSource, path: Path, progress: Progress) -> None:
     check_memory(5 * size, "An EEGLAB export", remedy)
     found = survey(signal, progress.part(0.0, 0.4))
     annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
-    # The set has no units: eeglabio multiplies every channel by 1e6, which suits volts alone.
-    factors = np.array([[1e-6 / display_unit(channel.unit).factor] for channel in signal.channels])
+    factors = eeglab_factors(signal)
     data = np.empty((len(signal.channels), signal.n_samples))
     for first, block in signal.stream(progress.part(0.4, 0.9)):
         data[:, first : first + block.shape[1]] = np.nan_to_num(block) * factors
-    if others := [c.name for c in signal.channels if c.unit != "V" and c.type != "stim"]:
-        signal.notices.append(f"A set has no units, so EEGLAB will show {listed(others)} as µV.")
-
-    right, front, up = 1000 * np.array([c.position or (np.nan,) * 3 for c in signal.channels]).T
     texts = [
         "boundary"
         if note.text == BREAK_MARK
@@ -51,10 +46,34 @@ def write_eeglab(signal: ExportSource, path: Path, progress: Progress) -> None:
         data,
         signal.sfreq,
         unique_labels(signal.channels),
-        ch_locs=np.column_stack([front, -right, up]) if np.isfinite(up).any() else None,
+        ch_locs=eeglab_positions(signal),
         annotations=[texts, *times.T] if annotations else None,
+        ref_channels=eeglab_reference(signal),
         ch_types=[channel.type.upper() for channel in signal.channels],
     )
+    add_history(signal, path)
+
+
+def eeglab_factors(signal: ExportSource) -> Floats:
+    """The set has no units: eeglabio multiplies every channel by 1e6, which suits volts alone."""
+    if others := [c.name for c in signal.channels if c.unit != "V" and c.type != "stim"]:
+        signal.notices.append(f"A set has no units, so EEGLAB will show {listed(others)} as µV.")
+    return np.array([[1e-6 / display_unit(channel.unit).factor] for channel in signal.channels])
+
+
+def eeglab_positions(signal: ExportSource) -> Floats | None:
+    right, front, up = 1000 * np.array([c.position or (np.nan,) * 3 for c in signal.channels]).T
+    return np.column_stack([front, -right, up]) if np.isfinite(up).any() else None
+
+
+def eeglab_reference(signal: ExportSource) -> str:
+    """As ``EEG.ref`` has it: "average", the channels with spaces between them, or "common"."""
+    return (signal.reference or "common").replace(" + ", " ")
+
+
+def add_history(signal: ExportSource, path: Path) -> None:
+    from scipy.io import savemat
+
     # The set's fields are top-level variables, so more can follow them.
     with path.open("r+b") as file:
         file.seek(0, os.SEEK_END)

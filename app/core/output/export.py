@@ -1,7 +1,7 @@
 """Exporting a signal: to a temporary name, read back, then renamed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +12,12 @@ from ..atomic import check_target, make_folder, staged
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.load import load_path
+from ..recording.model import Span
 from ..recording.recording import Recording
+from ..recording.source import BREAK_MARK
 from ..recording.units import display_unit
+from ..review.export_notes import ExportNote
+from ..review.log import Log
 from ..review.snapshot import Snapshot
 from ..wording import listed
 from .csv_writer import csv_companions, write_csv
@@ -39,6 +43,7 @@ class Exported:
     free_text: tuple[str, ...]
     """After anonymizing: the texts that are still in the file, for a person to check."""
     is_coarse: bool = False
+    note: ExportNote | None = field(default=None, repr=False)
 
 
 class Written(NamedTuple):
@@ -93,7 +98,16 @@ def export(
     overwrite: bool = False,
 ) -> Exported:
     check_targets(snapshot.recording, export_targets(path), overwrite=overwrite)
+    wants_epochs = path.name.endswith(("-epo.fif", "_epo.fif"))
+    if wants_epochs and snapshot.recording.header.epoching:
+        return _export_own_epochs(snapshot, path, options, progress)
     signal = ExportSource(snapshot, options)
+    if wants_epochs:
+        signal.notices.append(f"{path.name} is continuous despite its name; 'epochs' cuts epochs.")
+    if signal.has_joins:
+        signal.notices.append(
+            f"Its epochs or pieces are written as one signal, joined at {BREAK_MARK} marks."
+        )
     suffix = path.suffix.lower()
     if suffix not in (".edf", ".bdf") and any(c.sfreq < signal.sfreq for c in signal.channels):
         signal.notices.append(f"{FORMATS[suffix]} has one rate, so all is at {signal.sfreq:g} Hz.")
@@ -117,7 +131,34 @@ def export(
         tuple(signal.notices),
         tuple(signal.free_text()) if options.anonymize else (),
         is_coarse=bool((steps[is_volts] > COARSE_STEP).any()),
+        note=signal.note(),
     )
+
+
+def _export_own_epochs(
+    snapshot: Snapshot, path: Path, options: ExportOptions, progress: Progress
+) -> Exported:
+    from .epoched_writer import write_own_epochs
+
+    signal = ExportSource(snapshot, replace(options, start=0.0, stop=None))
+    with staged(path) as draft:
+        write_own_epochs(signal, Span(options.start, options.stop or np.inf), draft, progress)
+    texts = tuple(signal.free_text()) if options.anonymize else ()
+    note = replace(signal.note(), start=options.start, stop=options.stop)
+    return Exported(path, tuple(signal.notices), texts, note=note)
+
+
+def noted(log: Log, exported: Exported) -> Exported:
+    """Let the review remember an export's own filter and montage, which the script repeats."""
+    note, earlier = exported.note, log.state.notes_of(ExportNote)
+    if note is None or earlier[-1:] == [note] or not (earlier or note.describe()):
+        return exported
+    try:
+        log.apply(note)
+    except LoupeError as error:
+        notice = f"The methods text and the replay script will not know of this export. {error}"
+        return replace(exported, notices=(*exported.notices, notice))
+    return exported
 
 
 def _write(signal: ExportSource, path: Path, progress: Progress) -> Floats:

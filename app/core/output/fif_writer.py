@@ -1,7 +1,5 @@
 """FIF, streamed through MNE's writer."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +8,10 @@ from ..jobs import Progress
 from ..recording.formats.mne_objects import EXACT_DURATION, EXACT_ONSET
 from ..recording.model import Annotation
 from .export_source import ExportSource
-from .mne_bridge import StreamedRaw, inside_range, to_annotations
+from .mne_bridge import StreamedRaw, escaped, inside_range, to_annotations
 from .survey import survey, with_filler_marks
 
 _BUFFER_SECONDS = 10.0
-_BEYOND_LATIN_1 = re.compile("[^\0-\xff]")
 
 
 def write_fif(signal: ExportSource, path: Path, progress: Progress) -> None:
@@ -23,7 +20,7 @@ def write_fif(signal: ExportSource, path: Path, progress: Progress) -> None:
     raw = StreamedRaw(signal, progress.part(0.3, 1.0))
     extras = _exact_times(signal, annotations)
     raw.set_annotations(
-        to_annotations(_escaped(annotations), signal.channels, extras), verbose="error"
+        to_annotations(escaped(annotations), signal.channels, extras), verbose="error"
     )
     seconds = min(_BUFFER_SECONDS, signal.recording.block_length() / signal.sfreq, signal.duration)
     # MNE insists on a lower-case suffix.
@@ -44,17 +41,3 @@ def _exact_times(
         f"each annotation's extras, as {EXACT_ONSET} and {EXACT_DURATION}."
     )
     return [{EXACT_ONSET: note.onset, EXACT_DURATION: note.duration} for note in annotations]
-
-
-def _escaped(annotations: list[Annotation]) -> list[Annotation]:
-    """FIF text is Latin-1. MNE restores other letters only from references of six digits."""
-    if not any(
-        _BEYOND_LATIN_1.search(note.text) or "&#" in note.text or "{COLON}" in note.text
-        for note in annotations
-    ):
-        return annotations
-    special = re.compile(f"[&{{]|{_BEYOND_LATIN_1.pattern}")
-    return [
-        replace(note, text=special.sub(lambda match: f"&#{ord(match[0]):06};", note.text))
-        for note in annotations
-    ]

@@ -1,7 +1,9 @@
 """Our signals and components as MNE's objects."""
 
+import re
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ import mne
 import numpy as np
 
 from ..arrays import Floats
+from ..dsp.conditions import Conditions
 from ..ica.runs import LabelledDecomposition
 from ..jobs import Progress
 from ..limits import check_memory
@@ -26,6 +29,8 @@ from .survey import survey, with_filler_marks
 
 _UNIT_CODES = {unit: code for code, unit in UNITS.items()}
 _NO_UNIT = -1
+_BEYOND_LATIN_1 = re.compile("[^\0-\xff]")
+_AVERAGE_PROJECTOR = mne.io.constants.FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
 _LABEL_KEYS = {
     "eye": "eog",
     "heart": "ecg",
@@ -98,6 +103,7 @@ def to_annotations(
 
 def export_info(signal: ExportSource) -> mne.Info:
     info = channel_info(signal.recording, signal.channels)
+    info = with_conditions(info, signal.passband()._replace(reference=signal.reference))
     if signal.options.anonymize:
         info = mne.io.anonymize_info(info, verbose="error")
     subject = signal.subject
@@ -117,15 +123,22 @@ def export_info(signal: ExportSource) -> mne.Info:
     info.set_meas_date(signal.start.replace(tzinfo=UTC) if signal.start and dated else None)
     if signal.start and not dated:
         signal.notices.append(f"FIF cannot hold a date in {signal.start.year}, so it has none.")
-    band = max(signal.bands, key=bool)
-    return with_band(info, band.highpass, band.lowpass)
+    return info
 
 
-def with_band(info: mne.Info, highpass: float | None, lowpass: float | None) -> mne.Info:
-    """Return a copy that also knows of our own filter."""
-    highpass = max(info["highpass"], highpass or 0)
-    lowpass = min(info["lowpass"], lowpass or np.inf)
-    return _changed(info, highpass=highpass, lowpass=lowpass)
+def with_conditions(info: mne.Info, conditions: Conditions) -> mne.Info:
+    """Return a copy that also knows of our own filters, reference and rate."""
+    sfreq = conditions.sfreq or info["sfreq"]
+    changes = {
+        "highpass": max(info["highpass"], conditions.highpass or 0),
+        "lowpass": min(info["lowpass"], conditions.lowpass or np.inf, sfreq / 2),
+        "sfreq": sfreq,
+    }
+    if conditions.reference:
+        # As in MNE, the projector of an average would contradict it.
+        changes["projs"] = [each for each in info["projs"] if each["kind"] != _AVERAGE_PROJECTOR]
+        changes["custom_ref_applied"] = mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON
+    return _changed(info, **changes)
 
 
 def _changed(info: mne.Info, **values: object) -> mne.Info:
@@ -208,3 +221,22 @@ def _with_component_names(ica: mne.preprocessing.ICA) -> mne.preprocessing.ICA:
     with tempfile.TemporaryDirectory() as folder:
         ica.save(path := Path(folder) / "named-ica.fif", verbose="error")
         return mne.preprocessing.read_ica(path, verbose="error")
+
+
+def escaped(annotations: list[Annotation]) -> list[Annotation]:
+    """FIF text is Latin-1. MNE restores other letters only from references of six digits."""
+    if not any(
+        _BEYOND_LATIN_1.search(note.text) or "&#" in note.text or "{COLON}" in note.text
+        for note in annotations
+    ):
+        return annotations
+    special = re.compile(f"[&{{]|{_BEYOND_LATIN_1.pattern}")
+    return [
+        replace(note, text=special.sub(lambda match: f"&#{ord(match[0]):06};", note.text))
+        for note in annotations
+    ]
+
+
+def fif_name(event: str) -> str:
+    """FIF text is Latin-1, and MNE parts the names of events by semicolons."""
+    return event.replace(";", ",").encode("latin-1", "backslashreplace").decode("latin-1")

@@ -12,8 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from ..atomic import staged
+from ..dsp.saved_montages import write_montage
 from ..errors import LoupeError
+from ..ica.recipe import Recipe
 from ..ica.runs import IcaRun
+from ..ica.thresholds import Thresholds
 from ..ica.unmix import METHODS
 from ..recording.model import Annotation, Channel
 from ..recording.recording import Recording
@@ -25,12 +28,14 @@ from ..review.component_edits import (
     SetLabel,
     SetRejected,
     SetStability,
+    SetThresholds,
     UseRun,
 )
 from ..review.edits import (
     AnalysisEdit,
     ChangeAnnotations,
     Edit,
+    Note,
     RemoveStep,
     SetBad,
     SetHidden,
@@ -39,10 +44,12 @@ from ..review.edits import (
     SetSettings,
     SetShafts,
     SetStep,
+    SetStepOrder,
     SetSteps,
     SetType,
     SetUnit,
 )
+from ..review.export_notes import ExportNote
 from ..review.repair_edits import AddRepair, SetReleased, SetRestored, SwitchStep
 from ..review.snapshot import Snapshot
 from ..review.store import Store
@@ -58,7 +65,7 @@ _UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV", -12: "pV", -15: "fV"}
 # The script gives what these add up to. Any other edit needs a call of its own.
 _IN_THE_STATE = (
     *(ChangeAnnotations, SetHidden, SetOrder, SetStep, RemoveStep, SetSettings, AnalysisEdit),
-    *(SetSteps, SwitchStep, SetRestored, SetReleased, AddRepair),
+    *(SetSteps, SetStepOrder, SetThresholds, Note, SwitchStep, SetRestored, SetReleased, AddRepair),
     *(AddRuns, UseRun, SetLabel, SetRejected, AcceptSuggestions, CarryDecisions, SetStability),
 )
 
@@ -139,11 +146,35 @@ class _Script:
         yield from self._carried_edits()
         if state.run:
             yield from _decision_calls(state.run)
-        yield "\n" + call("review.export", self._companion("_clean.edf"))
+        yield ""
+        yield from self._export_calls()
         for settings in state.settings.values():
             name, changes = owner_of(settings), changed_settings(settings, state.channels)
             output = self._companion(f"_{name}")
             yield call(f"{name} = review.analyse", name, **changes, output=output)
+
+    def _export_calls(self) -> Iterator[str]:
+        """The latest comes first, and has the plain name."""
+        notes = self._snapshot.state.notes_of(ExportNote)
+        if not notes:
+            yield call("review.export", self._companion("_clean.edf"))
+        for number, note in enumerate(reversed(notes), 1):
+            band, suffix = note.band, f"_{number}" if number > 1 else ""
+            montage: object = note.montage and note.montage.name
+            if note.montage and note.montage.chains:
+                write = partial(write_montage, note.montage)
+                montage = self._companion(f"_montage{suffix}.json", write)
+            given = {
+                **{"start": note.start, "stop": note.stop, "channels": note.channels},
+                **{"highpass": band.highpass, "lowpass": band.lowpass, "notch": band.notch},
+                "design": band.design and band.design.notation,
+                "montage": montage,
+                "with_reference": note.with_reference,
+            }
+            keywords = {name: value for name, value in given.items() if value}
+            if not note.cleaned:
+                keywords["cleaned"] = False
+            yield call("review.export", self._companion(f"_clean{suffix}.edf"), **keywords)
 
     def _place_of(self, recording: Path) -> object:
         """Relative if it is near, so that both can be moved together."""
@@ -165,7 +196,7 @@ class _Script:
         for note in (removed - added).elements():
             yield _annotation_call("review.remove_annotation", note)
         new = sorted((added - removed).elements(), key=lambda note: note.onset)
-        if len(new) > _MOST_INLINE or any(not 0 <= note.onset <= duration for note in new):
+        if len(new) > _MOST_INLINE or any(n.fields or not 0 <= n.onset <= duration for n in new):
             write = partial(write_annotation_rows, annotations=new)
             yield call("review.import_annotations", self._companion("_annotations.tsv", write))
         else:
@@ -174,6 +205,10 @@ class _Script:
     def _carried_edits(self) -> Iterator[str]:
         """Pass on what would not read well as code: matrices, and decisions about many items."""
         state, edits, fits = self._snapshot.state, list[Edit](), []
+        if state.order:
+            edits.append(SetStepOrder(state.order))
+        if state.thresholds != Thresholds():
+            edits.append(SetThresholds(state.thresholds))
         if state.run:
             runs = state.with_run(state.run.undecided()).runs
             edits += [AddRuns(runs), UseRun(state.active)]
@@ -212,6 +247,8 @@ def _fit_call(run: IcaRun) -> str:
             keywords["protocol"] = changes
     elif not run.is_whole:
         keywords["scope"] = run.scope
+    if run.band != Recipe().band:
+        keywords |= {"highpass": run.band.highpass, "lowpass": run.band.lowpass}
     if run.pieces[0].repeats:
         keywords["repeats"] = run.pieces[0].repeats
     return call("review.decompose", run.first.method, **keywords)

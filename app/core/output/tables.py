@@ -46,10 +46,19 @@ def write_items(path: Path, items: ItemSet) -> None:
     write_table(path, *Table.of(items))
 
 
+def annotation_table(annotations: Sequence[Annotation]) -> Table:
+    """In the columns of a BIDS ``events.tsv``, with one more for each of their fields."""
+    usual = "onset", "duration", "trial_type", "channel"
+    names = dict.fromkeys(n for note in annotations for n, _ in note.fields if n not in usual)
+    rows = (
+        (note.onset, note.duration, note.text, note.channel, *map(dict(note.fields).get, names))
+        for note in annotations
+    )
+    return Table((*usual, *names), rows)
+
+
 def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None:
-    """In the columns of a BIDS ``events.tsv``."""
-    rows = ((note.onset, note.duration, note.text, note.channel) for note in annotations)
-    write_rows(path, ("onset", "duration", "trial_type", "channel"), rows)
+    write_rows(path, *annotation_table([*annotations]))
 
 
 def _cell(value: object) -> str:

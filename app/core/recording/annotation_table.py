@@ -26,6 +26,7 @@ _TEXTS = (
     *("type", "name", "value", "comment"),
 )
 _CHANNELS = ("channel", "ch_names", "channels")
+_NO_FIELDS = frozenset((*ONSET_COLUMNS, *_DURATIONS, *_STOPS, *_CHANNELS))
 _COLONS = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)|()(\d+):(\d\d[.,]\d+)")
 
 
@@ -47,7 +48,8 @@ def table_annotations(table: TextTable) -> Events:
                 f"lasts {duration:g} s, which is impossible; correct it."
             )
         text, channel = _first(record, _TEXTS) or "event", _first(record, _CHANNELS) or None
-        annotations.append(Annotation(onset, duration, text, channel))
+        fields = tuple(each for each in record.items() if each[0] and each[0] not in _NO_FIELDS)
+        annotations.append(Annotation(onset, duration, text, channel, fields))
         check_annotation_count(table.path.name, len(annotations))
     notice = f"Left out of {table.path.name} for lack of a time: {counted(timeless, 'row')}."
     return Events(annotations, ([notice] if timeless else []) + table.notices)

@@ -1,7 +1,7 @@
 """The small values that describe a recording, and arithmetic on spans of time."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
@@ -15,6 +15,14 @@ ELECTRODE_TYPES = ("eeg", "seeg", "ecog")
 BRAIN_TYPES = (*ELECTRODE_TYPES, "mag", "grad")
 VOLTAGE_TYPES = (*ELECTRODE_TYPES, "eog", "ecg", "emg")
 CHANNEL_TYPES = (*BRAIN_TYPES, "eog", "ecg", "emg", "resp", "stim", "misc")
+
+TYPE_NAMES = {
+    "eeg": "EEG channel",
+    "mag": "magnetometer",
+    "grad": "gradiometer",
+    "ecog": "ECoG channel",
+    "seeg": "depth channel",
+}
 
 
 class Span(NamedTuple):
@@ -32,6 +40,8 @@ class Annotation:
     duration: float
     text: str
     channel: str | None = None
+    fields: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    """What else its file says of it, as names with values."""
 
     @property
     def stop(self) -> float:

@@ -239,19 +239,20 @@ class Recording:
         events = self._source.read_events()
         name_of = {channel.label: channel.name for channel in reversed(self.channels)}
         # A BIDS table usually repeats the file's own events, with rounded times.
-        own = {
-            (note.text, round(note.onset * self.sfreq) + slack)
-            for note in (events.annotations if self.header.sidecar_annotations else ())
-            for slack in (-1, 0, 1)
+        own, beside = list(events.annotations), []
+        places = {
+            (note.text, round(note.onset * self.sfreq) + slack): place
+            for slack in (-1, 1, 0)
+            for place, note in enumerate(own if self.header.sidecar_annotations else ())
         }
-        beside = [
-            note
-            for note in self.header.sidecar_annotations
-            if (note.text, round(note.onset * self.sfreq)) not in own
-        ]
+        for note in self.header.sidecar_annotations:
+            if (place := places.get((note.text, round(note.onset * self.sfreq)))) is None:
+                beside.append(note)
+            else:
+                own[place] = replace(own[place], fields=own[place].fields + note.fields)
         annotations = [
             replace(note, channel=name_of.get(note.channel, note.channel)) if note.channel else note
-            for note in (*events.annotations, *beside)
+            for note in (*own, *beside)
         ]
         notices = list(events.notices)
         if timeless := sum(not abs(note.stop) < _LATEST for note in annotations):

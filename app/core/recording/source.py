@@ -45,6 +45,17 @@ class Stretch(NamedTuple):
     length: int
 
 
+class Epoching(NamedTuple):
+    """How a file of epochs is laid end to end."""
+
+    start: float
+    """Seconds from each epoch's event to its first sample."""
+    length: int
+    samples: tuple[int, ...] = ()
+    """Where the events were in the original recording, if the file says."""
+    codes: tuple[tuple[str, int], ...] = ()
+
+
 @dataclass
 class Events:
     annotations: list[Annotation] = field(default_factory=list)
@@ -66,6 +77,7 @@ class Header:
     notices: list[str] = field(default_factory=list)
     may_hold_nan: bool = False
     holds_averages: bool = False
+    epoching: Epoching | None = None
     mne_info: "mne.Info | None" = None
     """Carries MEG sensor geometry and projectors through to a FIF export."""
     mark_time: float = 0.0

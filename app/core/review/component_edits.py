@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..errors import LoupeError
 from ..ica.decomposition import checked_class
 from ..ica.runs import Decision, IcaRun, Origin, Spared
+from ..ica.thresholds import Thresholds
 from ..storage.codec import stored
 from ..wording import counted
 from .edits import Edit
@@ -92,6 +93,8 @@ class SetRejected(Edit):
 class AcceptSuggestions(Edit):
     title = "accepting the suggestions"
     spared: tuple[Spared, ...] = ()
+    chosen: tuple[tuple[int, ...], ...] | None = None
+    """For each piece, those that reach the review's thresholds. Version 1 had the usual ones."""
 
     @property
     def notices(self) -> list[str]:
@@ -106,7 +109,17 @@ class AcceptSuggestions(Edit):
         return notices
 
     def applied_to(self, state: State) -> State:
-        return state.with_run(active_run(state).with_suggestions(self.spared))
+        return state.with_run(active_run(state).with_suggestions(self.spared, self.chosen))
+
+
+@stored("components.thresholds")
+@dataclass(frozen=True)
+class SetThresholds(Edit):
+    title = "thresholds of the suggestions"
+    thresholds: Thresholds
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, thresholds=self.thresholds)
 
 
 @stored("components.carry")

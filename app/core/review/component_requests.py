@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cleaning.components import ComponentRemoval, fit_source, fitted_runs
+from ..cleaning.components import ComponentRemoval, fit_digest, fit_source, fitted_runs
 from ..errors import LoupeError
 from ..explore.items import ItemSet
 from ..ica.at_stake import AtStake, all_at_stake
@@ -14,16 +14,28 @@ from ..ica.component_map import component_items
 from ..ica.decomposition import ARTIFACTS, Decomposition, moments_text
 from ..ica.matching import STRONG, assignment, correlations
 from ..ica.recipe import USUAL_REPEATS, Recipe
-from ..ica.runs import IMPORT, MATCH, Decision, IcaRun, LabelledDecomposition, Origin, Spared
+from ..ica.runs import (
+    IMPORT,
+    MATCH,
+    SUGGESTION,
+    Decision,
+    IcaRun,
+    LabelledDecomposition,
+    Origin,
+    Spared,
+)
+from ..ica.thresholds import confident
 from ..ica.unmix import METHODS
 from ..jobs import Progress
 from ..recording.channels import unique
+from ..settings import configured
 from .component_edits import (
     AcceptSuggestions,
     AddRuns,
     CarryDecisions,
     SetRejected,
     SetStability,
+    SetThresholds,
     UseRun,
     active_run,
 )
@@ -32,7 +44,7 @@ from .log import this_person
 from .snapshot import Snapshot
 from .state import State
 
-# Below any probability at which a suggestion rejects.
+# From here on, a person would wonder why an artifact stays.
 _LIKELY = 0.75
 
 
@@ -54,6 +66,8 @@ def held_run(state: State, wanted: Mapping[str, Any]) -> int | None:
             "n_components": first.n_components,
             "scope": run.scope,
             "protocol": run.protocol,
+            "highpass": run.band.highpass,
+            "lowpass": run.band.lowpass,
         }
         return all(
             held[name] == value if name in held else is_measured or value == 1
@@ -64,12 +78,23 @@ def held_run(state: State, wanted: Mapping[str, Any]) -> int | None:
     return next((index for index in order if fits(state.runs[index])), None)
 
 
-def run_in_use(snapshot: Snapshot, wanted: Mapping[str, Any], progress: Progress) -> list[Edit]:
-    """Return the edits that make such a run the active one. It is fitted only if none is held."""
-    held = held_run(snapshot.state, wanted)
-    if held is None:
-        return [decomposed(snapshot, Recipe(**wanted), progress)]
-    return [] if held == snapshot.state.active else [UseRun(held)]
+def run_in_use(
+    snapshot: Snapshot, step: ComponentRemoval, progress: Progress, *, afresh: bool = False
+) -> list[Edit]:
+    """Return the edits that make a run with the step's settings the active one.
+
+    It is fitted if none is held; with ``afresh`` also if the held one is of another signal, and
+    nobody has judged it.
+    """
+    state, signal = snapshot.state, snapshot.signal(step.kind)
+    held = held_run(state, step.wanted)
+    if held is not None:
+        run = state.runs[held]
+        if not afresh or run.is_judged or run.fitted_on in ("", fit_digest(signal)):
+            return [] if held == state.active else [UseRun(held)]
+    fitted = step.fit(signal, progress).run
+    assert fitted is not None
+    return [AddRuns((fitted,))]
 
 
 def at_stake_in(snapshot: Snapshot, run: IcaRun, progress: Progress) -> list[AtStake]:
@@ -82,25 +107,32 @@ def at_stake_in(snapshot: Snapshot, run: IcaRun, progress: Progress) -> list[AtS
     return [all_at_stake(source, piece.decomposition, share) for piece, share in pairs]
 
 
-def accepted_suggestions(
-    snapshot: Snapshot, progress: Progress, run: IcaRun | None = None
-) -> AcceptSuggestions:
-    """``run`` is one that will be the active one by then."""
-    run, spared = run or active_run(snapshot.state), []
+def accepted_suggestions(snapshot: Snapshot, progress: Progress) -> AcceptSuggestions:
+    run, thresholds, spared = active_run(snapshot.state), snapshot.state.thresholds, []
+    chosen = []
     for number, at_stake in enumerate(at_stake_in(snapshot, run, progress)):
         piece = run.pieces[number]
-        for index, suggestion in enumerate(piece.decomposition.measures.suggestions):
-            is_artifact = suggestion.label in ARTIFACTS and suggestion.probability >= _LIKELY
-            if is_artifact and at_stake[index] and not piece.decisions[index].rejection_origin:
+        suggestions = piece.decomposition.measures.suggestions
+        chosen.append(tuple(confident(suggestions, thresholds)))
+        for index, suggestion in enumerate(suggestions):
+            is_likely = suggestion.label in ARTIFACTS and suggestion.probability >= _LIKELY
+            is_open = piece.decisions[index].rejection_origin in (None, Origin(SUGGESTION))
+            if (is_likely or index in chosen[-1]) and at_stake[index] and is_open:
                 spared.append(Spared(number, index, moments_text(at_stake[index])))
-    return AcceptSuggestions(tuple(spared))
+    return AcceptSuggestions(tuple(spared), tuple(chosen))
+
+
+def new_thresholds(state: State, given: Mapping[str, Any]) -> list[Edit]:
+    thresholds = configured(state.thresholds, given)
+    return [] if thresholds == state.thresholds else [SetThresholds(thresholds)]
 
 
 def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns:
     from ..ica.importing import adopt, read_ica
 
     foreign = read_ica(ica)
-    decomposition = adopt(fit_source(snapshot.signal(ComponentRemoval.kind)), foreign, progress)
+    signal = snapshot.signal(ComponentRemoval.kind)
+    decomposition = adopt(fit_source(signal), foreign, progress)
     origin, decisions = Origin(IMPORT), []
     for index in range(decomposition.n_components):
         label, rejected = foreign.labels.get(index), index in foreign.rejected
@@ -108,7 +140,7 @@ def imported_ica(snapshot: Snapshot, ica: object, progress: Progress) -> AddRuns
             Decision(label, rejected, origin if label else None, origin if rejected else None)
         )
     piece = LabelledDecomposition(decomposition, tuple(decisions))
-    return AddRuns((IcaRun((piece,), notices=decomposition.notices),))
+    return AddRuns((IcaRun((piece,), notices=decomposition.notices, fitted_in=signal.conditions),))
 
 
 def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:
@@ -117,7 +149,7 @@ def measured_stability(snapshot: Snapshot, progress: Progress) -> SetStability:
     from ..ica.measuring import unit_scales
 
     run = active_run(snapshot.state)
-    whole = fit_source(snapshot.signal(ComponentRemoval.kind))
+    whole = fit_source(snapshot.signal(ComponentRemoval.kind))._replace(band=run.band)
     indices = []
     if run.first.method not in METHODS:
         raise LoupeError(

@@ -248,6 +248,27 @@ class RemoveStep(Edit):
         return f"taking out the step “{step_class(self.kind).title}”"
 
 
+@stored("steps.order")
+@dataclass(frozen=True)
+class SetStepOrder(Edit):
+    title = "order of the steps"
+    kinds: tuple[str, ...]
+
+    def applied_to(self, state: State) -> State:
+        for kind in self.kinds:
+            step_class(kind)
+        return replace(state, order=self.kinds)
+
+
+class Note(Edit):
+    """A fact for the record, and no decision: undo and redo pass over it."""
+
+    title = "note"
+
+    def applied_to(self, state: State) -> State:
+        return replace(state, notes=(*(each for each in state.notes if each != self), self))
+
+
 @stored("analysis.settings")
 @dataclass(frozen=True)
 class SetSettings(Edit):

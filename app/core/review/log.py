@@ -14,7 +14,7 @@ from ..recording.annotation_index import AnnotationIndex
 from ..recording.import_options import ImportOptions
 from ..recording.load import load_path
 from ..recording.recording import Recording
-from .edits import Edit
+from .edits import Edit, Note
 from .snapshot import Snapshot
 from .state import State
 from .store import Store, remembered_options, review_path
@@ -54,7 +54,8 @@ class Log:
 
     @property
     def undoable(self) -> Edit | None:
-        return self._edits[self._cursor - 1] if self._cursor else None
+        place = self._last_decision()
+        return self._edits[place] if place >= 0 else None
 
     @property
     def redoable(self) -> Edit | None:
@@ -64,8 +65,11 @@ class Log:
         """Make all of the edits, or none. Each is undone on its own."""
         if not edits:
             return
+        count = len(edits)
+        if all(isinstance(edit, Note) for edit in edits):  # What was undone can still be redone.
+            edits += tuple(self._edits[self._cursor :])
         states = list(accumulate(edits, lambda s, e: e.applied_to(s), initial=self.state))[1:]
-        snapshot, cursor = self._snapshot(states[-1], self.snapshot), self._cursor + len(edits)
+        snapshot, cursor = self._snapshot(states[count - 1], self.snapshot), self._cursor + count
         if self._store:
             self._store.save(cursor, self._cursor, edits)
         self._edits[self._cursor :] = edits
@@ -87,10 +91,19 @@ class Log:
         self.apply(*draft.edits[self._cursor :])
 
     def undo(self) -> bool:
-        return self._move(self._cursor - 1)
+        return self._move(self._last_decision())
 
     def redo(self) -> bool:
-        return self._move(self._cursor + 1)
+        cursor = self._cursor + 1
+        while cursor < len(self._edits) and isinstance(self._edits[cursor], Note):
+            cursor += 1
+        return self._move(cursor)
+
+    def reload(self) -> None:
+        """Take over what another program has saved meanwhile."""
+        saved = Log(self.recording, self.path)
+        self._store, self._edits, self._states = saved._store, saved._edits, saved._states
+        self._show(saved._cursor, saved.snapshot)
 
     def save_as(self, path: Path) -> None:
         """Write the whole log to a new file, and keep saving there."""
@@ -102,6 +115,12 @@ class Log:
         store.save(self._cursor, 0, self._edits)
         self._store = store
         self._show(self._cursor, self.snapshot)
+
+    def _last_decision(self) -> int:
+        place = self._cursor - 1
+        while place >= 0 and isinstance(self._edits[place], Note):
+            place -= 1
+        return place
 
     def _move(self, cursor: int) -> bool:
         if not 0 <= cursor <= len(self._edits):

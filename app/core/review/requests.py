@@ -8,18 +8,20 @@ from pathlib import Path
 from ..cleaning.by_hand import ByHand
 from ..cleaning.components import ComponentRemoval
 from ..cleaning.interpolation import Interpolation
-from ..cleaning.step import Step
+from ..cleaning.step import Step, running_order
 from ..cleaning.units import UnitCorrection, volts_in
 from ..errors import LoupeError
-from ..ica.runs import IcaRun
+from ..ica.recipe import Recipe
+from ..ica.unmix import METHODS
 from ..jobs import Progress
 from ..recording.model import Annotation, Span
 from ..recording.positions import matched_positions, oriented
 from ..recording.sites import find_site
 from ..recording.sleep import EPOCH_SECONDS, hypnogram_from, making_room, stage_annotation
 from ..registry import STANDARD
-from .component_edits import AcceptSuggestions, AddRuns
-from .component_requests import accepted_suggestions, held_run, run_in_use
+from ..settings import changed_settings
+from .component_edits import AcceptSuggestions, AddRuns, active_run
+from .component_requests import accepted_suggestions, new_thresholds, run_in_use
 from .edits import (
     ChangeAnnotations,
     Edit,
@@ -27,6 +29,7 @@ from .edits import (
     SetBad,
     SetPositions,
     SetStep,
+    SetStepOrder,
     SetSteps,
     SetUnit,
 )
@@ -34,6 +37,7 @@ from .log import Log
 from .repair_edits import AddRepair
 from .repairs import offers_notice
 from .snapshot import Snapshot
+from .state import State
 
 
 def corrected_unit(snapshot: Snapshot, channels: Sequence[int], unit: str) -> SetUnit:
@@ -101,30 +105,41 @@ def step_edits(snapshot: Snapshot, step: Step, progress: Progress) -> list[Edit]
 
     Units, components and interpolation follow from decisions that a review has its own edits for.
     """
-    if (
-        isinstance(step, ComponentRemoval)
-        and (held := held_run(snapshot.state, step.wanted)) is not None
-    ):
-        edits = run_in_use(snapshot, step.wanted, progress)
-        run = snapshot.state.runs[held]
-        return edits if run.is_decided else [*edits, accepted_suggestions(snapshot, progress, run)]
+    if isinstance(step, ComponentRemoval):
+        return _component_edits(snapshot, step, progress)
     if isinstance(step, ByHand):  # It sees the earlier repairs by hand, or would take twice.
-        return [AddRepair(step.fit(snapshot.signal(ComponentRemoval.kind), progress))]
-    fitted = step.fit(snapshot.signal(step.kind), progress)
+        order = running_order(snapshot.state.order)
+        signal = snapshot.signal(next(iter(order[order.index(step.kind) + 1 :]), None))
+        return [AddRepair(replace(step.fit(signal, progress), fitted_in=signal.conditions))]
+    signal = snapshot.signal(step.kind)
+    fitted = step.fit(signal, progress)
     match fitted:
         case UnitCorrection():
             return [corrected_unit(snapshot, fitted.channels, fitted.unit)]
-        case ComponentRemoval(run=IcaRun() as run):
-            run = run.undecided()
-            return [AddRuns((run,)), accepted_suggestions(snapshot, progress.part(1, 1), run)]
         case Interpolation():
             return [SetBad(fitted.channels, bad=True, interpolated=True)]
+    fitted = replace(fitted, fitted_on=signal.digest(), fitted_in=signal.conditions)
     return [SetStep(fitted.after(next((s for s in snapshot.steps if s.kind == step.kind), None)))]
 
 
-def add_steps(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
-    """Add all of the steps, or none. Returns notices, also of the cleaning as it then is."""
-    draft, edits = log.copy(), list[Edit]()
+def _component_edits(snapshot: Snapshot, step: ComponentRemoval, progress: Progress) -> list[Edit]:
+    thresholds = new_thresholds(snapshot.state, changed_settings(step.thresholds))
+    edits = [*thresholds, *run_in_use(snapshot, step, progress.part(0, 0.95), afresh=True)]
+    tried = snapshot.after(edits)
+    if active_run(tried.state).is_decided and not thresholds:
+        return edits
+    return [*edits, accepted_suggestions(tried, progress.part(0.95, 1))]
+
+
+def add_steps(
+    log: Log, steps: Sequence[Step], progress: Progress, first: Sequence[Edit] = ()
+) -> list[str]:
+    """Make the edits ``first``, and add all of the steps; or do nothing.
+
+    Returns notices, also of the cleaning as it then is.
+    """
+    draft, edits = log.copy(), [*first]
+    draft.apply(*first)
     for step, share in zip(steps, progress.split(len(steps)), strict=True):
         draft.apply(*(own := step_edits(draft.snapshot, step, share.part(0, 1, step.title))))
         edits += own
@@ -132,6 +147,48 @@ def add_steps(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
     log.apply(*_joined(edits))
     offers = offers_notice(log.snapshot) if any(step.kind in STANDARD for step in steps) else []
     return [*fit_notices(edits), *offers, *log.snapshot.cleaning_notices()]
+
+
+def run_pipeline(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
+    """As ``add_steps``, but they run in the order in which they are given."""
+    edits, steps, notices = in_order(log.state, steps)
+    return [*notices, *add_steps(log, steps, progress, edits)]
+
+
+def in_order(state: State, steps: Sequence[Step]) -> tuple[list[Edit], list[Step], list[str]]:
+    """Return the edits that give a review a pipeline's order, its steps, and notices."""
+    steps, notices = list(steps), []
+    kinds, run = [step.kind for step in steps], state.run
+    # Components that a person has judged are only right in the reference that they were fitted in.
+    is_fixed = run and run.is_judged and run.fitted_in.reference is None
+    if is_fixed and "components" in kinds and "rereference" in kinds[: kinds.index("components")]:
+        steps.insert(kinds.index("components"), steps.pop(kinds.index("rereference")))
+        kinds = [step.kind for step in steps]
+        notices.append("It is re-referenced after its own components, which were fitted before.")
+    if kinds == [kind for kind in running_order(state.order) if kind in kinds]:
+        return [], steps, notices
+    return [SetStepOrder(tuple(kinds))], steps, notices
+
+
+def shared_steps(snapshot: Snapshot) -> list[Step]:
+    """Return the review's steps that would suit other recordings too."""
+    steps: list[Step] = []
+    stored = {step.kind for step in snapshot.state.steps} - {ByHand.kind}
+    for step in snapshot.steps:
+        if isinstance(step, ComponentRemoval) and step.run and step.run.first.method in METHODS:
+            first, band = step.run.first, step.run.band
+            own = {
+                **{"method": first.method, "scope": step.run.scope, "seed": first.seed},
+                **{"highpass": band.highpass, "lowpass": band.lowpass},
+            }
+            usual = {"method": "infomax", **vars(Recipe())}
+            changed = {name: value for name, value in own.items() if value != usual[name]}
+            steps.append(ComponentRemoval(**changed, thresholds=snapshot.state.thresholds))  # type: ignore[arg-type]
+        elif step.kind in stored and getattr(step, "is_on", True):
+            steps.append(step)
+    if not steps:
+        raise LoupeError("This review has no step that others could share; add some first.")
+    return steps
 
 
 def _joined(edits: Sequence[Edit]) -> Iterator[Edit]:

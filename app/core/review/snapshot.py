@@ -10,15 +10,18 @@ from ..arrays import Floats
 from ..cleaning.components import ComponentRemoval
 from ..cleaning.interpolation import Interpolation
 from ..cleaning.pipeline import Pipeline, Removed
-from ..cleaning.step import Signal, Step, rank
+from ..cleaning.step import Signal, Step, conditions_after, running_order
 from ..cleaning.units import UnitCorrection
+from ..dsp.conditions import Conditions
 from ..dsp.derived import Derived
 from ..dsp.filters import Band
 from ..dsp.montages import Derivation, Montage, derive
-from ..jobs import Progress
+from ..ica.decomposition import ARTIFACTS
+from ..ica.runs import SUGGESTION
 from ..recording.annotation_index import AnnotationIndex
 from ..recording.model import Channel
 from ..recording.recording import Recording
+from ..wording import listed
 from .edits import Edit
 from .state import State
 
@@ -34,6 +37,8 @@ class Snapshot:
     raw: Pipeline
     """Corrects the units, and nothing else."""
     cleaning: Pipeline
+    ica_input: Pipeline
+    """The steps before the components, whose output those are sources of."""
 
     @classmethod
     def of(
@@ -47,18 +52,22 @@ class Snapshot:
         if before and _cleaning_inputs(before.state) == _cleaning_inputs(state):
             return replace(before, state=state, annotations=annotations)
         units = [UnitCorrection.of(state.gains)] if any(g != 1 for g in state.gains) else []
-        steps = [*units, *state.steps]
+        held = {step.kind: step for step in (*units, *state.steps)}
         if state.run:
-            steps.append(ComponentRemoval.of(state.run, np.array(state.gains)))
-        raw = Pipeline(recording, units)
+            held[ComponentRemoval.kind] = ComponentRemoval.of(state.run, np.array(state.gains))
         if state.interpolated:
-            signal = cls(recording, state, annotations, (), raw, raw).signal()
-            steps.append(Interpolation(tuple(sorted(state.interpolated))).fit(signal, Progress()))
-        steps.sort(key=lambda step: rank(step.kind))
-        cleaning = Pipeline(recording, steps)
+            held[Interpolation.kind] = Interpolation(tuple(sorted(state.interpolated)))
+        raw = Pipeline(recording, units)
+        made = cls(recording, state, annotations, (), raw, raw, raw)
+        for kind in filter(held.__contains__, running_order(state.order)):
+            made = replace(made, steps=(*made.steps, held[kind].refitted(made.signal(kind))))
+        cleaning = Pipeline(recording, made.steps)
+        unmixed = Pipeline(recording, made.signal(ComponentRemoval.kind).steps)
         if before and cleaning.equals(before.cleaning):
             cleaning = before.cleaning
-        return cls(recording, state, annotations, tuple(steps), raw, cleaning)
+        if before and unmixed.equals(before.ica_input):
+            unmixed = before.ica_input
+        return replace(made, cleaning=cleaning, ica_input=unmixed)
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -68,6 +77,15 @@ class Snapshot:
     def is_cleaned(self) -> bool:
         """Whether the cleaned signal differs from the raw one."""
         return not self.cleaning.equals(self.raw)
+
+    @property
+    def conditions(self) -> Conditions:
+        return conditions_after(self.steps)
+
+    def with_artifacts(self) -> "Snapshot":
+        """Return it in the same band, reference and rate, but with nothing removed."""
+        steps = tuple(s for s in self.steps if not s.reads_signal and s.kind != Interpolation.kind)
+        return replace(self, steps=steps, cleaning=Pipeline(self.recording, steps))
 
     def after(self, edits: Iterable[Edit]) -> "Snapshot":
         """Try edits of an analysis. They must leave the signal and the annotations alone."""
@@ -90,15 +108,17 @@ class Snapshot:
 
     def signal(self, before: str | None = None) -> Signal:
         """Return what enters a kind of step, or else what leaves the last one."""
-        state = self.state
-        steps = tuple(s for s in self.steps if before is None or rank(s.kind) < rank(before))
+        state, order = self.state, running_order(self.state.order)
+        earlier = order[: order.index(before)] if before else order
+        steps = tuple(step for step in self.steps if step.kind in earlier)
+        left_out = state.left_out_channels if ComponentRemoval.kind in earlier else ()
         pipeline = cache(partial(Pipeline, self.recording, steps))
         return Signal(
             self.recording,
             state.channels,
             np.array(state.gains),
             state.shafts,
-            frozenset(item.channel for item in state.left_out_channels),
+            frozenset(item.channel for item in left_out),
             self.annotations,
             steps,
             lambda first, last, picks: pipeline().read(first, last, picks),
@@ -109,17 +129,39 @@ class Snapshot:
 
     def usable_channels(self) -> list[int]:
         """The brain channels that may enter an average, a map or a spectrum."""
-        left_out = {item.channel for item in self.state.left_out_channels}
-        return [
-            index
-            for index, channel in enumerate(self.channels)
-            if channel.is_brain
-            and (index in self.state.interpolated or not (channel.bad or index in left_out))
-        ]
+        return self.signal().usable_channels()
+
+    def bad_channels(self) -> list[int]:
+        """Those that are still faulty in the cleaned signal, whether a person said so or not."""
+        signal = self.signal()
+        rate = np.median([c.sfreq for c in self.channels if c.is_brain] or [0])
+        # A slow channel is left out of the decomposition without being faulty.
+        faulty = {index for index in signal.left_out if self.channels[index].sfreq >= rate / 2}
+        faulty |= {index for index, channel in enumerate(self.channels) if channel.bad}
+        faulty |= {index for step in self.steps for index in step.found_faulty(signal)}
+        return sorted(faulty - {index for step in self.steps for index in step.mended})
 
     def cleaning_notices(self) -> list[str]:
         texts = (text for step in self.steps for text in step.notices(self.signal(step.kind)))
         return [*dict.fromkeys(texts)]
+
+    def decision_notices(self) -> list[str]:
+        """Say where a component's label and its rejection disagree, before that is exported."""
+        run, kept, lost = self.state.run, [], []
+        for number, piece in enumerate(run.pieces if run else (), 1):
+            where = f" of piece {number}" if run and not run.is_whole else ""
+            for index, decision in enumerate(piece.decisions):
+                named, origin = f"IC {index}{where} ({decision.label})", decision.label_origin
+                is_meant = origin is not None and origin.method != SUGGESTION
+                if decision.label in ARTIFACTS and is_meant and not decision.rejected:
+                    kept.append(named)
+                elif decision.label == "brain" and decision.rejected:
+                    lost.append(named)
+        cases = (
+            (kept, "Labelled as an artifact but not rejected, and so still in the signal"),
+            (lost, "Labelled as brain but rejected, and so gone from the signal"),
+        )
+        return [f"{what}: {listed(names)}." for names, what in cases if names]
 
     def cleaning_summary(self) -> list[str]:
         """Return a few words for each step that changes the signal."""
@@ -127,4 +169,4 @@ class Snapshot:
 
 
 def _cleaning_inputs(state: State) -> tuple[object, ...]:
-    return state.channels, state.gains, state.interpolated, state.run, state.steps
+    return state.channels, state.gains, state.interpolated, state.run, state.steps, state.order

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar, cast
 from ..cleaning.step import Step
 from ..ica.decomposition import LeftOut
 from ..ica.runs import IcaRun
+from ..ica.thresholds import Thresholds
 from ..recording.model import Annotation, Channel
 from ..recording.shafts import Shaft
 from ..settings import AnySettings, Settings
@@ -60,8 +61,13 @@ class State:
     """As corrected by hand; None for those that the names give."""
     steps: tuple[Step, ...] = ()
     """The fitted steps, apart from those that follow from the fields above."""
+    order: tuple[str, ...] = ()
+    """The kinds of step as a pipeline file listed them, if that is not the usual order."""
+    thresholds: Thresholds = field(default_factory=Thresholds)
     settings: Mapping[type, Settings] = field(default_factory=dict)
     """Of each analysis that has been run, by their class."""
+    notes: tuple[object, ...] = ()
+    """About exports and batches."""
     analysis_edits: Chain[object] = field(default_factory=Chain)
     """What else was done in the analyses. Each works out what its own add up to."""
 
@@ -79,6 +85,9 @@ class State:
 
     def settings_of(self, kind: type[AnySettings]) -> AnySettings | None:
         return cast(AnySettings | None, self.settings.get(kind))
+
+    def notes_of(self, kind: type[Stored]) -> list[Stored]:
+        return [note for note in self.notes if isinstance(note, kind)]
 
     def edits_of(self, kind: type[Stored]) -> list[Stored]:
         return [edit for edit in self.analysis_edits if isinstance(edit, kind)]

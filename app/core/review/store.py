@@ -18,6 +18,10 @@ from .edits import Edit
 SUFFIX = ".loupe"
 
 
+class OtherRecording(LoupeError):
+    """The review was made for another recording."""
+
+
 class Store(EditFile[Edit]):
     def __init__(self, path: Path, recording: Recording) -> None:
         super().__init__(path, "review", Edit)  # type: ignore[type-abstract]
@@ -37,7 +41,7 @@ class Store(EditFile[Edit]):
                 "give the same ones, or rename the review to start afresh."
             )
         if not is_same_file or stored.n_channels != own.n_channels:
-            raise LoupeError(
+            raise OtherRecording(
                 f"{self.path.name} was made for another recording, or this one has changed since; "
                 "put the original back, or rename the review to start afresh."
             )

@@ -22,7 +22,7 @@ from ...core.errors import LoupeError
 from ...core.jobs import Progress
 from ...core.output.anonymize import identity_text
 from ...core.output.cleaning_files import table_beside, write_components
-from ...core.output.export import FORMATS, Exported, check_targets, export, export_targets
+from ...core.output.export import FORMATS, Exported, check_targets, export, export_targets, noted
 from ...core.output.export_source import ExportOptions, ExportSource
 from ...core.recording.model import Span
 from ...core.review.component_edits import active_run
@@ -136,6 +136,7 @@ class ExportDialog(Form):
 
     def _lay_out(self, cleaning: str) -> None:
         only_screen = "Filters and montage only change the screen, unless ticked here."
+        doubts = self._session.snapshot.decision_notices()
         form = fields(
             ("File", row(self.path, push_button("Browse…", self._browse))),
             ("Format", row(self.format, None)),
@@ -143,6 +144,7 @@ class ExportDialog(Form):
             ("Channels", row(self.channels, None)),
             ("Include", self.cleaned),
             ("", row(label(f"{cleaning[0].upper()}{cleaning[1:]}.", "muted", wrap=True))),
+            *(("", row(label(f"⚠ {text}", "warning", wrap=True))) for text in doubts),
             *(("", each) for each in (self.reference, self.filters, self.montage)),
             ("", label(only_screen, "muted")),
             ("", self.table),
@@ -233,6 +235,8 @@ class ExportCommands:
             return exported
 
         def report(exported: Exported) -> None:
+            if snapshot.recording is self._session.recording:
+                exported = noted(self._session.log, exported)
             table = f" and {table_beside(request.path).name}" if request.with_table else ""
             text = " ".join([f"Exported {exported.path}{table}.", *exported.notices])
             finer = exported.path.with_suffix(

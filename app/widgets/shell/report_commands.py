@@ -81,7 +81,7 @@ class BidsDialog(_OutputForm):
 
         super().__init__(window, session, "Export to BIDS", "Export")
         self.target = PathField(usual_root(session.beside("")))
-        known = entities_of(session.recording)
+        known = entities_of(session.recording.name)
         self.entities = {name: QLineEdit(known.get(name, "")) for name in ENTITIES}
         form = QFormLayout()
         form.addRow("Dataset", self.target)

@@ -10,9 +10,10 @@ from ...core.settings import Setting, Settings, configured, declared
 from ..base.controls import column, having, keyed_choice, label, row
 from ..base.dialogs import Form
 from ..base.session import Session
-from ..views.buttons import ChannelChoice, EventChoice, chosen_events
+from ..views.buttons import ChannelChoice, EventChoice, EventList, chosen_events
 
 _FARTHEST_MS = 600_000
+_LONGEST_TICK = 12
 _LARGEST = 2**31 - 1
 
 
@@ -91,11 +92,11 @@ class SettingsForm(Form):
             box.currentIndexChanged.connect(self._unfold)
             return Field(box, box.currentData)
         if setting.refers_to == "events":
-            return _events_field(self._session, value)
+            return _events_field(self._session, setting, value)
         if setting.refers_to == "channels":
             return _channels_field(self._session, setting, value)
         if setting.type is Span:
-            span = SpanField(setting.name, value, self._proposals.get(key, Span(0.0, 1.0)))
+            span = SpanField(setting, value, self._proposals.get(key, Span(0.0, 1.0)))
             return Field(span, span.value)
         if setting.type in (int, float):
             return _number_field(setting, value)
@@ -135,7 +136,11 @@ def _channels_field(session: Session, setting: Setting, value: Any) -> Field:
     return Field(line, lambda: [name.strip() for name in line.text().split(",") if name.strip()])
 
 
-def _events_field(session: Session, events: tuple[str, ...]) -> Field:
+def _events_field(session: Session, setting: Setting, events: tuple[str, ...]) -> Field:
+    if setting.high > 2:
+        many = EventList()
+        many.offer(session.annotations, events)
+        return Field(many, many.chosen)
     choices = EventChoice("Event"), EventChoice("Second event", "No second event")
     for choice, event in zip(choices, (*events, None, None), strict=False):
         choice.offer(session.annotations, event)
@@ -146,11 +151,13 @@ def _events_field(session: Session, events: tuple[str, ...]) -> Field:
 
 
 class SpanField(QWidget):
-    """Two times in milliseconds, or else automatic."""
+    """Two times in milliseconds, or else what the setting is without them."""
 
-    def __init__(self, name: str, span: Span | None, shown: Span) -> None:
+    def __init__(self, setting: Setting, span: Span | None, shown: Span) -> None:
         super().__init__()
-        self.automatic = QCheckBox("Automatic")
+        name, is_short = setting.name, 0 < len(setting.unset) <= _LONGEST_TICK
+        self.automatic = QCheckBox(setting.unset if is_short else "Automatic")
+        self.automatic.setToolTip(setting.unset)
         self.automatic.setAccessibleName(f"{name}: automatic")
         self.ends = [
             QDoubleSpinBox(minimum=-_FARTHEST_MS, maximum=_FARTHEST_MS, decimals=1, suffix=" ms")

@@ -69,7 +69,10 @@ class Status(QStatusBar):
         session, recording = self._session, self._session.recording
         self._montage = session.view.montage
         size = f"{len(recording.channels)} ch · {recording.sfreq:g} Hz"
-        self._about.setText(f"{recording.format} · {size} · {length_text(recording.duration)}")
+        about = f"{recording.format} · {size} · {length_text(recording.duration)}"
+        if changed := session.snapshot.conditions.in_words():
+            about += f" · Cleaned: {', '.join(changed)}"
+        self._about.setText(about)
         notices = self.notices()
         self.notices_button.setText(f"⚠ {counted(len(notices), 'notice')}")
         self.notices_button.setToolTip(plain_tip("\n".join(notices)))

@@ -4,16 +4,19 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from ...core.cleaning.pipeline_file import read_pipeline
+from ...core.cleaning.pipeline_file import PipelineFile
 from ...core.cleaning.step import Step, step_class
 from ...core.errors import LoupeError
+from ...core.jobs import Progress
+from ...core.output.cleaning_files import write_pipeline
 from ...core.recording.marks import marked_spans
 from ...core.registry import STEPS
 from ...core.review.edits import RemoveStep
-from ...core.review.requests import add_steps
+from ...core.review.log import Log
+from ...core.review.requests import add_steps, run_pipeline, shared_steps
 from ...core.settings import declared
 from ..base.actions import Action, Choice, Entry, Option
-from ..base.saving import ask_for_file
+from ..base.saving import ask_for_file, ask_to_save_file
 from ..base.session import Session
 from .fitting import FIT_JOB, is_idle
 
@@ -23,7 +26,10 @@ def can_add_steps(session: Session) -> bool:
 
 
 def start_steps(
-    session: Session, steps: Sequence[Step], on_done: Callable[[list[str]], object]
+    session: Session,
+    steps: Sequence[Step],
+    on_done: Callable[[list[str]], object],
+    add: Callable[[Log, Sequence[Step], Progress], list[str]] = add_steps,
 ) -> None:
     """They are fitted on a copy, so that the review changes only if all of them succeed."""
     draft, earlier = session.log.copy(), session.snapshot
@@ -39,7 +45,7 @@ def start_steps(
         session.log.apply(*draft.edits[count:])
         on_done(notices)
 
-    session.jobs.start(FIT_JOB, partial(add_steps, draft, steps), keep, title="Cleaning")
+    session.jobs.start(FIT_JOB, partial(add, draft, steps), keep, title="Cleaning")
 
 
 class StepCommands:
@@ -50,7 +56,18 @@ class StepCommands:
         return [
             Choice("steps", "Cleaning steps", self._options),
             Action("pipeline", "Run a pipeline file…", self._ask_pipeline, "", self._is_ready),
+            Action("save_pipeline", "Save the steps as a pipeline file…", self._ask_to_save),
         ]
+
+    def _ask_to_save(self) -> None:
+        session = self._session
+
+        def save(path: Path) -> None:
+            write_pipeline(session.snapshot, path, overwrite=True)
+            session.say(f"Saved {path}. Study runs it on many recordings.")
+
+        shared_steps(session.snapshot)
+        ask_to_save_file(session, "Save the pipeline", "_steps.toml", {".toml": "Pipeline"}, save)
 
     def _is_ready(self) -> bool:
         return can_add_steps(self._session)
@@ -77,16 +94,18 @@ class StepCommands:
         session = self._session
         held = next((step for step in session.snapshot.state.steps if step.kind == kind), None)
         step = step_class(kind)(**{n: getattr(held, n) for n in declared(held)} if held else {})
-        SettingsForm(session, step.title, "Apply", step, lambda s: self._add([s]))
+        SettingsForm(session, step.title, "Apply", step, self._add)
 
     def _ask_pipeline(self) -> None:
         def run(path: Path) -> None:
-            self._add(read_pipeline(path, self._session.snapshot.channels))
+            steps = PipelineFile.read(path).steps(self._session.snapshot.channels)
+            start_steps(self._session, steps, self._say, run_pipeline)
 
         ask_for_file(self._session, "Run a pipeline", "Pipelines (*.toml)", run)
 
-    def _add(self, steps: Sequence[Step]) -> None:
-        start_steps(self._session, steps, self._say)
+    def _add(self, step: Step) -> None:
+        step.check_complete()
+        start_steps(self._session, [step], self._say)
 
     def _say(self, notices: list[str]) -> None:
         summary = "; ".join(self._session.snapshot.cleaning_summary()) or "nothing is changed"

@@ -5,13 +5,24 @@ from functools import lru_cache
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QPushButton, QSizePolicy, QToolButton
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QWidget,
+)
 
 from ...core.ica.decomposition import CLASSES
 from ...core.recording.annotation_index import AnnotationIndex, event_counts
+from ...core.recording.events import field_counts
 from ...core.wording import counted
 from ..base.actions import Actions
-from ..base.controls import PanelChoice, plain_tip, row
+from ..base.controls import PanelChoice, column, having, plain_tip, row
 from ..base.dialogs import show_notices
 from ..base.session import Session
 from ..base.theme import class_colour
@@ -122,3 +133,35 @@ class ChannelChoice(_Choice):
 def chosen_events(*choices: EventChoice) -> tuple[str, ...]:
     texts = (choice.currentData() for choice in choices)
     return tuple(dict.fromkeys(text for text in texts if text is not None))
+
+
+class EventList(QWidget):
+    """Any number of conditions: ticked among the events and their fields, or typed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ticks = having(QListWidget(), accessibleName="Events")
+        self.ticks.setMaximumHeight(140)
+        self.typed = QLineEdit(placeholderText="Or by field, such as rt<0.5; rt>=0.5")
+        self.typed.setAccessibleName("Events by field")
+        self.setLayout(column(self.ticks, self.typed))
+        self.setFocusProxy(self.ticks)
+        self._offered: object = None
+
+    def offer(self, annotations: AnnotationIndex, chosen: Sequence[str]) -> None:
+        if (annotations, chosen) == self._offered:
+            return
+        self._offered = annotations, chosen
+        counts = [*_counts(annotations).items(), *field_counts(annotations).items()][:_MOST_EVENTS]
+        self.ticks.clear()
+        for text, count in counts:
+            item = QListWidgetItem(f"{' '.join(text.split())} ({count:,})", self.ticks)
+            item.setData(Qt.ItemDataRole.UserRole, text)
+            item.setCheckState(Qt.CheckState.Checked if text in chosen else Qt.CheckState.Unchecked)
+        self.typed.setText("; ".join(text for text in chosen if text not in dict(counts)))
+
+    def chosen(self) -> tuple[str, ...]:
+        items = map(self.ticks.item, range(self.ticks.count()))
+        ticked = (i for i in items if i.checkState() == Qt.CheckState.Checked)
+        typed = filter(None, map(str.strip, self.typed.text().split(";")))
+        return tuple(dict.fromkeys([*(i.data(Qt.ItemDataRole.UserRole) for i in ticked), *typed]))

@@ -29,6 +29,9 @@ from .trace_view import Scene, TraceView
 
 
 class SourceLanes(TraceView):
+    shows_components = True
+    """If not, the weights are over the channels as recorded."""
+
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)
         self._pressed_at: float | None = None
@@ -55,11 +58,12 @@ class SourceLanes(TraceView):
         snapshot, view, band = self.session.snapshot, self.session.view, self.band()
         weights = [self.source_in(lane).weights for lane in lanes]
         # The same object while nothing changes, so that pages which are drawn already are found.
-        key = snapshot.recording, weights, band, snapshot.state.gains
+        pipeline = snapshot.ica_input if self.shows_components else snapshot.raw
+        key = snapshot.recording, weights, band, snapshot.state.gains, snapshot.ica_input
         if self._signal is None or self._signal[0] != key:
             self._signal = (
                 key,
-                snapshot.derived(np.array(weights), [band] * len(lanes), cleaned=False),
+                pipeline.derived(np.array(weights), [band] * len(lanes)),
             )
         upward = self._zoom * (-gain if view.negative_up else gain)
         shown = tuple(Lane(*each, upward, centred=not band.highpass) for each in names)

@@ -10,7 +10,8 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent, QPen, Q
 from PySide6.QtWidgets import QWidget
 
 from ...core.arrays import Floats
-from ...core.dsp.scalp import PIXELS, ScalpLayout
+from ...core.dsp.scalp import FEWEST_FOR_A_FIELD, PIXELS, ScalpLayout, scalp_layout
+from ...core.recording.model import Channel
 from ..base.session import Session
 from ..base.theme import (
     DIVERGING,
@@ -40,6 +41,8 @@ class ScalpMap:
     signed: bool = True
     names: Sequence[str] = ()
     """Of the channels, for bars."""
+    least: float = 0.0
+    """A signed scale reaches at least this far, so that several maps can share it."""
 
     @property
     def colours(self) -> Sequence[str]:
@@ -51,7 +54,7 @@ class ScalpMap:
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        largest = float(np.abs(self.values).max())
+        largest = max(float(np.abs(self.values).max()), self.least)
         return (
             (-largest, largest)
             if self.signed
@@ -81,6 +84,21 @@ class ScalpMap:
         inside = np.ma.masked_array(self.field, np.hypot(*np.meshgrid(axis, axis)) > 1)
         lines = contour_generator(axis, axis, inside, line_type=LineType.Separate)
         return [polygon(*np.asarray(line).T) for level in _CONTOURS for line in lines.lines(level)]
+
+
+def field_map(channels: Sequence[Channel], values: Floats, least: float = 0.0) -> ScalpMap:
+    """Map values in the reference that they are in; as bars where a map would be guesswork."""
+    layout = scalp_layout(channels) if len(channels) >= FEWEST_FOR_A_FIELD else None
+    if layout is None:
+        return ScalpMap(None, values, names=[channel.name for channel in channels], least=least)
+    shown = values[layout.rows]
+    _, sites, counts = np.unique(
+        layout.points.round(3), axis=0, return_inverse=True, return_counts=True
+    )
+    if channels[0].type == "grad" and counts.max() > 1:
+        # Two planar gradiometers share a site, and only their joint size can be mapped.
+        return ScalpMap(layout, np.sqrt(np.bincount(sites, shown**2))[sites], signed=False)
+    return ScalpMap(layout, shown, least=least)
 
 
 def draw_map(
@@ -148,14 +166,16 @@ class MapView(QWidget):
         super().__init__()
         self._session = session
         self.scalp: ScalpMap | None = None
-        self._title = self._unit = ""
+        self._title = self._unit = self.reference = ""
         self.setAccessibleName(name)
         self.setMinimumSize(124, 68)
         offer_saving(self, session)
 
-    def show_map(self, scalp: ScalpMap | None, title: str = "", unit: str = "") -> None:
+    def show_map(
+        self, scalp: ScalpMap | None, title: str = "", unit: str = "", reference: str = ""
+    ) -> None:
         """Without a map, the title says why."""
-        self.scalp, self._title, self._unit = scalp, title, unit
+        self.scalp, self._title, self._unit, self.reference = scalp, title, unit, reference
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -168,6 +188,10 @@ class MapView(QWidget):
             if self._title:
                 painter.drawText(area, Align.AlignHCenter, self._title)
                 area.setTop(15)
+            if self.reference:
+                painter.setFont(font(10))
+                painter.drawText(area, Align.AlignHCenter | Align.AlignBottom, self.reference)
+                area.setBottom(area.bottom() - 12)
             if self.scalp.layout is None:
                 self._draw_with_scale(painter, self.scalp, area)
                 return

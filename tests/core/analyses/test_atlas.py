@@ -16,13 +16,13 @@ from sklearn.metrics import cohen_kappa_score
 from support import TEN_TWENTY, mentions, read_rows, scalp_edf
 
 import eegloupe
-from eegloupe.core.analyses.atlas import batch, maps
-from eegloupe.core.analyses.atlas.batch import recordings_in
+from eegloupe.core.analyses.atlas import adding, maps
 from eegloupe.core.analyses.atlas.journal import Journal
 from eegloupe.core.explore.clustering import Clustering, clusters_of
 from eegloupe.core.explore.embedding import embed
 from eegloupe.core.explore.learning import by_majority
 from eegloupe.core.explore.neighbours import nearest
+from eegloupe.core.recording.finding import recordings_in
 
 
 @pytest.fixture
@@ -146,9 +146,9 @@ def test_a_review_judged_on_another_decomposition_keeps_its_cleaning_and_says_so
 
 
 def test_a_new_recording_is_placed_and_finished_work_is_not_redone(cohort, atlas, monkeypatch):
-    before, examined, examine = atlas.items, [], batch.examine
+    before, examined, examine = atlas.items, [], adding.examine
     monkeypatch.setattr(
-        batch, "examine", lambda path, *rest: examined.append(path.name) or examine(path, *rest)
+        adding, "examine", lambda path, *rest: examined.append(path.name) or examine(path, *rest)
     )
     review_of(cohort / "new/s6.edf").decompose("fastica")
     atlas.label([blink_cluster(before)], "eye")

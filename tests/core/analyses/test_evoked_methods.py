@@ -10,12 +10,11 @@ from support import mentions
 
 import eegloupe
 from eegloupe.core.analyses.evoked.components import prediction_filter, zero_crossings
-from eegloupe.core.analyses.evoked.dipoles import fit_dipoles, head_of
 from eegloupe.core.analyses.evoked.grouping import competitive_network, robust_kmeans
-from eegloupe.core.analyses.evoked.plan import TrialPlan
 from eegloupe.core.analyses.evoked.quality import CHECKS, LIMIT, is_clipped, quality_scores
 from eegloupe.core.analyses.evoked.simulation import simulate_evoked
 from eegloupe.core.arrays import unit_rows
+from eegloupe.core.dsp.dipoles import fit_dipoles, head_of
 from eegloupe.core.ica.stacked_infomax import stacked_infomax
 from eegloupe.core.jobs import Progress
 from eegloupe.core.output.mne_bridge import channel_info
@@ -23,8 +22,8 @@ from eegloupe.core.output.mne_bridge import channel_info
 
 def head_for(recording, kind):
     picks = [n for n, channel in enumerate(recording.channels) if channel.type == kind]
-    none, channels = np.zeros(0), tuple(recording.channels[n] for n in picks)
-    return head_of(recording, TrialPlan(none, (), none, none, 1.0, (), picks, channels, ())), picks
+    channels = tuple(recording.channels[n] for n in picks)
+    return head_of(recording, channels, picks), picks
 
 
 @pytest.mark.parametrize("sensors", ["eeg", "meg"])

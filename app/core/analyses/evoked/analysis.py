@@ -9,7 +9,7 @@ import mne
 import numpy as np
 
 from ...explore.items import ItemSet
-from ...output.mne_bridge import channel_info, with_band
+from ...output.mne_bridge import channel_info, fif_name, with_conditions
 from ...output.tables import Table
 from ...review.snapshot import Snapshot
 from ...wording import counted
@@ -87,11 +87,6 @@ def write_epochs(result: Evoked, path: Path) -> list[str]:
     return notices
 
 
-def fif_name(event: str) -> str:
-    """FIF text is Latin-1, and MNE parts the names of events by semicolons."""
-    return event.replace(";", ",").encode("latin-1", "backslashreplace").decode("latin-1")
-
-
 def denoised_epochs(result: Evoked) -> mne.EpochsArray:
     """Only trials with a kept component are in it. Its ``selection`` holds their numbers."""
     trials, plan = result.trials, result.trials.plan
@@ -103,7 +98,8 @@ def denoised_epochs(result: Evoked) -> mne.EpochsArray:
     samples -= min(samples.min(), 0)
     info = channel_info(result.recording, plan.channels)
     info["description"] = methods_sentence(result).encode("ascii", "backslashreplace").decode()
-    info = with_band(info, trials.settings.highpass, trials.settings.lowpass)
+    band = trials.settings.highpass, trials.settings.lowpass
+    info = with_conditions(info, plan.conditions.filtered(*band)._replace(sfreq=None))
     written = set(numbers.tolist())
     return mne.EpochsArray(
         data,

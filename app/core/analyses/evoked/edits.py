@@ -23,6 +23,7 @@ class EvokedSettings(Settings):
         "The trials are cut around it; a second one is another condition",
         refers_to="events",
         flag="event",
+        high=2,
     )
     window: Span | None = setting(
         None,

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, unit_rows
+from ...dsp.dipoles import Dipole
 from .components import TrialComponents
-from .dipoles import Dipole
 from .edits import GroupDecision, GroupSign
 from .grouping import SAME_MAP, Grouping, latency_reach, strongest_of_each_trial
 from .trials import Trials, as_field

@@ -1,30 +1,22 @@
 """Which samples and channels make up the trials. This reads no signal, so it answers at once."""
 
-from bisect import bisect_right
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...dsp.conditions import Conditions
 from ...errors import LoupeError
-from ...recording.annotation_index import event_counts
-from ...recording.model import Annotation, Channel, Span
+from ...recording.events import USUAL_TRIAL, no_event_chosen, obstacle_of, occurrences
+from ...recording.model import TYPE_NAMES, Channel, Span
 from ...recording.recording import Recording
 from ...review.snapshot import Snapshot
 from ...wording import counted, listed
 from .edits import EvokedSettings
 
 FEWEST_TRIALS = 10
-USUAL_TRIAL = Span(-0.2, 0.8)
-TYPE_NAMES = {
-    "eeg": "EEG channel",
-    "mag": "magnetometer",
-    "grad": "gradiometer",
-    "ecog": "ECoG channel",
-    "seeg": "depth channel",
-}
 _LONGEST_EPOCH = 30.0
 _FEWEST_SAMPLES = 32
 _ENOUGH_CHANNELS = 8
@@ -46,10 +38,19 @@ class TrialPlan:
     picks: list[int]
     channels: tuple[Channel, ...]
     notices: tuple[str, ...]
+    conditions: Conditions = field(default_factory=Conditions)
 
     @cached_property
     def span(self) -> Span:
         return Span(float(self.times[0]), float(self.times[-1]) + 1 / self.sfreq)
+
+    @property
+    def reference(self) -> str:
+        """That of curves, maps and amplitudes, as plots name it."""
+        return self.conditions.reference_of(self.channels[0])
+
+    def titled(self, title: str) -> str:
+        return f"{title}, {self.reference}" if self.reference else title
 
     def samples_in(self, window: Span) -> slice:
         slack = 1e-6 / self.sfreq
@@ -60,13 +61,11 @@ def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> TrialPlan:
     recording, sfreq = snapshot.recording, snapshot.recording.sfreq
     _refuse_averages(recording)
     if not settings.events:
-        known = listed(map(repr, event_counts(snapshot.annotations())), limit=8, last="or")
-        remedy = f"name {known} (--event)" if known else "import some (--annotations)"
-        raise LoupeError(f"No event is chosen; {remedy}.")
+        raise no_event_chosen(snapshot.annotations())
     found = {
         round(note.onset * sfreq): (note.onset, event)
         for event in settings.events[::-1]
-        for note in _occurrences(snapshot, event)
+        for note in occurrences(snapshot.annotations(), event)
     }
     marks, epoch = _in_epochs(recording, np.array(sorted(found)))
     onsets, events = zip(*(found[mark] for mark in marks.tolist()), strict=True)
@@ -90,6 +89,7 @@ def plan_trials(snapshot: Snapshot, settings: EvokedSettings) -> TrialPlan:
         picks,
         tuple(snapshot.channels[pick] for pick in picks),
         notices,
+        snapshot.conditions,
     )
     if settings.window:
         _check_window(plan, settings.window)
@@ -125,23 +125,6 @@ def left_out_text(reasons: tuple[str, ...]) -> str:
     return f"{counts.total()} of {counted(len(reasons), 'trial')} {verb} left out ({why})"
 
 
-def _occurrences(snapshot: Snapshot, event: str) -> list[Annotation]:
-    """As in MNE, "left" also stands for "auditory/left"."""
-    notes = snapshot.annotations().all
-    found = [note for note in notes if note.text == event] or [
-        note for note in notes if set(event.split("/")) <= set(note.text.split("/"))
-    ]
-    if found:
-        return found
-    known = [f"{text!r} ({count})" for text, count in event_counts(snapshot.annotations()).items()]
-    remedy = (
-        f"the events are {listed(known, limit=8)}"
-        if known
-        else "this recording has none, so import or add annotations first"
-    )
-    raise LoupeError(f"There is no event {event!r}; {remedy}.")
-
-
 def _in_epochs(recording: Recording, marks: Ints) -> tuple[Ints, tuple[int, int] | None]:
     """In a file of epochs, return the events that they were cut around, and an epoch's extent.
 
@@ -173,22 +156,8 @@ def _extent(recording: Recording, trial: Span) -> tuple[int, int]:
 
 
 def _obstacles(snapshot: Snapshot, firsts: Ints, length: int) -> tuple[str, ...]:
-    recording = snapshot.recording
-    holes = {"in a gap": recording.gaps, "in a bad span": snapshot.annotations().bad_spans}
-
-    def obstacle(first: int) -> str:
-        if first < 0 or first + length > recording.n_samples:
-            return "beyond the recording's ends"
-        start, stop = (first + 0.5) / recording.sfreq, (first + length - 0.5) / recording.sfreq
-        for reason, spans in holes.items():
-            after = bisect_right(spans, start, key=lambda span: span.stop)
-            if after < len(spans) and spans[after].start < stop:
-                return reason
-        breaks = recording.breaks
-        is_whole = bisect_right(breaks, first) == bisect_right(breaks, first + length - 1)
-        return "" if is_whole else "across a break or an epoch's edge"
-
-    return tuple(map(obstacle, firsts.tolist()))
+    bad = {"in a bad span": snapshot.annotations().bad_spans}
+    return tuple(obstacle_of(snapshot.recording, at, at + length, bad) for at in firsts.tolist())
 
 
 def _picks(snapshot: Snapshot, channel: int | None) -> tuple[list[int], tuple[str, ...]]:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from ...dsp.dipoles import MOST_RESIDUAL
 from ...dsp.scalp import scalp_layout
 from ...output.report.figures import INK, MUTED, canvas, draw_items, embedded, scalp_picture
 from ...output.report.markup import Section, bullets, table
 from ...output.report.subject import Reported
+from ...recording.model import TYPE_NAMES
 from ...wording import counted, listed
-from .dipoles import MOST_RESIDUAL
 from .grouping import SAME_MAP
-from .plan import TYPE_NAMES
 from .quality import CHECKS
 from .result import Evoked
 
@@ -79,7 +79,7 @@ def section(result: Evoked, about: Reported) -> Section:
     butterfly.axvspan(*(1000 * edge for edge in trials.window), color=MUTED, alpha=0.1, lw=0)
     butterfly.plot(times, average.T / unit.factor, color=MUTED, linewidth=0.4, alpha=0.5)
     butterfly.plot(times, average[trials.channel] / unit.factor, color=INK)
-    butterfly.set(xlabel="Time (ms)", ylabel=unit.symbol, xmargin=0)
+    butterfly.set(xlabel="Time (ms)", ylabel=about.told(trials.plan.titled(unit.symbol)), xmargin=0)
     kinds = [f"group {n}" if n >= 0 else "in none" for n in result.items.clusters]
     draw_items(latencies, result.items.positions, kinds)
     latencies.set(xlabel="Latency (ms)", ylabel=f"{unit.symbol} at {name}")
@@ -87,7 +87,16 @@ def section(result: Evoked, about: Reported) -> Section:
         f"The average after “{about.quoted(event)}”, with {name} in black and the window shaded; "
         "and the peaks of the single trials' components."
     )
-    columns = ("Map", "Group", "Trials", "Latency (ms)", unit.symbol, "Dipole (mm)", "Decision")
+    is_field = trials.plan.channels[0].type == "eeg"
+    columns = (
+        "Map, average reference" if is_field else "Map",
+        "Group",
+        "Trials",
+        "Latency (ms)",
+        unit.symbol,
+        "Dipole (mm)",
+        "Decision",
+    )
     body = [embedded(made, caption)]
     if result.groups:
         body.append(table(columns, _group_rows(result)))

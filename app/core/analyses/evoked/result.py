@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...dsp.dipoles import Head, fit_dipoles, head_of
 from ...errors import LoupeError
 from ...explore.items import ItemSet
 from ...jobs import Progress
@@ -13,7 +14,6 @@ from ...recording.recording import Recording
 from ...review.snapshot import Snapshot
 from ...wording import counted
 from .components import select_components
-from .dipoles import Head, fit_dipoles, head_of
 from .edits import EvokedSettings, group_decisions, trial_marks
 from .grouping import Grouping, group_components
 from .groups import Group, decided_groups
@@ -123,7 +123,7 @@ def _evoked_in(
     groups, lost = decided_groups(trials, grouping, group_decisions(snapshot.state))
     head, no_dipole = None, ""
     try:
-        head = head_of(snapshot.recording, trials.plan)
+        head = head_of(snapshot.recording, trials.plan.channels, trials.plan.picks)
         groups = _with_dipoles(groups, head, known, progress.part(0.8, 1.0, "Fitting dipoles"))
     except LoupeError as error:
         head, no_dipole = None, str(error)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Mask
+from ...dsp.scalp import FEWEST_FOR_A_FIELD
 from ...jobs import Progress
 from ...recording.model import Channel, Span
 from ...recording.units import Unit, display_unit
@@ -17,7 +18,6 @@ from .quality import CHECKS, LIMIT, Cut
 
 BAD_SHARE = 0.25
 """A trial is left out once so many of its channels are bad."""
-FEWEST_FOR_A_FIELD = 8
 _RIDGE = 1e-3
 _NOISY = 5.0
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...cleaning.components import ComponentRemoval
 from ...cleaning.step import Signal, Step, step_among
+from ...dsp.conditions import Conditions
 from ...errors import LoupeError
 from ...jobs import Progress
 from ...recording.model import ELECTRODE_TYPES
@@ -108,6 +109,13 @@ class ReferenceRemoval(Step, ReferenceSettings):
         if len(self.groups) == 1 and not self.per_shaft:
             return {"REF": self.weights()[0]}
         return {f"REF {g.name}": row for g, row in zip(self.groups, self.weights(), strict=True)}
+
+    def leaves(self, conditions: Conditions) -> Conditions:
+        return conditions._replace(reference=self.name)
+
+    def describe_in_general(self, signal: Signal) -> str:
+        source = "" if self.method == "average" else f" ({_SOURCE})"
+        return f"The reference signal was estimated as {self.name}{source}, and subtracted."
 
     def summary(self, signal: Signal) -> str:
         return f"removed the reference ({self.name})"

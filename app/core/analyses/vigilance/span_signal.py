@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,8 @@ class Inspected(NamedTuple):
     name: str
     weights: Floats
     unit: str
-    cleaned: bool = True
+    pipeline: Literal["raw", "ica_input", "cleaning"] = "cleaning"
+    """The snapshot's, whose output is summed."""
 
 
 def inspected_channel(snapshot: Snapshot, index: int) -> Inspected:
@@ -39,12 +40,12 @@ def inspected_channel(snapshot: Snapshot, index: int) -> Inspected:
 
 
 def inspected_component(snapshot: Snapshot, decomposition: Decomposition, index: int) -> Inspected:
-    """It is taken from the signal as recorded, in which a rejected component still lives."""
+    """It is taken from what was decomposed, in which a rejected component still lives."""
     count = len(decomposition.unmixing)
     if not 0 <= index < count:
         raise LoupeError(f"There is no component {index}; they count from 0 to {count - 1}.")
     weights = decomposition.weights(index, len(snapshot.channels))
-    return Inspected(f"IC {index}", weights, "a.u.", cleaned=False)
+    return Inspected(f"IC {index}", weights, "a.u.", "ica_input")
 
 
 def unbroken_part(snapshot: Snapshot, what: Inspected, span: Span) -> tuple[Span, list[str]]:
@@ -56,7 +57,7 @@ def unbroken_part(snapshot: Snapshot, what: Inspected, span: Span) -> tuple[Span
             f"There is no span from {span.start:g} to {span.stop:g} s; give two rising times from "
             f"0 to {recording.duration:g} s."
         )
-    signal = snapshot.derived(what.weights[None], cleaned=what.cleaned)
+    signal = getattr(snapshot, what.pipeline).derived(what.weights[None])
     first, last = recording.sample_range(*span)
     most = min(round(_LONGEST_SECONDS * sfreq), _MOST_VALUES // max(signal.n_inputs, 1))
     if last - first > most:
@@ -87,8 +88,8 @@ def unbroken_part(snapshot: Snapshot, what: Inspected, span: Span) -> tuple[Span
 
 
 def samples_of(snapshot: Snapshot, what: Inspected, span: Span, design: Design | None) -> Floats:
-    signal = snapshot.derived(
-        what.weights[None], [Band(HIGHPASS, design=design)], cleaned=what.cleaned
+    signal = getattr(snapshot, what.pipeline).derived(
+        what.weights[None], [Band(HIGHPASS, design=design)]
     )
     return signal.read(*snapshot.recording.sample_range(*span))[0].astype(float)
 
@@ -116,7 +117,12 @@ def meant_span(view: View, duration: float) -> Span:
 def meant_signal(snapshot: Snapshot, view: View) -> Inspected:
     """The trace or component that was last clicked, or else the first trace."""
     if (chosen := view.source) and chosen.name == view.trace:
-        return Inspected(chosen.name, np.array(chosen.weights), chosen.unit, cleaned=False)
+        return Inspected(
+            chosen.name,
+            np.array(chosen.weights),
+            chosen.unit,
+            "ica_input" if chosen.is_component else "raw",
+        )
     derivation = arranged(snapshot, view.montage)
     names = [trace.name for trace in derivation.traces]
     if not names:
@@ -124,4 +130,9 @@ def meant_signal(snapshot: Snapshot, view: View) -> Inspected:
     row = names.index(view.trace) if view.trace in names else 0
     is_cleaned = view.mode != "raw"
     name = names[row] + (" (raw)" if snapshot.is_cleaned and (not is_cleaned) else "")
-    return Inspected(name, derivation.matrix[row], derivation.traces[row].unit, is_cleaned)
+    return Inspected(
+        name,
+        derivation.matrix[row],
+        derivation.traces[row].unit,
+        "cleaning" if is_cleaned else "raw",
+    )

@@ -111,9 +111,8 @@ def signal_section(about: Reported, progress: Progress) -> Section | None:
     band = _SHOWN_BAND.at_rate(recording.sfreq)
     last = min(first + math.ceil(_PAGE_SECONDS * recording.sfreq), recording.n_samples)
     before, after = (
-        snapshot.derived(matrix, [band] * len(picks), cleaned=cleaned).read(first, last)
-        / unit.factor
-        for cleaned in (False, True)
+        each.derived(matrix, [band] * len(picks), cleaned=True).read(first, last) / unit.factor
+        for each in (snapshot.with_artifacts(), snapshot)
     )
     fronts = np.array([(snapshot.channels[pick].direction or (0, 0, 0))[1] for pick in picks])
     spread = np.unique(np.linspace(0, len(picks) - 1, _MOST_TRACES).round().astype(int))
@@ -125,7 +124,8 @@ def signal_section(about: Reported, progress: Progress) -> Section | None:
     )
     caption = (
         f"Of {counted(len(pages), 'page')} spread over the recording, {which}: {len(rows)} of "
-        f"{counted(len(picks), 'good channel')} as recorded, filtered {hertz}, negative up."
+        f"{counted(len(picks), 'good channel')} in the {snapshot.conditions.reference_text}, "
+        f"filtered {hertz}, negative up."
     )
     times = np.arange(first, last) / recording.sfreq
     traces = _traces(times, before[rows] if is_changed else None, after[rows], names, unit, caption)
@@ -182,6 +182,7 @@ def _spectra(pages: list[Spectrum], is_changed: bool, unit: Unit, n_channels: in
     axes.legend(frameon=False, fontsize=8)
     return embedded(
         made,
-        f"Welch's spectrum, unfiltered: the mean of {counted(n_channels, 'channel')} "
+        f"Welch's spectrum, as recorded and as cleaned: "
+        f"the mean of {counted(n_channels, 'channel')} "
         f"over {counted(len(whole), 'page')}.",
     )

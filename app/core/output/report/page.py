@@ -2,7 +2,7 @@
 
 import platform
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +13,7 @@ from ...errors import LoupeError
 from ...folders import resource
 from ...jobs import Progress
 from ...recording.sleep import STAGES, stage_of
+from ...review.export_notes import ExportNote
 from ...review.snapshot import Snapshot
 from ...version import VERSION
 from ...wording import counted, elapsed_text, length_text
@@ -135,25 +136,31 @@ def write_page(
     ]
     results = more_sections(about, progress.part(0.4, 1.0))
     texts = filter(
-        None, [" ".join(_cleaning_sentences(snapshot)), *(each.methods for each in results)]
+        None, [" ".join(cleaning_sentences(snapshot)), *(each.methods for each in results)]
     )
     methods = [paragraph(about.told(text)) for text in texts]
-    versions = {
-        "EEG Loupe": VERSION,
-        "Python": platform.python_version(),
-        **{n: version(n) for n in _LIBRARIES},
-    }
-    made = {} if anonymize else {"Report made": date.today()}
     sections = [
         *filter(None, found),
         *results,
         Section("Methods", methods),
-        Section("Versions", [facts(versions | made)]),
+        versions_section(dated=not anonymize),
     ]
     steps = about.told("; ".join(snapshot.cleaning_summary())) or "the signal is unchanged"
+    title = "Anonymized EEG review" if anonymize else snapshot.recording.name
+    save_page(path, title, f"{steps[:1].upper()}{steps[1:]}.", sections)
+    return Exported(path, (), tuple(about.free_text))
+
+
+def versions_section(*, dated: bool) -> Section:
+    versions = {"EEG Loupe": VERSION, "Python": platform.python_version()}
+    versions |= {name: version(name) for name in _LIBRARIES}
+    return Section("Versions", [facts(versions | {"Report made": dated and date.today()})])
+
+
+def save_page(path: Path, title: str, summary: str, sections: Sequence[Section]) -> None:
     page = Template(resource("report.html").read_text("utf-8")).substitute(
-        title=joined("Anonymized EEG review" if anonymize else snapshot.recording.name),
-        summary=joined(f"{steps[:1].upper()}{steps[1:]}."),
+        title=joined(title),
+        summary=joined(summary),
         contents=joined(*(tag("a", each.title, href=f"#s{n}") for n, each in enumerate(sections))),
         sections=Html(
             "\n".join(
@@ -164,10 +171,9 @@ def write_page(
     )
     with staged(path) as draft:
         draft.write_text(page, "utf-8", errors="replace")
-    return Exported(path, (), tuple(about.free_text))
 
 
-def _cleaning_sentences(snapshot: Snapshot) -> list[str]:
+def cleaning_sentences(snapshot: Snapshot) -> list[str]:
     recording, state = snapshot.recording, snapshot.state
     length = length_text(recording.duration)
     size = f"{counted(len(state.channels), 'channel')}, {recording.sfreq:g} Hz, {length}"
@@ -182,4 +188,5 @@ def _cleaning_sentences(snapshot: Snapshot) -> list[str]:
             f"{counted(len(spans), 'span was', 'spans were')} marked bad ({total} in all)."
         )
     described = (step.describe(snapshot.signal(step.kind)) for step in snapshot.steps)
-    return [*sentences, *filter(None, described)]
+    exports = dict.fromkeys(note.describe() for note in state.notes_of(ExportNote))
+    return [*sentences, *filter(None, [*described, *exports])]

@@ -12,9 +12,11 @@ from ...errors import LoupeError
 from ...limits import check_memory, check_size
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
 from ..sites import in_metres
-from ..source import ArraySource, Header, Source, StoredChannel, marked_runs, split_at
+from ..source import ArraySource, Epoching, Header, Source, StoredChannel, marked_runs, split_at
 from .data_files import InterleavedSource, data_file
 from .library import reading
+
+_OWN_FIELDS = ("type", "latency", "duration", "urevent", "epoch")
 
 
 def read_mat_file(path: Path) -> dict[str, Any]:
@@ -67,6 +69,8 @@ def _source(path: Path, fields: dict[str, Any]) -> Source:
     )
     if trials > 1:
         header.notices.append(f"Its {trials} epochs are laid end to end.")
+        start = float(np.nan_to_num(_number(fields.get("xmin"))))
+        header.epoching = Epoching(round(start * sfreq) / sfreq, length)
 
     data = fields["data"]
     source: Source
@@ -117,7 +121,9 @@ def _events(fields: dict[str, Any], sfreq: float) -> list[Annotation]:
         # A boundary's duration is that of the data that were cut out, which take no time here.
         samples = 0.0 if text == "boundary" else np.nan_to_num(_number(row.get("duration")))
         if np.isfinite(latency):
-            events.append(Annotation((latency - 1) / sfreq, max(float(samples), 0) / sfreq, text))
+            texts = ((name, _text(value)) for name, value in row.items() if name not in _OWN_FIELDS)
+            times = (latency - 1) / sfreq, max(float(samples), 0) / sfreq
+            events.append(Annotation(*times, text, None, tuple(each for each in texts if each[1])))
     return events
 
 

@@ -1,8 +1,9 @@
 """MNE's ``Raw``, ``Epochs`` and ``Evoked`` as sources."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,16 @@ from ...arrays import Floats
 from ...errors import LoupeError, first_line
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
 from ..sites import in_metres
-from ..source import ArraySource, Events, Header, Source, StoredChannel, Stretch, marked_runs
+from ..source import (
+    ArraySource,
+    Epoching,
+    Events,
+    Header,
+    Source,
+    StoredChannel,
+    Stretch,
+    marked_runs,
+)
 
 EXACT_ONSET = "exact_onset"
 EXACT_DURATION = "exact_duration"
@@ -60,7 +70,19 @@ def epochs_source(epochs: mne.BaseEpochs, kind: str) -> Source:
     names = {code: name for name, code in epochs.event_id.items()}
     data = epochs.get_data(verbose="error")
     titles = [names.get(code, str(code)) for code in epochs.events[:, 2]]
-    return _end_to_end(epochs.info, kind, list(data), titles, [epochs.tmin] * len(data), "epochs")
+    # Without pandas, MNE gives the rows as they are stored.
+    rows = epochs.metadata
+    rows = rows.to_dict("records") if hasattr(rows, "to_dict") else rows or ()
+    starts, fields = [epochs.tmin] * len(data), [*map(_fields, rows)]
+    source = _end_to_end(epochs.info, kind, list(data), titles, starts, "epochs", fields)
+    events = tuple(epochs.events[:, 0].tolist()), tuple(epochs.event_id.items())
+    source.header.epoching = Epoching(epochs.tmin, data.shape[2], *events)
+    return source
+
+
+def _fields(row: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    known = ((name, value) for name, value in row.items() if value is not None and value == value)
+    return tuple((str(n), str(v)) for n, v in known if n not in (EXACT_ONSET, EXACT_DURATION))
 
 
 def averages_source(averages: Sequence[mne.Evoked], kind: str) -> Source:
@@ -109,7 +131,9 @@ def annotations_from(raw: mne.io.BaseRaw) -> list[Annotation]:
             onset, duration = extras[EXACT_ONSET], extras[EXACT_DURATION]
         channels: list[str | None] = [*map(str, names)] or [None]
         for name in channels:
-            notes.append(Annotation(float(onset), float(duration), str(text), name))
+            notes.append(
+                Annotation(float(onset), float(duration), str(text), name, _fields(extras))
+            )
     return notes
 
 
@@ -120,6 +144,7 @@ def _end_to_end(
     titles: list[str],
     starts: list[float],
     what: str,
+    fields: Sequence[tuple[tuple[str, str], ...]] = (),
 ) -> Source:
     header = header_from(info, kind, types_known=True)
     lengths = [piece.shape[1] for piece in pieces]
@@ -134,6 +159,8 @@ def _end_to_end(
         Annotation(run.first / sfreq + min(max(-start, 0.0), (run.length - 1) / sfreq), 0.0, title)
         for run, start, title in zip(header.runs, starts, titles, strict=True)
     ]
+    if fields:
+        marks = [replace(mark, fields=own) for mark, own in zip(marks, fields, strict=True)]
     return ArraySource(header, np.hstack(pieces), marks)
 
 

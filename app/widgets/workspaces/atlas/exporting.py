@@ -6,7 +6,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ....core.analyses.atlas.batch import CLEANED_FOLDER
 from ....core.analyses.atlas.learning import learn
 from ....core.analyses.atlas.raters import DISAGREEMENT_COLUMNS, Agreement, compare_raters
 from ....core.analyses.atlas.tables import (
@@ -17,6 +16,7 @@ from ....core.analyses.atlas.tables import (
 )
 from ....core.jobs import Progress
 from ....core.output.export import FORMATS
+from ....core.recording.finding import CLEANED_FOLDER
 from ....core.wording import counted, listed
 from ...base.controls import keyed_choice, label
 from ...base.dialogs import Form, PathField, ask_for_folder, ask_to_open, fields, show_dialog

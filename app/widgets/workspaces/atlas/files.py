@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ....core.analyses.atlas.batch import atlas_for
+from ....core.analyses.atlas.adding import atlas_for
 from ....core.analyses.atlas.edits import AddSources, RemoveSources
 from ....core.analyses.atlas.journal import FILE_NAME, Journal
 from ....core.analyses.atlas.member import FitPlan

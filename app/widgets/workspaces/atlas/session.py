@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 
 from ....core.analyses.atlas import arranging
-from ....core.analyses.atlas.batch import add_files, complete, waiting
+from ....core.analyses.atlas.adding import add_files, complete, waiting
 from ....core.analyses.atlas.journal import Journal
 from ....core.analyses.atlas.learning import Learnt, learn
 from ....core.analyses.atlas.maps import common_layout

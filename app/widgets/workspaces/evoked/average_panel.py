@@ -13,8 +13,8 @@ from ...base.theme import series_colour
 from ...views.buttons import ChannelChoice, EventChoice, chosen_events
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.topomap import MapView
+from ...views.trial_image import ImageBlock, Rows, TrialImage, image_span, milliseconds
 from .controller import EvokedController, scalp_map
-from .trial_image import ImageBlock, Rows, TrialImage
 
 _STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 _FAINT = "48"  # An opacity, as pyqtgraph reads it after a colour.
@@ -22,16 +22,6 @@ _HINT = (
     "Drag the window or its edges. A click, or Left and Right, move the cursor of the maps; with "
     "Shift, the keys move the window."
 )
-
-
-def milliseconds(span: Span) -> Span:
-    return Span(1000 * span.start, 1000 * span.stop)
-
-
-def image_span(trials: Trials) -> Span:
-    """Each sample is the middle of its column."""
-    half = 0.5 / trials.plan.sfreq
-    return milliseconds(Span(*(edge - half for edge in trials.plan.span)))
 
 
 def butterfly(times: Floats, values: Floats, colour: str) -> Curve:
@@ -56,7 +46,6 @@ class AveragePanel(QWidget):
         for view in self.maps:
             view.setFixedWidth(150)
             view.setMaximumHeight(130)
-            view.setToolTip("EEG is mapped in average reference")
         self.plot.setToolTip(_HINT)
         self.plot.setContentsMargins(0, 0, 41, 0)  # Its time axis lies above the image's.
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -121,18 +110,19 @@ class AveragePanel(QWidget):
             choice.offer(session.annotations, event)
         unset = f"{name} (strongest)" if settings.channel is None else "The strongest"
         self.channel.offer(session, settings.channel, unset)
+        title = trials.plan.titled(unit.symbol)
         self.plot.show_curves(
-            self._curves(trials), f"Average ({unit.symbol})", "ms", x_range=image_span(trials)
+            self._curves(trials), title, "ms", x_range=image_span(trials.plan.times)
         )
         self.plot.mark(milliseconds(trials.window), movable=True)
         parts = [np.flatnonzero(trials.used & (trials.events == e)) for e in settings.events]
         self._order = np.concatenate(parts)
         blocks = tuple(ImageBlock(len(part), series_colour(n)) for n, part in enumerate(parts))
         rows = Rows(
-            f"{len(self._order)} trials at {name}",
+            trials.plan.titled(f"{len(self._order)} trials at {name}"),
             unit.symbol,
             trials.data[self._order, trials.channel] / unit.factor,
-            image_span(trials),
+            image_span(trials.plan.times),
             trials.cut.numbers[self._order],
             blocks=blocks if len(blocks) > 1 else (),
         )
@@ -179,4 +169,5 @@ class AveragePanel(QWidget):
             if (average := trials.averages.get(event)) is None:
                 view.show_map(None, "No trial is left")
             else:
-                view.show_map(scalp_map(average[:, sample], trials), title, trials.unit.symbol)
+                scalp = scalp_map(average[:, sample], trials)
+                view.show_map(scalp, title, trials.unit.symbol, trials.plan.reference)

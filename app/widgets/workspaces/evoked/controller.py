@@ -8,9 +8,8 @@ import numpy as np
 
 from ....core.analyses.evoked.edits import EvokedSettings
 from ....core.analyses.evoked.result import Evoked, TooFewTrials
-from ....core.analyses.evoked.trials import FEWEST_FOR_A_FIELD, Trials
+from ....core.analyses.evoked.trials import Trials
 from ....core.arrays import Floats
-from ....core.dsp.scalp import scalp_layout
 from ....core.explore.selection import Selection
 from ....core.jobs import Progress
 from ....core.recording.model import Span
@@ -18,23 +17,12 @@ from ....core.review.snapshot import Snapshot
 from ...base.session import Session
 from ...shell.analysis_controller import AnalysisController
 from ...views.map_clusters import shapes_of
-from ...views.topomap import ScalpMap
+from ...views.topomap import ScalpMap, field_map
 
 
 def scalp_map(values: Floats, trials: Trials) -> ScalpMap:
-    """In the display unit; as bars where a map would be guesswork."""
-    channels, values = trials.plan.channels, values / trials.unit.factor
-    layout = scalp_layout(channels) if len(channels) >= FEWEST_FOR_A_FIELD else None
-    if layout is None:
-        return ScalpMap(None, values, names=[channel.name for channel in channels])
-    shown = layout.weights(values)
-    _, sites, counts = np.unique(
-        layout.points.round(3), axis=0, return_inverse=True, return_counts=True
-    )
-    if channels[0].type == "grad" and counts.max() > 1:
-        # Two planar gradiometers share a site, and only their joint size can be mapped.
-        return ScalpMap(layout, np.sqrt(np.bincount(sites, shown**2))[sites], signed=False)
-    return ScalpMap(layout, shown)
+    """In the display unit, and in the reference of the curves."""
+    return field_map(trials.plan.channels, values / trials.unit.factor)
 
 
 def prepare_maps(trials: Trials) -> None:

@@ -65,7 +65,7 @@ class GroupsPanel(QWidget):
             self.table.show_rows(0, lambda _: ())
             return
         trials = evoked.trials
-        axes = "Latency (ms)", f"At {trials.channel_name} ({trials.unit.symbol})"
+        axes = "Latency (ms)", trials.plan.titled(f"{trials.unit.symbol} at {trials.channel_name}")
         self.map.show_items(evoked.items, axes)
         self.map.show_looks(self._looks(evoked))
         self.table.show_swatches([*map(series_colour, range(len(evoked.groups)))])

@@ -13,7 +13,8 @@ from ...base.theme import CENTRE, RIGHT, class_colour, faded, set_type
 from ...views.curve_plot import Curve, CurvePlot
 from ...views.plot_saving import offer_saving
 from ...views.ticks import round_step
-from .average_panel import butterfly, milliseconds
+from ...views.trial_image import milliseconds
+from .average_panel import butterfly
 from .controller import EvokedController
 
 _KEYS = "A click or Space toggles it. Shift-click and the arrow keys only look."

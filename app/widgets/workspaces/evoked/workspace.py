@@ -114,7 +114,7 @@ class EvokedWorkspace(AnalysisWorkspace["EvokedController", "EvokedPage"]):
         }
 
     def ask_settings(self) -> None:
-        from ....core.analyses.evoked.plan import USUAL_TRIAL
+        from ....core.recording.events import USUAL_TRIAL
 
         window, trial = Span(0.2, 0.5), USUAL_TRIAL
         if trials := self.controller.trials:

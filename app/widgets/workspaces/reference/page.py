@@ -22,6 +22,8 @@ _CHOICE_HEIGHT = 205
 
 
 class EstimateTraces(SourceLanes):
+    shows_components = False
+
     def __init__(self, session: Session, controller: ReferenceController) -> None:
         super().__init__(session, "Estimates of the reference")
         self._controller = controller
@@ -39,7 +41,7 @@ class EstimateTraces(SourceLanes):
     def source_in(self, lane: int) -> SourceTrace:
         assert self._controller.group is not None
         weights = self._controller.group.matrix(len(self.session.snapshot.channels))[lane]
-        return SourceTrace(f"Reference by {[*METHODS.values()][lane]}", tuple(weights), "V")
+        return SourceTrace(f"Reference by {[*METHODS.values()][lane]}", tuple(weights), "V", False)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Until there are estimates, the panel beside it says why not."""

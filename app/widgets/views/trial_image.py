@@ -1,4 +1,4 @@
-"""Trials as the rows of an image."""
+"""Trials, or frequencies, as the rows of an image over time."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,11 +9,11 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from ....core.arrays import Floats, Ints
-from ....core.recording.model import Span
-from ...base.controls import claims_keys
-from ...base.session import Session
-from ...base.theme import (
+from ...core.arrays import Floats, Ints
+from ...core.recording.model import Span
+from ..base.controls import claims_keys
+from ..base.session import Session
+from ..base.theme import (
     CENTRE,
     DIVERGING,
     Align,
@@ -23,11 +23,12 @@ from ...base.theme import (
     font,
     set_type,
 )
-from ...views.plot_saving import offer_saving
-from ...views.strokes import polygon
-from ...views.ticks import round_values, tick_text
+from .plot_saving import offer_saving
+from .strokes import polygon
+from .ticks import round_values, tick_text
 
 _LEFT, _TOP, _BAR, _BOTTOM = 33, 16, 43, 16
+_HERTZ = (5, 10, 20, 40)
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
@@ -45,9 +46,12 @@ class Rows:
     values: Floats
     span: Span
     """In milliseconds, as are the peaks."""
-    numbers: Ints
+    numbers: Ints | None
+    """Of the trials."""
     peaks: Floats | None = None
     blocks: tuple[ImageBlock, ...] = ()
+    hertz: Floats | None = None
+    """In place of ``numbers``, if the rows are frequencies. Those cannot be picked."""
 
     @cached_property
     def limit(self) -> float:
@@ -116,7 +120,7 @@ class TrialImage(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         rows, row = self.rows, self._row_at(event.position())
-        if rows is None or row is None:
+        if rows is None or row is None or rows.numbers is None:
             self.setToolTip("")
             return
         peak = "" if rows.peaks is None else f", peak at {rows.peaks[row]:.0f} ms"
@@ -133,8 +137,9 @@ class TrialImage(QWidget):
         return claims_keys(event, *_STEPS) or super().event(event)
 
     def _pick(self, row: int) -> None:
-        self.show_rows(self.rows, row)
-        self.picked.emit(row)
+        if self.rows and self.rows.numbers is not None:
+            self.show_rows(self.rows, row)
+            self.picked.emit(row)
 
     def _row_at(self, point: QPointF) -> int | None:
         area = self.area()
@@ -163,6 +168,27 @@ class TrialImage(QWidget):
         bar = QRectF(area.right() + 5, area.top(), 6, area.height())
         texts = tick_text(rows.limit), rows.unit, tick_text(-rows.limit)
         draw_colour_bar(painter, bar, DIVERGING, texts)
+        if rows.hertz is not None:
+            self._draw_hertz(painter, rows.hertz, area)
+            return
         counts = QRectF(0, area.top(), _LEFT - 6, area.height())
         painter.drawText(counts, Align.AlignRight | Align.AlignTop, "1")
         painter.drawText(counts, Align.AlignRight | Align.AlignBottom, str(len(rows.values)))
+
+    def _draw_hertz(self, painter: QPainter, hertz: Floats, area: QRectF) -> None:
+        """The highest is the first row."""
+        middles = area.top() + (np.arange(len(hertz)) + 0.5) * area.height() / len(hertz)
+        for tick in (each for each in _HERTZ if hertz[-1] <= each <= hertz[0]):
+            y = float(np.interp(tick, hertz[::-1], middles[::-1]))
+            box = QRectF(-2, y - 7, _LEFT, 14)
+            painter.drawText(box, Align.AlignRight | Align.AlignVCenter, f"{tick} Hz")
+
+
+def image_span(times: Floats) -> Span:
+    """Each sample is the middle of its column."""
+    half = (times[1] - times[0]) / 2
+    return milliseconds(Span(times[0] - half, times[-1] + half))
+
+
+def milliseconds(span: Span) -> Span:
+    return Span(1000 * span.start, 1000 * span.stop)

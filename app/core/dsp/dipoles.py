@@ -1,20 +1,20 @@
 """The single current dipole that best explains a map, in a spherical head."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
-from ...dsp.dipole_fields import BRAIN_RADIUS, scalp_potentials
-from ...errors import LoupeError, first_line
-from ...jobs import Progress
-from ...recording.recording import Recording
-from ...recording.sites import fit_sphere
-from ...wording import counted, listed
-from .plan import TYPE_NAMES, TrialPlan
+from ..arrays import Floats
+from ..errors import LoupeError, first_line
+from ..jobs import Progress
+from ..recording.model import TYPE_NAMES, Channel
+from ..recording.recording import Recording
+from ..recording.sites import fit_sphere
+from ..wording import counted, listed
+from .dipole_fields import BRAIN_RADIUS, scalp_potentials
 
 FEWEST_SENSORS = 12
 _HEAD_RADII = (0.04, 0.13)
@@ -42,9 +42,11 @@ class Head:
     notices: tuple[str, ...] = ()
 
 
-def head_of(recording: Recording, plan: TrialPlan) -> Head:
+def head_of(recording: Recording, channels: Sequence[Channel], picks: Sequence[int]) -> Head:
     """Raises ``LoupeError`` with the reason, if no dipole can be fitted."""
-    channels, kind = plan.channels, plan.channels[0].type
+    kind = channels[0].type
+    if any(channel.type != kind for channel in channels):
+        raise _refusal("the channels are of several types")
     if kind not in ("eeg", "mag", "grad"):
         raise _refusal(f"a spherical head says nothing about {TYPE_NAMES[kind]}s")
     if len(channels) < FEWEST_SENSORS:
@@ -62,7 +64,7 @@ def head_of(recording: Recording, plan: TrialPlan) -> Head:
         (f"Left out of the dipole fit for missing positions: {unplaced}.",) if unplaced else ()
     )
     if kind != "eeg":
-        return _meg_head(recording.header.mne_info, [plan.picks[r] for r in rows], rows, notices)
+        return _meg_head(recording.header.mne_info, [picks[r] for r in rows], rows, notices)
     points = np.array([channels[row].position for row in rows])
     centre, radius = fit_sphere(points)
     if not _HEAD_RADII[0] < radius < _HEAD_RADII[1]:

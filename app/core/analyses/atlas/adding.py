@@ -1,8 +1,8 @@
-"""Adding recordings to an atlas: finding them in folders, and decomposing them."""
+"""Adding recordings to an atlas, and decomposing them."""
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
+from collections.abc import Callable, Iterable, MutableMapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
 from functools import partial
@@ -13,7 +13,7 @@ from ...atomic import make_folder
 from ...errors import LoupeError, first_line
 from ...folders import data_folder
 from ...jobs import Progress
-from ...recording.formats.data_files import sibling
+from ...recording.finding import is_plain_folder, recordings_among
 from ...recording.import_options import ImportOptions
 from ...review.store import is_writable
 from .arranging import arranged
@@ -22,35 +22,13 @@ from .journal import FILE_NAME, Journal
 from .member import FitPlan, Member, examine
 from .state import CohortFile
 
-CLEANED_FOLDER = "cleaned"
-_MAIN_FILES = (
-    *(".edf", ".bdf", ".rec", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".lay", ".cnt"),
-    *(".cdt", ".xdf", ".xdfz", ".raw"),
-)
-_NO_RECORDINGS = ("-ica.fif", "_ica.fif", "-hypnogram.edf")
-_RECORDING_FOLDERS = (".ds", ".mff", ".mefd")
-_NOT_RAW_IN_BIDS = ("derivatives", "sourcedata", "code", "stimuli")
 _POLL_SECONDS = 0.1
-
-
-def recordings_in(folder: Path) -> Iterator[Path]:
-    """Search all folders below. Plain tables and arrays count only when they are named."""
-    is_bids = (folder / "dataset_description.json").exists()
-    for path in sorted(folder.iterdir()):
-        name = path.name.lower()
-        if name.startswith(".") or (is_bids and name in _NOT_RAW_IN_BIDS):
-            continue
-        if name.endswith(_RECORDING_FOLDERS) or (not path.is_dir() and _is_main_file(path)):
-            yield path
-        elif path.is_dir() and not path.is_symlink() and os.access(path, os.R_OK):
-            is_export = name == CLEANED_FOLDER and (path / "labels.tsv").exists()
-            yield from () if is_export else recordings_in(path)
 
 
 def atlas_for(paths: Sequence[Path]) -> Path:
     """Return where the atlas of these files is kept unless the user says: in their folder."""
     first = paths[0].absolute()
-    folder = first if _is_plain_folder(first) else first.parent
+    folder = first if is_plain_folder(first) else first.parent
     if (folder / "dataset_description.json").exists() and is_writable(folder):
         folder = folder / "derivatives" / "eegloupe"
     elif not is_writable(folder):
@@ -67,7 +45,7 @@ def add_files(
     entries, notices = journal.state.cohort.entries, []
     known = {journal.path_of(entry.source): entry for entry in entries.values()}
     names, sources = set(entries), {}
-    for path in _expanded(paths):
+    for path in recordings_among(paths):
         entry = known.get(path)
         if entry and entry.member:
             if entry.source.plan != plan:
@@ -81,32 +59,6 @@ def add_files(
     if sources:
         journal.apply(AddSources(tuple(sources.values())))
     return notices
-
-
-def _expanded(paths: Iterable[Path]) -> list[Path]:
-    found = []
-    for path in paths:
-        if not _is_plain_folder(path):
-            found.append(path)
-        elif inside := [*recordings_in(path)] if os.access(path, os.R_OK) else []:
-            found += inside
-        else:
-            raise LoupeError(f"The folder {path} holds no recording; choose another.")
-    # Only the folder is resolved: a file may be a link into an annex, far from its sidecars.
-    return [path.absolute().parent.resolve() / path.name for path in found]
-
-
-def _is_plain_folder(path: Path) -> bool:
-    return path.is_dir() and not path.name.lower().endswith(_RECORDING_FOLDERS)
-
-
-def _is_main_file(path: Path) -> bool:
-    name = path.name.lower()
-    if name.endswith(".eeg"):
-        return sibling(path, ".vhdr") is None
-    if name.endswith((".dat", ".data")):
-        return sibling(path, ".dap", ".head") is not None
-    return name.endswith(_MAIN_FILES) and not name.endswith(_NO_RECORDINGS)
 
 
 def _free_name(path: Path, taken: set[str]) -> str:

@@ -1,0 +1,1 @@
+"""Epochs around events, with their averages and time–frequency maps."""
