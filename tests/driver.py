@@ -103,6 +103,8 @@ class Driver:
         return [b.objectName() for b in buttons if b.property("role") == "tab" and b.isVisible()]
 
     def open_tab(self, name):
+        if name in ("batch", "atlas"):
+            self.click(self.button("study"))
         if name in self.tabs():
             self.click(self.button(name))
         else:

@@ -10,7 +10,7 @@ from support import DATA
 
 KEYS = """
 Right Left End Home Up Down M Shift+M + - Ctrl+- Ctrl+= V N T ] [ S B Z Del Ctrl+Z Ctrl+Y Ctrl+K
-W 1 3 0 X Ctrl+5 . Ctrl+1 Ctrl+3 Ctrl+A Ctrl+Return Ctrl+T Shift+PgDown Shift+Right F3 F5 F8
+W 1 3 0 X Ctrl+6 . Ctrl+1 Ctrl+3 Ctrl+A Ctrl+Return Ctrl+T Shift+PgDown Shift+Right F3 F5 F8
 Ctrl+E Esc A Ctrl+Shift+E
 """
 FILES = """

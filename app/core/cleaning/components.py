@@ -221,7 +221,7 @@ def fit_source(signal: Signal) -> FitSource:
     mended = {index for step in signal.steps for index in step.mended}
     channels = [replace(c, bad=False) if i in mended else c for i, c in enumerate(signal.channels)]
     about = channels, signal.read, baseline, notes.bad_spans
-    wide = [step for step in signal.steps if not step.leaves(Conditions()).lowpass]
+    wide = [step for step in signal.steps if not step.leaves(Conditions()).highest]
     wideband = Pipeline(recording, wide).read if len(wide) < len(signal.steps) else None
     return FitSource(recording, *about, marked=marked_spans(notes), wideband=wideband)
 

@@ -67,9 +67,9 @@ class Muscle(RepairStep):
         if rate < 100:
             raise CannotWork(f"it needs a rate of 100 Hz, and this is {rate:g} Hz")
         lowest = min(52.0, 0.33 * rate)
-        if (edge := signal.conditions.lowpass or rate) < min(lowest + 10, 0.45 * rate):
+        if (edge := signal.conditions.highest or rate) < min(lowest + 10, 0.45 * rate):
             raise CannotWork(
-                f"it finds muscle above {lowest:g} Hz, and a low-pass at {edge:g} Hz comes before it"
+                f"it finds muscle above {lowest:g} Hz, and earlier steps end the band at {edge:g}"
             )
         known: dict[tuple[int, ...], _Quiet] = {}
         surveyed = places[:: -(-len(places) // _SURVEYED)] if len(places) > 1 else []

@@ -22,6 +22,11 @@ class Conditions(NamedTuple):
         )
 
     @property
+    def highest(self) -> float | None:
+        """Where the band ends, by a low-pass or by a new rate."""
+        return self.filtered(None, self.sfreq and self.sfreq / 2).lowpass
+
+    @property
     def reference_text(self) -> str:
         return f"{self.reference or 'recorded'} reference"
 

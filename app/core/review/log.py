@@ -100,10 +100,11 @@ class Log:
         return self._move(cursor)
 
     def reload(self) -> None:
-        """Take over what another program has saved meanwhile."""
-        saved = Log(self.recording, self.path)
-        self._store, self._edits, self._states = saved._store, saved._edits, saved._states
-        self._show(saved._cursor, saved.snapshot)
+        """Take over what another program has saved meanwhile, if anything."""
+        if self._store and self._store.has_changed():
+            saved = Log(self.recording, self.path)
+            self._store, self._edits, self._states = saved._store, saved._edits, saved._states
+            self._show(saved._cursor, saved.snapshot)
 
     def save_as(self, path: Path) -> None:
         """Write the whole log to a new file, and keep saving there."""

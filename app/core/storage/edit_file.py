@@ -104,6 +104,15 @@ class EditFile(Generic[Stored]):
                 f"some space or save the {self._kind} elsewhere. Earlier edits are safe."
             ) from error
 
+    def has_changed(self) -> bool:
+        """Whether another program has saved since this one read or wrote."""
+        try:
+            with connection(self.path) as database:
+                (revision,) = database.execute("SELECT revision FROM review").fetchone()
+        except (sqlite3.Error, TypeError):
+            return False
+        return bool(revision != self._revision)
+
     def damaged(self) -> LoupeError:
         return LoupeError(
             f"{self.path.name} is damaged or is no {self._kind}, and was left as it is; restore a "

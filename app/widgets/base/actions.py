@@ -183,8 +183,8 @@ class Actions(QObject):
         for choice, submenu in self._submenus:
             submenu.setEnabled(is_open or not choice.needs_recording)
         for choice, button in self._drop_downs:
-            button.setEnabled(is_open)
-            button.setText(f"{literal(choice.current()) if is_open else choice.title} ▾")
+            button.setEnabled(is_open or not choice.needs_recording)
+            button.setText(f"{literal(choice.current() if is_open else '') or choice.title} ▾")
 
     def show_icons(self) -> None:
         """Icon fonts take a tenth of a second to load, so this waits for the first page."""

@@ -75,7 +75,8 @@ class SettingsForm(Form):
                 changes[name] = setting.default
             elif key in self.fields and self.fields[key].read() != self._first_read[key]:
                 changes[name] = self.fields[key].read()
-        return configured(settings, changes, self._session.snapshot.channels)
+        session = self._session
+        return configured(settings, changes, session.snapshot.channels if session.is_open else ())
 
     def _applies(self, key: str) -> bool:
         other, values = self._conditions.get(key, (None, ()))

@@ -98,8 +98,14 @@ class StepCommands:
 
     def _ask_pipeline(self) -> None:
         def run(path: Path) -> None:
-            steps = PipelineFile.read(path).steps(self._session.snapshot.channels)
-            start_steps(self._session, steps, self._say, run_pipeline)
+            pipeline = PipelineFile.read(path)
+
+            def checked(log: Log, steps: Sequence[Step], progress: Progress) -> list[str]:
+                pipeline.check_against(log.snapshot.signal())
+                return run_pipeline(log, steps, progress)
+
+            steps = pipeline.steps(self._session.snapshot.channels)
+            start_steps(self._session, steps, self._say, checked)
 
         ask_for_file(self._session, "Run a pipeline", "Pipelines (*.toml)", run)
 

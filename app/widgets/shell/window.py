@@ -1,26 +1,21 @@
-"""The main window, which puts the parts together, and its two rows of buttons."""
+"""The main window, which puts the parts together."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
     QMainWindow,
-    QMenu,
     QMessageBox,
-    QSizePolicy,
     QStackedWidget,
-    QToolBar,
-    QToolButton,
     QWidget,
 )
 
-from ...core.display.view import MODES
 from ...core.folders import resource
 from ..base.actions import Actions
-from ..base.controls import Grow, column, having, row, styled
+from ..base.controls import Grow, column
 from ..base.error_log import catch_errors
 from ..base.session import Session
 from ..base.theme import apply_theme
@@ -31,80 +26,9 @@ from .banner import Banner
 from .file_commands import FileCommands
 from .interpreter import create_all_types, create_page_types, tune_interpreter, warm_up
 from .status import Status
+from .toolbars import Toolbars
 from .welcome import Welcome
 from .workspace import DockPage, Workspace
-
-
-class Toolbars:
-    def __init__(
-        self, window: QMainWindow, actions: Actions, workspaces: Sequence[Workspace]
-    ) -> None:
-        self._bars = main, display = [
-            having(QToolBar(movable=False, iconSize=QSize(18, 18)), objectName=name)
-            for name in ("main", "display")
-        ]
-        self._tabs: dict[Workspace, QAction] = {}
-        more, others = (
-            styled(having(QToolButton(), text="More ▾", objectName="more"), "tab"),
-            QMenu(window),
-        )
-        for workspace in workspaces:
-            tab = actions.button(workspace.name, workspace.tab or workspace.title, "tab")
-            self._tabs[workspace] = main.addWidget(tab)
-            if not workspace.tab:
-                self._tabs[workspace].setVisible(False)
-                others.addAction(actions[workspace.name])
-        more.setMenu(others)
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        main.addWidget(more)
-        _stretch(main)
-        self._tools: dict[Workspace, QAction] = {
-            workspace: main.addWidget(_group(workspace.tools())) for workspace in workspaces
-        }
-        main.addSeparator()
-        for action_id in ("undo", "redo", "open"):
-            main.addWidget(actions.button(action_id))
-
-        for choice_id in ("montage", "scale", "band", "notch", "page"):
-            display.addWidget(actions.drop_down(choice_id))
-        display.addSeparator()
-        for action_id in ("previous_page", "play", "next_page", "go_to"):
-            display.addWidget(actions.button(action_id))
-        display.addSeparator()
-        for mode in MODES:
-            display.addWidget(actions.button(mode, mode.capitalize()))
-        _stretch(display)
-        display.addWidget(actions.button("export", "Export…", "primary"))
-
-        # Workspaces have tools of different heights, which must not move the traces.
-        main.setFixedHeight(main.fontMetrics().height() + 28)
-        for bar in self._bars:
-            window.addToolBar(bar)
-            window.addToolBarBreak()
-
-    def keep_tab(self, workspace: Workspace) -> None:
-        self._tabs[workspace].setVisible(True)
-
-    def show_for(self, shown: Workspace | None) -> None:
-        """None is for the welcome page."""
-        for workspace, tools in self._tools.items():
-            tools.setVisible(workspace is shown)
-        self._bars[1].setVisible(shown is not None and shown.needs_recording)
-
-
-def _stretch(bar: QToolBar) -> None:
-    space = QWidget()
-    space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    bar.addWidget(space)
-
-
-def _group(tools: Sequence[QWidget]) -> QWidget:
-    """A toolbar enables whatever it shows, so buttons that may be disabled stand inside this."""
-    group = QWidget()
-    group.setLayout(row(*tools, spacing=4))
-    return group
-
 
 _BREATH_MS = 80
 _TITLE_BAR = 32

@@ -1,5 +1,6 @@
 """What the window needs from a workspace, and the page of docks that each one fills."""
 
+from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -117,7 +118,8 @@ class Workspace(QObject):
     """With its path, its import details, and what to do once it is open."""
     title = ""
     tab = ""
-    """Its name among the tabs that are always in sight. Without one, it is under More."""
+    """Its name among the tabs that are always in sight. Several may share one. Without one,
+    it is under More."""
     purpose = ""
     compact_overview = False
     needs_recording = True
@@ -193,6 +195,22 @@ class EmptyPage(DockPage):
 
     def size_docks(self, width: int, height: int) -> None:
         self.resizeDocks(self.docks, [360], ACROSS)
+
+
+class StartPage(DockPage):
+    """The same for a workspace of many recordings. It is given the IDs of actions."""
+
+    def __init__(
+        self, workspace: Workspace, add_folder: str, add_files: str, others: Mapping[str, str]
+    ) -> None:
+        button, purpose = workspace.actions.button, label(workspace.purpose, wrap=True)
+        purpose.setFixedWidth(560)
+        first = button(add_folder, "Add a folder…", "primary"), button(add_files, "Add files…")
+        links = (button(name, text, "flat") for name, text in others.items())
+        title = label(workspace.title, "title")
+        content = column(title, purpose, row(*first, None), row(*links, None), spacing=14)
+        middle = panel(column(None, row(None, content, None), None))
+        super().__init__(workspace.session, f"empty {workspace.title}", middle)
 
 
 def stack_as_tabs(page: QMainWindow, *docks: QDockWidget) -> None:

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...cleaning.pipeline_file import PipelineFile
+from ...cleaning.pipeline_file import STANDARD_NAME, PipelineFile
 from ...errors import LoupeError
-from ...output.bids import entities_of
+from ...output.bids import entities_of, usual_root
 from ...output.export import FORMATS
-from ...recording.finding import RECORDS_FOLDER
+from ...recording.finding import RECORDS_FOLDER, is_plain_folder
 from ...recording.import_options import ImportOptions
+from ...review.store import is_writable
 from ...version import VERSION
 from ...wording import listed
 
@@ -72,6 +73,17 @@ class Task:
         target = self.target and self.target.name
         facts = VERSION, steps, target, plan.bids and self.entities, plan.options.given()
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def proposed_plan(paths: Sequence[Path]) -> BatchPlan:
+    """Return the standard pipeline, with a folder for its results beside the first recording."""
+    folder = paths[0] if is_plain_folder(paths[0]) else paths[0].parent
+    root = usual_root(folder / "any")
+    is_bids = (root.parents[1] / "dataset_description.json").exists()
+    results = root if is_bids else folder / "preprocessed"
+    if not is_writable(root.parents[1]):
+        results = Path.home() / f"{folder.name}_preprocessed"
+    return BatchPlan(PipelineFile.read(Path(STANDARD_NAME)), results, bids=is_bids)
 
 
 def tasks_for(paths: Sequence[Path], plan: BatchPlan) -> list[Task]:

@@ -36,7 +36,7 @@ TITLES = {
     "outlier": "Outlier",
 }
 _LEVELS = {"eye": "Eye, 1–4 Hz in front", "muscle": "Muscle, 25–45 Hz", "mains": "Mains peak"}
-_HOW = (
+HOW_MEASURED = (
     "Levels are root mean squares in the average reference, as recorded and as cleaned; they "
     "include the brain signal of their band. Alpha kept is the share of the power at 8–13 Hz at "
     "the back of the head. Time is lost if it is marked bad or beyond repair. An outlier lies "
@@ -63,7 +63,9 @@ def write_study_files(quality: QualityTable, plan: BatchPlan) -> None:
     rows = zip(*(columns[name] for name in TITLES), strict=True)
     sections = [
         *([Section("Failed", [failures])] if failures else []),
-        Section("Quality", [_figure(quality), table([*TITLES.values()], rows), paragraph(_HOW)]),
+        Section(
+            "Quality", [_figure(quality), table([*TITLES.values()], rows), paragraph(HOW_MEASURED)]
+        ),
         Section("Methods", [paragraph(text), bullets(references)]),
         Section("Pipeline", [tag("pre", plan.pipeline.text)]),
         Section("Notices", [notices or paragraph("Nothing was assumed or left out.")]),

@@ -13,8 +13,7 @@ from ....core.ica.decomposition import CLASSES
 from ....core.review.store import SUFFIX
 from ....core.storage.edit_file import kind_of
 from ...base.actions import Action, AnytimeAction, Entry, Menus
-from ...base.controls import column, label, panel, row
-from ...shell.workspace import DockPage, History, Workspace
+from ...shell.workspace import DockPage, History, StartPage, Workspace
 
 if TYPE_CHECKING:
     from .deciding import Decisions
@@ -47,24 +46,12 @@ class AtlasWorkspace(Workspace):
 
     @cached_property
     def _start_page(self) -> DockPage:
-        button = self.actions.button
-        purpose = label(self.purpose, wrap=True)
-        purpose.setFixedWidth(560)
-        first = (
-            button("atlas_folder", "Add a folder…", "primary"),
-            button("atlas_files", "Add files…"),
-        )
-        others = (
-            button("atlas_plan", "Settings…", "flat"),
-            button("atlas_open", "Open an atlas…", "flat"),
-            button("atlas_demo", "Try it on a simulation", "flat"),
-        )
-        content = column(
-            label(self.title, "title"), purpose, row(*first, None), row(*others, None), spacing=14
-        )
-        return DockPage(
-            self.session, "empty Atlas", panel(column(None, row(None, content, None), None))
-        )
+        others = {
+            "atlas_plan": "Settings…",
+            "atlas_open": "Open an atlas…",
+            "atlas_demo": "Try it on a simulation",
+        }
+        return StartPage(self, "atlas_folder", "atlas_files", others)
 
     def page(self) -> DockPage:
         return self.files.page or self._start_page

@@ -1,0 +1,1 @@
+"""The first half of Study: one pipeline run on many recordings."""
