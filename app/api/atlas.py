@@ -77,6 +77,7 @@ class Atlas:
         plan = FitPlan(method, **scoped(scope))
         self._notices = add_files(journal, map(Path, paths), ImportOptions(), plan)
         complete(journal, lambda _: workers(jobs, scheduler), Progress())
+        self._notices += deciding.undecided_notices(journal.state).values()
         return self.items
 
     def label(self, clusters: Iterable[int], label: str | None) -> None:

@@ -1,18 +1,21 @@
 """A decomposition, as scripts see it."""
 
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import Floats
-from ..core.ica.decomposition import Moment, Suggestion
+from ..core.errors import LoupeError
+from ..core.ica.decomposition import CLASSES, Decomposition, Moment, Suggestion
+from ..core.ica.inspection import Inspection
 from ..core.ica.runs import IcaRun, LabelledDecomposition
 from ..core.jobs import Progress
-from ..core.output.cleaning_files import write_components, write_ica
+from ..core.output.cleaning_files import write_components, write_detailed_components, write_ica
 from ..core.output.export import check_targets
-from ..core.review.component_requests import at_stake_in
+from ..core.review.component_requests import at_stake_in, inspected
 from ..core.review.log import Log
 from ..core.review.snapshot import Snapshot
-from .arguments import PathLike
+from .arguments import PathLike, indices
 
 if TYPE_CHECKING:
     import mne
@@ -31,12 +34,12 @@ class Ica:
         )
 
     @property
+    def _current(self) -> Snapshot:
+        return self._log.snapshot if self._is_held else self._snapshot
+
+    @property
     def _labelled(self) -> LabelledDecomposition:
-        return (
-            (self._log.state if self._is_held else self._snapshot.state)
-            .runs[self._run]
-            .pieces[self._piece]
-        )
+        return self._current.state.runs[self._run].pieces[self._piece]
 
     @property
     def _is_held(self) -> bool:
@@ -106,8 +109,7 @@ class Ica:
         A moment has a ``span`` in seconds, a ``kind``, the ``channel`` where it is largest, and
         the component's ``share`` of it.
         """
-        snapshot = self._log.snapshot if self._is_held else self._snapshot
-        (found,) = at_stake_in(snapshot, IcaRun((self._labelled,)), Progress())
+        (found,) = at_stake_in(self._current, IcaRun((self._labelled,)), Progress())
         return [list(moments) for moments in found]
 
     @property
@@ -136,13 +138,69 @@ class Ica:
         """
         write_ica(self._snapshot, self._labelled, Path(path), overwrite=overwrite)
 
-    def save_table(self, path: PathLike, *, overwrite: bool = False) -> None:
+    def save_table(self, path: PathLike, *, details: bool = False, overwrite: bool = False) -> None:
         """Write a row for each component, as in ``components.tsv``.
 
         Parameters
         ----------
         path, overwrite
             As for ``Review.export``.
+        details : bool
+            Add the seven probabilities, the dipole, the largest events and the channel that
+            would lose most.
         """
         check_targets(self._snapshot.recording, [Path(path)], overwrite=overwrite)
-        write_components([self._labelled], Path(path))
+        if details:
+            write_detailed_components(self._current, [self._labelled], Path(path), Progress())
+        else:
+            write_components([self._labelled], Path(path))
+
+    def inspect(self, component: int, event: str | None = None) -> dict[str, Any]:
+        """Return what the window shows as evidence about one component.
+
+        Signals are in SI units, as on the component's strongest channel, and high-passed at 1 Hz.
+        Of a recording over 30 minutes, that much is read, spread over all of it.
+
+        Parameters
+        ----------
+        component : int
+            Counted from 0.
+        event : str, optional
+            What the trials are cut around, as for ``Review.epochs``; by default every second.
+
+        Returns
+        -------
+        dict
+            ``probabilities`` and ``iclabel``, each by class; ``channel``, the strongest;
+            ``dipole_position`` (m, head frame) and ``residual_variance`` (0 to 1), or None;
+            ``largest_events``, as (seconds, amplitude); ``variance_taken`` (0 to 1) by channel;
+            ``erp_image`` (n_trials, n_times), with its ``times`` and ``onsets`` in seconds.
+        """
+        fit, (index,) = self._labelled.decomposition, indices([component])
+        if not 0 <= index < fit.n_components:
+            raise LoupeError(
+                f"There is no component {index}; they count from 0 to {fit.n_components - 1}."
+            )
+        found = _inspected(self._current, fit, event)
+        suggestion = fit.measures.suggestions[index]
+        dipole = found.dipoles[index] if found.dipoles else None
+        return {
+            "probabilities": dict(zip(CLASSES, suggestion.probabilities, strict=False)),
+            "iclabel": dict(zip(CLASSES, suggestion.iclabel, strict=False)),
+            "channel": found.strongest[index],
+            "dipole_position": dipole and dipole.position.copy(),
+            "residual_variance": dipole and dipole.residual_variance,
+            "largest_events": [(each.time, each.amplitude) for each in found.largest[index]],
+            "variance_taken": dict(
+                zip(self.channel_names, found.taken[index].tolist(), strict=True)
+            ),
+            "erp_image": found.trials[index].astype(float),
+            "times": found.times.copy(),
+            "onsets": found.onsets.copy(),
+        }
+
+
+@lru_cache(maxsize=1)
+def _inspected(snapshot: Snapshot, fit: Decomposition, event: str | None) -> Inspection:
+    """One pass serves all components."""
+    return inspected(snapshot, fit, event, Progress())

@@ -87,6 +87,7 @@ def run(arguments: Namespace) -> None:
         learnt = learn(journal.state, progress.part(0, 1, "Learning"))
         written = write_atlas_tables(journal.state, learnt.suggested, folder)
         notices = [f"{name}: {problem}" for name, problem in problems.items() if problem]
+        notices += deciding.undecided_notices(journal.state).values()
         if arguments.export:
             target = folder / CLEANED_FOLDER, f".{arguments.export}"
             cleaned, notices = export_cohort(journal, *target, progress, overwrite=arguments.force)

@@ -14,7 +14,12 @@ from ..core.explore.items import ItemSet
 from ..core.ica.recipe import Recipe
 from ..core.ica.runs import IcaRun
 from ..core.ica.unmix import METHODS
-from ..core.output.cleaning_files import write_components, write_ica, write_repairs
+from ..core.output.cleaning_files import (
+    write_components,
+    write_detailed_components,
+    write_ica,
+    write_repairs,
+)
 from ..core.output.export import check_targets, export, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_items
@@ -93,7 +98,12 @@ def run(arguments: Namespace) -> None:
         tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
         if has_components:
             used = active_run(log.state)
-            write_components(used.pieces, tables["components"], anonymize=options.anonymize)
+            what, anonymize = (used.pieces, tables["components"]), options.anonymize
+            if arguments.details:
+                with shown_progress() as progress:
+                    write_detailed_components(log.snapshot, *what, progress, anonymize=anonymize)
+            else:
+                write_components(*what, anonymize=anonymize)
             print(_summary(used), file=sys.stderr)
             if arguments.save_ica:
                 write_ica(

@@ -6,8 +6,11 @@ from pathlib import Path
 from ..atomic import staged
 from ..cleaning.pipeline_file import pipeline_text
 from ..errors import LoupeError
+from ..ica.decomposition import CLASSES
 from ..ica.runs import LabelledDecomposition, how_and_who
 from ..ica.unmix import METHOD_TITLES
+from ..jobs import Progress
+from ..review.component_requests import inspected
 from ..review.requests import shared_steps
 from ..review.snapshot import Snapshot
 from .export import check_targets
@@ -17,6 +20,11 @@ COLUMNS = (
     *("component", "type", "description", "status", "status_description", "annotate_method"),
     *("annotate_author", "ic_type", "suggestion", "probability", "variance_share"),
     *("stability", "stage", "onset", "duration"),
+)
+_DETAILS = (
+    *(f"p_{name.replace(' ', '_')}" for name in CLASSES),
+    *("dipole_x_mm", "dipole_y_mm", "dipole_z_mm", "residual_variance", "largest_events"),
+    *("most_affected", "variance_taken"),
 )
 
 
@@ -56,6 +64,32 @@ def _rows(labelled: LabelledDecomposition, anonymize: bool) -> list[tuple[object
             )
         )
     return rows
+
+
+def write_detailed_components(
+    snapshot: Snapshot,
+    pieces: Sequence[LabelledDecomposition],
+    path: Path,
+    progress: Progress,
+    *,
+    anonymize: bool = False,
+) -> None:
+    rows = []
+    for piece, share in zip(pieces, progress.split(len(pieces)), strict=True):
+        fit = piece.decomposition
+        found = inspected(snapshot, fit, None, share)
+        names = [snapshot.channels[pick].name for pick in fit.picks]
+        for index, row in enumerate(_rows(piece, anonymize)):
+            probabilities = fit.measures.suggestions[index].probabilities or [None] * len(CLASSES)
+            dipole: Sequence[float | None] = [None] * 4
+            if found.dipoles:
+                position, _, residual = found.dipoles[index]
+                dipole = [*(1000 * position).round(1).tolist(), round(residual, 4)]
+            times = ", ".join(f"{event.time:.2f}" for event in found.largest[index])
+            most = int(found.taken[index].argmax())
+            taken = names[most], round(float(found.taken[index, most]), 3)
+            rows.append((*row, *probabilities, *dipole, times, *taken))
+    write_table(path, (*COLUMNS, *_DETAILS), rows)
 
 
 def write_repairs(snapshot: Snapshot, path: Path) -> None:

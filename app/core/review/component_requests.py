@@ -12,6 +12,7 @@ from ..explore.items import ItemSet
 from ..ica.at_stake import AtStake, all_at_stake
 from ..ica.component_map import component_items
 from ..ica.decomposition import ARTIFACTS, Decomposition, moments_text
+from ..ica.inspection import Inspection, inspect
 from ..ica.matching import STRONG, assignment, correlations
 from ..ica.recipe import USUAL_REPEATS, Recipe
 from ..ica.runs import (
@@ -28,6 +29,7 @@ from ..ica.thresholds import confident
 from ..ica.unmix import METHODS
 from ..jobs import Progress
 from ..recording.channels import unique
+from ..recording.events import occurrences
 from ..settings import configured
 from .component_edits import (
     AcceptSuggestions,
@@ -105,6 +107,15 @@ def at_stake_in(snapshot: Snapshot, run: IcaRun, progress: Progress) -> list[AtS
     )
     pairs = zip(run.pieces, shares, strict=True)
     return [all_at_stake(source, piece.decomposition, share) for piece, share in pairs]
+
+
+def inspected(
+    snapshot: Snapshot, fit: Decomposition, event: str | None, progress: Progress
+) -> Inspection:
+    """``event`` is what the trials of the ERP image are cut around."""
+    notes = None if event is None else occurrences(snapshot.annotations(), event)
+    onsets = None if notes is None else [note.onset for note in notes]
+    return inspect(fit_source(snapshot.signal(ComponentRemoval.kind)), fit, onsets, progress)
 
 
 def accepted_suggestions(snapshot: Snapshot, progress: Progress) -> AcceptSuggestions:

@@ -57,7 +57,7 @@ class SelectionModel(QObject):
 class Message(NamedTuple):
     text: str
     is_error: bool = False
-    offer: tuple[str, Callable[[], None]] | None = None
+    offer: tuple[str, Callable[[], object]] | None = None
     """A button's title, and what it does."""
 
 

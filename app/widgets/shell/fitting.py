@@ -1,6 +1,7 @@
 """Running a decomposition from any workspace: its settings, its job, and its pieces."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QDoubleSpinBox, QLayout, QSpinBox, QWidget
@@ -147,12 +148,18 @@ class RecipeDialog(Form):
         self.count = having(
             QSpinBox(minimum=1, maximum=4096), specialValueText="As many as the data hold"
         )
+        self.highpass = QDoubleSpinBox(minimum=0.1, maximum=100, singleStep=0.5, suffix=" Hz")
+        self.highpass.setValue(Recipe().highpass)
+        self.lowpass = having(QDoubleSpinBox(maximum=10_000, suffix=" Hz"), specialValueText="None")
+        self._has_band = not for_later
         self._form = fields(
             ("&Method", self.method),
             ("&Fit to", self.scope),
             ("&Components", self.count),
             ("&Seed", self.seed),
             ("&Runs", self.repeats),
+            ("&High-pass", self.highpass),
+            ("&Low-pass", self.lowpass),
         )
         self._form.setRowVisible(self.method, not comparing)
         self._form.setRowVisible(self.repeats, not for_later)
@@ -178,16 +185,20 @@ class RecipeDialog(Form):
         compared = STUDY.methods if protocol else COMPARED
         methods = compared if self._comparing else (self.method.currentData(),)
         count = self.count.value() if self.count.value() > 1 else None
-        self._start(
-            Recipe(methods, self.seed.value(), count, scope, self.repeats.value(), protocol)
-        )
+        recipe = Recipe(methods, self.seed.value(), count, scope, self.repeats.value(), protocol)
+        if protocol is None:
+            band = self.highpass.value(), self.lowpass.value() or None
+            recipe = replace(recipe, highpass=band[0], lowpass=band[1])
+        self._start(recipe)
 
     def _unfold(self) -> None:
         by_protocol = self.scope.currentData() == _PROTOCOL
         for box in self.settings.values():
             self._form.setRowVisible(box, by_protocol)
+        for box in (self.highpass, self.lowpass):
+            self._form.setRowVisible(box, self._has_band and not by_protocol)
         self._about.setText(
             "Segments that are dropped are not cleaned."
             if by_protocol
-            else "The fit uses a copy that is high-passed at 1 Hz."
+            else "The fit uses a filtered copy; the signal keeps its band."
         )

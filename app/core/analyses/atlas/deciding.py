@@ -7,21 +7,21 @@ from ...errors import LoupeError
 from ...ica.decomposition import ARTIFACTS, CLASSES, checked_class
 from ...ica.runs import ATLAS, LEARNED, Origin
 from ...review.log import this_person
-from ...wording import counted
+from ...wording import counted, listed
 from .edits import Decide
 from .learning import Suggested
 from .state import NONE, AtlasState
 
 
-def labelled(state: AtlasState, rows: Ints, label: str | None) -> Decide:
-    """An artifact's label also rejects, and "brain" keeps; ``rejected`` can change that."""
+def labelled(state: AtlasState, rows: Ints, label: str | None, *, only: bool = False) -> Decide:
+    """Unless ``only`` the label is set, an artifact's also rejects, and "brain" keeps."""
     label = label and checked_class(label)
     code = CLASSES.index(label) if label else NONE
     rejections = np.full(len(rows), 0 if label == "brain" else NONE, np.int8)
     if label in ARTIFACTS:
         rejections[~spared(state, rows)] = 1
     title, numbers = f"label of {counted(len(rows), 'component')}", state.cohort.numbers[rows]
-    return Decide(title, numbers, _origin(ATLAS), np.array([code]), rejections)
+    return Decide(title, numbers, _origin(ATLAS), np.array([code]), None if only else rejections)
 
 
 def spared(state: AtlasState, rows: Ints) -> Mask:
@@ -36,6 +36,34 @@ def rejected(state: AtlasState, rows: Ints, rejecting: bool) -> Decide:
     title = f"{'rejecting' if rejecting else 'keeping'} {counted(len(rows), 'component')}"
     values = np.array([int(rejecting)])
     return Decide(title, state.cohort.numbers[rows], _origin(ATLAS), rejected=values)
+
+
+def safely_rejected(state: AtlasState, rows: Ints) -> Ints:
+    """Leave out what looks like brain, unless a person has chosen nothing else."""
+    others = rows[~spared(state, rows)]
+    return others if len(others) else rows[~state.cohort.is_at_stake[rows] | (len(rows) == 1)]
+
+
+def undecided_notices(state: AtlasState) -> dict[str, str]:
+    """Name the recordings that joined a cluster after it was rejected."""
+    if not state.is_arranged:
+        return {}
+    marks, clusters, notices = state.marks, state.clusters, {}
+    is_open = (marks.labels == NONE) & (marks.rejected == NONE) & ~state.was_decided
+    for name, rows in state.cohort.rows_of.items():
+        earlier, found = slice(rows.start), []
+        for cluster in np.unique(clusters[rows][is_open[rows] & (clusters[rows] != NONE)]).tolist():
+            before = (clusters[earlier] == cluster) & state.was_decided[earlier]
+            if before.any() and (marks.rejected[earlier][before] == 1).mean() > 0.5:
+                found.append(cluster)
+        if found:
+            count = int((is_open[rows] & np.isin(clusters[rows], found)).sum())
+            notices[name] = (
+                f"{name} has {counted(count, 'undecided component')} in the rejected "
+                f"{'cluster' if len(found) == 1 else 'clusters'} {listed(found)}, still in its "
+                "signal; reject once more, or accept the atlas's suggestions."
+            )
+    return notices
 
 
 def at_stake_notices(state: AtlasState, rows: Ints) -> list[str]:

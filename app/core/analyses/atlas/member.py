@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
+from ...cleaning.components import ComponentRemoval, fit_source
 from ...dsp.spectra import BANDS, decibels
 from ...ica.decomposition import CLASSES, Decomposition, moments_text
+from ...ica.measuring import read_sources
 from ...ica.recipe import Protocol, Recipe
 from ...ica.runs import IcaRun
 from ...jobs import Progress
 from ...recording.import_options import ImportOptions
-from ...recording.model import Channel
+from ...recording.model import Channel, Span, without
 from ...review.component_edits import AddRuns
 from ...review.component_requests import at_stake_in, decomposed
 from ...review.log import open_as_reviewed
@@ -26,6 +28,7 @@ FREQUENCIES = np.arange(1.0, 71.0)
 N_FEATURES = len(SITES) + 1 + len(BANDS)
 _SPECTRUM_WEIGHT = 1.5
 _LIKELY_BRAIN = 0.5
+_SEARCHED_SECONDS, _TRACE_SAMPLES = 30.0, 128
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,10 @@ class Member:
     packed_run: Ints
     carries: tuple[str, ...] = ()
     """The pathology in each, or "". Version 1 did not look."""
+    traces: Ints | None = None
+    """Two seconds of each source around a large peak, scaled to ±127. Version 1 has none."""
+    replaces: str = ""
+    """The mark of the decomposition that cleaned the recording when this one was made."""
 
     def __len__(self) -> int:
         return len(self.features)
@@ -150,7 +157,27 @@ def member_of(snapshot: Snapshot, run: IcaRun) -> Member:
         notices=(*snapshot.recording.notices, *run.notices),
         packed_run=packed(AddRuns((run.undecided(),))),
         carries=tuple(moments_text(own) for piece in at_stake for own in piece),
+        traces=np.vstack([_traces(snapshot, fit) for fit in fits]),
+        replaces=mark_of(snapshot.state.run) if snapshot.state.run else "",
     )
+
+
+def _traces(snapshot: Snapshot, fit: Decomposition) -> Ints:
+    """Each is the largest in the same half minute, and is turned as its strongest channel is."""
+    recording, source = snapshot.recording, fit_source(snapshot.signal(ComponentRemoval.kind))
+    spans = fit.spans or [Span(0.0, recording.duration)]
+    parts = [part for span in spans for part in without(span, recording.gaps)]
+    start, stop = max(parts or spans, key=lambda span: span.stop - span.start)
+    start = max(start, (start + stop - _SEARCHED_SECONDS) / 2)
+    samples = recording.sample_range(start, min(start + _SEARCHED_SECONDS, stop))
+    sources = np.nan_to_num(read_sources(source, fit.picks, fit.unmixing, *samples))
+    sources *= np.sign(fit.mixing[np.abs(fit.mixing).argmax(axis=0), range(len(sources))])[:, None]
+    offsets = (np.linspace(-1, 1, _TRACE_SAMPLES) * recording.sfreq).astype(int)
+    half = min(offsets[-1], (sources.shape[1] - 1) // 2)
+    peaks = half + np.abs(sources[:, half : sources.shape[1] - half]).argmax(axis=1)
+    columns = (peaks[:, None] + offsets).clip(0, sources.shape[1] - 1)
+    traces = np.take_along_axis(sources, columns, axis=1)
+    return (127 * traces / np.abs(traces).max(axis=1, keepdims=True).clip(1e-30)).astype(np.int8)
 
 
 def band_shares(levels: Floats) -> Floats:

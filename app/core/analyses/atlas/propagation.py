@@ -19,6 +19,8 @@ from .learning import suggest
 from .member import Member, mark_of, member_of
 from .state import NONE, AtlasState, overruled
 
+OTHER_DECOMPOSITION = "Its review is cleaned by another decomposition, which stays in force."
+
 
 def review_of(journal: Journal, name: str) -> Log:
     entry = journal.state.cohort.entries[name]
@@ -73,15 +75,8 @@ def propagate(
     for row in np.flatnonzero(state.was_decided[rows]).tolist():
         decision = _updated(held[row], state.given.decision(rows.start + row))
         changes += [(*places[row], decision)] if decision != held[row] else []
-    run = log.state.run
-    is_judged = run is not None and any(_own(each) != Decision() for each in _decisions(run))
-    if is_judged and index != log.state.active and not activate:
-        has_say = state.was_decided[rows].any()
-        return (
-            "Its review is cleaned by another decomposition, which a person has judged."
-            if has_say
-            else ""
-        )
+    if not activate and not may_clean(log, member):
+        return OTHER_DECOMPOSITION if state.was_decided[rows].any() else ""
     if changes or activate:
         if index is None:
             log.apply(AddRuns((member.run(),)))
@@ -90,6 +85,16 @@ def propagate(
     if changes:
         log.apply(CarryDecisions(tuple(changes)))
     return ""
+
+
+def may_clean(log: Log, member: Member) -> bool:
+    """The atlas's decomposition takes the place only of an older, unjudged one, and only once."""
+    run, index = log.state.run, run_index(log, member)
+    if run is None or index == log.state.active:
+        return True
+    was_used = index is not None and log.state.runs[index].is_decided
+    is_judged = any(_own(each) != Decision() for each in _decisions(run))
+    return mark_of(run) == member.replaces and not (was_used or is_judged)
 
 
 def run_index(log: Log, member: Member) -> int | None:

@@ -129,6 +129,12 @@ class Cohort:
         name = list(self.members)[self.recording_of[row]]
         return name, *self.members[name].places()[row - self.rows_of[name].start]
 
+    def trace_of(self, row: int) -> Floats | None:
+        """From −1 to 1."""
+        name = self.locate(row)[0]
+        traces = self.members[name].traces
+        return None if traces is None else traces[row - self.rows_of[name].start] / 127
+
     def by_row(self, numbers: Ints, values: np.ndarray, missing: float) -> np.ndarray:
         spread = np.full((self.n_numbers, *values.shape[1:]), missing, values.dtype)
         spread[numbers] = values

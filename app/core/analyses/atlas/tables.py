@@ -14,6 +14,7 @@ from ...output.export_source import ExportOptions
 from ...output.tables import write_items, write_table
 from ...recording.channels import unique
 from ...review.log import Log
+from .deciding import undecided_notices
 from .journal import Journal
 from .learning import Suggested
 from .maps import SITES
@@ -80,6 +81,7 @@ def export_cohort(
     ``held`` is a review that a window has open, so it is only read.
     """
     targets = check_cohort_targets(journal.state.finished(), folder, suffix, overwrite=overwrite)
+    undecided = undecided_notices(journal.state)
     table, failures = folder / "labels.tsv", []
     written, notices, rows = [], [], list[tuple[object, ...]]()
     for (name, target), share in zip(targets.items(), progress.split(len(targets)), strict=True):
@@ -103,6 +105,10 @@ def export_cohort(
             continue
         written.append(target)
         notices += [f"{name}: {notice}" for notice in exported.notices]
+        if name in undecided:
+            notices.append(undecided[name])
+        elif not (log.state.run and log.state.run.removes):
+            notices.append(f"{name} was exported with no component removed.")
         rows += _label_rows(journal.state, name, log)
     write_table(table, _LABEL_COLUMNS, rows)
     with staged(folder / "notices.txt") as draft:

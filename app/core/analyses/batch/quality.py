@@ -68,7 +68,7 @@ def measure_quality(snapshot: Snapshot, progress: Progress) -> Quality:
         components_removed=sum(len(piece.rejected) for piece in pieces) if pieces else None,
         seconds_repaired=_seconds(repaired, recording.duration),
         seconds_lost=_seconds(lost, recording.duration),
-        **_levels(snapshot, progress),
+        **_levels(snapshot, bad, progress),
     )
 
 
@@ -77,31 +77,35 @@ def _seconds(spans: list[Span], duration: float) -> float:
     return round(sum(max(length, 0.0) for length in lengths), 2)
 
 
-def _levels(snapshot: Snapshot, progress: Progress) -> dict[str, float | None]:
-    channels, faulty = snapshot.channels, snapshot.bad_channels()
-    picks = [i for i in snapshot.usable_channels() if channels[i].unit == "V" and i not in faulty]
-    if not picks or (spectra := _spectra(snapshot, picks, progress)) is None:
-        return {}
+def _levels(snapshot: Snapshot, bad: set[int], progress: Progress) -> dict[str, float | None]:
+    channels = snapshot.channels
+    picks = [i for i in snapshot.usable_channels() if channels[i].unit == "V" and i not in bad]
     fronts = np.array([(channels[i].direction or (0, 0, 0))[1] for i in picks])
-    front, back = fronts >= max(fronts.max() - 0.1, 0.4), fronts <= -0.4
-    highest, levels = spectra.frequencies[-1], dict[str, float | None]()
-    for when, power in zip(("before", "after"), spectra.power, strict=True):
-        spectrum = Spectrum(spectra.frequencies, power)
+    own = np.eye(len(channels))[picks]
+    behind = own[fronts <= -0.4]
+    if len(picks) >= FEWEST_FOR_AVERAGE and not any(channels[i].bipolar for i in picks):
+        # An average of all would bring the blinks to the back, and they would pass for alpha.
+        behind = behind - (own[fronts <= 0.2].mean(axis=0) if len(behind) else 0)
+        own = own - own.mean(axis=0)
+    if not picks or (both := _spectra(snapshot, np.vstack([own, behind]), progress)) is None:
+        return {}
+    front, highest = fronts >= max(fronts.max() - 0.1, 0.4), both.frequencies[-1]
+    levels: dict[str, float | None] = {}
+    for when, power in zip(("before", "after"), both.power, strict=True):
+        spectrum = Spectrum(both.frequencies, power[: len(picks)])
         if front.any():
             levels[f"eye_{when}_uv"] = _microvolts(spectrum.band_power(*_EYE_BAND)[front].mean())
         if highest >= _MUSCLE_BAND[1]:
             levels[f"muscle_{when}_uv"] = _microvolts(spectrum.band_power(*_MUSCLE_BAND).mean())
         if peaks := [_peak(spectrum, hertz) for hertz in _MAINS if hertz + 3 <= highest]:
             levels[f"mains_{when}_uv"] = _microvolts(max(peaks))
-    before, after = spectra.band_power(*BANDS["Alpha"])[:, back].sum(axis=1)
+    before, after = both.band_power(*BANDS["Alpha"])[:, len(picks) :].sum(axis=1)
     return levels | {"alpha_kept": round(float(after / before), 3) if before > 0 else None}
 
 
-def _spectra(snapshot: Snapshot, picks: list[int], progress: Progress) -> Spectrum | None:
-    """Return (as recorded, cleaned) × picks × frequencies, both in the average reference."""
-    recording, matrix = snapshot.recording, np.eye(len(snapshot.channels))[picks]
-    if len(picks) >= FEWEST_FOR_AVERAGE and not any(snapshot.channels[i].bipolar for i in picks):
-        matrix -= matrix.mean(axis=0)
+def _spectra(snapshot: Snapshot, matrix: Floats, progress: Progress) -> Spectrum | None:
+    """Return (as recorded, cleaned) × the matrix's rows × frequencies."""
+    recording = snapshot.recording
     # Without an average, the two can only be compared if both get the pipeline's reference.
     shared = [
         step
@@ -123,7 +127,7 @@ def _spectra(snapshot: Snapshot, picks: list[int], progress: Progress) -> Spectr
         return None
     frequencies = max((page.frequencies for page in pages), key=len)
     whole = [page.power for page in pages if len(page.frequencies) == len(frequencies)]
-    return Spectrum(frequencies, np.mean(whole, axis=0).reshape(2, len(picks), -1))
+    return Spectrum(frequencies, np.mean(whole, axis=0).reshape(2, len(matrix), -1))
 
 
 def _peak(spectrum: Spectrum, hertz: float) -> float:

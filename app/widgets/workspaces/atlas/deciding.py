@@ -25,18 +25,14 @@ class Decisions:
         return self.atlas.selection.indices
 
     def label(self, name: str | None) -> None:
+        """As among one recording's components, a label rejects nothing."""
         atlas, rows = self.atlas, self._rows
-        atlas.journal.apply(deciding.labelled(atlas.state, rows, name))
+        atlas.journal.apply(deciding.labelled(atlas.state, rows, name, only=True))
         what = (
-            f"Labelled {counted(len(rows), 'component')} {name}"
-            if name
-            else "Cleared the decisions"
+            f"Labelled {counted(len(rows), 'component')} {name}" if name else "Cleared the labels"
         )
-        if name in ARTIFACTS:
-            spared = int(deciding.spared(atlas.state, rows).sum())
-            but = f"all but {spared} that look like brain or carry pathology. B selects those"
-            what += f", and rejected {but if spared else 'them; X keeps them'}"
-        self._say(f"{what}. {self._at_stake() if name in ARTIFACTS else ''}".strip())
+        hint = " X rejects them." if name in ARTIFACTS and not self.is_rejected() else ""
+        self._say(f"{what}.{hint}")
 
     def _at_stake(self) -> str:
         first, *more = deciding.at_stake_notices(self.atlas.state, self._rows) or [""]
@@ -51,15 +47,18 @@ class Decisions:
         self.atlas.select(Selection.of(rows))
 
     def toggle(self) -> None:
-        rejecting = not self.is_rejected()
-        self.atlas.journal.apply(deciding.rejected(self.atlas.state, self._rows, rejecting))
-        self._say(self._at_stake() if rejecting else "")
+        state, rejecting = self.atlas.state, not self.is_rejected()
+        rows = deciding.safely_rejected(state, self._rows) if rejecting else self._rows
+        self.atlas.journal.apply(deciding.rejected(state, rows, rejecting))
+        text = f"{'Rejected' if rejecting else 'Kept'} {counted(len(rows), 'component')}."
+        if spared := len(self._rows) - len(rows):
+            text += f" {spared} stay that look like brain or carry pathology; B selects those."
+        self._say(f"{text} {self._at_stake() if rejecting else ''}")
 
     def is_rejected(self) -> bool:
         """As far as the atlas has a say; a review may hold out against it."""
-        state, rows = self.atlas.state, self._rows
-        is_rejected = state.given.rejected[rows] == 1
-        return bool(is_rejected.any() and (is_rejected | state.cohort.is_at_stake[rows]).all())
+        rows = deciding.safely_rejected(self.atlas.state, self._rows)
+        return bool(len(rows) and (self.atlas.state.given.rejected[rows] == 1).all())
 
     def has_label(self, name: str) -> bool:
         return bool((self.atlas.state.marks.labels[self._rows] == CLASSES.index(name)).mean() > 0.5)

@@ -11,6 +11,7 @@ from ....core.analyses.atlas.adding import atlas_for
 from ....core.analyses.atlas.edits import AddSources, RemoveSources
 from ....core.analyses.atlas.journal import FILE_NAME, Journal
 from ....core.analyses.atlas.member import FitPlan
+from ....core.analyses.atlas.propagation import OTHER_DECOMPOSITION, may_clean
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.recipe import Recipe
@@ -18,7 +19,7 @@ from ....core.simulate.files import demo_cohort
 from ....core.wording import listed
 from ...base.actions import Actions
 from ...base.dialogs import ask_for_files, ask_for_folder, ask_to_open, ask_to_save
-from ...base.session import Session
+from ...base.session import Message, Session
 from ...shell.file_commands import RECORDING_KINDS
 from ...shell.fitting import RecipeDialog
 from .deciding import Decisions
@@ -101,11 +102,18 @@ class AtlasFiles(QObject):
         name, piece, component = atlas.state.cohort.locate(row)
         member, source = atlas.state.cohort.members[name], atlas.state.cohort.entries[name].source
 
-        def point_out() -> None:
+        def point_out(*, is_asked_for: bool = False) -> None:
             if propagation.open_name() != name:
                 raise LoupeError(
                     f"{name} has changed since it was decomposed; remove it, and add it again."
                 )
+            if not is_asked_for and not may_clean(session.log, member):
+                offer = (
+                    "Use the atlas's",
+                    partial(session.attempt, partial(point_out, is_asked_for=True)),
+                )
+                session.said.emit(Message(f"{name}: {OTHER_DECOMPOSITION}", False, offer))
+                return
             earlier = session.run
             propagation.pass_to_open(activate=True)
             self._actions["components"].trigger()

@@ -10,7 +10,8 @@ from ...base.actions import Actions
 from ...base.controls import Grow, fill_panel, label, row
 from ...shell.workspace import ACROSS, DOWN, DockPage, stack_as_tabs
 from ...views.table import TableView
-from .details import Details, MapGallery
+from .details import Details
+from .gallery import MapGallery
 from .map_panel import AtlasMap
 from .propagation import LabelPropagation
 from .session import AtlasSession

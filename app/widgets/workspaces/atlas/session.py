@@ -10,6 +10,7 @@ from PySide6.QtCore import Signal
 
 from ....core.analyses.atlas import arranging
 from ....core.analyses.atlas.adding import add_files, complete, waiting
+from ....core.analyses.atlas.deciding import undecided_notices
 from ....core.analyses.atlas.journal import Journal
 from ....core.analyses.atlas.learning import Learnt, learn
 from ....core.analyses.atlas.maps import common_layout
@@ -94,7 +95,7 @@ class AtlasSession(SelectionModel):
                 on_step=self.formed.emit,
                 fractions=self.fractions,
             )
-            return notices
+            return [*notices, *undecided_notices(journal.state).values()]
 
         self.session.jobs.cancel(CLUSTERING)
         self.session.jobs.start(

@@ -160,7 +160,7 @@ class AtlasWorkspace(Workspace):
         anywhere = partial(command, on_selection=False)
         return [
             *(labelling(key, name) for key, name in enumerate(CLASSES, 1)),
-            command("clear", "Clear its decisions", lambda d: d.label(None), "0"),
+            command("clear", "Clear its label", lambda d: d.label(None), "0"),
             command(
                 "reject",
                 "Reject or keep it",

@@ -11,16 +11,16 @@ from .controller import BatchController
 
 # Before and after share a column, which sorts by what is left.
 _COLUMNS = {
-    "recording": 130,
-    "status": 84,
-    "bad_channels": 76,
-    "components_removed": 72,
-    "seconds_repaired": 72,
-    "seconds_lost": 50,
-    "eye_after_uv": 88,
-    "muscle_after_uv": 88,
-    "mains_after_uv": 88,
-    "alpha_kept": 56,
+    "recording": 124,
+    "status": 76,
+    "bad_channels": 66,
+    "components_removed": 66,
+    "seconds_repaired": 66,
+    "seconds_lost": 42,
+    "eye_after_uv": 78,
+    "muscle_after_uv": 78,
+    "mains_after_uv": 78,
+    "alpha_kept": 52,
     "outlier": 120,
 }
 _HEADS = TITLES | {

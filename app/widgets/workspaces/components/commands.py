@@ -1,5 +1,6 @@
 """The commands that make and save decompositions, and that decide about their components."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -10,15 +11,18 @@ from ....core.explore.selection import Selection
 from ....core.ica.decomposition import CLASSES, Moment
 from ....core.ica.recipe import Recipe
 from ....core.ica.runs import Decision, IcaRun
-from ....core.output.cleaning_files import write_components, write_ica
+from ....core.ica.thresholds import Thresholds
+from ....core.output.cleaning_files import write_detailed_components, write_ica
 from ....core.review import component_requests as requests
 from ....core.review.component_edits import (
     AcceptSuggestions,
     CarryDecisions,
     SetLabel,
     SetStability,
+    SetThresholds,
     active_run,
 )
+from ....core.review.edits import Edit
 from ....core.review.log import this_person
 from ....core.wording import counted
 from ...base.actions import Action, Actions, Choice, Entry, Option
@@ -66,8 +70,9 @@ class DecompositionCommands:
         session.save(path, lambda _: write_ica(snapshot, labelled, path, overwrite=True))
 
     def save_table(self, path: Path) -> None:
-        write_components(active_run(self._session.snapshot.state).pieces, path)
-        self._session.say(f"Saved {path}.")
+        snapshot = self._session.snapshot
+        pieces = active_run(snapshot.state).pieces
+        self._session.save(path, partial(write_detailed_components, snapshot, pieces, path))
 
     def _measure(self) -> None:
         session, measured = self._session, active_run(self._session.snapshot.state).first
@@ -140,6 +145,9 @@ class LabelCommands:
             Action("toggle_rejection", "Reject or keep", toggle, "X Space", chosen, is_rejected),
             Action("accept", "Accept suggestions", self._accept, "Ctrl+Return", self._count),
             Action(
+                "thresholds", "Accept with other thresholds…", self._ask_thresholds, "", self._count
+            ),
+            Action(
                 "next_moment", "Show what is at stake", self._show_next_moment, "", self._moments
             ),
             None,
@@ -165,37 +173,43 @@ class LabelCommands:
         return {decision.rejected for decision in self._decisions()} == {True}
 
     def _label(self, label: str | None) -> None:
-        """One component moves on to the next. Many stay selected, so that they can be rejected."""
-        items = self._session.selection.items
-        self._session.log.apply(
-            SetLabel(tuple(sorted(items)), label, this_person(), self._session.piece)
-        )
-        if label and len(items) == 1:
-            self._step(1)
+        """The selection stays, so that the next key acts on what was just labelled."""
+        items = tuple(sorted(self._session.selection.items))
+        self._session.log.apply(SetLabel(items, label, this_person(), self._session.piece))
+
+    def _ask_thresholds(self) -> None:
+        from ...shell.settings_form import SettingsForm
+
+        def use(thresholds: Thresholds) -> None:
+            self._accept([SetThresholds(thresholds)] if thresholds != held else [])
+
+        held = self._session.snapshot.state.thresholds
+        SettingsForm(self._session, "Reject from this probability on", "Accept", held, use)
 
     def _toggle(self) -> None:
         session, items = self._session, self._session.selection.items
         session.log.apply(requests.toggled_rejection(session.snapshot, session.piece, items))
 
-    def _accept(self) -> None:
+    def _accept(self, first_edits: Sequence[Edit] = ()) -> None:
         session, accepted = self._session, active_run(self._session.snapshot.state).first
 
         def apply(edit: AcceptSuggestions) -> None:
             run = session.run
             if run is None or run.first.measures is not accepted.measures:
                 raise LoupeError("The components changed meanwhile; accept the suggestions again.")
-            session.log.apply(edit)
+            session.log.apply(*first_edits, edit)
             pairs = [*zip(active_run(session.snapshot.state).pieces, run.pieces, strict=True)]
             labelled = sum(each.label is None for piece in run.pieces for each in piece.decisions)
-            rejected = sum(len(after.rejected) - len(before.rejected) for after, before in pairs)
+            rejected = sum(len({*after.rejected} - {*before.rejected}) for after, before in pairs)
+            back = sum(len({*before.rejected} - {*after.rejected}) for after, before in pairs)
             first, *more = edit.notices or ["Undo takes it all back."]
             others = f" So do {len(edit.spared) - 1} more." if more else ""
             session.say(
                 f"Labelled {counted(labelled, 'component')}, and rejected {rejected} as confident "
-                f"artifacts. {first}{others}"
+                f"artifacts{f'; {back} came back' if back else ''}. {first}{others}"
             )
 
-        work = partial(requests.accepted_suggestions, session.snapshot)
+        work = partial(requests.accepted_suggestions, session.snapshot.after(first_edits))
         session.jobs.start("accept", work, apply, title="Looking for pathology")
 
     def _moments(self) -> list[Moment]:

@@ -1,14 +1,18 @@
 """One component in detail: the hovered one, or else the selected one."""
 
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from collections.abc import Sequence
 
-from ....core.ica.decomposition import moments_text
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QLayout, QSizePolicy, QWidget
+
+from ....core.ica.decomposition import CLASSES, Suggestion, moments_text
 from ....core.ica.runs import ATLAS, IMPORT, LEARNED, MATCH, SUGGESTION, LabelledDecomposition
 from ....core.recording.model import Span
 from ...base.actions import Actions
 from ...base.controls import Grow, fill_panel, label, plain_tip, row
 from ...base.session import Session
+from ...base.theme import Align, class_colour, set_type
 from ...views.buttons import class_buttons, reject_button
 from ...views.component_looks import looks, scalp_maps
 from ...views.curve_plot import Curve, CurvePlot
@@ -21,6 +25,47 @@ _ORIGINS = {
     ATLAS: " (from the atlas)",
     LEARNED: " (suggested by the atlas)",
 }
+
+
+class Probabilities(QWidget):
+    """A bar and a number above each class's button."""
+
+    def __init__(self, session: Session, buttons: QLayout) -> None:
+        super().__init__()
+        self._session, self._buttons = session, buttons
+        self.values: Sequence[float] = ()
+        self.setAccessibleName("Class probabilities")
+        self.setFixedHeight(14)
+
+    def show_suggestion(self, suggestion: Suggestion) -> None:
+        self.values = suggestion.probabilities
+        lines = (
+            f"{source}: {', '.join(f'{a} {b:.2f}' for a, b in zip(CLASSES, own, strict=True))}."
+            for source, own in (
+                ("With our signs", self.values),
+                ("ICLabel alone", suggestion.iclabel),
+            )
+            if own
+        )
+        text = "\n".join(lines) or "This decomposition holds no probabilities; decompose again."
+        self.setToolTip(plain_tip(text))
+        self.setAccessibleDescription(text)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = self._session.theme
+        with QPainter(self) as painter:
+            for index, value in enumerate(self.values):
+                item = self._buttons.itemAt(index)
+                assert item is not None
+                box = QRectF(item.geometry().x() - self.x(), 0, item.geometry().width(), 14)
+                bar = box.adjusted(0, 4, -28, -4)
+                painter.fillRect(bar, QColor(theme.border))
+                bar.setWidth(value * bar.width())
+                painter.fillRect(bar, QColor(class_colour(CLASSES[index])))
+                is_top = value == max(self.values)
+                set_type(painter, theme.text if is_top else theme.muted, 10, bold=is_top)
+                painter.drawText(box, Align.AlignRight | Align.AlignVCenter, f"{value:.2f}")
 
 
 class Inspector(QWidget):
@@ -40,11 +85,21 @@ class Inspector(QWidget):
         self.power.clicked.connect(lambda time: session.go_to(time * self._time_unit))
 
         classes = class_buttons(actions, "label_")
+        self.probabilities = Probabilities(session, classes)
         self._reject = reject_button(actions, "toggle_rejection")
         self._at_stake = actions.button("next_moment", "⚠ Show pathology", "flat")
         top = row(Grow(self.heading), self._at_stake, self._reject)
         plots = row(Grow(self.map), Grow(self.spectrum), Grow(self.power))
-        fill_panel(self, top, self.suggestion, Grow(plots), classes, margin=8, spacing=3)
+        fill_panel(
+            self,
+            top,
+            self.suggestion,
+            Grow(plots),
+            self.probabilities,
+            classes,
+            margin=8,
+            spacing=2,
+        )
         for signal in (
             session.review_changed,
             session.selection_changed,
@@ -80,6 +135,7 @@ class Inspector(QWidget):
         self._at_stake.setVisible(bool(moments))
         self.suggestion.setText(text)
         self.suggestion.setToolTip(plain_tip(text))
+        self.probabilities.show_suggestion(suggested)
         self._plot(labelled, component)
 
     def _plot(self, labelled: LabelledDecomposition, component: int) -> None:
@@ -90,7 +146,9 @@ class Inspector(QWidget):
             return
         self._plotted = key
         maps, unit = scalp_maps(labelled.decomposition, session.snapshot.channels)
-        self.map.show_map(maps[component], unit=unit.symbol)
+        layout = maps[component].layout
+        reference = "average reference" if layout and layout.rereference else ""
+        self.map.show_map(maps[component], unit=unit.symbol, reference=reference)
         # Scaled to the channel on which the component is largest.
         size = maps[component].limits[1]
         spectrum = measures.spectra[component].astype(float) * (size * unit.factor) ** 2

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ....core.display.measurements import spectra_before_and_after
 from ....core.display.view import SourceTrace
@@ -25,6 +25,7 @@ from ...views.item_map import ItemMap
 from ...views.paper import GUTTER, Caption, Frame, draw_hatched
 from ...views.source_lanes import SourceLanes
 from ...views.trace_view import Scene
+from .evidence import EvidencePanel
 from .grid import ComponentGrid
 from .inspector import Inspector
 
@@ -180,8 +181,11 @@ class MapPanel(QWidget):
 
 class ComponentsPage(DockPage):
     def __init__(self, session: Session, actions: Actions) -> None:
-        sources = SourceTraces(session)
-        super().__init__(session, "Components", below=sources)
+        sources, lower = SourceTraces(session), QStackedWidget()
+        super().__init__(session, "Components", below=lower)
+        self._lower, self.evidence = lower, EvidencePanel(session)
+        lower.addWidget(sources)
+        lower.addWidget(self.evidence)
         self.setDockNestingEnabled(True)
         self.sources = sources
         self.grid, self.map_panel = ComponentGrid(session), MapPanel(session)
@@ -193,6 +197,10 @@ class ComponentsPage(DockPage):
         self.splitDockWidget(grid, inspector, DOWN)
         self.splitDockWidget(grid, similarity, ACROSS)
         self.splitDockWidget(similarity, effect, DOWN)
+
+    def show_evidence(self, is_on: bool) -> None:
+        """It takes the place of the time series."""
+        self._lower.setCurrentWidget(self.evidence if is_on else self.sources)
 
     def size_docks(self, width: int, height: int) -> None:
         grid, inspector, similarity, effect = self.docks

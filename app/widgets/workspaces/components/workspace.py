@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from ...base.actions import Menus
+from ...base.actions import Action, Menus
 from ...shell.workspace import DockPage, EmptyPage, Workspace
 from .commands import DecompositionCommands, LabelCommands
 
@@ -24,7 +24,7 @@ class ComponentsWorkspace(Workspace):
     def set_up(self) -> None:
         self._decompositions = DecompositionCommands(self.window, self.session, self.actions)
         self._labelling = LabelCommands(self.session)
-        self._had_components = False
+        self._had_components = self._shows_evidence = False
         self.session.review_changed.connect(self._follow_review)
 
     @cached_property
@@ -52,13 +52,26 @@ class ComponentsWorkspace(Workspace):
     def tools(self) -> list[QWidget]:
         button = self.actions.button
         pieces = button("previous_piece"), self.actions.drop_down("run"), button("next_piece")
-        return [*pieces, button("stability", "Stability"), button("accept", "Accept suggestions")]
+        others = {"evidence": "Evidence", "stability": "Stability", "accept": "Accept suggestions"}
+        return [*pieces, *map(button, others, others.values())]
 
     def global_menus(self) -> Menus:
         return {"&Analyse": self._decompositions.entries()}
 
     def menus(self) -> Menus:
-        return {self.title: self._labelling.entries()}
+        evidence = Action(
+            "evidence",
+            "Show more evidence in place of the time series",
+            self._toggle_evidence,
+            "I",
+            lambda: self.session.labelled,
+            lambda: self._shows_evidence,
+        )
+        return {self.title: [evidence, None, *self._labelling.entries()]}
+
+    def _toggle_evidence(self) -> None:
+        self._shows_evidence = not self._shows_evidence
+        self.panels.show_evidence(self._shows_evidence)
 
     def _follow_review(self) -> None:
         if self._had_components != (self.session.labelled is not None):
