@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -48,6 +50,31 @@ def run(capsys):
         return status, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask client, and the processes of its scheduler and two workers on this machine."""
+    from distributed import Client
+
+    card = str(tmp_path / "scheduler.json")
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, *local, "--scheduler-file", card]
+        return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+
+    processes = {"scheduler": start("scheduler", "--port", "0")}
+    for name in ("doomed", "lasting"):
+        processes[name] = start("worker", "--nthreads", "1", "--no-nanny", "--name", name)
+    try:
+        with Client(scheduler_file=card, set_as_default=False, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client, processes
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.wait()
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ class Driver:
         self.wait(lambda: not self.session.jobs.live())
         if self.session.is_open:
             self.wait(lambda: self.session.annotations_ready and self.window.is_warm)
-            if self.traces.lane_count():
+            if self.traces.lane_count() and self.traces.isVisible():
                 with self.qtbot.waitSignal(self.traces.painted, timeout=60_000):
                     self.traces.update()
             self.wait(lambda: not self.session.jobs.live())
@@ -103,9 +103,10 @@ class Driver:
         return [b.objectName() for b in buttons if b.property("role") == "tab" and b.isVisible()]
 
     def open_tab(self, name):
-        if name in ("batch", "atlas"):
+        is_study = name in ("batch", "atlas")
+        if is_study:
             self.click(self.button("study"))
-        if name in self.tabs():
+        if is_study or name in self.tabs():
             self.click(self.button(name))
         else:
             self.choose("more", self.window.workspace_named(name).title)

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import time
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -118,3 +119,10 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.texts.append(data)
+
+
+def wait_until(condition):
+    end = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.02)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..core.arrays import Floats
 from ..core.errors import LoupeError
 from ..core.ica.decomposition import CLASSES, Decomposition, Moment, Suggestion
-from ..core.ica.inspection import Inspection
+from ..core.ica.inspection import ComponentEvidence
 from ..core.ica.runs import IcaRun, LabelledDecomposition
 from ..core.jobs import Progress
 from ..core.output.cleaning_files import write_components, write_detailed_components, write_ica
@@ -201,6 +201,6 @@ class Ica:
 
 
 @lru_cache(maxsize=1)
-def _inspected(snapshot: Snapshot, fit: Decomposition, event: str | None) -> Inspection:
+def _inspected(snapshot: Snapshot, fit: Decomposition, event: str | None) -> ComponentEvidence:
     """One pass serves all components."""
     return inspected(snapshot, fit, event, Progress())

@@ -4,8 +4,10 @@ from cohorts import NAMES, blink_cluster, copy_of_cohort, review_of, true_blink
 from driver import LEFT, NO_KEY, pixels
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton
 from support import read_rows
 
+from eegloupe.core.explore.selection import Selection
 from eegloupe.widgets.base.theme import class_colour
 from eegloupe.widgets.workspaces.atlas.exporting import ExportAllDialog
 
@@ -34,6 +36,8 @@ def test_a_cohort_is_labelled_by_a_click_and_a_key_and_exported(open_window, coh
     assert np.all(np.diff(page.gallery.common.likeness) <= 0)
 
     ui.keys("3")
+    assert not (atlas.state.marks.rejected == 1).any()
+    ui.keys("X")
     ui.wait(lambda: not ui.window.workspace_named("atlas").files.propagation.behind())
     ica = review_of(cohort / NAMES[0]).ica
     assert true_blink(cohort / NAMES[0], ica) in ica.rejected
@@ -113,11 +117,11 @@ def test_a_double_click_opens_the_recording_at_the_component(open_window, cohort
     # The open review and the atlas hear of each other, and the person's label stands.
     ui.keys("4")
     ui.wait(lambda: atlas.state.marks.decision(row).label == "heart")
-    ui.click(ui.button("atlas"))
-    ui.keys("Ctrl+A", "2")
+    ui.open_tab("atlas")
+    ui.keys("Ctrl+A", "2", "X")
     assert "look like brain" in ui.said
-    ui.keys("X")
     assert "review stands for 1" in ui.said
+    ui.keys("B", "X")
     ui.wait(lambda: not ui.window.workspace_named("atlas").files.propagation.behind())
     assert [n for n, d in enumerate(ui.session.labelled.decisions) if not d.rejected] == [component]
 
@@ -127,7 +131,7 @@ def test_a_folder_is_built_from_the_empty_page_and_closing_passes_the_last_label
 ):
     ui, folder = open_window(), cohort / "new"
     (folder / "<b>junk.edf").write_text("junk")
-    ui.click(ui.button("atlas"))
+    ui.open_tab("atlas")
     ui.click(ui.button("atlas_folder"))
     ui.choose_file(folder)
     _, page, _ = shown_atlas(ui)
@@ -136,3 +140,34 @@ def test_a_folder_is_built_from_the_empty_page_and_closing_passes_the_last_label
     ui.keys("Ctrl+A", "7")
     ui.window.close()
     assert set(review_of(folder / "s6.edf").ica.labels) == {"other"}
+
+
+def test_a_key_after_a_click_in_the_gallery_acts_on_that_member_alone(open_window, cohort):
+    ui = open_window(cohort / "atlas.loupe")
+    atlas, page, view = shown_atlas(ui)
+    ui.click(view, view.badge_boxes()[blink_cluster(atlas.scene.items)].center())
+    ui.settle()
+    members = page.gallery.common.rows.tolist()
+    ui.click(page.gallery, page.gallery.tiles()[1].center())
+    ui.keys("3", "X")
+    ui.settle()
+    assert np.flatnonzero(atlas.state.marks.rejected == 1).tolist() == members[1:2]
+    assert page.gallery.common.rows.tolist() == members
+    name, _, component = atlas.state.cohort.locate(members[1])
+    assert page.gallery.captions(1) == [name, f"IC {component} · eye · rejected"]
+    # A blink stands alone in the middle of its trace.
+    trace = atlas.state.cohort.trace_of(members[0])
+    assert (trace[60:68].max() > 0.9, np.median(np.abs(trace)) < 0.3) == (True, True)
+
+
+def test_opening_a_member_asks_before_it_changes_the_decomposition(open_window, cohort):
+    review_of(cohort / NAMES[0]).decompose("sobi")
+    ui = open_window(cohort / "atlas.loupe")
+    atlas, page, _ = shown_atlas(ui)
+    atlas.select(Selection((0,)))
+    ui.settle()
+    QTest.mouseDClick(page.gallery, LEFT, NO_KEY, page.gallery.tiles()[0].center().toPoint())
+    ui.wait(lambda: "another decomposition" in ui.said)
+    assert ui.session.run.first.method == "sobi"
+    ui.click(next(b for b in ui.window.banner.findChildren(QAbstractButton) if "atlas" in b.text()))
+    assert ui.session.run.first.method == "infomax"

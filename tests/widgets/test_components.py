@@ -4,6 +4,7 @@ import shutil
 import mne
 import numpy as np
 import pytest
+from cohorts import NAMES, copy_of_cohort, review_of, true_blink
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from support import noise, scalp_edf, write_edf
@@ -57,8 +58,10 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     ui.keys("Ctrl+A", "Up")
     assert selected() == [0]
     assert "Suggested eye" in page.inspector.suggestion.text()
-    ui.keys("3", "1")
-    assert ([d.label for d in decisions()[:3]], selected()) == (["eye", "brain", None], [2])
+    ui.keys("3", "X")
+    assert (ui.session.labelled.rejected, selected()) == ([0], [0])
+    ui.keys("X", "Down", "1")
+    assert [d.label for d in decisions()[:3]] == ["eye", "brain", None]
     raw_page = ui.screen()
     ui.click(page.grid.viewport(), page.grid.toggle(0).center())
     assert ui.session.labelled.rejected == [0]
@@ -162,3 +165,34 @@ def test_an_ica_saved_for_mne_loads_again(ui, tmp_path):
     )
     assert ui.window.minimumSizeHint().width() <= 1366
     assert ui.window.minimumSizeHint().height() <= 660
+
+
+def test_the_evidence_leads_to_the_signal_and_thresholds_bring_a_component_back(
+    open_window, tmp_path
+):
+    path = copy_of_cohort(tmp_path) / NAMES[0]
+    ui = open_window(path)
+    ui.open_tab("components")
+    ui.click(ui.button("decompose_with"))
+    ui.type(ui.dialog().highpass, 2, enter=True)
+    ui.wait(lambda: ui.session.labelled)
+    assert ui.session.run.band.highpass == 2
+    page, blink = ui.window.page, true_blink(path, review_of(path).ica)
+    ui.click(page.grid.viewport(), page.grid.cell(blink).center())
+    ui.keys("D")
+    ui.wait(lambda: page.evidence.found)
+    assert np.argmax(page.inspector.probabilities.values) == 2
+    assert "Residual variance" in page.evidence.dipole.text
+    largest = page.evidence.largest
+    ui.click(largest, largest.lane(1).center())
+    assert ui.view.page.start <= ui.view.cursor == largest.events[1].time <= ui.view.page.stop
+
+    ui.keys("Ctrl+Return")
+    ui.settle()
+    assert blink in ui.session.labelled.rejected
+    ui.command("other thresholds")
+    eye = ui.dialog().fields["eye"].widget
+    eye.setValue(eye.minimum())
+    ui.fill_in({})
+    ui.settle()
+    assert (blink in ui.session.labelled.rejected, "came back" in ui.said) == (False, True)

@@ -126,7 +126,7 @@ def test_the_window_exports_to_bids(ui, tmp_path):
 
 def test_every_menu_fits_the_screen_and_offers_only_this_workspaces_commands(ui):
     for workspace in ui.window.workspaces:
-        ui.open_tab(workspace.title.lower())
+        ui.open_tab(workspace.name)
         menus = [action.menu() for action in ui.window.menuBar().actions() if action.isVisible()]
         assert max(menu.sizeHint().height() for menu in menus) <= 740
         assert max(menu.sizeHint().width() for menu in menus) <= 600
@@ -137,7 +137,7 @@ def test_every_menu_fits_the_screen_and_offers_only_this_workspaces_commands(ui)
 
 def test_no_key_has_two_meanings_in_one_workspace(ui):
     for workspace in ui.window.workspaces:
-        ui.open_tab(workspace.title.lower())
+        ui.open_tab(workspace.name)
         offered = (action for action in ui.window.actions() if action.isVisible())
         keys = Counter(key.toString() for action in offered for key in action.shortcuts())
         assert "Ctrl+O" in keys

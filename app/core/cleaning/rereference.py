@@ -21,8 +21,9 @@ from .step import Signal, Step
 _WORDS = (AVERAGE, "mastoids", "rest", "recorded")
 _MASTOIDS = (("M1", "M2"), ("A1", "A2"), ("TP9", "TP10"))
 _FEWEST_FOR_AVERAGE, _FEWEST_FOR_REST = 16, 8
-# The grid of REST's sources, in radii of the head.
-_GRID_STEP, _HOLLOW, _BELOW_CORTEX = 0.16, 0.32, 0.055
+# REST depends on the grid of its sources by several per cent. This is that of MNE's manual, in m.
+_GRID_STEP, _HOLLOW, _BELOW_CORTEX = 0.015, 0.03, 0.005
+_HEAD_RADII = (0.06, 0.13)
 
 
 def _as_text(value: Any) -> Any:
@@ -84,6 +85,11 @@ class Rereference(Step):
         kinds = {signal.channels[index].type for index in picks}
         kind = next((each for each in ELECTRODE_TYPES if each in kinds), "eeg")
         picks = [index for index in picks if signal.channels[index].type == kind]
+        # Such as one lead between the ears, beside a referential cap.
+        if 2 * len(referential := [i for i in picks if not signal.channels[i].bipolar]) > len(
+            picks
+        ):
+            picks = referential
         # The recording's reference is an electrode too, whose signal is 0.
         added = [_electrode(signal, self.restore, kind)] if self.restore and stored is None else []
         chosen = self._chosen(signal, added)
@@ -136,10 +142,13 @@ class Rereference(Step):
         others = [
             i for i, c in enumerate(signal.channels) if c.type == kind and i not in self.picks
         ]
-        if others:
+        pairs = [index for index in others if signal.channels[index].bipolar]
+        if unfit := [index for index in others if index not in pairs]:
             notices.append(
-                f"Bad, and so still in the recorded reference: {listed(signal.names(others))}."
+                f"Bad, and so still in the recorded reference: {listed(signal.names(unfit))}."
             )
+        if pairs:
+            notices.append(f"Bipolar, and so not re-referenced: {listed(signal.names(pairs))}.")
         if bad := sorted(set(self.picks) - {*signal.usable_channels(), *self.mended}):
             notices.append(
                 f"The reference holds {listed(signal.names(bad))}, which is bad or no EEG, and now "
@@ -225,11 +234,15 @@ def _positions(channels: list[Channel]) -> tuple[Point, ...]:
 def _rest_weights(positions: tuple[Point, ...]) -> Floats:
     """Fit sources to the average-referenced signal, and take the mean that they would give."""
     points = np.array(positions)
-    centre, radius = fit_sphere(points)
-    axis = np.arange(-5, 6) * _GRID_STEP
+    is_face = (points[:, 2] < 0) & (points[:, 1] > 0)
+    centre, radius = fit_sphere(points[~is_face] if (~is_face).sum() >= 4 else points)
+    if not _HEAD_RADII[0] < radius < _HEAD_RADII[1]:  # Only the positions' directions are of use.
+        points, centre, radius = (points - centre) * 0.095 / radius, np.zeros(3), 0.095
+    axis = np.arange(-9, 10) * _GRID_STEP
     grid = np.stack(np.meshgrid(axis, axis, axis), axis=-1).reshape(-1, 3)
+    grid += _GRID_STEP * np.round(centre / _GRID_STEP) - centre
     depths = np.linalg.norm(grid, axis=1)
-    sources = radius * grid[(depths > _HOLLOW) & (depths < BRAIN_RADIUS - _BELOW_CORTEX)]
+    sources = grid[(depths >= _HOLLOW - 1e-9) & (depths <= BRAIN_RADIUS * radius - _BELOW_CORTEX)]
     gains = np.hstack([*scalp_potentials(points - centre, sources)])
     mean = gains.mean(axis=0)
     lost = mean @ np.linalg.pinv(gains - mean, rcond=1e-6)

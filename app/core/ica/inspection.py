@@ -30,11 +30,11 @@ class LargeEvent(NamedTuple):
     amplitude: float
     """On the component's strongest channel, in its SI unit."""
     wave: Floats
-    """Around it, at ``Inspection.sfreq``."""
+    """Around it, at ``ComponentEvidence.sfreq``."""
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection:
+class ComponentEvidence:
     """One row a component. Signals are in the band of the fit, as on the strongest channel."""
 
     strongest: list[str]
@@ -58,7 +58,7 @@ class Inspection:
 
 def inspect(
     source: FitSource, fit: Decomposition, onsets: Sequence[float] | None, progress: Progress
-) -> Inspection:
+) -> ComponentEvidence:
     """Without ``onsets``, the trials are stretches that follow each other."""
     recording, sfreq, channels = source.recording, source.recording.sfreq, source.channels
     rows = np.abs(fit.mixing).argmax(axis=0)
@@ -92,7 +92,7 @@ def inspect(
 
     of_channels, of_sources = np.split(powers, [len(fit.picks)])
     taken = of_sources[:, None] * fit.mixing.T**2 / of_channels.clip(1e-300)
-    return Inspection(
+    return ComponentEvidence(
         [channels[fit.picks[row]].name for row in rows],
         largest,
         taken.clip(0, 1),

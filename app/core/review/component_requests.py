@@ -12,7 +12,7 @@ from ..explore.items import ItemSet
 from ..ica.at_stake import AtStake, all_at_stake
 from ..ica.component_map import component_items
 from ..ica.decomposition import ARTIFACTS, Decomposition, moments_text
-from ..ica.inspection import Inspection, inspect
+from ..ica.inspection import ComponentEvidence, inspect
 from ..ica.matching import STRONG, assignment, correlations
 from ..ica.recipe import USUAL_REPEATS, Recipe
 from ..ica.runs import (
@@ -111,7 +111,7 @@ def at_stake_in(snapshot: Snapshot, run: IcaRun, progress: Progress) -> list[AtS
 
 def inspected(
     snapshot: Snapshot, fit: Decomposition, event: str | None, progress: Progress
-) -> Inspection:
+) -> ComponentEvidence:
     """``event`` is what the trials of the ERP image are cut around."""
     notes = None if event is None else occurrences(snapshot.annotations(), event)
     onsets = None if notes is None else [note.onset for note in notes]

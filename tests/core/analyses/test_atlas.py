@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 import threading
-import time
 
 import mne
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.io import loadmat
 from scipy.signal import find_peaks
 from scipy.spatial import KDTree
 from sklearn.metrics import cohen_kappa_score
-from support import TEN_TWENTY, mentions, read_rows, scalp_edf
+from support import TEN_TWENTY, mentions, read_rows, scalp_edf, wait_until
 
 import eegloupe
 from eegloupe.core.analyses.atlas import adding, maps
@@ -301,13 +300,6 @@ def assert_same_components(folder, cohort):
         assert np.array_equal(ours[name].features, local[name].features)
 
 
-def wait_until(condition):
-    end = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.02)
-
-
 def test_a_killed_run_of_local_workers_resumes(cohort, run, tmp_path):
     out = tmp_path / "out"
     words = ["atlas", *(str(cohort / name) for name in NAMES), "-o", str(out)]
@@ -319,46 +311,43 @@ def test_a_killed_run_of_local_workers_resumes(cohort, run, tmp_path):
     assert_same_components(out, cohort)
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_local_components(cohort, run, tmp_path):
-    from distributed import Client
+def test_a_dask_cluster_that_loses_a_worker_gives_the_local_components(
+    cohort, run, tmp_path, cluster
+):
+    out, (client, processes) = tmp_path / "out", cluster
+    workers = client.scheduler_info()["workers"]
+    doomed = next(address for address, about in workers.items() if about["name"] == "doomed")
 
-    out, card = tmp_path / "out", str(tmp_path / "scheduler.json")
-    shared = (
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        card,
-    )
+    def kill_while_it_works():
+        wait_until(lambda: members(out) and client.processing()[doomed])
+        processes["doomed"].kill()
 
-    def start(*words):
-        command = [sys.executable, "-m", "dask", *words, *shared]
-        return subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
-
-    processes = {"scheduler": start("scheduler", "--port", "0")}
-    for name in ("doomed", "lasting"):
-        processes[name] = start("worker", "--nthreads", "1", "--no-nanny", "--name", name)
-    try:
-        with Client(scheduler_file=card, set_as_default=False, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            workers = client.scheduler_info()["workers"]
-            doomed = next(
-                address for address, about in workers.items() if about["name"] == "doomed"
-            )
-
-            def kill_while_it_works():
-                wait_until(lambda: members(out) and client.processing()[doomed])
-                processes["doomed"].kill()
-
-            killer = threading.Thread(target=kill_while_it_works, daemon=True)
-            killer.start()
-            files = (cohort / name for name in NAMES)
-            assert run("atlas", *files, "-o", out, "--scheduler", client.scheduler.address)[0] == 0
-            assert processes["doomed"].poll() is not None
-    finally:
-        for process in processes.values():
-            process.kill()
-            process.wait()
+    threading.Thread(target=kill_while_it_works, daemon=True).start()
+    files = (cohort / name for name in NAMES)
+    assert run("atlas", *files, "-o", out, "--scheduler", client.scheduler.address)[0] == 0
+    assert processes["doomed"].poll() is not None
     assert_same_components(out, cohort)
+
+
+def test_a_recording_that_joins_a_rejected_cluster_is_named_until_it_is_cleaned(atlas, cohort):
+    eyes = blink_cluster(atlas.items)
+    atlas.label([eyes], "eye")
+    atlas.add(cohort / "new/s6.edf")
+    assert mentions(atlas.notices, "s6.edf", f"rejected cluster {eyes}")
+    atlas.export(cohort / "first")
+    assert mentions(atlas.notices, "s6.edf", f"rejected cluster {eyes}")
+    assert not mentions(atlas.notices, "s5.edf", "rejected cluster")
+    atlas.reject([eyes])
+    atlas.export(cohort / "second")
+    assert not mentions(atlas.notices, "s6.edf", "rejected cluster")
+
+
+@pytest.mark.parametrize("is_labelled_first", [True, False])
+def test_a_review_keeps_its_newer_decomposition(atlas, cohort, is_labelled_first):
+    eyes = blink_cluster(atlas.items)
+    if is_labelled_first:
+        atlas.label([eyes], "eye")
+    review_of(cohort / NAMES[0]).decompose("sobi")
+    atlas.label([eyes], "muscle")
+    assert review_of(cohort / NAMES[0]).ica.method == "sobi"
+    assert mentions(atlas.notices, NAMES[0], "another decomposition")

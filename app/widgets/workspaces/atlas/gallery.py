@@ -117,4 +117,5 @@ class MapGallery(QWidget):
         if (trace := atlas.state.cohort.trace_of(row)) is not None:
             painter.setPen(QPen(QColor(theme.ink), 0.8))
             x = np.linspace(right.left(), right.right(), len(trace))
-            painter.drawPolyline(polygon(x, right.center().y() - 15 * trace))
+            gain = 15 if atlas.session.view.negative_up else -15
+            painter.drawPolyline(polygon(x, right.center().y() + gain * trace))

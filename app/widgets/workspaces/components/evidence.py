@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QSho
 from PySide6.QtWidgets import QWidget
 
 from ....core.dsp.scalp import scalp_layout
-from ....core.ica.inspection import Inspection, LargeEvent, smoothed_trials, smoothing
+from ....core.ica.inspection import ComponentEvidence, LargeEvent, smoothed_trials, smoothing
 from ....core.recording.annotation_index import event_counts
 from ....core.recording.units import Unit, display_unit
 from ....core.review.component_requests import inspected
@@ -26,7 +26,7 @@ from ...views.trial_image import Rows, TrialImage, image_span
 
 _FEWEST_TRIALS = 10
 _MOST_IN_TIP = 24
-_TITLE, _TEXTS = 16, 96
+_TITLE, _TEXTS = 16, 80
 
 
 class LargestEvents(QWidget):
@@ -81,7 +81,7 @@ class EvidencePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.found: Inspection | None = None
+        self.found: ComponentEvidence | None = None
         self._found_for: object = None
         self._offered_for: object = None
         self.heading = label(role="heading")
@@ -128,7 +128,7 @@ class EvidencePanel(QWidget):
             session.jobs.start("evidence", work, self._take, on_error=self._refuse)
         self._show()
 
-    def _take(self, found: Inspection) -> None:
+    def _take(self, found: ComponentEvidence) -> None:
         self.found = found
         self._show()
 

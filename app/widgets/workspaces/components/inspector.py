@@ -58,7 +58,7 @@ class Probabilities(QWidget):
             for index, value in enumerate(self.values):
                 item = self._buttons.itemAt(index)
                 assert item is not None
-                box = QRectF(item.geometry().x() - self.x(), 0, item.geometry().width(), 14)
+                box = QRectF(item.geometry().x() - self.x(), 0, item.geometry().width() - 8, 14)
                 bar = box.adjusted(0, 4, -28, -4)
                 painter.fillRect(bar, QColor(theme.border))
                 bar.setWidth(value * bar.width())

@@ -63,7 +63,7 @@ class ComponentsWorkspace(Workspace):
             "evidence",
             "Show more evidence in place of the time series",
             self._toggle_evidence,
-            "I",
+            "D",
             lambda: self.session.labelled,
             lambda: self._shows_evidence,
         )

@@ -24,7 +24,7 @@ class TrialsPanel(QWidget):
     def __init__(self, controller: EpochsController, actions: Actions) -> None:
         super().__init__()
         self._controller = controller
-        self.table = TableView("TrialsPanel", _COLUMNS, (40, 75, 130, 120))
+        self.table = TableView("Trials", _COLUMNS, (40, 75, 130, 120))
         self.table.offer_saving(controller.session)
         self.about = having(label(role="muted"), minimumWidth=1)
         bottom = row(Grow(self.about), reject_button(actions, "epochs_reject"), margin=4)
@@ -68,7 +68,7 @@ class Images(QWidget):
         super().__init__()
         self._controller, session = controller, controller.session
         self._order: Ints = np.zeros(0, int)
-        self.trials = TrialImage(session, "TrialsPanel at the channel")
+        self.trials = TrialImage(session, "Trials at the channel")
         self.power = TrialImage(session, "Time-frequency map")
         self.condition = PanelChoice("Condition of the time-frequency map")
         power = column(Grow(self.power), self.condition, spacing=2)
@@ -128,7 +128,7 @@ class EpochsPage(DockPage):
         self.method = having(QPlainTextEdit(readOnly=True), accessibleName="Method")
         averages, trials = (
             self.dock("Averages", self.averages),
-            self.dock("TrialsPanel", self.trials),
+            self.dock("Trials", self.trials),
         )
         self.splitDockWidget(averages, trials, DOWN)
         stack_as_tabs(self, trials, self.dock("Method", self.method))
