@@ -47,12 +47,13 @@ def asr(raw: Any) -> Any:
     return 1e-6 * (data - np.hstack([cleaner.transform(second) for second in seconds]))
 
 
-def iclabel_exclusions(raw: Any) -> tuple[Any, list[int]]:
-    """Fit Picard, and list what ICLabel calls an artifact at 0.8. It asks for average reference."""
+def iclabel_exclusions(raw: Any, method: str = "picard") -> tuple[Any, list[int]]:
+    """Fit an ICA, and list what ICLabel calls an artifact at 0.8. It asks for average reference."""
     from mne_icalabel import label_components
 
     fitted = raw.copy().filter(1, None)
-    settings = {"method": "picard", "fit_params": {"ortho": False, "extended": True}}
+    own = {"ortho": False} if method == "picard" else {}
+    settings = {"method": method, "fit_params": {"extended": True, **own}}
     ica = mne.preprocessing.ICA(len(raw.ch_names) - 1, rng=0, **settings).fit(fitted)
     classes = label_components(fitted, ica, "iclabel")
     pairs = enumerate(zip(classes["labels"], classes["y_pred_proba"], strict=True))

@@ -46,7 +46,9 @@ def photograph() -> None:
             image = image.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=3)
         image.save(path, optimize=True)
 
-    press("montage_3", "decompose", "accept", "smaller")
+    press("montage_3", "clean", "clean_all", "next_repair", "next_repair", "smaller")
+    save("clean.png", all_colours=True)
+    press("undo", "decompose", "accept", "evidence")
     save("components.png", all_colours=True)
     press("read", "dark", "raw", "larger")
     session.look(marked=Span(1.0, 2.0), trace="P8-O2", cursor=4.47)
@@ -67,6 +69,8 @@ def photograph() -> None:
     window.files.open_demo("evoked")
     press("evoked", "evoked_run", "evoked_next_group")
     save("evoked.png")
+    press("epochs", "epochs_run")
+    save("epochs.png", all_colours=True)
     press("atlas", "atlas_demo")
     pump(
         lambda: (
@@ -76,6 +80,8 @@ def photograph() -> None:
     )
     press("atlas_next")
     save("atlas.png")
+    press("batch", "batch_demo", "batch_run")
+    save("study.png")
     window.close()
 
 

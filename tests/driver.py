@@ -105,7 +105,7 @@ class Driver:
     def open_tab(self, name):
         is_study = name in ("batch", "atlas")
         if is_study:
-            self.click(self.button("study"))
+            self.click(self.button("study_tab"))
         if is_study or name in self.tabs():
             self.click(self.button(name))
         else:

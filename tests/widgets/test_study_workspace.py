@@ -65,7 +65,7 @@ def test_a_pipeline_is_put_together_run_sorted_and_a_click_opens_a_recording(ope
     assert (column(page, 0)[0], column(page, 2)) == ("b.edf", ["2", "0", "0", ""])
     click_row(ui, page, 0)
     assert (ui.session.recording.name, ui.session.snapshot.conditions.lowpass) == ("b.edf", 30)
-    ui.click(ui.button("study"))
+    ui.click(ui.button("study_tab"))
     assert ui.window.page is page
 
 

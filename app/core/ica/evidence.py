@@ -156,7 +156,7 @@ def _bursts(components: Components) -> Iterator[Sign]:
     largest = np.abs(components.layout.weights(components.mixing)).max(axis=0)
     frontal = _frontal_weight(components)
     for index, source in enumerate(components.slow_sources):
-        kurtosis = float(np.mean((source / max(source.std(), 1e-12)) ** 4))
+        kurtosis = float(np.mean(((source / max(source.std(), 1e-12)) ** 2) ** 2))
         volts = largest[index] * np.quantile(np.abs(source), 0.995)
         if kurtosis > 4 and source.var() > 0.5 and volts > _EYE_VOLTS and frontal[index] > 1:
             strength = 0.55 * _ramp(frontal[index], 1, 2)
@@ -209,7 +209,7 @@ def _heartbeats(components: Components) -> Iterator[Sign]:
     shortest, longest = (seconds * sfreq for seconds in _BEAT_SECONDS)
     for index, source in enumerate(components.sources):
         sharp = filtered(source[None], sfreq, Band(5.0, 35.0))[0]
-        sharp = sharp * np.sign(np.mean(sharp**3))
+        sharp = sharp * np.sign(sharp**2 @ sharp)
         beats = find_peaks(sharp, 3 * _spread(sharp), distance=max(shortest, 1))[0]
         intervals = np.diff(beats)
         if len(intervals) < 8:

@@ -94,7 +94,7 @@ class Toolbars:
     def _shared_tab(self, first: Workspace) -> QToolButton:
         """It leads to the one of them that was shown last."""
         name = first.tab
-        tab = styled(having(QToolButton(), text=name, objectName=name.lower()), "tab")
+        tab = styled(having(QToolButton(), text=name, objectName=f"{name.lower()}_tab"), "tab")
         tab.setCheckable(True)
         tab.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         tab.clicked.connect(lambda: self._actions[self._latest[name].name].trigger())

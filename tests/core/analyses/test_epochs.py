@@ -62,8 +62,7 @@ def test_the_table_says_why_each_trial_is_left_out(simulated, tmp_path):
     review = eegloupe.Review(eegloupe.load(simulated))
     epochs = review.epochs("target", reject=200, output=tmp_path / "a-epo.fif")
     reasons = {ONSETS[::2][n]: log[0] for n, log in enumerate(epochs.drop_log) if log}
-    assert sorted(reasons) == [5, 11]
-    assert ("200" in reasons[5], "bad" in reasons[11].lower()) == (True, True)
+    assert reasons == {5: "too large", 11: "in a bad span"}
 
 
 def test_averages_have_students_band_and_the_map_shows_the_burst(simulated, tmp_path):

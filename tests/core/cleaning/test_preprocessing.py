@@ -81,7 +81,7 @@ def test_a_new_reference_equals_that_of_mne_and_keeps_names_and_order(pair, to):
     assert review.to_mne().ch_names == raw.ch_names
 
 
-def test_rest_is_within_three_percent_of_that_of_mne(pair):
+def test_rest_is_within_a_fifth_of_a_percent_of_that_of_mne(pair):
     review, raw = pair
     sphere = mne.make_sphere_model("auto", "auto", raw.info)
     sources = mne.setup_volume_source_space(sphere=sphere, exclude=30.0, pos=15.0)
@@ -90,7 +90,7 @@ def test_rest_is_within_three_percent_of_that_of_mne(pair):
     )
     review.add_step("rereference", to="rest")
     ours, theirs = review.to_mne().get_data("eeg"), raw.get_data("eeg")
-    assert np.linalg.norm(ours - theirs) < 0.03 * np.linalg.norm(theirs)
+    assert np.linalg.norm(ours - theirs) < 0.002 * np.linalg.norm(theirs)
 
 
 def test_one_bipolar_lead_beside_a_cap_is_left_as_it_is_with_a_notice(tmp_path):
