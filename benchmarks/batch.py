@@ -1,7 +1,8 @@
-"""Time and memory of ``batch`` on the motor runs, beside the same pipeline in MNE.
+"""Time and memory of ``batch`` on two copies of each motor run, beside the same pipeline in MNE.
 
 Both get the same number of workers, each with one thread. The peer fits an extended Infomax by
-MNE's own solver, or by Picard, which is its fastest. Memory is the largest sum over all processes, looked at 20 times a second.
+MNE's own solver, or by Picard. Memory is the largest sum over all processes, looked at 20 times a
+second.
 """
 
 import os
@@ -83,6 +84,8 @@ if __name__ == "__main__":
         with ProcessPoolExecutor(int(sys.argv[2])) as pool:
             [*pool.map(partial(in_mne, sys.argv[3]), sorted(Path(sys.argv[1]).glob("*.edf")))]
     else:
-        trials = ("`batch`", 2, 1), ("Picard", 2, 1), ("Infomax", 2, 1), ("`batch`", 2, 5)
+        ours = "`batch`", 2, 2
+        # It runs before, between and after the peers, as this machine's speed drifts.
+        trials = ours, ("Picard", 2, 2), ours, ("Infomax", 2, 2), ours, ("`batch`", 2, 8)
         rows = [row for each in trials for row in trial(*each)]
         print_table(("", "Workers", "Files", "Seconds", "Peak MB"), rows)

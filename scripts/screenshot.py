@@ -81,6 +81,8 @@ def photograph() -> None:
     press("atlas_next")
     save("atlas.png")
     press("batch", "batch_demo", "batch_run")
+    pump(lambda: not session.jobs.live())
+    window.page.setup.folder.field.setText("study/preprocessed")
     save("study.png")
     window.close()
 

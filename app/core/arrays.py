@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -20,6 +20,16 @@ def as_index(picks: Sequence[int]) -> slice | list[int]:
 def unit_rows(rows: Floats) -> Floats:
     """Scale along the last axis to the length 1. Zeros stay zeros."""
     return rows / np.linalg.norm(rows, axis=-1, keepdims=True).clip(1e-300)
+
+
+def median(values: ArrayLike, axis: int = -1, *, keepdims: bool = False) -> Any:
+    """As NumPy's, which takes seven times as long: only its sorting uses vector instructions."""
+    ordered = np.sort(values, axis)
+    if not (count := ordered.shape[axis]):
+        return np.median(ordered, axis, keepdims=keepdims)
+    low, high, last = (ordered.take(at, axis) for at in ((count - 1) // 2, count // 2, -1))
+    middle = np.where(np.isnan(last), last, (low + high) / 2)[()]
+    return np.expand_dims(middle, axis) if keepdims else middle
 
 
 def mixed(matrix: Floats, data: Floats) -> Floats:

@@ -113,3 +113,14 @@ def test_the_repairs_of_version_2_clean_as_they_did(released):
 def test_an_atlas_of_version_2_holds_what_version_1_did(released):
     first, second = (eegloupe.Atlas(released / f"{n}/simulated-atlas.loupe") for n in (1, 2))
     assert repr(second.items.table()) == repr(first.items.table())
+
+
+def test_a_batchs_review_of_version_2_cleans_and_cuts_as_it_did(released):
+    folder = released / "2"
+    review = eegloupe.Review(
+        eegloupe.load(released / "1/simulated.edf"), folder / "preprocessed.loupe"
+    )
+    np.testing.assert_allclose(
+        cleaned(review, 100), np.load(folder / "preprocessed.npy"), atol=1e-12
+    )
+    assert review.epochs().selection.tolist() == [0, 2]

@@ -142,3 +142,10 @@ def test_no_key_has_two_meanings_in_one_workspace(ui):
         keys = Counter(key.toString() for action in offered for key in action.shortcuts())
         assert "Ctrl+O" in keys
         assert [(workspace.title, key) for key, count in keys.items() if count > 1] == []
+
+
+def test_the_tools_still_fit_once_every_workspace_has_been_opened(ui):
+    for name in (*(workspace.name for workspace in ui.window.workspaces), "components"):
+        ui.open_tab(name)
+    ui.settle()
+    assert (audit(ui), "epochs" in ui.tabs()) == ([], True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, mixed
+from ..arrays import Floats, median, mixed
 from ..dsp.chunks import spread
 from ..dsp.electrodes import electrodes_of, smooth_field
 from ..jobs import Progress
@@ -125,14 +125,14 @@ class BadChannels(RepairStep):
 def _own_parts(chunk: ScalpChunk, rows: list[int], data: Floats) -> Floats:
     electrodes = electrodes_of(tuple(chunk.channels[row] for row in rows))
     if electrodes.is_bipolar or len(electrodes) < _FEWEST_NEIGHBOURS:
-        return data - np.median(data, axis=0)
+        return data - median(data, axis=0)
     matrix = electrodes.to_channels @ electrodes.unexplained @ electrodes.from_channels
     return matrix.astype(np.float32) @ data
 
 
 def _shared(data: Floats, row: int) -> float:
     """Return the largest r with another channel, with the reference and all peaks taken out."""
-    data = data[:, ::2] - np.median(np.delete(data[:, ::2], row, axis=0), axis=0)
+    data = data[:, ::2] - median(np.delete(data[:, ::2], row, axis=0), axis=0)
     sizes = spread(data).clip(1e-6)[:, None]
     data = (data / sizes).clip(-2.5, 2.5)
     products = data @ data[row] / (np.linalg.norm(data, axis=1) * np.linalg.norm(data[row]) + 1e-9)

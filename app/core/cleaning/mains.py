@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats
+from ..arrays import Floats, median
 from ..dsp.chunks import ChunkPlace, chunk_places
 from ..jobs import Progress
 from ..recording.model import blocks
@@ -116,7 +116,7 @@ class Mains(RepairStep):
             cuts = (np.nan_to_num(signal.read(*each, self.picks)) for each in parts)
             own = [np.abs(np.fft.rfft((c - c.mean(1, keepdims=True)) * window)) ** 2 for c in cuts]
             spectra.append(np.mean(own, axis=0, dtype=np.float32))
-        power, frequencies = np.median(spectra, axis=0), np.fft.rfftfreq(length, 1 / sfreq)
+        power, frequencies = median(spectra, axis=0), np.fft.rfftfreq(length, 1 / sfreq)
         # Hum may be there for only a part of the time.
         power = np.maximum(power, np.max(spectra, axis=0) / 2)
         highest = min(signal.channels[index].sfreq for index in self.picks) / 2 - 2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, median
 from ..dsp.chunks import covariance, regularity
 from ..dsp.electrodes import electrodes_of
 from ..jobs import Progress
@@ -87,7 +87,7 @@ class Movement(WaveStep):
             "",
             seconds < _SWING_SECONDS and _roughness(chunk, covariance(slow)) > _SWING,
         )
-        sizes = np.sort((slow - np.median(slow, axis=0)).var(axis=1))
+        sizes = np.sort((slow - median(slow, axis=0)).var(axis=1))
         if sizes[-2:].sum() > _MOST_AT_TWO * sizes.sum():
             why = "is mostly at one or two electrodes"
         elif seconds > _LONGEST_SECONDS or others.mean() < 0.3:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, median
 from ..recording.model import Span, blocks, without
 from ..recording.recording import Recording
 from .filters import breaks_within
@@ -150,7 +150,7 @@ def below(frequencies: Floats, edge: float, order: int = 3) -> Floats:
 def spread(values: Floats) -> Floats:
     """Return each row's standard deviation as it would be without rare peaks."""
     sample = values[..., :: max(values.shape[-1] // 3000, 1)]
-    return 1.4826 * np.median(np.abs(sample - np.median(sample, -1, keepdims=True)), -1)
+    return 1.4826 * median(np.abs(sample - median(sample, -1, keepdims=True)), -1)
 
 
 def covariance(data: Floats, where: Mask | slice = slice(None), loading: float = 1e-4) -> Floats:

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, median
 from ..recording.labels import parse_label
 from ..recording.model import Channel
 from ..recording.sites import EARS, find_site
@@ -89,7 +89,7 @@ class Electrodes:
 
     def above_back(self, fields: Floats) -> Floats:
         """Return electrodes × anything against the back of the head, which eyes hardly reach."""
-        return fields - np.median(fields[self.behind], axis=0)
+        return fields - median(fields[self.behind], axis=0)
 
 
 @lru_cache(maxsize=16)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, median
 from ..recording.model import true_runs
 from .chunks import Chunk, spread
 from .electrodes import Electrodes
@@ -84,7 +84,7 @@ class PatternSearch:
         length, hop = round(_WINDOW_SECONDS * sfreq), round(_HOP_SECONDS * sfreq)
         for source in self._sources @ data:
             windows = sliding_window_view(source, length)[::hop]
-            sizes = 1.4826 * np.median(np.abs(windows), axis=1, keepdims=True)
+            sizes = 1.4826 * median(np.abs(windows), axis=1, keepdims=True)
             if sizes.max() < 0.3 * _RHYTHM_MICROVOLTS:
                 continue
             # Clipped, so that a blink in the same source does not hide the rhythm.
@@ -117,7 +117,7 @@ class PatternSearch:
             data = hilbert(centred(chunk.band(low, high)[:, ::step]))
             for first, last in pairwise(edges.tolist()):
                 part, pattern = data[:, first:last], None
-                powers = np.median(np.abs(part) ** 2, axis=1)
+                powers = median(np.abs(part) ** 2, axis=1)
                 row, blinks = powers.argmax(), self._blinking[::step][first:last]
                 # Muscle and noise raise all bands alike, and stay below a third of this.
                 is_peak = powers[row] / (high - low) > 0.6 * np.median(fast[row, first:last])
@@ -240,10 +240,8 @@ def _blinking(chunk: Chunk, electrodes: Electrodes) -> Mask:
 
 def centred(field: np.ndarray) -> np.ndarray:
     """Return channels × anything against their median, so that the reference does not count."""
-    middle = np.median(field.real, axis=0)
-    return field - (
-        middle + 1j * np.median(field.imag, axis=0) if np.iscomplexobj(field) else middle
-    )
+    middle = median(field.real, axis=0)
+    return field - (middle + 1j * median(field.imag, axis=0) if np.iscomplexobj(field) else middle)
 
 
 def risen(levels: list[Level]) -> Iterator[Pattern]:

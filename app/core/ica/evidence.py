@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, median
 from ..dsp.filters import Band, filtered
 from ..dsp.scalp import ScalpLayout, scalp_layout
 from ..dsp.spectra import Spectrum, welch
@@ -79,7 +79,7 @@ def _ramp(value: float, low: float, high: float) -> float:
 
 def _spread(signal: Floats) -> float:
     """The standard deviation of the background, which rare peaks do not raise."""
-    return 1.4826 * float(np.median(np.abs(signal - np.median(signal))))
+    return 1.4826 * float(median(np.abs(signal - median(signal))))
 
 
 def _pulses(signal: Floats, height: float, sfreq: float) -> Ints:

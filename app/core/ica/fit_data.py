@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, median
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.model import Channel, Span, merged, true_runs
@@ -34,7 +34,7 @@ def broken_channels(data: Floats, channels: Sequence[Channel]) -> dict[int, str]
     sample = data[:, :: max(data.shape[1] // _MOST_SAMPLES, 1)].astype(float)
     empty = np.isnan(sample).mean(axis=1) > 0.2
     sample = np.nan_to_num(sample)
-    spread = np.median(np.abs(sample), axis=1)
+    spread = median(np.abs(sample), axis=1)
     reasons = dict.fromkeys(np.flatnonzero(empty).tolist(), "mostly missing")
     for kind in {channel.type for channel in channels}:
         rows = np.flatnonzero(np.array([channel.type == kind for channel in channels]) & ~empty)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, median
 from ..dsp.scalp import flattened
 from ..dsp.spectra import window_starts
 from ..errors import LoupeError
@@ -100,7 +100,7 @@ def _spectra(sources: Floats, sfreq: float, stretches: Sequence[tuple[int, int]]
     length = int(sfreq)
     taper = np.hamming(length)
     power = np.abs(fft.rfft(_windows(sources, length, stretches) * taper)) ** 2
-    power = np.median(power, axis=1)[:, 1 : _BINS + 1] * 2 / (sfreq * taper @ taper)
+    power = median(power, axis=1)[:, 1 : _BINS + 1] * 2 / (sfreq * taper @ taper)
     if length // 2 <= _BINS:
         power[:, -1] /= 2
     levels = 20 * np.log10(np.maximum(power, 1e-30))

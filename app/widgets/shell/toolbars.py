@@ -27,7 +27,9 @@ class Toolbars:
             having(QToolBar(movable=False, iconSize=QSize(18, 18)), objectName=name)
             for name in ("main", "display", "inner")
         ]
-        self._actions = actions
+        self._window, self._actions = window, actions
+        self._opened: list[Workspace] = []
+        """Those from under More, the latest last."""
         self._shared: dict[str, QToolButton] = {}
         """The tabs that hold several workspaces, which have tabs of their own below."""
         self._latest: dict[str, Workspace] = {}
@@ -78,7 +80,8 @@ class Toolbars:
             window.addToolBarBreak()
 
     def keep_tab(self, workspace: Workspace) -> None:
-        self._tabs[workspace].setVisible(True)
+        if not workspace.tab:
+            self._opened = [*(each for each in self._opened if each is not workspace), workspace]
 
     def show_for(self, shown: Workspace | None) -> None:
         """None is for the welcome page."""
@@ -90,6 +93,11 @@ class Toolbars:
             tab.setChecked(shown is not None and shown.tab == name)
         if shown:
             self._latest[shown.tab] = shown
+        for workspace in self._opened:
+            self._tabs[workspace].setVisible(True)
+        for workspace in self._opened:  # Tabs give way to tools, the oldest first.
+            if workspace is not shown and self._bars[0].sizeHint().width() > self._window.width():
+                self._tabs[workspace].setVisible(False)
 
     def _shared_tab(self, first: Workspace) -> QToolButton:
         """It leads to the one of them that was shown last."""

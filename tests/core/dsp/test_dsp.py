@@ -7,6 +7,7 @@ from scipy import signal as scipy_signal
 from support import TEN_TWENTY, noise, scalp_edf, sine, write_edf
 
 import eegloupe
+from eegloupe.core.arrays import median
 from eegloupe.core.display.measurements import strongest_frequency
 from eegloupe.core.display.page import page_curves
 from eegloupe.core.dsp.derived import Derived
@@ -105,3 +106,12 @@ def test_a_missing_electrode_is_skipped_with_a_notice(tmp_path):
     names, derivation = traces_of(tmp_path, "Double banana", [n for n in TEN_TWENTY if n != "F3"])
     assert len(names) == 16
     assert "F3" in derivation.notice
+
+
+@pytest.mark.parametrize("shape", [(7,), (8,), (4, 5), (3, 6, 5)])
+@pytest.mark.parametrize("axis", [0, -1])
+def test_the_quick_median_equals_that_of_numpy_also_with_a_missing_sample(shape, axis):
+    values = np.random.default_rng(0).standard_normal(shape).astype(np.float32)
+    for _ in range(2):
+        np.testing.assert_array_equal(median(values, axis), np.median(values, axis), strict=True)
+        values.flat[2] = np.nan

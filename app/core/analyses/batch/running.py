@@ -1,9 +1,11 @@
 """Running a batch: what is checked before any work, who does that work, and what ends it."""
 
+import os
 import shutil
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from importlib import import_module
 from pathlib import Path
 
 from ...atomic import PARTIAL_FOLDERS, check_target, make_folder
@@ -48,7 +50,8 @@ def run_batch(
     table = planned(paths, plan).without_failures()
     if plan.bids:
         table = _without_namesakes(table)
-    waiting = table.waiting()
+    # The largest first, so that no worker is left alone with one at the end.
+    waiting = sorted(table.waiting(), key=_size, reverse=True)
     make_folder(plan.folder)
     for name in STUDY_FILES:
         check_target(plan.folder / name, overwrite=plan.overwrite or is_study(plan.folder))
@@ -68,11 +71,17 @@ def run_batch(
                     outcome = load_record(task).failed(_worker_problem(outcome))
                     save_record(task, outcome)
                 on_change(table := table.with_record(task, outcome))
+                if done == len(waiting) - 1:  # For the report, while a core is idle.
+                    import_module("matplotlib.figure")
                 share = done / len(waiting)
                 progress.part(share, share, f"Done {total - len(waiting) + done} of {total}")
         _remove_leftovers(plan)
         write_study_files(table, plan)
     return table
+
+
+def _size(task: Task) -> int:
+    return task.path.stat().st_size if os.access(task.path, os.R_OK) else 0
 
 
 def _worker_problem(error: BaseException) -> str:
