@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .core.explore.items import ItemSet
     from .core.recording.recording import Recording
     from .widgets.launch import show
+    from .widgets.printing import save_clinical_report, save_page
 
 __all__ = [
     "Atlas",
@@ -29,6 +30,8 @@ __all__ = [
     "batch",
     "embed",
     "load",
+    "save_clinical_report",
+    "save_page",
     "show",
     "unmix",
 ]
@@ -37,6 +40,8 @@ _HOMES = {
     "ItemSet": ".core.explore.items",
     "LoupeError": ".core.errors",
     "Recording": ".core.recording.recording",
+    "save_clinical_report": ".widgets.printing",
+    "save_page": ".widgets.printing",
     "show": ".widgets.launch",
 }
 

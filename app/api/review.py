@@ -9,6 +9,7 @@ import numpy as np
 from ..core.analyses.runner import write_report
 from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.cleaning.step import step_class
+from ..core.clinical.clips import USUAL_MARGIN, clip_range, export_clip
 from ..core.dsp.filter_design import parse_design
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
@@ -17,7 +18,7 @@ from ..core.ica.recipe import Recipe, scoped
 from ..core.jobs import Progress
 from ..core.output.bids import ENTITIES, write_bids
 from ..core.output.cleaning_files import write_pipeline
-from ..core.output.export import Exported, export, noted
+from ..core.output.export import Exported, noted
 from ..core.output.export_source import ExportOptions, ExportSource
 from ..core.output.script import write_script
 from ..core.recording.model import Annotation
@@ -32,13 +33,14 @@ from ..core.settings import configured
 from .analyses import Analyses
 from .arguments import PathLike, indices, picks, piece_number
 from .ica import Ica
+from .reading import Reading
 from .repairs import Repairing
 
 if TYPE_CHECKING:
     import mne
 
 
-class Review(Analyses, Repairing):
+class Review(Analyses, Repairing, Reading):
     """The decisions about a recording. Each is an edit that can be undone.
 
     Parameters
@@ -397,8 +399,8 @@ class Review(Analyses, Repairing):
         path: PathLike,
         *,
         overwrite: bool = False,
-        start: float = 0.0,
-        stop: float | None = None,
+        start: float | str = 0.0,
+        stop: float | str | None = None,
         channels: Iterable[str] | None = None,
         highpass: float | None = None,
         lowpass: float | None = None,
@@ -408,6 +410,10 @@ class Review(Analyses, Repairing):
         with_reference: bool = False,
         design: str | None = None,
         cleaned: bool = True,
+        causal: bool = False,
+        around: Annotation | str | None = None,
+        margin: float = USUAL_MARGIN,
+        with_video: bool = False,
     ) -> Exported:
         """Write the cleaned signal.
 
@@ -418,8 +424,12 @@ class Review(Analyses, Repairing):
             of epochs stays one if the name ends with -epo.fif.
         overwrite : bool
             Whether an existing file may be replaced. The source recording never is.
-        start, stop : float, optional
-            In seconds.
+        start, stop : float or str, optional
+            In seconds, or as a time of day such as "22:41:30".
+        around, margin
+            In their place: an annotation, or the text of one, and the seconds on each side.
+        with_video : bool
+            Whether that part of the video is written beside it. It never is with ``anonymize``.
         channels : list of str, optional
         highpass, lowpass, notch : float, optional
             In Hz.
@@ -433,6 +443,8 @@ class Review(Analyses, Repairing):
             A designed filter, such as "butterworth,lowpass,10,35".
         cleaned : bool
             False leaves out all steps but the correction of units.
+        causal : bool
+            Whether the cut-offs act as on a clinical machine, and not with zero phase.
 
         Returns
         -------
@@ -440,17 +452,19 @@ class Review(Analyses, Repairing):
             With ``path``, ``notices``, and the ``free_text`` that anonymizing left in the file.
         """
         chosen = [channels] if isinstance(channels, str) else channels
+        start, stop = clip_range(self._log.snapshot, start, stop, around, margin)
         options = ExportOptions(
             start=start,
             stop=stop,
             channels=None if chosen is None else tuple(chosen),
             cleaned=bool(cleaned),
-            band=Band(highpass, lowpass, notch, parse_design(design) if design else None),
+            band=Band(highpass, lowpass, notch, parse_design(design) if design else None, causal),
             montage=find_montage(str(montage)) if montage else None,
             anonymize=anonymize,
             with_reference=with_reference,
         )
-        exported = export(self._log.snapshot, Path(path), options, Progress(), overwrite=overwrite)
+        how = {"with_video": with_video, "overwrite": overwrite}
+        exported = export_clip(self._log.snapshot, Path(path), options, Progress(), **how)
         return noted(self._log, exported)
 
     def export_bids(

@@ -20,7 +20,7 @@ from ..core.output.cleaning_files import (
     write_ica,
     write_repairs,
 )
-from ..core.output.export import check_targets, export, export_targets, noted
+from ..core.output.export import check_targets, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_items
 from ..core.registry import STEPS
@@ -36,7 +36,14 @@ from ..core.review.log import Log, this_person
 from ..core.review.requests import add_steps, in_order
 from ..core.settings import changed_settings
 from ..core.wording import counted, listed
-from .flags import add_export, add_recipe, export_options, protocol_of, report_export
+from .flags import (
+    add_export,
+    add_recipe,
+    export_options,
+    exported_as_asked,
+    protocol_of,
+    report_export,
+)
 from .opening import add_review, open_review
 from .terminal import shown_progress, tell
 
@@ -69,8 +76,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    options, output = export_options(arguments), arguments.output
     with open_review(arguments, may_create=True) as log:
+        options, output = export_options(arguments, log.snapshot), arguments.output
         steps = _steps(log, arguments)
         has_components = step_among(steps, ComponentRemoval) is not None
         wanted = {
@@ -93,7 +100,7 @@ def run(arguments: Namespace) -> None:
                 with shown_progress() as progress:
                     notices += add_steps(log, group, progress)
         with shown_progress() as progress:
-            exported = export(log.snapshot, output, options, progress, overwrite=arguments.force)
+            exported = exported_as_asked(log.snapshot, arguments, progress)
         exported = noted(kept, exported)
         tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
         if has_components:

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 
+from ..core.clinical.clips import USUAL_MARGIN, clip_range, export_clip
 from ..core.dsp.filters import Band
 from ..core.dsp.saved_montages import find_montage
 from ..core.ica.recipe import SCOPES, Protocol
+from ..core.jobs import Progress
 from ..core.output.export import FORMATS, Exported
 from ..core.output.export_source import ExportOptions
+from ..core.review.snapshot import Snapshot
 from .opening import names
 from .terminal import tell
 
@@ -65,30 +68,50 @@ def add_folder(parser: ArgumentParser) -> None:
 def add_export(parser: ArgumentParser) -> None:
     add_target(parser)
     add = parser.add_argument_group("what is written").add_argument
-    add("--start", type=float, default=0.0, metavar="S", help="from this second")
-    add("--stop", type=float, metavar="S", help="up to this second")
+    add("--start", type=_time, default=0.0, metavar="S", help="from this second, or 22:41:30")
+    add("--stop", type=_time, metavar="S", help="up to this second or time of day")
+    add("--around", metavar="TEXT", help="or only around the annotation with this text")
+    add("--margin", type=float, default=USUAL_MARGIN, metavar="S", help="around it; default: 10")
     add("--channels", type=names, metavar="A,B", help="only these channels")
     add("--highpass", type=float, metavar="HZ", help="filter the brain channels")
     add("--lowpass", type=float, metavar="HZ")
     add("--notch", type=float, metavar="HZ")
+    add("--causal", action="store_true", help="filter as a clinical machine does")
     add("--montage", metavar="NAME", help="a built-in or saved montage, such as double-banana")
     add_anonymize(parser)
     add("--with-reference", action="store_true", help="add the removed reference as a channel")
+    add("--with-video", action="store_true", help="write that part of the video as OUT-stem.mp4")
 
 
 def add_anonymize(parser: ArgumentParser) -> None:
     parser.add_argument("--anonymize", action="store_true", help="clear names, IDs and dates")
 
 
-def export_options(arguments: Namespace) -> ExportOptions:
+def _time(text: str) -> float | str:
+    try:
+        return text if ":" in text else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is no time, such as 90 or 22:41:30") from None
+
+
+def export_options(arguments: Namespace, snapshot: Snapshot) -> ExportOptions:
+    part = arguments.start, arguments.stop, arguments.around, arguments.margin
+    start, stop = clip_range(snapshot, *part)
     return ExportOptions(
-        start=arguments.start,
-        stop=arguments.stop,
+        start=start,
+        stop=stop,
         channels=arguments.channels,
-        band=Band(arguments.highpass, arguments.lowpass, arguments.notch),
+        band=Band(arguments.highpass, arguments.lowpass, arguments.notch, causal=arguments.causal),
         montage=find_montage(arguments.montage) if arguments.montage else None,
         anonymize=arguments.anonymize,
         with_reference=arguments.with_reference,
+    )
+
+
+def exported_as_asked(snapshot: Snapshot, arguments: Namespace, progress: Progress) -> Exported:
+    how = {"with_video": arguments.with_video, "overwrite": arguments.force}
+    return export_clip(
+        snapshot, arguments.output, export_options(arguments, snapshot), progress, **how
     )
 
 

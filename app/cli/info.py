@@ -4,6 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 
+from ..core.display.patient import age_in_years, patient_parts
 from ..core.recording.recording import Recording
 from ..core.wording import counted, length_text, listed
 from .opening import add_recording, open_recording
@@ -25,8 +26,17 @@ def run(arguments: Namespace) -> None:
 
 
 def _description(recording: Recording) -> dict[str, object]:
+    subject = recording.header.subject
     return {
         "format": recording.format,
+        "start": recording.start and recording.start.isoformat(),
+        "patient": {
+            "name": subject.name or None,
+            "id": subject.code or None,
+            "sex": subject.sex or None,
+            "birth_date": subject.birth_date and subject.birth_date.isoformat(),
+            "age": age_in_years(recording),
+        },
         "sfreq": recording.sfreq,
         "duration": recording.duration,
         "channels": [
@@ -60,6 +70,7 @@ def _summary(recording: Recording) -> list[str]:
     labels = ["" if channel.label == channel.name else channel.label for channel in channels]
     return [
         f"Format       {recording.format}",
+        f"Patient      {' · '.join(patient_parts(recording)) or 'unknown'}",
         f"Start        {f'{recording.start:%Y-%m-%d %H:%M:%S}' if recording.start else 'unknown'}",
         f"Duration     {length_text(recording.duration)}, {counted(len(recording.gaps), 'gap')}",
         f"Rate         {recording.sfreq:g} Hz",

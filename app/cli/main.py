@@ -21,7 +21,7 @@ _COMMANDS = {
     "raters": "compare two raters' labels, and list their disagreements",
     "annotations": "write the annotations as TSV, CSV or EDF+",
     "page": "save a page of traces as PDF or PNG, at true scale",
-    "report": "write the review as one self-contained HTML page",
+    "report": "write the processing as an HTML page, or the reader's report as PDF",
     "script": "write the review as a Python script that replays it",
     "pipeline": "write the review's steps as a pipeline file, for other recordings",
     "bids": "add the cleaned recording to a BIDS derivative",

@@ -11,7 +11,7 @@ from ..core.analyses.reference.edits import METHODS, ReferenceSettings
 from ..core.analyses.reference.estimates import Estimates
 from ..core.analyses.reference.step import ReferenceRemoval, removal_in
 from ..core.analyses.runner import run_analysis
-from ..core.output.export import check_targets, export, export_targets, noted
+from ..core.output.export import check_targets, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_table
 from ..core.recording.shafts import parse_shafts
@@ -19,7 +19,7 @@ from ..core.review.edits import SetShafts, SetStep
 from ..core.review.log import Log
 from ..core.settings import configured, declared
 from ..core.wording import counted
-from .flags import add_export, export_options, report_export
+from .flags import add_export, export_options, exported_as_asked, report_export
 from .opening import add_review, open_review
 from .settings import add_settings, given_settings
 from .terminal import shown_progress, tell
@@ -40,9 +40,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    options, given = export_options(arguments), given_settings(arguments, _SETTINGS)
+    given = given_settings(arguments, _SETTINGS)
     table = arguments.output.with_name(f"{arguments.output.stem}_reference.tsv")
     with open_review(arguments, may_create=True) as log, shown_progress() as progress:
+        options = export_options(arguments, log.snapshot)
         targets = [*export_targets(arguments.output), table]
         check_targets(log.recording, targets, overwrite=arguments.force)
         log = _with_shafts(log, arguments, given)
@@ -58,10 +59,7 @@ def run(arguments: Namespace) -> None:
         if not (earlier and earlier.subtracts_as(removal)):
             log.apply(SetStep(removal))
         writing = progress.part(0.7, 1)
-        exported = export(
-            log.snapshot, arguments.output, options, writing, overwrite=arguments.force
-        )
-        exported = noted(log, exported)
+        exported = noted(log, exported_as_asked(log.snapshot, arguments, writing))
         write_table(table, SCORE_COLUMNS, score_rows(replace(estimates, removed=removal.method)))
     tell([*notices, *estimates.contact_notices])
     print(_summary(estimates, removal), file=sys.stderr)

@@ -2,13 +2,19 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..core.analyses.runner import write_report
 from ..core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
 from ..core.output.bids import ENTITIES, write_bids
 from ..core.output.cleaning_files import write_pipeline
-from ..core.output.export import export, noted
+from ..core.output.export import noted
 from ..core.output.script import write_script
-from .flags import add_anonymize, add_export, add_folder, add_target, export_options, report_export
+from .flags import (
+    add_anonymize,
+    add_export,
+    add_folder,
+    add_target,
+    exported_as_asked,
+    report_export,
+)
 from .opening import add_review, finished_review, open_review
 from .terminal import shown_progress, tell
 
@@ -19,12 +25,8 @@ class ConvertCommand:
         add_review(parser)
 
     def run(self, arguments: Namespace) -> None:
-        options = export_options(arguments)
         with open_review(arguments) as log, shown_progress() as progress:
-            exported = export(
-                log.snapshot, arguments.output, options, progress, overwrite=arguments.force
-            )
-            exported = noted(log, exported)
+            exported = noted(log, exported_as_asked(log.snapshot, arguments, progress))
         tell(log.recording.notices)
         report_export(exported)
 
@@ -39,19 +41,6 @@ class AnnotationsCommand:
             write_annotations(log.snapshot, arguments.output, overwrite=arguments.force)
         tell(log.recording.notices)
         print(arguments.output)
-
-
-class ReportCommand:
-    def add_arguments(self, parser: ArgumentParser) -> None:
-        add_target(parser, [".html"])
-        add_anonymize(parser)
-        add_review(parser)
-
-    def run(self, arguments: Namespace) -> None:
-        how = {"anonymize": arguments.anonymize, "overwrite": arguments.force}
-        with finished_review(arguments) as log, shown_progress() as progress:
-            written = write_report(log.snapshot, arguments.output, progress, **how)
-        report_export(written)
 
 
 class ScriptCommand:
@@ -98,7 +87,6 @@ class BidsCommand:
 COMMANDS = {
     "convert": ConvertCommand,
     "annotations": AnnotationsCommand,
-    "report": ReportCommand,
     "script": ScriptCommand,
     "pipeline": PipelineCommand,
     "bids": BidsCommand,

@@ -23,8 +23,11 @@ def time_text(recording: Recording, seconds: float, *, clock: bool, decimals: in
     return elapsed_text(seconds, decimals)
 
 
-def parse_time(text: str, recording: Recording, *, clock: bool) -> float:
-    """Read "90", "1:30" or "2h 5m" as elapsed time; with ``clock``, "23:15" is a time of day."""
+def parse_time(text: str, recording: Recording, *, clock: bool, near: float = 0.0) -> float:
+    """Read "90", "1:30" or "2h 5m" as elapsed time; with ``clock``, "23:15" is a time of day.
+
+    In a recording of several days, that is the one closest to ``near``.
+    """
     typed = text.strip().lower().replace(",", ".")
     try:
         match = _COLONS.fullmatch(typed) or _WITH_UNITS.fullmatch(typed)
@@ -41,6 +44,8 @@ def parse_time(text: str, recording: Recording, *, clock: bool) -> float:
         midnight = recording.start.replace(hour=0, minute=0, second=0, microsecond=0)
         since_midnight = (recording.start - midnight).total_seconds()
         time = 0.0 if 0 <= since_midnight - of_day < 1 else (of_day - since_midnight) % _DAY
+        days = min(round((near - time) / _DAY), (recording.duration - time) // _DAY)
+        time += _DAY * max(days, 0)
     if time > recording.duration:
         raise LoupeError(
             f"{text.strip()} lies outside the recording, which lasts "

@@ -12,10 +12,12 @@ from ..dsp.spectra import BANDS, Spectrum, welch
 from ..recording.model import Span
 from ..review.snapshot import Snapshot
 from .page import arranged
-from .view import View, main_type
+from .view import NOTCHES, View, main_type
 
 # A longer span is measured by its middle, so that a measurement stays instant.
 _MOST_VALUES = 1 << 23
+# Root mean square. At 7 µV/mm it makes a trace over a millimetre thick.
+_HUM_VOLTS = 3e-6
 
 
 class Measured(NamedTuple):
@@ -84,13 +86,13 @@ def scalp_values(snapshot: Snapshot, view: View) -> ScalpValues | None:
     matrix = layout.weights(np.eye(len(snapshot.channels))[usable])
     recording = snapshot.recording
     voltages = None
-    if view.cursor is not None:
+    if view.cursor_in_sight is not None:
         shown = snapshot.shown(matrix, [view.band(channel.type)] * len(matrix), view.mode)
-        at = min(recording.sample_range(view.cursor, None)[0], recording.n_samples - 1)
+        at = min(recording.sample_range(view.cursor_in_sight, None)[0], recording.n_samples - 1)
         values = shown.read(at, at + 1)[:, 0]
         voltages = values if np.isfinite(values).all() else None
     unfiltered = snapshot.shown(matrix, (), view.mode)
-    spectrum = _good_spectrum(snapshot, unfiltered, view.marked or view.page)
+    spectrum = _good_spectrum(snapshot, unfiltered, view.marked_in_sight or view.page)
     powers = {
         name: power
         for name, (low, high) in BANDS.items()
@@ -112,6 +114,27 @@ def spectra_before_and_after(snapshot: Snapshot, page: Span) -> tuple[str, Spect
     )
     means = np.array([raw.power.mean(axis=0), cleaned.power.mean(axis=0)])
     return snapshot.channels[picks[0]].unit, Spectrum(raw.frequencies, means)
+
+
+def hum_in(snapshot: Snapshot) -> float | None:
+    """Return the mains frequency, if enough of it is in the recording to blur the traces."""
+    recording, kind = snapshot.recording, main_type(snapshot.channels)
+    picks = [i for i in snapshot.usable_channels() if snapshot.channels[i].type == kind]
+    if not picks or snapshot.channels[picks[0]].unit != "V":
+        return None
+    signal = snapshot.derived(np.eye(len(snapshot.channels))[picks], cleaned=False)
+    found = dict.fromkeys(filter(None, NOTCHES), 0)
+    for start in np.linspace(0, max(recording.duration - 4, 0), 5)[1:-1].tolist():
+        frequencies, power = _good_spectrum(snapshot, signal, Span(start, start + 4))
+        for hertz in found:
+            distance = np.abs(frequencies - hertz)
+            peak, around = power[:, distance <= 1], power[:, (distance > 1.5) & (distance < 6)]
+            if peak.size and around.size and hertz < frequencies[-1]:
+                is_large = peak.sum(axis=1) * frequencies[1] > _HUM_VOLTS**2
+                is_hum = is_large & (peak.max(axis=1) > 20 * np.median(around, axis=1))
+                found[hertz] += int(is_hum.mean() >= 0.1)
+    most = max(found, key=found.__getitem__)
+    return most if found[most] >= 2 else None
 
 
 def _good_spectrum(snapshot: Snapshot, signal: Derived, span: Span) -> Spectrum:

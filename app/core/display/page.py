@@ -7,10 +7,15 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..dsp.derived import Derived
-from ..dsp.montages import Derivation, Montage
+from ..dsp.filters import Band
+from ..dsp.montages import AS_RECORDED, Derivation, Montage
+from ..dsp.saved_montages import find_montage
+from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.model import Span, blocks
 from ..review.snapshot import Snapshot
+from ..wording import listed
+from .view import MODES, PAGE_SECONDS, View, main_type
 
 _BLOCK_VALUES = 1 << 20
 _FEW = 12
@@ -33,6 +38,50 @@ def arranged(snapshot: Snapshot, montage: Montage, *, hidden_too: bool = False) 
     names = [trace.name for trace in derivation.traces]
     rows = sorted(range(len(names)), key=lambda row: rank.get(names[row], len(rank)))
     return derivation.rows([row for row in rows if hidden_too or names[row] not in state.hidden])
+
+
+def view_of(
+    snapshot: Snapshot,
+    *,
+    start: float = 0.0,
+    seconds: float = 10.0,
+    montage: str = AS_RECORDED,
+    scale: float | None = None,
+    highpass: float | None = 1.0,
+    lowpass: float | None = 70.0,
+    notch: float | None = None,
+    show: str = "cleaned",
+    positive_up: bool = False,
+    clock: bool = False,
+    causal: bool = False,
+    anonymize: bool = False,
+) -> View:
+    """Return the view that the command's flags, or a script's keywords, ask for."""
+    duration, kind = snapshot.recording.duration, main_type(snapshot.channels)
+    if not 0 <= start < duration or not 0.1 <= seconds <= PAGE_SECONDS[-1]:
+        raise LoupeError(
+            f"A page of {seconds:g} s from {start:g} s is impossible; start "
+            f"within {duration:g} s, and show 0.1 to {PAGE_SECONDS[-1]} s."
+        )
+    if show not in MODES:
+        raise LoupeError(f"A page cannot show {show!r}; use {listed(MODES, last='or')}.")
+    view = View(
+        start=float(start),
+        seconds=float(seconds),
+        montage=find_montage(montage),
+        mode=show,
+        notch=Band(notch=notch or None).notch,
+        causal=causal,
+        negative_up=not positive_up,
+        hides_patient=anonymize,
+        clock_time=clock,
+    )
+    if scale is not None:
+        if not 0 < scale < math.inf:
+            raise LoupeError(f"A scale of {scale:g} is impossible; give one above zero.")
+        view = view.with_scale(kind, scale)
+    snapshot.derivation(view.montage)
+    return view.with_band(kind, Band(highpass or None, lowpass or None))
 
 
 def page_curves(signal: Derived, page: Span, columns: int, progress: Progress) -> Curves:

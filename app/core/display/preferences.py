@@ -1,19 +1,20 @@
 """The user's preferences, in one JSON file. Its keys are a released format."""
 
+import hashlib
 import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..atomic import staged
-from ..dsp.filters import Band
-from ..dsp.saved_montages import find_montage
 from ..errors import LoupeError, os_reason
 from ..folders import data_folder
+from ..recording.recording import Recording
+from .saved_views import UNREADABLE, at_place, habits_of, place_of, with_habits
 from .view import View
 
 _FORMAT_VERSION = 1
-_MOST_RECENT = 10
+_MOST_RECENT, _MOST_PLACES = 10, 200
 Value = TypeVar("Value")
 
 
@@ -54,31 +55,29 @@ class Preferences:
 
     def view(self) -> View:
         """Return the way of reading that the user last left."""
-        usual, saved = View(), self.get("view", dict[str, Any]())
         try:
-            view = replace(
-                usual,
-                seconds=float(saved["seconds"]),
-                paper_speed=saved["paper_speed"] and float(saved["paper_speed"]),
-                montage=find_montage(saved["montage"]),
-                scales={**usual.scales, **{k: float(v) for k, v in saved["scales"].items()}},
-                bands={**usual.bands, **{k: Band(*v) for k, v in saved["bands"].items()}},
-                notch=Band(notch=saved["notch"]).notch,
-                negative_up=bool(saved["negative_up"]),
-                clock_time=bool(saved["clock_time"]),
-                lanes=saved["lanes"] and int(saved["lanes"]),
-            )
-        except (LookupError, TypeError, ValueError, AttributeError):
-            return usual
-        return (
-            view if min(view.seconds, view.paper_speed or 1, *view.scales.values()) > 0 else usual
-        )
+            return with_habits(View(), self.get("view", dict[str, Any]()))
+        except UNREADABLE:
+            return View()
 
     def set_view(self, view: View) -> None:
-        plain = ("seconds", "paper_speed", "notch", "negative_up", "clock_time", "lanes")
-        bands = {kind: [band.highpass, band.lowpass] for kind, band in view.bands.items()}
-        others = {"montage": view.montage.name, "scales": dict(view.scales), "bands": bands}
-        self.set("view", {name: getattr(view, name) for name in plain} | others)
+        self.set("view", habits_of(view.after_scoring()))
+
+    def at_last_place(self, view: View, recording: Recording) -> View:
+        """Return the view where the user left this recording, or else at its start."""
+        view = replace(view, start=0.0, styles={})
+        try:
+            left = at_place(view, self.get("places", dict[str, Any]())[_key_of(recording)])
+        except UNREADABLE:
+            return view
+        return left if 0 <= left.start < recording.duration else view
+
+    def set_place(self, view: View, recording: Recording) -> None:
+        places = self._read().get("places")
+        places = places if isinstance(places, dict) else {}
+        places.pop(key := _key_of(recording), None)
+        latest = [*places.items(), (key, place_of(view.after_scoring()))][-_MOST_PLACES:]
+        self.set("places", dict(latest))
 
     def _read(self) -> dict[str, Any]:
         try:
@@ -96,3 +95,7 @@ class Preferences:
         except OSError:
             self.notice = "The settings are damaged, so the defaults apply."
         return {}
+
+
+def _key_of(recording: Recording) -> str:
+    return hashlib.sha256(repr((recording.path, recording.sfreq)).encode()).hexdigest()[:16]

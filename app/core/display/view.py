@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ..dsp.filters import Band
 from ..dsp.montages import AS_RECORDED, Montage, Trace
@@ -15,6 +16,8 @@ SCALES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 
 PAGE_SECONDS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600)
 PAPER_SPEEDS = (10, 15, 30, 60)
 HIGHPASSES = (None, 0.1, 0.3, 0.5, 1, 1.6, 2, 3, 5, 10)
+# Time constants of 2, 1, 0.6, 0.3, 0.16, 0.1 and 0.03 s.
+CAUSAL_HIGHPASSES = (None, 0.08, 0.16, 0.265, 0.53, 1, 1.6, 5.3)
 LOWPASSES = (15, 30, 35, 40, 50, 70, 100, 150, 300, 500, None)
 NOTCHES = (None, 50, 60)
 
@@ -48,6 +51,22 @@ class SourceTrace:
     """If not, the weights are over the channels as recorded."""
 
 
+class TraceStyle(NamedTuple):
+    """One trace's own settings. None leaves it that of its type."""
+
+    scale: float | None = None
+    band: Band | None = None
+    inverted: bool = False
+    colour: str | None = None
+
+
+class QuickMark(NamedTuple):
+    """A text of the user's own that one key puts on the traces."""
+
+    text: str
+    colour: str
+
+
 @dataclass(frozen=True)
 class View:
     start: float = 0.0
@@ -59,11 +78,19 @@ class View:
     scales: Mapping[str, float] = field(default_factory=lambda: dict(_SCALES))
     bands: Mapping[str, Band] = field(default_factory=lambda: dict(_BANDS))
     notch: float | None = None
+    causal: bool = False
     negative_up: bool = True
+    styles: Mapping[str, TraceStyle] = field(default_factory=dict)
+    """By the names of traces."""
+    hides_patient: bool = False
+    quick_marks: tuple[QuickMark, ...] = ()
     clock_time: bool = False
     lanes: int | None = None
     """Traces a page; None for as many as stay legible."""
     scoring: bool = False
+    before_scoring: "View | None" = None
+    onset: float | None = None
+    """Of a mark whose end is still to be found."""
     cursor: float | None = None
     marked: Span | None = None
     trace: str | None = None
@@ -80,12 +107,37 @@ class View:
         """Return the 30 s epoch that the page mostly shows, or starts with."""
         return epoch_at(self.start + min(self.seconds, EPOCH_SECONDS) / 2, duration)
 
-    def band(self, kind: str) -> Band:
-        return replace(self.bands[kind], notch=self.notch) if kind in self.bands else Band()
+    @property
+    def shows_clock(self) -> bool:
+        return self.clock_time and not self.hides_patient
+
+    @property
+    def cursor_in_sight(self) -> float | None:
+        is_in_sight = self.cursor is not None and self.start <= self.cursor <= self.page.stop
+        return self.cursor if is_in_sight else None
+
+    def after_scoring(self) -> "View":
+        """Return to the way of reading from before, at the present place."""
+        before = self.before_scoring or self
+        names = "seconds", "paper_speed", "montage", "bands", "scales", "styles", "causal"
+        restored = {name: getattr(before, name) for name in (*names, "negative_up")}
+        return replace(self, scoring=False, before_scoring=None, **restored)
+
+    def style_of(self, trace: Trace) -> TraceStyle:
+        return self.styles.get(trace.name, TraceStyle())
+
+    def with_style(self, name: str, style: TraceStyle) -> "View":
+        styles = {**self.styles, name: style}
+        return replace(self, styles={k: v for k, v in styles.items() if v != TraceStyle()})
+
+    def band(self, kind: str, own: Band | None = None) -> Band:
+        band = self.bands.get(kind) if own is None else own
+        return Band() if band is None else replace(band, notch=self.notch, causal=self.causal)
 
     def band_of(self, trace: Trace, channels: Sequence[Channel]) -> Band:
         """A cut-off beyond a slow channel's own rate would leave nothing of it."""
-        return self.band(trace.type).at_rate(max(channels[i].sfreq for i in trace.electrodes))
+        band = self.band(trace.type, self.style_of(trace).band)
+        return band.at_rate(max(channels[i].sfreq for i in trace.electrodes))
 
     def at(self, start: float, duration: float) -> "View":
         """Start the page here. Paging keeps its rhythm, so the last page may be partly empty."""

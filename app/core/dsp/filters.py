@@ -1,9 +1,10 @@
-"""Zero-phase filters that stop at gaps.
+"""The filters of the display and of exports, which stop at gaps.
 
 A Butterworth magnitude is applied in the frequency domain, so a cut-off is the -3 dB point, as on
 a clinical amplifier, and a page takes a quarter of the time of a forward-backward recursion.
 A designed filter acts as if run forwards and backwards, which squares its magnitude: the plain
 magnitude has a kink at every zero, and would ring beyond any margin.
+A causal band is that of a clinical machine: one RC stage as high-pass, and order 2 for the rest.
 """
 
 import math
@@ -38,6 +39,8 @@ class Band:
     notch: float | None = None
     design: Design | None = None
     """Takes the place of the cut-offs that it has itself, at any rate that can hold it."""
+    causal: bool = False
+    """Whether the cut-offs are those of a clinical machine, and not of zero phase."""
 
     def __post_init__(self) -> None:
         for value in (self.highpass, self.lowpass, self.notch):
@@ -56,7 +59,21 @@ class Band:
         """In the notation of EDF's prefiltering field."""
         named = (("HP", self.highpass), ("LP", self.lowpass), ("N", self.notch))
         parts = [f"{name}:{value:g}Hz" for name, value in named if value]
+        if parts and self.causal:
+            parts.append("causal")
         return " ".join([*parts, str(self.design)] if self.design else parts)
+
+    @property
+    def label(self) -> str:
+        """Return such as "1–70 Hz" or "TC 0.3 s, 70 Hz", without the notch."""
+        low, high = self.highpass, self.lowpass
+        parts = [f"{low:g}–{high:g} Hz"] if low and high else []
+        if self.causal and low:
+            parts = [f"TC {time_constant(low):.2g} s", *([f"{high:g} Hz"] if high else [])]
+        elif bool(low) != bool(high):
+            parts = [f"{'Above' if low else 'Below'} {low or high:g} Hz"]
+            parts += ["causal"] if self.causal else []
+        return ", ".join([*parts, self.design.title] if self.design else parts) or "Unfiltered"
 
     def in_words(self) -> str:
         """Return such as "at 1–40 Hz with a notch at 50 Hz", to follow "filtered"."""
@@ -68,6 +85,8 @@ class Band:
             parts.append(f"{side} {self.highpass or self.lowpass:g} Hz")
         if self.notch:
             parts.append(f"with a notch at {self.notch:g} Hz")
+        if parts and self.causal:
+            parts.append("causally")
         if self.design:
             parts.append(f"with a {self.design}")
         return " ".join(parts)
@@ -78,10 +97,9 @@ class Band:
         high, low, notch = (value if value and value < sfreq / 2 else None for value in cutoffs)
         design = self.design
         if design is None or obstacle(design, sfreq):
-            return Band(high, low, notch)
-        return Band(
-            None if design.highpass else high, None if design.lowpass else low, notch, design
-        )
+            return Band(high, low, notch, causal=self.causal)
+        high, low = None if design.highpass else high, None if design.lowpass else low
+        return Band(high, low, notch, design, self.causal)
 
     def margin(self, sfreq: float) -> int:
         """Return how many samples on each side bear on a filtered sample."""
@@ -90,6 +108,11 @@ class Band:
         design = self.design and self.at_rate(sfreq).design
         ringing = realized(design, sfreq).settling if design else 0
         return max(math.ceil(_SETTLING_PERIODS / slowest * sfreq), ringing) + (32 if self else 0)
+
+
+def time_constant(hertz: float) -> float:
+    """Return the seconds of an RC high-pass. The same formula gives the hertz of seconds."""
+    return 1 / (2 * math.pi * hertz)
 
 
 def with_margin(recording: Recording, first: int, last: int, margin: int) -> tuple[int, int]:
@@ -165,17 +188,24 @@ def _filtered_run(data: Floats, sfreq: float, band: Band, first: int, last: int)
     gain = _gain(band, sfreq, size)
     spectrum *= gain
     result = np.fft.irfft(spectrum, size, norm="ortho")[:, left + first : left + last]
+    if band.causal and len(basis[1]) > 1:
+        # Of the line's slope, a high-pass leaves a constant, and a low-pass a delay.
+        slow = 1e-7
+        lead = _causal_gain(band, sfreq, np.tan(np.array([slow / 2])))[0].imag / slow
+        level = abs(_design_gain(band, sfreq, np.zeros(1))[0])
+        result = result + (level * lead * (basis[1, 1] - basis[1, 0]) * trend[:, 1:]).astype("f4")
     if band.highpass:
         return result
     # A straight line passes a zero-phase filter as a constant does.
-    return result + gain[0] * trend @ basis[:, left + first : left + last] + gain[0] * offset
+    steady = gain[0].real
+    return result + steady * trend @ basis[:, left + first : left + last] + steady * offset
 
 
 @lru_cache(maxsize=64)
 def fast_length(least: int) -> int:
     """Return the next length whose only factors are 2, 3 and 5."""
     odd_parts = (3**threes * 5**fives for threes in range(5) for fives in range(4))
-    return min(odd << (-(-least // odd) - 1).bit_length() for odd in odd_parts)
+    return min(odd << (-(-int(least) // odd) - 1).bit_length() for odd in odd_parts)
 
 
 @lru_cache(maxsize=8)
@@ -186,25 +216,48 @@ def _trend_basis(length: int) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _gain(band: Band, sfreq: float, size: int) -> Floats:
-    def warped(frequency: Floats | float) -> Floats:
-        # The bilinear transform's axis: the gain then has no kink at Nyquist, which would ring.
-        return np.tan(np.pi * np.clip(np.divide(frequency, sfreq), 1e-12, 0.5 - 1e-9))
-
-    frequency = warped(np.fft.rfftfreq(size, 1 / sfreq))
-    loss = np.ones_like(frequency)
+def _gain(band: Band, sfreq: float, size: int) -> np.ndarray:
+    frequencies = np.fft.rfftfreq(size, 1 / sfreq)
+    axis, designed = _warped(frequencies, sfreq), _design_gain(band, sfreq, frequencies)
+    if band.causal:
+        return (designed * _causal_gain(band, sfreq, axis)).astype(np.complex64)
+    loss = np.ones_like(axis)
     if band.highpass:
-        loss *= 1 + (warped(band.highpass) / frequency) ** (2 * _HIGHPASS_ORDER)
+        loss *= 1 + (_warped(band.highpass, sfreq) / axis) ** (2 * _HIGHPASS_ORDER)
     if band.lowpass:
-        loss *= 1 + (frequency / warped(band.lowpass)) ** (2 * _LOWPASS_ORDER)
+        loss *= 1 + (axis / _warped(band.lowpass, sfreq)) ** (2 * _LOWPASS_ORDER)
     if band.notch:
-        centre = warped(band.notch)
-        width = 2 * np.pi * _NOTCH_HALF_WIDTH / sfreq * (1 + centre**2)
-        distance = np.maximum(np.abs(frequency**2 - centre**2), 1e-12)
-        loss *= 1 + (width * frequency / distance) ** 4
-    gain = loss**-0.5
-    if band.design:
-        gain *= (
-            np.abs(frequency_response(band.design, sfreq, np.fft.rfftfreq(size, 1 / sfreq))) ** 2
-        )
-    return gain.astype(np.float32)
+        centre, width = _notch(band.notch, sfreq)
+        loss *= 1 + (width * axis / np.maximum(np.abs(axis**2 - centre**2), 1e-12)) ** 4
+    return (designed * loss**-0.5).astype(np.float32)
+
+
+def _causal_gain(band: Band, sfreq: float, axis: Floats) -> np.ndarray:
+    s = 1j * axis
+    gain = np.ones_like(s)
+    if band.highpass:
+        gain *= s / (s + _warped(band.highpass, sfreq))
+    if band.lowpass:
+        scaled = s / _warped(band.lowpass, sfreq)
+        gain /= 1 + math.sqrt(2) * scaled + scaled**2
+    if band.notch:
+        centre, width = _notch(band.notch, sfreq)
+        gain *= (s**2 + centre**2) / (s**2 + width * s + centre**2)
+    return gain
+
+
+def _design_gain(band: Band, sfreq: float, frequencies: Floats) -> Floats:
+    if band.design is None:
+        return np.ones(len(frequencies))
+    return np.abs(frequency_response(band.design, sfreq, frequencies)) ** 2
+
+
+def _notch(hertz: float, sfreq: float) -> tuple[Floats, Floats]:
+    """Return its centre and its width, both warped."""
+    centre = _warped(hertz, sfreq)
+    return centre, 2 * np.pi * _NOTCH_HALF_WIDTH / sfreq * (1 + centre**2)
+
+
+def _warped(frequency: Floats | float, sfreq: float) -> Floats:
+    """The bilinear transform's axis: the gain then has no kink at Nyquist, which would ring."""
+    return np.tan(np.pi * np.clip(np.divide(frequency, sfreq), 1e-12, 0.5 - 1e-9))

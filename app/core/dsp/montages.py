@@ -20,6 +20,7 @@ from ..recording.shafts import (
     recognize_shafts,
     stored_bipolar,
 )
+from ..recording.sites import EARS
 from ..wording import listed
 from .potentials import AVERAGE, NEIGHBOURS, Potentials
 
@@ -31,6 +32,8 @@ BUILT_IN = (
 )
 _COMMON_REFERENCES = {"Cz": "Cz", "Average": AVERAGE, "Laplacian": NEIGHBOURS}
 _ALONGSIDE = ("seeg", "ecog", "eog", "ecg", "emg", "resp")
+_LOW_SITES = ("F9", "F10", "FT9", "FT10", "T9", "T10", "TP9", "TP10", "P9", "P10")
+_MOST_IN_CLINICAL_CAP = 40
 _MIDLINE = 0.05
 
 
@@ -79,10 +82,13 @@ def derive(
     channels: Sequence[Channel],
     usable: Collection[int],
     shafts: Sequence[Shaft] | None = None,
+    *,
+    for_reading: bool = False,
 ) -> Derivation:
     """Work out a montage's traces. Only ``usable`` channels enter an average.
 
-    ``shafts`` take the place of those that the names give.
+    ``shafts`` take the place of those that the names give. ``for_reading`` adds the sphenoidal and
+    auxiliary channels that the montage has no place for.
     Raises ``LoupeError``, with the reason, if the recording cannot give any of them.
     """
     if montage.name == AS_RECORDED and not montage.chains:
@@ -90,8 +96,45 @@ def derive(
         traces = [_as_recorded(channels, index, 0) for index in order]
         return Derivation(tuple(traces), np.eye(len(channels))[order])
     if montage.name == ALONG_SHAFTS and not montage.chains:
-        return _along_shafts(channels, shafts)
-    return _on_scalp(montage, channels, usable)
+        derivation = _along_shafts(channels, shafts)
+    else:
+        derivation = _on_scalp(montage, channels, usable)
+    return _with_the_rest(derivation, montage.name, channels, for_reading)
+
+
+def _with_the_rest(
+    derivation: Derivation, name: str, channels: Sequence[Channel], for_reading: bool
+) -> Derivation:
+    """No channel is left out in silence."""
+    shown = {index for trace in derivation.traces for index in trace.electrodes}
+    rest = [i for i, c in enumerate(channels) if i not in shown and c.site not in EARS]
+    rest = [i for i in rest if not (name == ALONG_SHAFTS and channels[i].bad)]
+    is_dense = sum(channel.type == "eeg" for channel in channels) > _MOST_IN_CLINICAL_CAP
+
+    def is_added(channel: Channel) -> bool:
+        is_low = channel.direction is None or (channel.site in _LOW_SITES and not is_dense)
+        return for_reading and (not channel.is_brain or (channel.type == "eeg" and is_low))
+
+    # Electrodes come right under the chains, and all else below what is there already.
+    low, others = (
+        [i for i in rest if is_added(channels[i]) and channels[i].is_brain == kind]
+        for kind in (True, False)
+    )
+    traces = [*derivation.traces]
+    chain = (
+        max((trace.chain for trace in traces if channels[trace.channel].is_brain), default=0) + 1
+    )
+    pairs = [*zip(traces, derivation.matrix, strict=True)]
+    pairs += [
+        (_as_recorded(channels, i, chain), np.eye(1, len(channels), i)[0]) for i in (*low, *others)
+    ]
+    pairs.sort(key=lambda pair: pair[0].chain)
+    notice = derivation.notice
+    if left_out := [channels[index].name for index in rest if not is_added(channels[index])]:
+        notice = f"{notice or ''} {name} leaves out {listed(left_out)}.".strip()
+    return Derivation(
+        tuple(trace for trace, _ in pairs), np.array([row for _, row in pairs]), notice
+    )
 
 
 def _on_scalp(montage: Montage, channels: Sequence[Channel], usable: Collection[int]) -> Derivation:

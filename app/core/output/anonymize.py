@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime
 
 from ..recording.formats.edf_header import MONTHS
-from ..recording.model import Subject
+from ..recording.model import ANONYMOUS_DAY, Subject
+from ..recording.recording import Recording
 
 REPLACEMENT = "X"
-# EDF+ writes this day where the real one is withheld. The time of day stays, as sleep needs it.
-ANONYMOUS_DAY = date(1985, 1, 1)
 _PLACEHOLDERS = {"no", "name", "none", "unknown", "unspecified", "the", "van", "von", "der", "and"}
 
 
@@ -30,6 +29,21 @@ def scrubber(subject: Subject, start: datetime | None) -> Callable[[str], str]:
         return str
     found = re.compile(rf"(?<![^\W_])(?:{'|'.join(patterns)})(?![^\W_])", re.IGNORECASE)
     return lambda text: found.sub(REPLACEMENT, text)
+
+
+def recording_scrubber(recording: Recording) -> Callable[[str], str]:
+    """As ``scrubber``, and for the names of its files too."""
+    files = [
+        *filter(None, [recording.path]),
+        *recording.header.files,
+        *recording.header.sidecars,
+    ]
+    stems = sorted({file.name.split(".")[0] for file in files} - {""}, key=len, reverse=True)
+    # Files are often named after the person. A short stem counts only before its suffix.
+    patterns = (re.escape(s) + (r"\b" if len(s) > 3 else r"(?=\.\w)") for s in stems)
+    named = re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})", re.IGNORECASE)
+    scrub = scrubber(recording.header.subject, recording.start)
+    return lambda text: scrub(named.sub(REPLACEMENT, text))
 
 
 def _date_patterns(days: Iterable[date]) -> list[str]:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from ..recording.formats.edf_annotations import CHANNEL_MARK
 from ..recording.formats.edf_header import BDF_MAGIC, BLOCK, MONTHS, SIGNAL_FIELD_WIDTHS
-from ..recording.model import Annotation, Subject
-from .anonymize import ANONYMOUS_DAY
+from ..recording.model import ANONYMOUS_DAY, Annotation, Subject
 
 RESERVED_CHARACTERS = re.compile("[\0\x14\x15]")
 _TICK = Decimal("1e-7")

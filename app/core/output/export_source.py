@@ -18,13 +18,13 @@ from ..dsp.montages import AS_RECORDED, Montage
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.channels import find_channels, unique
-from ..recording.model import Annotation, Channel, Subject, blocks, true_runs
+from ..recording.model import ANONYMOUS_DAY, Annotation, Channel, Subject, blocks, true_runs
 from ..recording.source import BREAK_MARK
 from ..review.export_notes import ExportNote
 from ..review.snapshot import Snapshot
 from ..version import VERSION
 from ..wording import counted, listed
-from .anonymize import ANONYMOUS_DAY, scrubber
+from .anonymize import scrubber
 from .resampling import NewRate, Triggers
 
 _MOST_VALUES_KEPT = 1 << 22
@@ -285,7 +285,7 @@ class ExportSource:
             channels = [replace(channel, bad=i in bad) for i, channel in enumerate(channels)]
         if montage is None or montage.name == AS_RECORDED:
             return channels, np.eye(len(channels))
-        derivation = snapshot.derivation(montage)
+        derivation = snapshot.derivation(montage, for_reading=False)
         self.notices += [derivation.notice] if derivation.notice else []
         return [
             _of_trace(trace.name, [channels[index] for index in trace.electrodes])

@@ -50,6 +50,7 @@ from ..review.edits import (
     SetUnit,
 )
 from ..review.export_notes import ExportNote
+from ..review.reader_edits import AddReportPage, RemoveReportPage, SetReportTexts, SetVideo
 from ..review.repair_edits import AddRepair, SetReleased, SetRestored, SwitchStep
 from ..review.snapshot import Snapshot
 from ..review.store import Store
@@ -66,6 +67,7 @@ _UNITS = {0: "V", -3: "mV", -6: "uV", -9: "nV", -12: "pV", -15: "fV"}
 _IN_THE_STATE = (
     *(ChangeAnnotations, SetHidden, SetOrder, SetStep, RemoveStep, SetSettings, AnalysisEdit),
     *(SetSteps, SetStepOrder, SetThresholds, Note, SwitchStep, SetRestored, SetReleased, AddRepair),
+    *(SetReportTexts, AddReportPage, RemoveReportPage, SetVideo),
     *(AddRuns, UseRun, SetLabel, SetRejected, AcceptSuggestions, CarryDecisions, SetStability),
 )
 
@@ -168,6 +170,7 @@ class _Script:
                 **{"start": note.start, "stop": note.stop, "channels": note.channels},
                 **{"highpass": band.highpass, "lowpass": band.lowpass, "notch": band.notch},
                 "design": band.design and band.design.notation,
+                "causal": band.causal,
                 "montage": montage,
                 "with_reference": note.with_reference,
             }
@@ -222,6 +225,13 @@ class _Script:
             edits.append(SetHidden(tuple(sorted(state.hidden)), True))
         edits += [SetOrder(*order) for order in state.orders]
         edits += state.edits_of(AnalysisEdit)  # type: ignore[type-abstract]
+        edits += [
+            AddReportPage(page.view, page.traces, page.caption) for page in state.report_pages
+        ]
+        if state.report_texts:
+            edits.append(SetReportTexts.of(state.report_texts))
+        if state.video:
+            edits.append(SetVideo(state.video))
         if fits:
             yield "# The file holds what these calls found, so that no solver runs again:"
             yield from (f"#   {line}" for fit in fits for line in fit.split("\n"))

@@ -16,6 +16,9 @@ BRAIN_TYPES = (*ELECTRODE_TYPES, "mag", "grad")
 VOLTAGE_TYPES = (*ELECTRODE_TYPES, "eog", "ecg", "emg")
 CHANNEL_TYPES = (*BRAIN_TYPES, "eog", "ecg", "emg", "resp", "stim", "misc")
 
+# EDF+ writes this day where the real one is withheld. The time of day stays, as sleep needs it.
+ANONYMOUS_DAY = date(1985, 1, 1)
+
 TYPE_NAMES = {
     "eeg": "EEG channel",
     "mag": "magnetometer",

@@ -24,7 +24,10 @@ class ExportNote(Note):
         if self.band:
             butterworth = self.band.highpass or self.band.lowpass
             how = "; Butterworth of order 2 as high-pass and 4 as low-pass, −3 dB at the edge"
-            done.append(f"filtered {self.band.in_words()} (zero-phase{how if butterworth else ''})")
+            how = f"zero-phase{how if butterworth else ''}"
+            if self.band.causal:
+                how = "an RC stage as high-pass, and Butterworth of order 2 as low-pass"
+            done.append(f"filtered {self.band.in_words()} ({how})")
         if self.montage:
             done.append(f"put in the montage {self.montage.name}")
         which = "cleaned" if self.cleaned else "uncleaned"

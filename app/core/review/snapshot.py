@@ -124,8 +124,9 @@ class Snapshot:
             lambda first, last, picks: pipeline().read(first, last, picks),
         )
 
-    def derivation(self, montage: Montage) -> Derivation:
-        return derive(montage, self.channels, set(self.usable_channels()), self.state.shafts)
+    def derivation(self, montage: Montage, *, for_reading: bool = True) -> Derivation:
+        usable, shafts = set(self.usable_channels()), self.state.shafts
+        return derive(montage, self.channels, usable, shafts, for_reading=for_reading)
 
     def usable_channels(self) -> list[int]:
         """The brain channels that may enter an average, a map or a spectrum."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar, cast
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from ..cleaning.step import Step
 from ..ica.decomposition import LeftOut
@@ -43,6 +43,23 @@ class Chain(Generic[Item]):
         return Chain(items, self) if items else self
 
 
+class VideoLink(NamedTuple):
+    path: str
+    """Relative to the recording's folder, or else whole."""
+    offset: float
+    """The recording's time at the video's first frame."""
+
+
+class ChosenPage(NamedTuple):
+    """A page of the clinical report."""
+
+    view: str
+    traces: tuple[str, ...]
+    caption: str
+    state: "State"
+    """As it was when the page was chosen, so that later cleaning does not change it."""
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     channels: tuple[Channel, ...]
@@ -68,6 +85,9 @@ class State:
     """Of each analysis that has been run, by their class."""
     notes: tuple[object, ...] = ()
     """About exports and batches."""
+    report_texts: Mapping[str, str] = field(default_factory=dict)
+    report_pages: tuple[ChosenPage, ...] = ()
+    video: VideoLink | None = None
     analysis_edits: Chain[object] = field(default_factory=Chain)
     """What else was done in the analyses. Each works out what its own add up to."""
 

@@ -13,6 +13,7 @@ from ..recording.import_options import ImportOptions, NeedsDetails
 from ..recording.load import load_path
 from ..recording.recording import Recording
 from ..storage.edit_file import EditFile, Identity, connection
+from . import reader_edits  # noqa: F401  (its tags must be known to read a review)
 from .edits import Edit
 
 SUFFIX = ".loupe"

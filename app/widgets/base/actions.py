@@ -81,6 +81,8 @@ class Actions(QObject):
         self.on_traces: list[str] = []
         """The workspaces' commands that also stand in the context menus of the traces."""
         self._refreshed_for: View | None = None
+        self._ways = False, False
+        """Whether Back and Forward lead anywhere."""
         for signal in (session.review_changed, session.selection_changed, session.jobs.changed):
             signal.connect(self.refresh)
         session.view_changed.connect(self._follow_view)
@@ -205,15 +207,19 @@ class Actions(QObject):
 
     def _run(self, run: Callable[[], object], *_: object) -> None:
         view = self._session.view
+        self._session.acted.emit()
         self._session.attempt(run)
         if self._session.view is view:  # Otherwise the change of view has seen to it.
             self.refresh()
 
     def _follow_view(self) -> None:
-        """No command depends on where the page starts, so paging skips the refresh."""
+        """Hardly any command depends on where the page starts, so paging skips the refresh."""
         view, earlier = self._session.view, self._refreshed_for
         self._refreshed_for = view
-        if earlier is None or earlier is view or replace(earlier, start=view.start) != view:
+        visited = self._session.visited
+        ways, self._ways = self._ways, (bool(visited.behind), bool(visited.ahead))
+        is_paging = earlier is not None and replace(earlier, start=view.start) == view
+        if earlier is view or not is_paging or ways != self._ways:
             self.refresh()
 
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +14,14 @@ from ...core.atomic import check_target
 from ...core.display.clock import time_text
 from ...core.display.preferences import Preferences
 from ...core.display.view import View
+from ...core.display.visited import Visited
 from ...core.dsp.filter_design import Design
 from ...core.dsp.montages import AS_RECORDED, Montage
 from ...core.errors import LoupeError, first_line
 from ...core.explore.selection import Selection
 from ...core.ica.runs import IcaRun, LabelledDecomposition
 from ...core.jobs import Progress
+from ...core.output.anonymize import recording_scrubber
 from ...core.output.export import check_targets
 from ...core.recording.annotation_index import AnnotationIndex
 from ...core.recording.recording import Recording
@@ -59,6 +62,8 @@ class Message(NamedTuple):
     is_error: bool = False
     offer: tuple[str, Callable[[], object]] | None = None
     """A button's title, and what it does."""
+    holds: Callable[[], object] | None = None
+    """The message goes once this is false."""
 
 
 class FilterUse(NamedTuple):
@@ -78,6 +83,10 @@ class Session(SelectionModel):
     view_changed = Signal()
     theme_changed = Signal()
     said = Signal(object)
+    acted = Signal()
+    """A person is about to run a command."""
+    closing = Signal()
+    """The recording is about to be left, so what is typed but not yet kept must be."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -89,6 +98,8 @@ class Session(SelectionModel):
         self.filter_uses: dict[str, FilterUse] = {}
         self.jobs = Jobs(self)
         self.jobs.failed.connect(self.report)
+        self.visited = Visited()
+        self._scrub: Callable[[str], str] | None = None
         self._log: Log | None = None
         self._annotations_ready = False
 
@@ -156,14 +167,28 @@ class Session(SelectionModel):
         self.release()
         self._log, self._annotations_ready = log, False
         log.listeners.append(self._on_edit)
-        nothing: dict[str, Any] = dict.fromkeys(("cursor", "marked", "trace", "annotation"))
-        self.view = replace(self.view, start=0.0, scoring=False, **nothing)
+        nothing: dict[str, Any] = dict.fromkeys(
+            ("cursor", "marked", "trace", "annotation", "onset")
+        )
+        view = replace(self.view.after_scoring(), **nothing)
+        self.view = (
+            self.preferences.at_last_place(view, log.recording)
+            if log.recording.path
+            else replace(view, start=0.0, styles={})
+        )
+        self.visited, self._scrub = Visited(), None
+        if self.view.start:
+            self.visited.behind.append(0.0)
         self._fall_back_to_recorded()
         self.selection, self.hovered = Selection((0,) if self.labelled else ()), None
         self.opened.emit()
         self.review_changed.emit()
         self.view_changed.emit()
         self.selection_changed.emit()
+        if self.view.start:
+            view = self.view
+            text = f"You left off at {self.time_text(view.start)}. Home goes to the start."
+            self.said.emit(Message(text, holds=lambda: self.view.start == view.start))
 
     def read_annotations(self) -> None:
         annotations = self.snapshot.annotations
@@ -171,7 +196,10 @@ class Session(SelectionModel):
 
     def release(self) -> None:
         if self._log and self._on_edit in self._log.listeners:
+            self.closing.emit()
             self._log.listeners.remove(self._on_edit)
+            if self.recording.path:
+                self.preferences.set_place(self.view, self.recording)
 
     def apply(self, edit: Edit) -> bool:
         return self.attempt(lambda: self.log.apply(edit))
@@ -185,9 +213,12 @@ class Session(SelectionModel):
             return False
         return True
 
-    def look(self, view: View | None = None, **changes: Any) -> None:
+    def look(self, view: View | None = None, *, is_visit: bool = True, **changes: Any) -> None:
+        """Unless it ``is_visit``, Back does not lead to the place that is left."""
         view = replace(view or self.view, **changes)
         if view != self.view:
+            if is_visit:
+                self.visited.note(self.view, view)
             earlier, self.view = self.labelled, view
             if self.labelled is not earlier:
                 self._announce(earlier)
@@ -197,15 +228,22 @@ class Session(SelectionModel):
     def move_by(self, seconds: float) -> None:
         self.look(self.view.at(self.view.start + seconds, self.recording.duration))
 
-    def go_to(self, time: float) -> None:
-        self.look(self.view.around(time, self.recording.duration))
+    def go_to(self, time: float, *, is_visit: bool = True) -> None:
+        self.look(self.view.around(time, self.recording.duration), is_visit=is_visit)
 
     def show_time(self, time: float, **changes: Any) -> None:
         """Turn the page only if the time is not in sight."""
         self.look(self.view.showing(time, self.recording.duration), **changes)
 
     def time_text(self, seconds: float, decimals: int = 0) -> str:
-        return time_text(self.recording, seconds, clock=self.view.clock_time, decimals=decimals)
+        return time_text(self.recording, seconds, clock=self.view.shows_clock, decimals=decimals)
+
+    def told(self, text: str) -> str:
+        """Return a text as it is shown: without names and dates while the patient is hidden."""
+        if not self.view.hides_patient or self._log is None:
+            return text
+        self._scrub = self._scrub or recording_scrubber(self.recording)
+        return self._scrub(text)
 
     def save(self, path: Path, work: Callable[[Progress], object]) -> None:
         self.jobs.start(
@@ -250,10 +288,13 @@ class Session(SelectionModel):
         if before.channels is not self.snapshot.channels or self.run is not run or regrouped:
             self._fall_back_to_recorded()
         for notice in set(self.snapshot.cleaning_notices()) - set(before.cleaning_notices()):
-            self.said.emit(Message(notice, is_error=True))
+            self.said.emit(Message(notice, True, holds=partial(self._has_notice, notice)))
         self._announce(earlier)
         if self.view is not view:
             self.view_changed.emit()
+
+    def _has_notice(self, notice: str) -> bool:
+        return notice in self.snapshot.cleaning_notices()
 
     def _announce(self, earlier: LabelledDecomposition | None) -> None:
         """A selection means nothing among other components, so it starts afresh with them."""

@@ -23,6 +23,13 @@ _SERIES = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
     *("#AA4499", "#999933", "#44AA99", "#CC6677", "#7A68C9", "#A6761D"),
 )
+NAMED_COLOURS = dict(
+    zip(
+        ("Blue", "Orange", "Green", "Pink", "Sky", "Red", "Purple", "Olive", "Teal"),
+        _SERIES,
+        strict=False,
+    )
+)
 
 Align = Qt.AlignmentFlag
 CENTRE, RIGHT = Align.AlignCenter, Align.AlignRight | Align.AlignVCenter

@@ -4,21 +4,20 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCompleter, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...core.errors import LoupeError
 from ...core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
-from ...core.recording.model import Annotation
+from ...core.recording.model import Annotation, Span
 from ...core.review.annotation_import import Imported, import_annotations
 from ...core.review.edits import ChangeAnnotations
 from ...core.review.requests import annotated
 from ...core.wording import counted
-from ..base.actions import Action, Entry
-from ..base.dialogs import Prompt
+from ..base.actions import Action, Choice, Entry, Option
 from ..base.saving import ask_for_file, ask_to_save_file
 from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
+from .mark_dialogs import N_QUICK_MARKS, MarkDialog, QuickMarksDialog
 
 _QUICK_TEXTS = {
     "B": "BAD artifact",
@@ -54,13 +53,55 @@ class AnnotationCommands:
             adding("annotate", "Annotate…", "A", None),
             adding("annotate_channel", "Annotate this channel…", "Shift+A", None, True),
             *(adding(f"mark_{k}", f"Mark “{text}”", k, text) for k, text in _QUICK_TEXTS.items()),
+            Choice("own_marks", "Your quick marks", self._own_options),
             None,
-            Action("rename_annotation", "Rename annotation…", self._rename, "E", chosen),
+            Action(
+                "mark_onset",
+                "Begin a mark here",
+                self._begin,
+                "< (",
+                lambda: session.annotations_ready,
+            ),
+            Action(
+                "mark_offset",
+                "End the mark here…",
+                partial(self._annotate, None, False),
+                "> )",
+                lambda: session.view.onset is not None,
+            ),
+            None,
+            Action("rename_annotation", "Edit annotation…", self._rename, "E", chosen),
             Action("delete_annotation", "Delete annotation", self._delete, "Del Backspace", chosen),
             Action(
                 "fit_annotation", fit, self._fit, "Ctrl+E", lambda: chosen() and session.view.marked
             ),
         ]
+
+    def own_marks(self) -> list[Action]:
+        """Their place in the menus is in a list."""
+
+        def text_of(number: int) -> str:
+            marks = self._session.view.quick_marks[number:]
+            return marks[0].text if marks else ""
+
+        def action(number: int) -> Action:
+            return Action(
+                f"mark_own_{number + 1}",
+                lambda: f"Mark “{text_of(number)}”" if text_of(number) else "A quick mark of yours",
+                lambda: self._annotate(text_of(number), False),
+                f"Alt+{number + 1}",
+                lambda: self._session.annotations_ready and text_of(number),
+            )
+
+        return [*map(action, range(N_QUICK_MARKS))]
+
+    def _own_options(self) -> list[Option | None]:
+        marks = (
+            Option(text, partial(self._annotate, text, False), key=f"Alt+{number}")
+            for number, (text, _) in enumerate(self._session.view.quick_marks, 1)
+            if text
+        )
+        return [*marks, None, Option("Edit them…", partial(QuickMarksDialog, self._session))]
 
     def file_entries(self) -> list[Entry]:
         session, kinds = (
@@ -96,17 +137,22 @@ class AnnotationCommands:
             title="Exporting",
         )
 
+    def _here(self) -> Span:
+        """Return the marked span, or else the cursor, or else the middle of the page."""
+        view, duration = self._session.view, self._session.recording.duration
+        time = view.cursor_in_sight
+        time = (view.start + min(view.page.stop, duration)) / 2 if time is None else time
+        return view.marked_in_sight or Span(time, time)
+
+    def _begin(self) -> None:
+        self._session.look(onset=self._here().start, marked=None)
+
     def _annotate(self, text: str | None, one_channel: bool) -> None:
-        """On the marked span, or else at the cursor, or else in the middle of the page."""
+        """A mark that was begun ends here."""
         session, view = self._session, self._session.view
-        page = view.page
-        time = (
-            view.cursor
-            if view.cursor is not None and page.start <= view.cursor <= page.stop
-            else None
-        )
-        middle = (page.start + min(page.stop, session.recording.duration)) / 2
-        start, stop = view.marked_in_sight or (middle if time is None else time,) * 2
+        start, stop = self._here()
+        if view.onset is not None:
+            start, stop = min(start, view.onset), max(stop, view.onset)
         traces = {trace.name: trace for trace in self._traces.derivation().traces}
         trace = traces.get(view.trace or "") if one_channel else None
         channel = session.snapshot.channels[trace.channel].name if trace else None
@@ -119,18 +165,11 @@ class AnnotationCommands:
             self._put(note, None)
 
     def _ask_text(self, note: Annotation, replacing: Annotation | None) -> None:
-        def use(text: str) -> None:
-            if not text.strip():
-                raise LoupeError("An annotation needs a text; type one.")
-            self._put(replace(note, text=text.strip()), replacing)
-
-        where = f"On {note.channel}" if note.channel else "On all channels"
-        hint = f"{where}. A text that starts with BAD keeps the span out of analyses."
-        prompt = Prompt(self._window, "Rename" if replacing else "Annotate", hint, use, note.text)
-        known = {other.text for other in self._session.annotations.all[-_MOST_COMPLETIONS:]}
-        completer = QCompleter(sorted(known | set(_QUICK_TEXTS.values())), prompt)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        prompt.field.setCompleter(completer)
+        session = self._session
+        known = {other.text for other in session.annotations.all[-_MOST_COMPLETIONS:]}
+        known |= {*_QUICK_TEXTS.values(), *(mark.text for mark in session.view.quick_marks)}
+        title, use = "Edit" if replacing else "Annotate", partial(self._put, replacing=replacing)
+        MarkDialog(session, title, note, known - {""}, use)
 
     def _put(self, note: Annotation, replacing: Annotation | None) -> None:
         session = self._session
@@ -141,7 +180,7 @@ class AnnotationCommands:
                 else annotated(session.snapshot, note)
             )
             session.log.apply(edit)
-        session.look(annotation=note, marked=None)
+        session.look(annotation=note, marked=None, onset=session.view.onset if replacing else None)
 
     def _rename(self) -> None:
         if note := self._session.view.annotation:

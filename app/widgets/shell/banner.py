@@ -1,5 +1,7 @@
 """Messages that float at the foot of the window. They block nothing and move nothing."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
@@ -12,7 +14,7 @@ _WIDEST = 1000
 
 
 class Banner(QFrame):
-    """Errors and offers stay until they are dismissed; other messages go by themselves."""
+    """Offers stay until they are dismissed, and errors until a person goes on with the work."""
 
     def __init__(self, session: Session, over: QWidget) -> None:
         super().__init__(over)
@@ -30,7 +32,11 @@ class Banner(QFrame):
         self.setLayout(layout)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._expire)
+        self._session, self._said_of = session, object()
         session.said.connect(self.add)
+        session.acted.connect(self._move_on)
+        session.review_changed.connect(self._drop_untrue)
+        session.view_changed.connect(self._drop_untrue)
         self.hide()
 
     def add(self, message: Message) -> None:
@@ -39,15 +45,30 @@ class Banner(QFrame):
         lasting = [other for other in self.messages if _lasts(other) and other.text != message.text]
         self.messages = [*lasting[-1:], message]
         self._timer.start(_READING_MS + _MS_A_LETTER * len(message.text))
+        self._said_of = self._session.is_open and self._session.snapshot
         self._show()
 
     def dismiss(self) -> None:
         self.messages = []
         self._show()
 
+    def _move_on(self) -> None:
+        """There has been time to read it."""
+        if self.messages and not self._timer.isActive():
+            self._keep(lambda message: message.offer or message.holds)
+
+    def _drop_untrue(self) -> None:
+        if self.messages:
+            is_same = self._session.snapshot is self._said_of
+            self._keep(lambda m: m.holds() if m.holds else m.offer or is_same or not m.is_error)
+
+    def _keep(self, stays: Callable[[Message], object]) -> None:
+        if (kept := [*filter(stays, self.messages)]) != self.messages:
+            self.messages = kept
+            self._show()
+
     def _expire(self) -> None:
-        self.messages = [message for message in self.messages if _lasts(message)]
-        self._show()
+        self._keep(_lasts)
 
     def _take_offer(self) -> None:
         offers = [message.offer for message in self.messages if message.offer]

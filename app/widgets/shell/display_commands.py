@@ -1,7 +1,9 @@
 """The commands that set how traces are shown."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any, cast
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -81,7 +83,17 @@ class DisplayCommands:
             def is_on() -> bool:
                 return getattr(session.view, name)
 
-            return Action(name, title, lambda: look(None, **{name: not is_on()}), key, needs, is_on)
+            return Action(
+                name,
+                title,
+                lambda: look(replace(session.view, **cast(Any, {name: not is_on()}))),
+                key,
+                needs,
+                is_on,
+            )
+
+        def has_clock() -> object:
+            return session.recording.start and not session.view.hides_patient
 
         return [
             Choice("montage", "Montage", montages.options, lambda: session.view.montage.name),
@@ -105,8 +117,9 @@ class DisplayCommands:
                 self._is_cleaned,
             ),
             None,
-            switch("negative_up", "Negative up", "N"),
-            switch("clock_time", "Clock time", "T", lambda: session.recording.start),
+            switch("negative_up", "Negative up", "Ctrl+Shift+N"),
+            switch("hides_patient", "Hide the patient, the date and the clock", "Ctrl+Shift+H"),
+            switch("clock_time", "Clock time", "T", has_clock),
             Action("design_filter", "Design a filter…", filters.design),
             Action("edit_montages", "Edit montages…", montages.edit),
             Action(

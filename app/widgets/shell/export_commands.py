@@ -9,12 +9,13 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDoubleSpinBox,
     QLineEdit,
     QPlainTextEdit,
     QWidget,
 )
 
+from ...core.clinical.clips import USUAL_MARGIN, around, export_clip, video_target
+from ...core.clinical.video import video_of
 from ...core.display.view import main_type
 from ...core.dsp.filters import Band
 from ...core.dsp.montages import AS_RECORDED
@@ -22,18 +23,19 @@ from ...core.errors import LoupeError
 from ...core.jobs import Progress
 from ...core.output.anonymize import identity_text
 from ...core.output.cleaning_files import table_beside, write_components
-from ...core.output.export import FORMATS, Exported, check_targets, export, export_targets, noted
+from ...core.output.export import FORMATS, Exported, check_targets, export_targets, noted
 from ...core.output.export_source import ExportOptions, ExportSource
 from ...core.recording.model import Span
 from ...core.review.component_edits import active_run
 from ...core.wording import listed
-from ..base.actions import Action, Entry
+from ..base.actions import Action, Choice, Entry, Option, one_of
 from ..base.controls import having, label, push_button, row
 from ..base.dialogs import Form, ask_to_save, fields
 from ..base.saving import ask_to_save_file
 from ..base.session import Message, Session
 from ..views.channel_traces import ChannelTraces
-from ..views.printed_page import PAGE_FORMATS, print_page, printed_page, save_page
+from ..views.printed_page import PAGE_FORMATS, PAPERS, print_page, printed_page, save_page
+from ..views.time_field import TimeField
 
 _MOST_TEXTS = 500
 
@@ -43,6 +45,7 @@ class ExportRequest(NamedTuple):
     options: ExportOptions
     with_table: bool
     overwrite: bool
+    with_video: bool = False
 
 
 class ExportDialog(Form):
@@ -65,12 +68,17 @@ class ExportDialog(Form):
             "This page": view.page,
             "Marked span": view.marked,
         }
+        if view.annotation:
+            spans[f"The chosen mark, and {USUAL_MARGIN:g} s around"] = around(
+                view.annotation, recording
+            )
         self._spans = {name: span for name, span in spans.items() if span}
         self.range.addItems([*self._spans, "From … to …"])
-        self.first, self.last = (
-            QDoubleSpinBox(maximum=recording.duration + 1e-3, decimals=3, suffix=" s")
-            for _ in range(2)
-        )
+        self.first, self.last = TimeField(session, "From"), TimeField(session, "To")
+        self.clock = having(QCheckBox("Clock time"), checked=self.first.is_clock)
+        self.clock.setEnabled(recording.start is not None and not view.hides_patient)
+        self.clock.toggled.connect(self._use_clock)
+        self.video = QCheckBox("That part of the video, beside it")
         self.channels.addItems(["All", "Those that are not hidden"])
         self.cleaned = having(QCheckBox("The cleaning"), checked=bool(steps), enabled=bool(steps))
         self.filters = having(
@@ -102,11 +110,12 @@ class ExportDialog(Form):
 
     def options(self) -> ExportOptions:
         session = self._session
-        span = self._spans.get(
-            self.range.currentText(), Span(self.first.value(), self.last.value())
+        span = self._spans.get(self.range.currentText()) or Span(
+            self.first.time(), self.last.time()
         )
         shown = self._traces.derivation().traces
-        names = [trace.name for trace in shown]
+        exported = session.snapshot.derivation(session.view.montage, for_reading=False).traces
+        names = [trace.name for trace in shown if trace in exported]
         if not self.montage.isChecked():
             indices = sorted({index for trace in shown for index in trace.electrodes})
             names = [session.snapshot.channels[index].name for index in indices]
@@ -125,6 +134,8 @@ class ExportDialog(Form):
         path, with_table = Path(self.path.text().strip()).expanduser(), self.table.isChecked()
         path = self._session.beside("").parent / path
         targets = export_targets(path) + ([table_beside(path)] if with_table else [])
+        if with_video := self.video.isChecked():
+            targets.append(video_target(path))
         check_targets(self._session.recording, targets, overwrite=True)
         ExportSource(self._session.snapshot, self.options())
         existing = [target.name for target in targets if target.exists()]
@@ -132,7 +143,7 @@ class ExportDialog(Form):
             self._confirmed = path
             self.confirm.setText("Replace")
             raise LoupeError(f"Already there: {listed(existing)}. Choose Replace, or another name.")
-        self._start(ExportRequest(path, self.options(), with_table, bool(existing)))
+        self._start(ExportRequest(path, self.options(), with_table, bool(existing), with_video))
 
     def _lay_out(self, cleaning: str) -> None:
         only_screen = "Filters and montage only change the screen, unless ticked here."
@@ -140,7 +151,7 @@ class ExportDialog(Form):
         form = fields(
             ("File", row(self.path, push_button("Browse…", self._browse))),
             ("Format", row(self.format, None)),
-            ("Range", row(self.range, self.first, label("to"), self.last, None)),
+            ("Range", row(self.range, self.first, label("to"), self.last, self.clock, None)),
             ("Channels", row(self.channels, None)),
             ("Include", self.cleaned),
             ("", row(label(f"{cleaning[0].upper()}{cleaning[1:]}.", "muted", wrap=True))),
@@ -148,6 +159,7 @@ class ExportDialog(Form):
             *(("", each) for each in (self.reference, self.filters, self.montage)),
             ("", label(only_screen, "muted")),
             ("", self.table),
+            ("", self.video),
             ("Identity", self.anonymize),
             ("", row(self.identity)),
             ("", row(self.remaining)),
@@ -155,6 +167,7 @@ class ExportDialog(Form):
         form.setVerticalSpacing(8)
         steps = self._session.snapshot.steps
         form.setRowVisible(self.reference, any(step.removed_signals() for step in steps))
+        form.setRowVisible(self.video, video_of(self._session.snapshot) is not None)
         names = "File", "From", "To", "Remaining text"
         for widget, name in zip(
             (self.path, self.first, self.last, self.remaining), names, strict=True
@@ -183,10 +196,16 @@ class ExportDialog(Form):
         for box, value in zip((self.first, self.last), span or (None, None), strict=True):
             box.setEnabled(span is None)
             if value is not None:
-                box.setValue(value)
+                box.show_time(value)
+
+    def _use_clock(self, is_on: bool) -> None:
+        for box in (self.first, self.last):
+            box.use_clock(is_on)
 
     def _show_identity(self) -> None:
         recording, anonymous = self._session.recording, self.anonymize.isChecked()
+        self.video.setEnabled(not anonymous)
+        self.video.setChecked(self.video.isChecked() and not anonymous)
         self.remaining.setVisible(anonymous)
         if anonymous:
             texts = ExportSource(self._session.snapshot, ExportOptions(anonymize=True)).free_text()
@@ -218,6 +237,7 @@ class ExportCommands:
             Action("export", "Export…", ask, "Ctrl+Shift+E", session.may_export),
             Action("save_page", "Save the page as PDF or PNG…", ask_page, "Ctrl+Shift+P"),
             Action("print", "Print the page…", self._ask_printer, "Ctrl+P"),
+            Choice("paper", "Size of a saved or printed page", self._papers, needs_recording=False),
         ]
 
     def export(self, request: ExportRequest) -> None:
@@ -225,7 +245,8 @@ class ExportCommands:
 
         def work(progress: Progress) -> Exported:
             path, options = request.path, request.options
-            exported = export(snapshot, path, options, progress, overwrite=request.overwrite)
+            how = {"with_video": request.with_video, "overwrite": request.overwrite}
+            exported = export_clip(snapshot, path, options, progress, **how)
             if request.with_table:
                 write_components(
                     active_run(snapshot.state).pieces,
@@ -243,7 +264,8 @@ class ExportCommands:
                 ".bdf" if exported.path.suffix.lower() == ".edf" else ".fif"
             )
             again = partial(
-                self.export, request._replace(path=finer, with_table=False, overwrite=False)
+                self.export,
+                request._replace(path=finer, with_table=False, overwrite=False, with_video=False),
             )
             can_offer = exported.is_coarse and snapshot.recording is self._session.recording
             self._session.said.emit(
@@ -252,10 +274,18 @@ class ExportCommands:
 
         self._session.jobs.start("export", work, report, title="Exporting")
 
+    def _papers(self) -> list[Option | None]:
+        titles = {"": "True scale", "a4": "Fitted to A4", "letter": "Fitted to Letter"}
+        return one_of(titles, self._paper() or "", partial(self._session.preferences.set, "paper"))
+
+    def _paper(self) -> str | None:
+        paper = self._session.preferences.get("paper", "")
+        return paper if paper in PAPERS else None
+
     def save_page(self, path: Path) -> None:
         session = self._session
         page = printed_page(session.snapshot, session.view)
-        session.save(path, partial(save_page, page, path, overwrite=True))
+        session.save(path, partial(save_page, page, path, overwrite=True, paper=self._paper()))
 
     def _ask_printer(self) -> None:
         from PySide6.QtGui import QPageLayout
@@ -263,9 +293,12 @@ class ExportCommands:
 
         session, printer = self._session, QPrinter(QPrinter.PrinterMode.HighResolution)
         printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        if paper := self._paper():
+            printer.setPageSize(PAPERS[paper])
         page = printed_page(session.snapshot, session.view)
         dialog = QPrintDialog(printer, self._window)
-        work, told = partial(print_page, page, printer), "The page was sent to the printer."
+        work = partial(print_page, page, printer, fits=bool(self._paper()))
+        told = "The page was sent to the printer."
         start = partial(
             session.jobs.start, "page", work, lambda _: session.say(told), title="Printing"
         )

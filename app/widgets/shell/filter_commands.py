@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...core.display import view as choices
 from ...core.display.view import main_type
-from ...core.dsp.filters import Band
+from ...core.dsp.filters import Band, time_constant
 from ..base.actions import Option
 from ..base.dialogs import Prompt
 from ..base.session import Session
@@ -21,14 +21,15 @@ class FilterCommands:
         band, nyquist = self._session.view.bands[kind], self._session.recording.sfreq / 2
         design = band.at_rate(2 * nyquist).design
         options: list[Option | None] = []
+        causal, constants = self._session.view.causal, choices.CAUSAL_HIGHPASSES
         for field, title, values in (
-            ("highpass", "High-pass", choices.HIGHPASSES),
+            ("highpass", "High-pass", constants if causal else choices.HIGHPASSES),
             ("lowpass", "Low-pass", choices.LOWPASSES),
         ):
             in_force = getattr(band.at_rate(2 * nyquist), field)
             options += [
                 Option(
-                    f"{title} {_hertz(value)}",
+                    f"{title} {_hertz(value)}{_constant(value) if values is constants else ''}",
                     partial(self._set_cutoff, kind, field, value),
                     value == in_force and not (design and getattr(design, field)),
                 )
@@ -41,6 +42,11 @@ class FilterCommands:
             options.append(Option(str(band.design), remove, True))
         return [
             *options,
+            Option(
+                "Causal, as on a clinical machine",
+                partial(self._session.look, causal=not causal),
+                causal,
+            ),
             Option("Other…", partial(self._ask_band, kind)),
             Option("Design…", partial(self.design, kind)),
         ]
@@ -52,15 +58,8 @@ class FilterCommands:
 
     def band_text(self) -> str:
         session = self._session
-        band = session.view.bands[main_type(session.snapshot.channels)].at_rate(
-            session.recording.sfreq
-        )
-        parts = [band.design.title] if band.design else []
-        if band.highpass and band.lowpass:
-            parts.insert(0, f"{band.highpass:g}–{band.lowpass:g} Hz")
-        elif cutoff := band.highpass or band.lowpass:
-            parts.insert(0, f"{'Above' if band.highpass else 'Below'} {_hertz(cutoff)}")
-        return ", ".join(parts) or "Unfiltered"
+        band = session.view.band(main_type(session.snapshot.channels))
+        return band.at_rate(session.recording.sfreq).label
 
     def notches(self) -> list[Option | None]:
         session = self._session
@@ -80,7 +79,7 @@ class FilterCommands:
         # A design that has this cut-off would go on overruling it.
         design = None if band.design and getattr(band.design, field) else band.design
         cutoffs = {"highpass": band.highpass, "lowpass": band.lowpass, field: value}
-        self._set_band(kind, Band(**cutoffs, design=design))
+        self._set_band(kind, Band(cutoffs["highpass"], cutoffs["lowpass"], design=design))
 
     def _set_band(self, kind: str, band: Band) -> None:
         self._session.look(self._session.view.with_band(kind, band))
@@ -98,3 +97,7 @@ class FilterCommands:
 
 def _hertz(value: float | None) -> str:
     return f"{value:g} Hz" if value else "off"
+
+
+def _constant(hertz: float | None) -> str:
+    return f" (TC {time_constant(hertz):.2g} s)" if hertz else ""

@@ -19,7 +19,7 @@ _MOUSE = (
     ("Annotate one channel", "Shift+drag along it"),
     ("Move or resize an annotation", "Drag its flag or its ends"),
     ("Give a duration to an instant", "Shift+drag its flag"),
-    ("Rename an annotation", "Double-click its flag"),
+    ("Edit an annotation", "Double-click its flag"),
     ("Move in time", "Wheel"),
     ("Scroll the channels", "Shift+wheel, or wheel over the names"),
     ("Change the sensitivity", "Ctrl+wheel"),

@@ -63,8 +63,9 @@ def build_menus(window: MainWindow) -> None:
         actions.show_only(menus[title], in_scope)
     actions.add(menus["&View"].addMenu("Workspace"), _workspace_entries(window), "View")
     actions.add(menus["&View"], display.entries(), "View", shows_traces)
-    for action in display.unlisted():
-        actions.add_key(action, "View", shows_traces)
+    for section, unlisted in (("View", display.unlisted()), ("Annotate", annotations.own_marks())):
+        for action in unlisted:
+            actions.add_key(action, section, shows_traces)
     for workspace in window.workspaces:
         for title, entries in workspace.global_menus().items():
             actions.add(menus[title], entries, title.replace("&", ""))
@@ -99,10 +100,10 @@ def _edit_entries(window: MainWindow) -> list[Entry]:
     def escape() -> None:
         if session.jobs.shown():
             window.status.cancel_job()
-        elif window.banner.isVisible():
+        elif window.banner.isVisible() and session.view.onset is None:
             window.banner.dismiss()
         elif session.is_open:
-            session.look(cursor=None, marked=None, trace=None, annotation=None)
+            session.look(cursor=None, marked=None, trace=None, annotation=None, onset=None)
 
     def stepping(name: str, back: bool, keys: str, icon: str) -> Action:
         def title() -> str:

@@ -42,6 +42,22 @@ class NavigationCommands:
             Action("start", "Start", partial(session.look, start=0.0), "Home"),
             Action("end", "End", self._go_to_end, "End"),
             Action("go_to", "Go to time…", self._ask_time, "G Ctrl+G", icon="clock"),
+            Action(
+                "back",
+                "Back",
+                partial(self._revisit, True),
+                "Alt+Left Back",
+                lambda: session.visited.behind,
+                icon="arrow-left",
+            ),
+            Action(
+                "forward",
+                "Forward",
+                partial(self._revisit, False),
+                "Alt+Right Forward",
+                lambda: session.visited.ahead,
+                icon="arrow-right",
+            ),
             None,
             annotation("next", 1, "] Ctrl+Right"),
             annotation("previous", -1, "[ Ctrl+Left"),
@@ -54,6 +70,11 @@ class NavigationCommands:
             ),
             Choice("pace", "Auto-play pace", self._paces),
         ]
+
+    def _revisit(self, back: bool) -> None:
+        session = self._session
+        start = session.visited.step(session.view.start, back=back)
+        session.look(start=start, is_visit=False)
 
     def _go_to_end(self) -> None:
         self._session.look(self._session.view.at_end(self._session.recording.duration))
@@ -71,10 +92,10 @@ class NavigationCommands:
 
     def _ask_time(self) -> None:
         session = self._session
-        clock = session.view.clock_time and session.recording.start is not None
+        clock = session.view.shows_clock and session.recording.start is not None
 
         def go(text: str) -> None:
-            time = parse_time(text, session.recording, clock=clock)
+            time = parse_time(text, session.recording, clock=clock, near=session.view.start)
             session.look(session.view.around(time, session.recording.duration), cursor=time)
 
         hint = "A time of day such as 23:15, or" if clock else "Elapsed time, such as 1:30 or"

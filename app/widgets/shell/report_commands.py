@@ -23,7 +23,7 @@ def report_entries(window: QWidget, session: Session) -> list[Entry]:
     ask_script = partial(ask_to_save_file, session, "Save as script", "_replay.py", kinds, save)
     ask_report, ready = partial(ReportDialog, window, session), session.may_export
     return [
-        Action("report", "Save a report…", ask_report, "Ctrl+Shift+R", ready),
+        Action("report", "Save a report of the processing…", ask_report, "Ctrl+Shift+R", ready),
         Action("script", "Save as script…", ask_script, "", ready),
         Action("bids", "Export to BIDS…", partial(BidsDialog, window, session), "", ready),
     ]
@@ -42,7 +42,7 @@ def _save_script(session: Session, path: Path) -> None:
     )
 
 
-class _OutputForm(Form):
+class OutputForm(Form):
     def __init__(self, window: QWidget, session: Session, title: str, verb: str) -> None:
         super().__init__(window, title, verb)
         self.session = session
@@ -53,9 +53,9 @@ class _OutputForm(Form):
         self.session.jobs.start("export", work, partial(_tell, self.session), title=title)
 
 
-class ReportDialog(_OutputForm):
+class ReportDialog(OutputForm):
     def __init__(self, window: QWidget, session: Session) -> None:
-        super().__init__(window, session, "Save a report", "Save")
+        super().__init__(window, session, "Save a report of the processing", "Save")
         self.target = PathField(session.beside("_report.html"), {".html": "Web page"})
         about = (
             "One page for any browser: the recording, annotations, cleaning, analyses and methods."
@@ -75,7 +75,7 @@ class ReportDialog(_OutputForm):
         self.start(partial(write, snapshot, path), "Writing the report")
 
 
-class BidsDialog(_OutputForm):
+class BidsDialog(OutputForm):
     def __init__(self, window: QWidget, session: Session) -> None:
         from ...core.output.bids import ENTITIES, entities_of, usual_root
 
@@ -113,7 +113,7 @@ def _tell(session: Session, written: Exported) -> None:
         text += f"{listed(texts, limit=12)}."
     offer = (
         ("Open", partial(_open, written.path))
-        if written.path.suffix.lower().startswith(".htm")
+        if written.path.suffix.lower().startswith((".htm", ".pdf"))
         else None
     )
     session.said.emit(Message(text, offer=offer))

@@ -4,6 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from ...core.display.clock import time_text
+from ...core.display.measurements import hum_in
+from ...core.display.view import main_type
 from ...core.wording import counted, length_text
 from ..base.controls import label, plain_tip, push_button
 from ..base.dialogs import show_notices
@@ -25,6 +27,11 @@ class Status(QStatusBar):
         self.cancel_button = push_button("Cancel", self.cancel_job, "flat")
         self.addWidget(self._about)
         self.addWidget(self.notices_button)
+        self._hum: float | None = None
+        self.hum_button = push_button("", lambda: session.look(notch=self._hum), "flat")
+        self.addWidget(self.hum_button)
+        self.hum_button.hide()
+        session.opened.connect(lambda: self._take_hum(None))
         for widget in (self._activity, self.progress, self.cancel_button, self._place, self.saved):
             self.addPermanentWidget(widget)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 4)
@@ -35,6 +42,29 @@ class Status(QStatusBar):
         session.view_changed.connect(self._show_place)
         self.notices_button.hide()
         self._show_job()
+
+    def look_for_hum(self) -> None:
+        session, snapshot = self._session, self._session.snapshot
+        session.jobs.start(
+            "hum", lambda _: hum_in(snapshot), self._take_hum, on_error=session.quietly
+        )
+
+    def _take_hum(self, hertz: float | None) -> None:
+        self._hum = hertz
+        self.hum_button.setText(f"⚠ Hum at {hertz or 0:g} Hz: switch the notch on")
+        self._show_hum()
+
+    def _show_hum(self) -> None:
+        """Only while it reaches the screen."""
+        view, snapshot, hum = self._session.view, self._session.snapshot, self._hum
+        is_seen = False
+        if hum and view.notch != hum:
+            edges = [view.band(main_type(snapshot.channels)).lowpass]
+            if view.mode != "raw":
+                edges += [1 if s.kind == "mains" and s.is_active else None for s in snapshot.steps]
+                edges.append(snapshot.conditions.highest)
+            is_seen = all(edge > 0.75 * hum for edge in edges if edge)
+        self.hum_button.setVisible(is_seen)
 
     def cancel_job(self) -> None:
         if job := self._session.jobs.shown():
@@ -73,6 +103,7 @@ class Status(QStatusBar):
         if changed := session.snapshot.conditions.in_words():
             about += f" · Cleaned: {', '.join(changed)}"
         self._about.setText(about)
+        self._show_hum()
         notices = self.notices()
         self.notices_button.setText(f"⚠ {counted(len(notices), 'notice')}")
         self.notices_button.setToolTip(plain_tip("\n".join(notices)))
@@ -92,9 +123,10 @@ class Status(QStatusBar):
         view, recording = self._session.view, self._session.recording
         if view.montage != self._montage:
             self._show_review()
-        at_cursor = view.cursor is not None and view.start <= view.cursor <= view.page.stop
-        time = view.cursor if at_cursor and view.cursor is not None else view.start
-        clocks = (False, True) if recording.start else (False,)
+        self._show_hum()
+        at_cursor = view.cursor_in_sight is not None
+        time = view.start if view.cursor_in_sight is None else view.cursor_in_sight
+        clocks = (False, True) if recording.start and not view.hides_patient else (False,)
         times = (
             time_text(recording, time, clock=clock, decimals=2 * at_cursor) for clock in clocks
         )

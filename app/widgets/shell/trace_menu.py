@@ -1,19 +1,25 @@
 """The context menus of the channel traces, with the commands for channels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any, cast
 
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu, QWidget
 
+from ...core.display.view import HIGHPASSES, LOWPASSES, SCALES
+from ...core.dsp.filters import Band
 from ...core.dsp.montages import Trace
 from ...core.recording.model import CHANNEL_TYPES
+from ...core.recording.units import display_unit
 from ...core.review.edits import SetBad, SetHidden, SetType
 from ...core.review.requests import corrected_unit
 from ...core.wording import listed
-from ..base.actions import Actions, Option
-from ..base.controls import passing_menu
+from ..base.actions import Actions, Option, one_of
+from ..base.controls import literal, passing_menu
 from ..base.session import Session
+from ..base.theme import NAMED_COLOURS
 from ..views.channel_traces import ChannelTraces
 from .display_commands import DisplayCommands
 
@@ -60,10 +66,54 @@ def channel_options(session: Session, traces: Sequence[Trace]) -> dict[str, list
     }
 
 
+def style_options(session: Session, traces: Sequence[Trace]) -> dict[str, list[Option | None]]:
+    """As ``channel_options``, for how these traces alone are drawn."""
+    first, who = traces[0], listed((trace.name for trace in traces), limit=3)
+    style, unit = session.view.style_of(first), display_unit(first.unit).symbol
+    band = session.view.band(first.type, style.band)
+    nyquist = session.snapshot.channels[first.channel].sfreq / 2
+
+    def restyle(field: str, value: Any) -> None:
+        view = session.view
+        for trace in traces:
+            view = view.with_style(trace.name, view.style_of(trace)._replace(**{field: value}))
+        session.look(view)
+
+    def cutoffs(title: str, field: str, values: Sequence[float | None]) -> list[Option | None]:
+        def use(value: float | None) -> None:
+            restyle("band", replace(Band(band.highpass, band.lowpass), **cast(Any, {field: value})))
+
+        titles = {v: f"{title} {f'{v:g} Hz' if v else 'off'}" for v in values if (v or 0) < nyquist}
+        return one_of(titles, getattr(band, field), use)
+
+    usual = "As the others"
+    scales = {None: usual} | {scale: f"{scale} {unit}/mm" for scale in SCALES}
+    colours = {None: usual} | {colour: name for name, colour in NAMED_COLOURS.items()}
+    reset = partial(session.look, styles={})
+    return {
+        f"Sensitivity of {who}": one_of(scales, style.scale, partial(restyle, "scale")),
+        f"Filters of {who}": [
+            Option(usual, partial(restyle, "band", None), style.band is None),
+            *(None, *cutoffs("High-pass", "highpass", HIGHPASSES)),
+            *(None, *cutoffs("Low-pass", "lowpass", LOWPASSES)),
+        ],
+        f"Colour of {who}": one_of(colours, style.colour, partial(restyle, "colour")),
+        "": [
+            Option(
+                f"Invert {who}", partial(restyle, "inverted", not style.inverted), style.inverted
+            ),
+            *([Option("Draw all traces alike", reset)] if session.view.styles else []),
+        ],
+    }
+
+
 def channel_menu(parent: QWidget, session: Session, actions: Actions, traces: list[Trace]) -> QMenu:
     menu = passing_menu(parent)
     for title, options in (channel_options(session, traces) if traces else {}).items():
-        actions.fill(menu.addMenu(title) if title else menu, options)
+        actions.fill(menu.addMenu(literal(title)) if title else menu, options)
+    menu.addSeparator()
+    for title, options in (style_options(session, traces) if traces else {}).items():
+        actions.fill(menu.addMenu(literal(title)) if title else menu, options)
     menu.addSeparator()
     menu.addActions([actions["show_all"], actions["reset_order"]])
     return menu
@@ -80,8 +130,10 @@ def show_trace_menu(
             menu.addActions([actions[action_id] for action_id in actions.on_traces])
         if chosen and (kind := chosen[0].type) in session.view.scales:
             menu.addSeparator()
-            actions.fill(menu.addMenu(f"Sensitivity of {kind.upper()}"), display.scales(kind))
-            actions.fill(menu.addMenu(f"Filters of {kind.upper()}"), display.filters.bands(kind))
+            actions.fill(menu.addMenu(f"Sensitivity of all {kind.upper()}"), display.scales(kind))
+            actions.fill(
+                menu.addMenu(f"Filters of all {kind.upper()}"), display.filters.bands(kind)
+            )
     else:
         menu = passing_menu(view)
         for group in (

@@ -25,6 +25,7 @@ from ..views.trace_view import PageCache
 from .banner import Banner
 from .file_commands import FileCommands
 from .interpreter import create_all_types, create_page_types, tune_interpreter, warm_up
+from .patient_label import PatientLabel
 from .status import Status
 from .toolbars import Toolbars
 from .welcome import Welcome
@@ -68,7 +69,13 @@ class MainWindow(QMainWindow):
         self._toolbars = Toolbars(self, self.commands, self.workspaces)
         self.files.other_file_chosen.connect(self._pass_on)
 
+        self.patient = PatientLabel(session)
+        if self.menuBar().isNativeMenuBar():  # macOS shows nothing in its corner.
+            self.status.addPermanentWidget(self.patient)
+        else:
+            self.menuBar().setCornerWidget(self.patient)
         session.opened.connect(self._on_opened)
+        session.view_changed.connect(self._show_title)
         session.theme_changed.connect(self._on_theme)
         self.traces.painted.connect(self._after_first_page, Qt.ConnectionType.QueuedConnection)
         for workspace in self.workspaces:
@@ -91,7 +98,7 @@ class MainWindow(QMainWindow):
     def show_workspace(self, workspace: Workspace) -> None:
         self.workspace.is_shown = False
         self.workspace, workspace.is_shown = workspace, True
-        self.session.look(scoring=False)
+        self.session.look(self.session.view.after_scoring())
         self._show_page()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -120,8 +127,8 @@ class MainWindow(QMainWindow):
             page.remember()
         session.preferences.set("window", self.saveGeometry().toBase64().toStdString())
         session.preferences.set_view(session.view)
-        session.attempt(session.preferences.save)
         session.release()
+        session.attempt(session.preferences.save)
         self.files.release()
         while self._undo_setup:
             self._undo_setup.pop()()
@@ -174,9 +181,14 @@ class MainWindow(QMainWindow):
             self._is_warming = True
             create_all_types(self, self._warm_up)
 
+    def _show_title(self) -> None:
+        """Files are often named after the patient."""
+        name = "Recording" if self.session.view.hides_patient else self.session.recording.name
+        if (title := f"{name.replace('[*]', '[*][*]')} — EEG Loupe") != self.windowTitle():
+            self.setWindowTitle(title)
+
     def _on_opened(self) -> None:
         self.banner.dismiss()
-        self.setWindowTitle(f"{self.session.recording.name.replace('[*]', '[*][*]')} — EEG Loupe")
         self._awaiting_first_page = True
         self.show_workspace(
             self.workspace if self.workspace.needs_recording else self.workspaces[0]
@@ -205,7 +217,10 @@ class MainWindow(QMainWindow):
         self._prepare_panels()
 
     def _prepare_panels(self) -> None:
-        if not self.is_warm or not self.session.is_open or self._has_panels:
+        if not self.is_warm or not self.session.is_open:
+            return
+        self.status.look_for_hum()
+        if self._has_panels:
             return
         self._has_panels = True
         for turn, workspace in enumerate(self.workspaces, 1):

@@ -50,7 +50,7 @@ class DockPage(QMainWindow):
         self.docks: list[QDockWidget] = []
         self._default: QByteArray | None = None
         self._slot = QWidget()
-        self._slot_layout = column()
+        self._slot_layout = row(spacing=0)
         self._slot.setLayout(self._slot_layout)
         self._splitter = QSplitter(DOWN, childrenCollapsible=False)
         self._heights = [round(10_000 * (1 - share)), round(10_000 * share)]
@@ -70,6 +70,9 @@ class DockPage(QMainWindow):
         self.docks.append(dock)
         return dock
 
+    def put_beside_traces(self, widget: QWidget) -> None:
+        self._slot_layout.insertWidget(0, widget, 1)
+
     def showEvent(self, event: QShowEvent) -> None:
         """Panels are first painted one after another; all at once would stall the window."""
         super().showEvent(event)
@@ -86,7 +89,7 @@ class DockPage(QMainWindow):
     def hold(self, traces: ChannelTraces | None, width: int, height: int) -> None:
         self._slot.setVisible(traces is not None)
         if traces is not None:
-            self._slot_layout.addWidget(traces)
+            self._slot_layout.addWidget(traces, 1)
         if self._default is None:
             self.resize(width, height)
             self.size_docks(width, height)

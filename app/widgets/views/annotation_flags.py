@@ -1,12 +1,13 @@
 """Annotations on a page of traces: a flag above it, and a wash over their span."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from ...core.display.view import View
 from ...core.recording.model import Annotation, Span, merged
 from ...core.recording.sleep import stage_of
 from ..base.theme import Align, Theme, faded, font
@@ -68,15 +69,16 @@ def draw_flags(
     frame: Frame,
     flags: Sequence[Flag],
     lanes_of: dict[str, list[QRectF]],
-    chosen: Annotation | None,
+    view: View,
     theme: Theme,
+    told: Callable[[str], str],
 ) -> None:
     """``lanes_of`` gives, for a channel's name, the areas of the traces that it is part of."""
     painter.setFont(font(11))
-    metrics = painter.fontMetrics()
-    _wash_strip(painter, frame, flags, chosen, theme)
+    metrics, chosen = painter.fontMetrics(), view.annotation
+    _wash_strip(painter, frame, flags, view, theme)
     for note, box, _ in flags:
-        colour = _colour(note, chosen, theme)
+        colour = _colour(note, view, theme)
         if stage_of(note.text) and note != chosen:
             continue
         # A wash over most of a page would only dull the traces.
@@ -92,13 +94,13 @@ def draw_flags(
                     QLineF(round(box.left()), area.top(), round(box.left()), area.bottom())
                 )
     for note, box, room in flags:
-        ink = QColor(_colour(note, chosen, theme))
+        ink = QColor(_colour(note, view, theme))
         for time, x in ((note.onset, box.left()), (note.stop, box.right() - 2)):
             if frame.page.start <= time <= frame.page.stop and (
                 time == note.onset or note == chosen
             ):
                 painter.fillRect(QRectF(max(x, box.left()), box.top(), 2, box.height()), ink)
-        text = " ".join(note.text[:200].split())
+        text = " ".join(told(note.text[:200]).split())
         painter.setPen(ink)
         elided = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()) - 6)
         painter.drawText(
@@ -107,12 +109,12 @@ def draw_flags(
 
 
 def _wash_strip(
-    painter: QPainter, frame: Frame, flags: Sequence[Flag], chosen: Annotation | None, theme: Theme
+    painter: QPainter, frame: Frame, flags: Sequence[Flag], view: View, theme: Theme
 ) -> None:
     """Each colour is laid once, or a span marked on many channels would bury its own text."""
     spans_of = defaultdict(list)
     for note, _, _ in flags:
-        spans_of[_colour(note, chosen, theme)].append(Span(note.onset, note.stop))
+        spans_of[_colour(note, view, theme)].append(Span(note.onset, note.stop))
     for colour, spans in spans_of.items():
         for span in merged(spans):
             painter.fillRect(span_rect(frame, span, _strip(frame)), faded(colour, 0.16))
@@ -122,7 +124,12 @@ def _strip(frame: Frame) -> QRectF:
     return QRectF(frame.plot.left(), 3, frame.plot.width(), STRIP_HEIGHT - 4)
 
 
-def _colour(note: Annotation, chosen: Annotation | None, theme: Theme) -> str:
-    if note == chosen:
-        return theme.accent
+def _colour(note: Annotation, view: View, theme: Theme) -> str:
+    return theme.accent if note == view.annotation else mark_colour(note, view, theme)
+
+
+def mark_colour(note: Annotation, view: View, theme: Theme) -> str:
+    for text, colour in view.quick_marks:
+        if text.casefold() == note.text.casefold():
+            return colour
     return theme.warning if note.is_bad else theme.muted if stage_of(note.text) else theme.note

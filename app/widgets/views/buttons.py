@@ -25,7 +25,7 @@ from ..base.actions import Actions
 from ..base.controls import PanelChoice, column, having, plain_tip, row
 from ..base.dialogs import show_notices
 from ..base.session import Session
-from ..base.theme import class_colour
+from ..base.theme import NAMED_COLOURS, class_colour
 
 _REJECTED = "✕ Rejected"
 
@@ -69,6 +69,14 @@ def swatch(colour: str) -> QIcon:
         painter.setBrush(QColor(colour))
         painter.drawEllipse(pixmap.rect())
     return QIcon(pixmap)
+
+
+class ColourChoice(QComboBox):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        for title, colour in NAMED_COLOURS.items():
+            self.addItem(swatch(colour), title, colour)
 
 
 class NoticeButton(QPushButton):

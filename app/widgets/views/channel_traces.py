@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QToolTip
 
 from ...core.display.measurements import Measured, measure_trace
 from ...core.display.page import arranged
-from ...core.display.view import SCALES, main_type, stepped
+from ...core.display.view import SCALES, View, main_type, stepped
 from ...core.dsp.derived import Derived
 from ...core.dsp.montages import Derivation, Trace
 from ...core.recording.model import Annotation, Span
@@ -46,7 +46,7 @@ class ChannelTraces(TraceView):
     top_margin = STRIP_HEIGHT
     bottom_margin = AXIS_HEIGHT
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, is_main: bool = True) -> None:
         super().__init__(session, "Channel traces")
         self.measurement: Measured | None = None
         self.overlays: list[Callable[[QPainter, Sheet, Sequence[Trace]], None]] = []
@@ -55,11 +55,13 @@ class ChannelTraces(TraceView):
         self._marked_before: Span | None = None
         self._arranged: tuple[Hashable, Derivation] | None = None
         self._signals: tuple[object, tuple[Derived, Derived | None]] | None = None
-        self._measured_for: Hashable = None
+        self._measured_for: object = None
         self._laid_out: tuple[object, tuple[ChannelPage, Sheet, QPixmap]] | None = None
-        session.view_changed.connect(self._keep_paper_speed)
-        session.view_changed.connect(self._measure)
-        session.review_changed.connect(self._measure)
+        self._is_main = is_main
+        if is_main:
+            session.view_changed.connect(self._keep_paper_speed)
+            session.view_changed.connect(self._measure)
+            session.review_changed.connect(self._measure)
 
     def pixels_a_mm(self) -> float:
         """The user's calibration, or else what the screen reports, if that is believable."""
@@ -73,7 +75,7 @@ class ChannelTraces(TraceView):
         return (reported if 60 <= reported <= 200 else 96) / _MM_AN_INCH
 
     def derivation(self) -> Derivation:
-        state, montage = self.session.snapshot.state, self.session.view.montage
+        state, montage = self.session.snapshot.state, self.view.montage
         fitted = state.left_out_channels
         arrangement = (state.hidden, state.orders, state.shafts)
         key = (montage, state.channels, state.interpolated, fitted, arrangement)
@@ -88,18 +90,18 @@ class ChannelTraces(TraceView):
         fitting, count = super().lanes_a_page(), self.lane_count()
         # A clinical montage is better a little tight than cut off.
         roomy = max(round(0.75 * fitting), 1)
-        return self.session.view.lanes or (count if count <= 1.35 * fitting else roomy)
+        return self.view.lanes or (count if count <= 1.35 * fitting else roomy)
 
     def zoom(self, step: int) -> None:
-        view, kind = self.session.view, main_type(self.session.snapshot.channels)
+        view, kind = self.view, main_type(self.session.snapshot.channels)
         self.session.look(view.with_scale(kind, stepped(SCALES, view.scales[kind], step)))
 
     def flags(self) -> list[Flag]:
-        return lay_out_flags(self.frame(), self._annotations(), self.session.view.annotation)
+        return lay_out_flags(self.frame(), self._annotations(), self.view.annotation)
 
     def build_scene(self, frame: Frame, lanes: range) -> Scene:
         page, sheet, names = self._layout(frame, lanes)
-        page, sheet = replace(page, view=self.session.view), replace(sheet, frame=frame)
+        page, sheet = replace(page, view=self.view), replace(sheet, frame=frame)
         annotations = self._annotations()
 
         def draw_labels(painter: QPainter) -> None:
@@ -124,7 +126,7 @@ class ChannelTraces(TraceView):
             and self.session.is_open
             and self.lane_count()
         ):
-            self._marked_before = self.session.view.marked
+            self._marked_before = self.view.marked
             self._gesture = begin_gesture(self, event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -143,7 +145,7 @@ class ChannelTraces(TraceView):
             gesture.move(event.position())
             gesture.finish()
             self.invalidate()
-            if self.session.view.marked not in (None, self._marked_before):
+            if self.view.marked not in (None, self._marked_before):
                 self.span_dragged.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -176,7 +178,7 @@ class ChannelTraces(TraceView):
         if hit := self._flag_at(point):
             note = hit[0]
             when = self.session.time_text(note.onset, decimals=2)
-            return f"{note.text}\n{when}, {note.duration:.3g} s" + (
+            return f"{self.session.told(note.text)}\n{when}, {note.duration:.3g} s" + (
                 f", {note.channel}" if note.channel else ""
             )
         if point.x() < GUTTER and (lane := self.lane_at(point.y())) is not None:
@@ -188,15 +190,17 @@ class ChannelTraces(TraceView):
 
     def _layout(self, frame: Frame, lanes: range) -> tuple[ChannelPage, Sheet, QPixmap]:
         """Return all that stays from page to page: lanes, signals and the painted names."""
-        session, view, snapshot = self.session, self.session.view, self.session.snapshot
+        session, view, snapshot = self.session, self.view, self.session.snapshot
         ratio, density = self.devicePixelRatioF(), self.pixels_a_mm()
-        unplaced = replace(view, start=0.0, cursor=None, marked=None, annotation=None)
+        unplaced = replace(view, start=0.0, cursor=None, marked=None, annotation=None, onset=None)
         key = (snapshot, unplaced, lanes, frame.height, session.theme, ratio, density)
         if self._laid_out is None or self._laid_out[0] != key:
             derivation = self.derivation()
-            page = ChannelPage(snapshot, view, derivation.rows(lanes), session.theme, density)
+            page = ChannelPage(
+                snapshot, view, derivation.rows(lanes), session.theme, density, session.told
+            )
             # While the signals stay the same objects, the pages that are drawn stay valid.
-            basis = (derivation, lanes, snapshot.cleaning, view.mode, view.notch, view.bands)
+            basis = (derivation, lanes, snapshot.cleaning, view.mode, _filters_of(view))
             if self._signals is None or self._signals[0] != basis:
                 self._signals = basis, page.signals()
             sheet = page.sheet(frame, self._signals[1], ratio)
@@ -211,16 +215,16 @@ class ChannelTraces(TraceView):
         return flag_at(self.flags(), point) if in_strip else None
 
     def _annotations(self) -> list[Annotation]:
-        found = self.session.annotations.overlapping(self.session.view.page)
+        found = self.session.annotations.overlapping(self.view.page)
         return self._gesture.preview(found) if self._gesture else found
 
     def _keep_paper_speed(self) -> None:
-        if speed := self.session.view.paper_speed:
+        if self._is_main and (speed := self.view.paper_speed):
             self.session.look(seconds=self.frame().plot.width() / (speed * self.pixels_a_mm()))
 
     def _measure(self) -> None:
-        snapshot, view = self.session.snapshot, self.session.view
-        shown = view.trace, view.mode, view.notch, *view.bands.values(), view.montage
+        snapshot, view = self.session.snapshot, self.view
+        shown = view.trace, view.mode, _filters_of(view), view.montage
         key = view.marked and (view.marked, snapshot.cleaning, *shown)
         if key != self._measured_for:
             self._measured_for = key
@@ -234,9 +238,9 @@ class ChannelTraces(TraceView):
         self.update()
 
     def _draw_readouts(self, painter: QPainter, sheet: Sheet) -> None:
-        view, theme, frame = self.session.view, self.session.theme, sheet.frame
+        view, theme, frame = self.view, self.session.theme, sheet.frame
         hypnogram = self.session.annotations.hypnogram
-        if hypnogram or view.scoring:
+        if self._is_main and (hypnogram or view.scoring):
             epoch = view.epoch(self.session.recording.duration)
             stage = hypnogram.stage_at((epoch.start + epoch.stop) / 2) or "–"
             set_type(painter, theme.accent if view.scoring else theme.muted, 12, bold=True)
@@ -261,6 +265,10 @@ class ChannelTraces(TraceView):
                 sheet.baselines()[names.index(found.trace)] - max(sheet.pitch, 24) - 18, frame.top
             )
             draw_plate(painter, QPointF(x, y), text, theme.on_accent, theme.accent)
+
+
+def _filters_of(view: View) -> object:
+    return view.bands, view.notch, view.causal, {name: s.band for name, s in view.styles.items()}
 
 
 def measurement_text(found: Measured) -> str:

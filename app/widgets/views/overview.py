@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -106,13 +106,14 @@ class Overview(QWidget):
         session = self._session
         duration = session.recording.duration
         time = min(max(self.frame().time(event.position().x()), 0.0), duration)
+        is_press = event.type() != QEvent.Type.MouseMove
         if not event.buttons() & Qt.MouseButton.LeftButton:
             when = session.time_text(time)
             self.setToolTip(f"Go to {when}")
         elif session.view.scoring:
-            session.look(start=epoch_at(time, duration).start)
+            session.look(start=epoch_at(time, duration).start, is_visit=is_press)
         else:
-            session.go_to(time)
+            session.go_to(time, is_visit=is_press)
 
     def _forget(self) -> None:
         self.trend = self._plan_key = self._planned_for = None
@@ -153,7 +154,7 @@ class Overview(QWidget):
             return
         dropped = session.run and session.run.dropped
         view = session.view
-        key = session.annotations, dropped, view.clock_time, view.scoring, self._compact
+        key = session.annotations, dropped, view.shows_clock, view.scoring, self._compact
         if key != self._drawn_for:
             self._drawn_for, self._backdrop = key, None
             self.setFixedHeight(

@@ -65,7 +65,7 @@ class OverviewPicture:
             session.recording,
             frame.page,
             frame.pixels_a_second / 1.4,
-            clock=session.view.clock_time,
+            clock=session.view.shows_clock,
         ):
             if frame.x(time) < frame.width - 3 * len(text):
                 top = frame.plot.bottom()

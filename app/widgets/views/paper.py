@@ -9,6 +9,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
+from ...core.display.view import View
 from ...core.dsp.derived import Derived
 from ...core.dsp.filters import breaks_within
 from ...core.recording.model import Span
@@ -32,6 +33,10 @@ class Lane(NamedTuple):
     chain: int = 0
     centred: bool = False
     """Whether the signal has an offset that drawing must take away."""
+    values: tuple[int, str] | None = None
+    """The channel whose values are written along it, and their unit; without one, its pulse."""
+    is_inverted: bool = False
+    """For one without a gain, which otherwise has its highest value on top."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,11 @@ class Frame:
     def plot(self) -> QRectF:
         width, height = self.width - GUTTER - RIGHT_MARGIN, self.height - self.top - self.bottom
         return QRectF(GUTTER, self.top, max(width, 1), max(height, 1))
+
+    @property
+    def inked(self) -> QRectF:
+        """Traces may reach up behind the annotations' flags."""
+        return self.plot.adjusted(0, -self.top, 0, 0)
 
     @cached_property
     def pixels_a_second(self) -> float:
@@ -72,14 +82,16 @@ class Sheet:
     behind: Derived | None = None
     """Drawn faintly under the signal."""
     pixel_ratio: float = 1.0
+    headroom: float = 0.0
+    """Pixels above the first lane. It is usually frontal, and has the largest deflections."""
 
     @cached_property
     def pitch(self) -> float:
-        return self.frame.plot.height() / max(_extent(self.lanes), 1)
+        return (self.frame.plot.height() - self.headroom) / max(_extent(self.lanes), 1)
 
     def baselines(self) -> list[float]:
         pitch = self.pitch
-        baselines = [self.frame.top + 0.75 * pitch]
+        baselines = [self.frame.top + self.headroom + 0.75 * pitch]
         for above, below in pairwise(self.lanes):
             baselines.append(
                 baselines[-1] + pitch * (1 if above.chain == below.chain else 1 + _CHAIN_GAP)
@@ -230,11 +242,20 @@ def draw_scale_bars(
         )
 
 
-def draw_pointer(
-    painter: QPainter, frame: Frame, cursor: float | None, marked: Span | None, theme: Theme
-) -> None:
-    if marked:
-        painter.fillRect(span_rect(frame, marked), faded(theme.accent, 0.13))
+def draw_pointer(painter: QPainter, frame: Frame, view: View, theme: Theme) -> None:
+    cursor = view.cursor
+    if view.marked:
+        painter.fillRect(span_rect(frame, view.marked), faded(theme.accent, 0.13))
+    if view.onset is not None:
+        end = frame.page.stop if view.cursor_in_sight is None else view.cursor_in_sight
+        painter.fillRect(
+            span_rect(frame, Span(*sorted((view.onset, end)))), faded(theme.accent, 0.07)
+        )
+        set_type(painter, theme.accent, 11, bold=True)
+        x = min(max(frame.x(view.onset), GUTTER), frame.plot.right() - 190)
+        place, text = QPointF(x, frame.plot.bottom() - 18), "Mark begun; > ends it, Esc drops it"
+        if frame.top:
+            draw_plate(painter, place, text, theme.on_accent, theme.accent)
     if cursor is not None and frame.page.start <= cursor <= frame.page.stop:
         painter.setPen(QPen(QColor(theme.accent), 1))
         x = round(frame.x(cursor))

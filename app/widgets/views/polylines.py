@@ -14,22 +14,23 @@ from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from ...core.arrays import Floats
 from ...core.display.page import page_curves
+from ...core.display.vitals import heart_rate, value_text
 from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
-from ...core.recording.model import true_runs
+from ...core.recording.model import Span, true_runs
 from ...core.tricks import tricks_allowed
-from .paper import GUTTER, Lane, Sheet, draw_grid
+from ..base.theme import font
+from .dense_lines import Line, fill_lines, parted
+from .paper import GUTTER, Lane, Sheet, draw_grid, draw_plate
 from .strokes import stroke
+from .ticks import tick_step, ticks
 
 _Half = TypeVar("_Half")
 _FEWEST_SHARED = 16
-
-_Line = tuple[str, Floats]
-"""A colour, and n × 2 pixels from left to right."""
 
 
 def page_worker() -> ThreadPoolExecutor:
@@ -61,30 +62,58 @@ def page_image(sheet: Sheet, progress: Progress) -> QImage:
     image.setDevicePixelRatio(ratio)
     with QPainter(image) as painter:
         draw_grid(painter, frame, sheet.signal.recording, sheet.theme, clock=sheet.clock)
-    for lines in _layers(sheet, progress):
+    area = frame.inked
+    for layer in _layers(sheet, progress):
+        lines, dense = parted(layer, ratio)
+        if dense:
+            fill_lines(image, QTransform.fromScale(ratio, ratio).mapRect(area).toRect(), dense)
         if ratio < 1.5:
-            _draw_in_halves(image, frame.plot, lines, progress)
+            _draw_in_halves(image, area, lines, progress)
             continue
         # Qt draws lines wider than a pixel many times slower, so the thin ones are laid thrice.
         thin = QImage(image.size(), QImage.Format.Format_ARGB32_Premultiplied)
         thin.setDevicePixelRatio(ratio)
         thin.fill(Qt.GlobalColor.transparent)
-        _draw_in_halves(thin, frame.plot, lines, progress)
+        _draw_in_halves(thin, area, lines, progress)
         with QPainter(image) as painter:
-            painter.setClipRect(frame.plot)
+            painter.setClipRect(area)
             for shift in (QPointF(), QPointF(1 / ratio, 0), QPointF(0, 1 / ratio)):
                 painter.drawImage(shift, thin)
+    with QPainter(image) as painter:
+        _draw_values(painter, sheet)
     return image
 
 
 def draw_traces(painter: QPainter, sheet: Sheet, progress: Progress, pen_width: float) -> None:
+    """As vectors. On an image this could take minutes; ``page_image`` is for those."""
     for lines in _layers(sheet, progress):
         _draw_lines(painter, lines, progress, pen_width)
+    _draw_values(painter, sheet)
 
 
-def _draw_in_halves(
-    image: QImage, area: QRectF, lines: Sequence[_Line], progress: Progress
-) -> None:
+def _draw_values(painter: QPainter, sheet: Sheet) -> None:
+    frame, recording, theme = sheet.frame, sheet.signal.recording, sheet.theme
+    recorded = Span(frame.page.start, min(frame.page.stop, recording.duration))
+    painter.setFont(font(11, bold=True))
+    for lane, y in zip(sheet.lanes, sheet.baselines(), strict=True):
+        if lane.values is None:
+            continue
+        channel, unit = lane.values
+        texts = {}
+        if unit:
+            step = tick_step(frame.pixels_a_second, 110, 1)
+            for time in ticks(recording, recorded, step, clock=sheet.clock):
+                if time < recorded.stop and frame.x(time) < frame.plot.right() - 60:
+                    texts[frame.x(time) + 2] = (
+                        f"{value_text(recording, channel, unit, time)} {unit}"
+                    )
+        elif rate := heart_rate(recording, channel, recorded):
+            texts[frame.plot.right() - 62] = f"{rate:.0f} bpm"
+        for x, text in texts.items():
+            draw_plate(painter, QPointF(x, y - (8 if unit else 19)), text, lane.colour, theme.paper)
+
+
+def _draw_in_halves(image: QImage, area: QRectF, lines: Sequence[Line], progress: Progress) -> None:
     pixels, ratio = image.bits(), image.devicePixelRatio()
 
     def draw(left: float, right: float) -> None:
@@ -107,7 +136,7 @@ def _between(points: Floats, left: float, right: float) -> Floats:
 
 
 def _draw_lines(
-    painter: QPainter, lines: Sequence[_Line], progress: Progress, pen_width: float
+    painter: QPainter, lines: Sequence[Line], progress: Progress, pen_width: float
 ) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for colour, points in lines:
@@ -123,7 +152,7 @@ def _pen(colour: str, width: float) -> QPen:
     return pen
 
 
-def _layers(sheet: Sheet, progress: Progress) -> list[list[_Line]]:
+def _layers(sheet: Sheet, progress: Progress) -> list[list[Line]]:
     """Return the lines of what lies behind, if anything does, and then those of the signal."""
     return [
         [
@@ -185,4 +214,5 @@ def _scale(values: Floats, lane: Lane, pitch: float) -> tuple[float, float]:
     if lane.gain is not None:
         return lane.gain, float(np.median(recorded))
     lowest, highest = float(recorded.min()), float(recorded.max())
-    return 0.8 * min(pitch, 60) / (highest - lowest or 1), (highest + lowest) / 2
+    gain = 0.8 * min(pitch, 60) / (highest - lowest or 1)
+    return -gain if lane.is_inverted else gain, (highest + lowest) / 2

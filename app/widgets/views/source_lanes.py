@@ -69,7 +69,7 @@ class SourceLanes(TraceView):
         shown = tuple(Lane(*each, upward, centred=not band.highpass) for each in names)
         ratio = self.devicePixelRatioF()
         return Sheet(
-            frame, shown, self.session.theme, view.clock_time, self._signal[1], None, ratio
+            frame, shown, self.session.theme, view.shows_clock, self._signal[1], None, ratio
         )
 
     def scene_of(

@@ -59,12 +59,12 @@ class _Rows(QAbstractTableModel):
 
 
 class _Swatches(QStyledItemDelegate):
-    colours: Sequence[str] = ()
+    colour_of: Callable[[int], str]
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         cell, inset = option.rect, QStyleOptionViewItem(option)
         swatch = cell.adjusted(0, 2, _SWATCH - cell.width(), -2)
-        painter.fillRect(swatch, QColor(self.colours[index.row()]))
+        painter.fillRect(swatch, QColor(self.colour_of(index.row())))
         inset.rect = cell.adjusted(_SWATCH, 0, 0, 0)
         super().paint(painter, inset, index)
 
@@ -109,9 +109,9 @@ class TableView(QTableView):
         rows.endResetModel()
         self.verticalScrollBar().setValue(place)
 
-    def show_swatches(self, colours: Sequence[str]) -> None:
+    def show_swatches(self, colours: Sequence[str] | Callable[[int], str]) -> None:
         """Begin each row with its colour."""
-        self._swatches.colours = colours
+        self._swatches.colour_of = colours if callable(colours) else colours.__getitem__
         self.setItemDelegateForColumn(0, self._swatches)
 
     def choose_rows(self, rows: Sequence[int]) -> None:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QWidget
 
-from ...core.errors import LoupeError
+from ...core.display.view import View
+from ...core.errors import LoupeError, first_line
 from ...core.jobs import Progress
 from ...core.recording.model import Span
 from ..base.session import Session
@@ -78,7 +80,7 @@ class Scene(NamedTuple):
 
 
 class TraceView(QWidget):
-    """Traces never stand under another page's axis: until they are ready, the old scene stays."""
+    """Another page's traces stay for a moment at most, and never if this one cannot be drawn."""
 
     painted = Signal()
     """After each frame that shows the page which the session asks for."""
@@ -106,11 +108,18 @@ class TraceView(QWidget):
         self._was_current = True
         self._grace = QTimer(self, singleShot=True, interval=_UNREMARKED_MS)
         self._grace.timeout.connect(lambda: self._was_current or self.update())
-        self._wheel = 0
+        self._wheel, self._reported = 0, ""
         self._backward = False
         for signal in (session.review_changed, session.view_changed, session.theme_changed):
             signal.connect(self.invalidate)
         session.opened.connect(self._forget)
+
+    @property
+    def view(self) -> View:
+        return self.session.view
+
+    def move_by(self, seconds: float) -> None:
+        self.session.move_by(seconds)
 
     def lane_count(self) -> int:
         raise NotImplementedError
@@ -126,7 +135,7 @@ class TraceView(QWidget):
 
     def frame(self) -> Frame:
         margins = self.top_margin, self.bottom_margin
-        return Frame(self.width(), self.height(), *margins, self.session.view.page)
+        return Frame(self.width(), self.height(), *margins, self.view.page)
 
     def visible_lanes(self) -> range:
         count, room = self.lane_count(), self.lanes_a_page()
@@ -167,13 +176,16 @@ class TraceView(QWidget):
         if self.session.is_open and self.lane_count():
             try:
                 is_current = self._fetch()
-            except LoupeError as error:
-                problem, self._shown = str(error), None
+            except Exception as error:  # Whatever it is, the old traces must go.
+                problem, self._shown = self._problem(error), None
         else:
             problem, self._shown = "No traces are shown.", None
         if self._was_current and not is_current:
             self._grace.start()
         self._was_current = is_current
+        is_late = not is_current and not self._grace.isActive()
+        if is_late and self._shown and self._shown[0].sheet.frame.page != self.view.page:
+            self._shown = None
         with QPainter(self) as painter:
             if not is_current:
                 painter.fillRect(self.rect(), QColor(theme.paper))
@@ -181,15 +193,14 @@ class TraceView(QWidget):
                 scene, image = self._shown
                 painter.drawImage(0, 0, image)
                 scene.draw_spans(painter)
-                view = self.session.view
-                draw_pointer(painter, scene.sheet.frame, view.cursor, view.marked, theme)
+                draw_pointer(painter, scene.sheet.frame, self.view, theme)
                 scene.draw_labels(painter)
             painter.setFont(font(13))
             if problem:
                 painter.setPen(QColor(theme.muted))
                 flags = WRAPPED
                 painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, problem)
-            elif not is_current and not self._grace.isActive():
+            elif is_late:
                 corner = QPointF(GUTTER + 8, self.top_margin + 6)
                 draw_plate(painter, corner, "Loading…", theme.text, theme.tint)
         if is_current:
@@ -216,10 +227,16 @@ class TraceView(QWidget):
         elif modifiers & Qt.KeyboardModifier.ShiftModifier or event.position().x() < GUTTER:
             self.scroll_bar.setValue(self.scroll_bar.value() - 3 * notches)
         elif notches:
-            seconds = self.session.view.seconds
-            self.session.move_by(
-                -notches * (seconds / 10 if seconds < 4 else max(round(seconds / 10), 1))
-            )
+            seconds = self.view.seconds
+            self.move_by(-notches * (seconds / 10 if seconds < 4 else max(round(seconds / 10), 1)))
+
+    def _problem(self, error: Exception) -> str:
+        if isinstance(error, LoupeError):
+            return str(error)
+        if repr(error) != self._reported:
+            self._reported = repr(error)
+            QTimer.singleShot(0, self, partial(self.session.report, error))
+        return f"This page cannot be drawn ({type(error).__name__}: {first_line(error)})."
 
     def _fetch(self) -> bool:
         scene = self.scene()
@@ -246,7 +263,7 @@ class TraceView(QWidget):
 
     def _neighbours(self, sheet: Sheet) -> list[Sheet]:
         """The next page and the one before; the one that the reader is heading for comes first."""
-        view, duration = self.session.view, self.session.recording.duration
+        view, duration = self.view, self.session.recording.duration
         steps = (-view.seconds, view.seconds) if self._backward else (view.seconds, -view.seconds)
         pages: list[Span] = [view.at(view.start + step, duration).page for step in steps]
         return [replace(sheet, frame=replace(sheet.frame, page=page)) for page in pages]

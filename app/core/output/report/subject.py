@@ -1,12 +1,11 @@
 """The review that a report is about, and what it may say of the person."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...review.snapshot import Snapshot
-from ..anonymize import REPLACEMENT, scrubber
+from ..anonymize import recording_scrubber
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +28,4 @@ class Reported:
 
     @cached_property
     def _scrub(self) -> Callable[[str], str]:
-        recording = self.snapshot.recording
-        files = [
-            *filter(None, [recording.path]),
-            *recording.header.files,
-            *recording.header.sidecars,
-        ]
-        stems = sorted({file.name.split(".")[0] for file in files} - {""}, key=len, reverse=True)
-        # Files are often named after the person. A short stem counts only before its suffix.
-        patterns = (re.escape(s) + (r"\b" if len(s) > 3 else r"(?=\.\w)") for s in stems)
-        named = re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})", re.IGNORECASE)
-        scrub = scrubber(recording.header.subject, recording.start)
-        return lambda text: scrub(named.sub(REPLACEMENT, text))
+        return recording_scrubber(self.snapshot.recording)

@@ -95,7 +95,7 @@ class RepairInspector(QWidget):
             values = layout.weights(pattern[:, None])[:, 0] if layout else pattern
             scalp = ScalpMap(layout, values, names=[channel.name for channel in channels])
             scalp.prepare()
-            band = view.bands["eeg"].at_rate(session.recording.sfreq)
+            band = view.band("eeg").at_rate(session.recording.sfreq)
             return repairs.before_and_after(current, view.start + view.seconds / 2, band), scalp
 
         session.jobs.start("repair", work, self._show, on_error=session.quietly)

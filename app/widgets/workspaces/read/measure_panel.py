@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
@@ -11,7 +11,7 @@ from ....core.display.view import View
 from ....core.dsp.spectra import BANDS, decibels
 from ....core.recording.units import display_unit
 from ...base.actions import Actions
-from ...base.controls import label, styled
+from ...base.controls import Grow, column, fill_panel, label, panel, row
 from ...base.session import Session
 from ...views.channel_traces import ChannelTraces
 from ...views.topomap import MapView, ScalpMap
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # Maps wait for a pause, so that they take nothing from a reader who is paging fast.
 _PAUSE_MS = 120
+_NO_CURSOR = "Click the traces for a voltage map."
 
 
 class MeasurePanel(QWidget):
@@ -37,25 +38,20 @@ class MeasurePanel(QWidget):
         )
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._spectrum_slot.addWidget(hint)
+        fill_panel(self, row(Grow(self.voltage), Grow(self._spectrum_slot), spacing=2), margin=4)
         grid = QGridLayout()
-        grid.setSpacing(2)
-        grid.setContentsMargins(6, 4, 4, 4)
-        grid.addWidget(self.voltage, 0, 0)
-        grid.addWidget(self._spectrum_slot, 0, 1)
-        grid.addWidget(self._scope, 1, 0, 1, 2)
         for place, view in enumerate(self.bands.values()):
-            grid.addWidget(view, 2 + place // 2, place % 2)
-        for line in (0, 2, 3):
-            grid.setRowStretch(line, 1)
-        for side in (0, 1):
-            grid.setColumnStretch(side, 1)
-        styled(self, "panel").setLayout(grid)
+            grid.addWidget(view, place // 2, place % 2)
+        self.band_panel = panel(column(self._scope, Grow(grid), margin=6))
+        """It stands in a dock of its own."""
+        self.band_panel.installEventFilter(self)
 
         self._page = session.view.page
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._compute)
         for signal in (session.review_changed, session.view_changed):
             signal.connect(self._schedule)
+        session.opened.connect(lambda: self._show_maps(None, session.view, _NO_CURSOR))
         traces.measured.connect(self._show_spectrum)
         session.theme_changed.connect(self._show_spectrum)
 
@@ -74,13 +70,21 @@ class MeasurePanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._schedule()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            self._schedule()
+        return False
+
     def _schedule(self) -> None:
+        if self.voltage.scalp and self._session.view.cursor_in_sight is None:
+            self.voltage.show_map(None, _NO_CURSOR)
         page, self._page = self._page, self._session.view.page
         self._pause.start(0 if page == self._page else _PAUSE_MS)
 
     def _compute(self) -> None:
         session = self._session
-        if self.isVisible() and session.annotations_ready and self.spectrum:
+        is_shown = self.isVisible() or self.band_panel.isVisible()
+        if is_shown and session.annotations_ready and self.spectrum:
             snapshot, view = session.snapshot, session.view
             session.jobs.start(
                 "scalp values",
@@ -93,26 +97,29 @@ class MeasurePanel(QWidget):
         self._scope.clear()
         if values is None:
             self.voltage.show_map(None, problem or "Maps need positions, which File can load.")
-            for panel in self.bands.values():
-                panel.show_map(None)
+            for each in self.bands.values():
+                each.show_map(None)
             return
         unit = display_unit(values.unit)
-        scope = "the marked span" if view.marked else "this page"
+        scope = "the marked span" if view.marked_in_sight else "this page"
         self._scope.setText(f"Power of {scope}, in dB {unit.symbol}²")
         if values.voltages is None or view.cursor is None:
-            self.voltage.show_map(None, "Click the traces for a voltage map.")
+            self.voltage.show_map(None, _NO_CURSOR)
         else:
             when = self._session.time_text(view.cursor, decimals=2)
             self.voltage.show_map(
-                ScalpMap(values.layout, values.voltages / unit.factor), f"At {when}", unit.symbol
+                ScalpMap(values.layout, values.voltages / unit.factor),
+                f"At {when}",
+                unit.symbol,
+                "average reference" if values.layout.rereference else "",
             )
-        for name, panel in self.bands.items():
+        for name, each in self.bands.items():
             title = f"{name} {BANDS[name][0]:g}–{BANDS[name][1]:g} Hz"
             if name in values.band_powers:
                 powers = decibels(values.band_powers[name] / unit.factor**2)
-                panel.show_map(ScalpMap(values.layout, powers, signed=False), title, "dB")
+                each.show_map(ScalpMap(values.layout, powers, signed=False), title, "dB")
             else:
-                panel.show_map(None, f"{name}: too little good signal")
+                each.show_map(None, f"{name}: too little good signal")
 
     def _show_spectrum(self) -> None:
         found = self._traces.measurement

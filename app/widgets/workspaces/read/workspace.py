@@ -4,31 +4,16 @@ from functools import cached_property, partial
 
 from PySide6.QtWidgets import QWidget
 
-from ....core.recording.sleep import EPOCH_SECONDS, epoch_at
+from ....core.display.scoring import scoring_view
 from ....core.review.requests import scored
-from ...base.actions import Action, Actions, Entry, Menus
-from ...base.session import Session
-from ...shell.workspace import ACROSS, DOWN, DockPage, Workspace
-from .lists import AnnotationList, ChannelList
-from .measure_panel import MeasurePanel
+from ...base.actions import Action, Entry, Menus
+from ...base.session import Message
+from ...shell.workspace import Workspace
+from .page import ReadPage
+from .report_commands import reader_report_entries
+from .video_panel import video_entries
 
 _STAGE_KEYS = {"W": "W", "1": "N1", "2": "N2", "3": "N3", "R": "R", "0": None}
-
-
-class ReadPage(DockPage):
-    def __init__(self, session: Session, actions: Actions, measure: MeasurePanel) -> None:
-        super().__init__(session, "Read")
-        self.annotations = AnnotationList(session)
-        self.channels = ChannelList(session, actions)
-        self.measure = measure
-        notes = self.dock("Annotations", self.annotations)
-        self.dock("Measure", measure)
-        self.tabifyDockWidget(notes, self.dock("Channels", self.channels))
-        notes.raise_()
-
-    def size_docks(self, width: int, height: int) -> None:
-        self.resizeDocks(self.docks[:1], [300], ACROSS)
-        self.resizeDocks(self.docks[:2], [2 * height // 5, 3 * height // 5], DOWN)
 
 
 class ReadWorkspace(Workspace):
@@ -36,7 +21,7 @@ class ReadWorkspace(Workspace):
 
     @cached_property
     def _page(self) -> ReadPage:
-        return ReadPage(self.session, self.actions, MeasurePanel(self.session, self.traces))
+        return ReadPage(self.session, self.actions, self.traces)
 
     def page(self) -> ReadPage:
         return self._page
@@ -46,8 +31,12 @@ class ReadWorkspace(Workspace):
 
     def tools(self) -> list[QWidget]:
         return [
+            self.actions.button("back"),
+            self.actions.button("forward"),
+            self.actions.button("pin", "Pin"),
             self.actions.button("score", "Score sleep"),
             self.actions.button("annotate", "Annotate…"),
+            self.actions.button("report_form", "Report"),
         ]
 
     def menus(self) -> Menus:
@@ -63,7 +52,24 @@ class ReadWorkspace(Workspace):
             "&View": [
                 Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), "Up"),
                 Action("less_sensitive", "Less sensitive", partial(self.traces.zoom, 1), "Down"),
+                Action(
+                    "pin",
+                    "Pin this page beside the traces",
+                    lambda: self._page.pinned.toggle(),
+                    "Ctrl+B",
+                    None,
+                    self._is_pinned,
+                ),
+                Action(
+                    "swap",
+                    "Swap the two places",
+                    lambda: self._page.pinned.swap(),
+                    "Ctrl+Shift+B",
+                    self._is_pinned,
+                ),
             ],
+            "&Report": reader_report_entries(session, self.traces, lambda: self._page),
+            "Vi&deo": video_entries(session, lambda: self._page.video),
             "A&nnotate": [
                 Action("find", "Search annotations", self._search, "Ctrl+F"),
                 None,
@@ -79,20 +85,25 @@ class ReadWorkspace(Workspace):
             ],
         }
 
+    def _is_pinned(self) -> bool:
+        return not self._page.pinned.isHidden()
+
     def _search(self) -> None:
-        self._page.docks[0].show()
-        self._page.docks[0].raise_()
+        self._page.bring_up(self._page.marks_dock)
         self._page.annotations.search.setFocus()
         self._page.annotations.search.selectAll()
 
     def _toggle_scoring(self) -> None:
         session = self.session
         if session.view.scoring:
-            session.look(scoring=False)
+            session.look(session.view.after_scoring())
             return
-        start = epoch_at(session.view.start, session.recording.duration).start
-        session.look(scoring=True, start=start, seconds=EPOCH_SECONDS, paper_speed=None)
-        session.say("Score each epoch with W, 1, 2, 3 or R, and the next one follows; 0 clears it.")
+        view, told = scoring_view(session.view, session.snapshot)
+        session.look(view)
+        text = (
+            f"Score each epoch with W, 1, 2, 3 or R, and the next one follows; 0 clears it. {told}"
+        )
+        session.said.emit(Message(text, holds=lambda: session.view.scoring))
 
     def _score(self, stage: str | None) -> None:
         session = self.session

@@ -71,7 +71,7 @@ class TimelineView(QWidget):
         if result is None:
             return
         scale, theme, ratio = self.scale(), session.theme, self.devicePixelRatioF()
-        key = result, scale, theme, session.view.clock_time, ratio
+        key = result, scale, theme, session.view.shows_clock, ratio
         with QPainter(self) as painter:
             if self._picture is None or self._picture[0] != key:
                 picture = QPixmap(self.size() * ratio)
@@ -163,7 +163,7 @@ class TimelineView(QWidget):
         painter.fillRect(self.rect(), QColor(theme.paper))
         set_type(painter, theme.muted, 11)
         for time, text in labelled_ticks(
-            session.recording, scale.span, scale.pixels_a_second, clock=session.view.clock_time
+            session.recording, scale.span, scale.pixels_a_second, clock=session.view.shows_clock
         ):
             x = round(scale.x(time))
             painter.fillRect(QRectF(x, plot.top(), 1, plot.height() + 3), QColor(theme.grid))

@@ -1,0 +1,37 @@
+"""Who was recorded, and the date and time of the page. A click hides them, or shows them again."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
+
+from ...core.display.patient import moment_text, patient_parts
+from ..base.controls import literal, plain_tip, styled
+from ..base.session import Session
+
+_WIDEST = 600
+
+
+class PatientLabel(QPushButton):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._person = session, ""
+        styled(self, "patient").setObjectName("patient")
+        self.setAccessibleName("Patient")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        # A fixed size, so that turning a page lays nothing out anew.
+        self.setFixedSize(_WIDEST, self.fontMetrics().height() + 6)
+        self.setEnabled(False)
+        self.clicked.connect(lambda: session.look(hides_patient=not session.view.hides_patient))
+        session.view_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        session, metrics = self._session, self.fontMetrics()
+        person, moment = "Patient hidden", ""
+        if not session.view.hides_patient:
+            person = " · ".join(patient_parts(session.recording)) or "No name or ID in the file"
+            moment = moment_text(session.recording, session.view.start)
+        shown = metrics.elidedText(person, Qt.TextElideMode.ElideMiddle, _WIDEST - 200)
+        if person != self._person:
+            self._person = person
+            self.setToolTip(plain_tip(f"{person}\nClick to hide or show (Ctrl+Shift+H)"))
+            self.setEnabled(True)
+        self.setText(literal(" · ".join(filter(None, (shown, moment)))))
