@@ -5,12 +5,14 @@ import re
 import numpy as np
 import pytest
 from driver import pixels
-from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QContextMenuEvent, QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtWidgets import QApplication
 from support import TEN_TWENTY, sine, write_edf
 
 from eegloupe.core.jobs import Progress
-from eegloupe.widgets.views import polylines, strokes
+from eegloupe.widgets.views import dense_lines, polylines, strokes
 from eegloupe.widgets.views.paper import draw_grid
 from eegloupe.widgets.views.printed_page import print_page, printed_page
 
@@ -54,7 +56,7 @@ def test_negative_is_up_at_seven_microvolts_a_calibrated_millimetre(open_window,
         return rest - pulse
 
     assert rise() == pytest.approx(50, abs=1)
-    ui.keys("N")
+    ui.keys("Ctrl+Shift+N")
     assert rise() == pytest.approx(-50, abs=1)
     ui.choose("scale", "2 µV/mm")
     assert rise() == pytest.approx(-175, abs=1)
@@ -187,3 +189,99 @@ def test_a_page_stroked_by_two_threads_equals_one_by_a_plain_painter(
         polylines.draw_traces(painter, sheet, Progress(), pen_width=0)
     assert (pixels(plain).min(axis=2) < 175).mean() > 0.03
     assert np.abs(pixels(shared).astype(int) - pixels(plain)).max() <= 8
+
+
+def drawn_microvolts(ui, trace, times, reach=150):
+    """Follow the line down single columns of pixels."""
+    picture, values = ui.screen(), []
+    for x, baseline in (ui.at(time, trace) for time in times):
+        top = max(round(baseline - reach), 24)
+        ink = (200 - picture[top : round(baseline + reach), int(x)].min(axis=1)).clip(0)
+        values.append(top + 0.5 + ink @ np.arange(len(ink)) / ink.sum() - baseline)
+    return np.array(values) / ui.traces.pixels_a_mm() * 7
+
+
+def test_after_a_step_the_causal_filter_decays_with_its_time_constant(open_window, tmp_path):
+    step = 150.0 * (np.arange(2000) >= 800) - 30
+    ui = open_window(write_edf(tmp_path / "a.edf", {"Cz": step}))
+    ui.choose("band", "Causal, as on a clinical machine")
+    ui.choose("band", "High-pass 0.53 Hz (TC 0.3 s)")
+    ui.choose("band", "Low-pass off")
+    times = np.array([3.5, 3.9, 4.15, 4.3, 4.5, 4.9, 6.1])
+    expected = np.where(times > 4, 150 * np.exp(-(times - 4) / 0.3), 0)
+    np.testing.assert_allclose(drawn_microvolts(ui, "Cz", times), expected, atol=3)
+    assert ui.button("band").text().startswith("TC 0.3 s")
+
+
+@pytest.mark.parametrize(
+    ("causal", "gain", "lead"),
+    [(False, (1 + 2**4) ** -0.5, 0), (True, (1 + 2**2) ** -0.5, np.arctan(2))],
+)
+def test_both_high_passes_match_their_formulas(open_window, tmp_path, causal, gain, lead):
+    wave = sine(40, 200, 0.5, 200)
+    ui = open_window(write_edf(tmp_path / "a.edf", {"Cz": wave}, records=40))
+    if causal:
+        ui.choose("band", "Causal, as on a clinical machine")
+    ui.keys("Right")
+    times = np.arange(11.1, 19, 0.37)
+    expected = 200 * gain * np.sin(np.pi * times + lead)
+    np.testing.assert_allclose(drawn_microvolts(ui, "Cz", times), expected, atol=3)
+
+
+def test_while_scoring_a_slow_wave_keeps_its_size_between_guides_of_75(open_window, tmp_path):
+    ui = open_window(write_edf(tmp_path / "a.edf", {"F4-M1": sine(90, 100, 0.75)}, records=90))
+    ui.keys("Ctrl+K", "Right")
+    picture, (left, baseline) = ui.screen(), ui.at(32, "F4-M1")
+    part, a_pixel = picture[30:-30, round(left) : round(ui.at(58)[0])], 7 / ui.traces.pixels_a_mm()
+    inked = np.flatnonzero((part[..., 2] < 140).any(axis=1))
+    assert np.ptp(inked) * a_pixel == pytest.approx(100, abs=4)
+    guides = 30 + np.flatnonzero((part[..., 2] - part[..., 0] > 50).mean(axis=1) > 0.4)
+    np.testing.assert_allclose((guides - baseline) * a_pixel, (-37.5, 37.5), atol=a_pixel)
+
+
+def test_one_trace_gets_its_own_gain_filter_polarity_and_colour(open_window, tmp_path):
+    ui = open_window(write_edf(tmp_path / "a.edf", {"Cz": 70 * PULSE, "Pz": 70 * PULSE}))
+
+    def choose(*titles):
+        point = QPoint(40, round(ui.at(0, "Pz")[1]))
+        QApplication.sendEvent(
+            ui.traces, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point)
+        )
+        ui.pick(*titles)
+
+    before = drawn_microvolts(ui, "Cz", [4.5], 70)
+    choose("Filters of Pz", "High-pass off")
+    choose("Sensitivity of Pz", "10 µV/mm")
+    choose("Invert Pz")
+    choose("Colour of Pz", "Green")
+    assert drawn_microvolts(ui, "Pz", [4.5], 70) == pytest.approx(-49, abs=2)
+    assert (
+        drawn_microvolts(ui, "Cz", [4.5], 70) == pytest.approx(before) != pytest.approx(70, abs=20)
+    )
+    x, y = map(round, ui.at(7, "Pz"))
+    assert ui.screen()[y - 2 : y + 2, x : x + 50].mean(axis=(0, 1)).argmax() == 1
+
+
+def test_a_blink_on_the_top_trace_is_drawn_whole(open_window, tmp_path):
+    signals = {name: -90.0 * PULSE * (name == "Fp1") for name in TEN_TWENTY}
+    ui = open_window(write_edf(tmp_path / "a.edf", signals))
+    unfiltered(ui)
+    x, baseline = ui.at(4.5, "Fp1")
+    rise = baseline - inked_rows(ui.screen(), x, 0, baseline).mean()
+    assert rise / ui.traces.pixels_a_mm() * 7 == pytest.approx(90, abs=2)
+
+
+def test_lines_that_are_filled_cover_what_stroking_them_does(qapp):
+    random = np.random.default_rng(0)
+    x = np.linspace(5, 290, 1500)
+    points = np.column_stack([x, 100 + 60 * np.sin(x / 30) + 25 * random.standard_normal(1500)])
+    filled, stroked = (QImage(300, 200, QImage.Format.Format_RGB32) for _ in range(2))
+    for image in (filled, stroked):
+        image.fill(0xFFFFFFFF)
+    dense_lines.fill_lines(filled, filled.rect(), [("#000000", points)])
+    with QPainter(stroked) as painter:
+        strokes.stroke(painter, points)
+    ours, theirs = (pixels(image)[..., 0] < 128 for image in (filled, stroked))
+    assert (ours & theirs).sum() > 0.9 * (ours | theirs).sum()
+    light, dense = dense_lines.parted([("#000000", points)] * 400, 1)
+    assert 0 < len(light) < len(dense)

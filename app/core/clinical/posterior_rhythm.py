@@ -22,7 +22,10 @@ _WINDOW, _HOP, _MOST_WINDOWS = 2.0, 1.0, 600
 _SEARCHED, _FITTED, _HALF_WIDTH = (4.5, 13.5), (2.0, 30.0), 1.5
 _STEP = 0.125
 # The peak's power over the spectrum's slope. Noise alone stays under this.
-_LEAST_PROMINENCE = 3.5
+_LEAST_PROMINENCE, _BESIDE = 3.5, 2.0
+# An average reference carries a part of the rhythm to the front.
+_LEAST_OF_FRONT = 0.5
+_ALPHA_FROM = 8.0
 _FEWEST_WINDOWS = 3
 _CLOSED, _OPEN = (re.compile(rf"eyes?[\s_-]*{word}", re.IGNORECASE) for word in ("clos", "open"))
 
@@ -51,7 +54,15 @@ class PosteriorRhythm:
                 return f"{name} none found ({found.trace})"
             return f"{name} {found.hertz:.1f} Hz, {found.microvolts:.0f} µV ({found.trace})"
 
+        if self.left.hertz is None and self.right.hertz is None:
+            return f"No rhythm stands out in {self.left.trace} or {self.right.trace}."
         return f"{side('Left', self.left)}; {side('right', self.right)}."
+
+    @property
+    def caution(self) -> str:
+        if all((side.hertz or _ALPHA_FROM) >= _ALPHA_FROM for side in (self.left, self.right)):
+            return ""
+        return "That is slower than alpha, so it may also be drowsiness or an unmarked discharge."
 
 
 def measure_posterior_rhythm(
@@ -65,14 +76,25 @@ def measure_posterior_rhythm(
         raise LoupeError(f"The posterior rhythm needs 4 s of good signal, which {where} lacks.")
     inside = (frequencies >= _SEARCHED[0]) & (frequencies <= _SEARCHED[1])
     whole = (frequencies >= 1) & (frequencies <= _FITTED[1])
-    # A seizure is rhythmic too, but it is not largest at the back.
-    own, front = power[:, :2], power[:, 2:].max(axis=1, keepdims=True, initial=0)
-    beyond = (own - front).clip(0)[..., inside].sum(axis=(1, 2))
-    shares = beyond / own[..., whole].sum(axis=(1, 2)).clip(1e-30)
+    own, front = power[:, :2], power[:, 2:].max(axis=1, initial=0)
+    behind = own[..., inside].sum(axis=2).max(axis=1)
+    # A seizure is rhythmic too, but it is seldom largest at the back.
+    dominance = (behind / front[:, inside].sum(axis=1).clip(1e-30)).clip(0, 1)
+    shares = dominance * own[..., inside].sum(axis=(1, 2)) / own[..., whole].sum(axis=(1, 2))
     best = np.argsort(-shares)[: len(times) if span else max(len(times) // 3, min(len(times), 15))]
+    peaks = [_peak(frequencies, own[best, row], _SEARCHED, _LEAST_PROMINENCE) for row in (0, 1)]
+    if strongest := max(filter(None, peaks), key=lambda peak: peak[1], default=None):
+        # A side that only just misses the limit must not read as an asymmetry.
+        around = strongest[0] - _HALF_WIDTH, strongest[0] + _HALF_WIDTH
+        peaks = [
+            peak or _peak(frequencies, own[best, n], around, _BESIDE)
+            for n, peak in enumerate(peaks)
+        ]
+        at = np.abs(frequencies - strongest[0]).argmin()
+        if np.median(own[best, :, at], axis=0).max() < _LEAST_OF_FRONT * np.median(front[best, at]):
+            peaks = [None, None]
     left, right = (
-        SideRhythm(name, *_peak(frequencies, own[best, row], front[best, 0]))
-        for row, name in enumerate(names)
+        SideRhythm(name, *peak or (None, None)) for name, peak in zip(names, peaks, strict=True)
     )
     seconds = sum(b - a for a, b in merged(Span(at, at + _WINDOW) for at in times[best].tolist()))
     basis = f"the clearest {length_text(seconds)} of {where}" if not span else where
@@ -148,8 +170,10 @@ def _spectra(
     return np.array(times), frequencies, np.array(powers)
 
 
-def _peak(frequencies: Floats, windows: Floats, front: Floats) -> tuple[float | None, float | None]:
-    """Find the highest peak above the spectrum's slope. Medians keep artifacts out."""
+def _peak(
+    frequencies: Floats, windows: Floats, within: tuple[float, float], prominence: float
+) -> tuple[float, float] | None:
+    """Return Hz and µV of the highest peak above the slope. Medians keep artifacts out."""
     fitted = frequencies >= _FITTED[0]
     hertz, power = frequencies[fitted], np.median(windows[:, fitted], axis=0)
     axis, levels, is_base = np.log(hertz), np.log(power.clip(1e-12)), np.ones(len(hertz), bool)
@@ -160,12 +184,11 @@ def _peak(frequencies: Floats, windows: Floats, front: Floats) -> tuple[float | 
         is_base = levels - line < 0.4
     excess = power - np.exp(line)
     is_peak = np.r_[False, (power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]), False]
-    is_peak &= (hertz >= _SEARCHED[0]) & (hertz <= _SEARCHED[1])
-    is_peak &= power > np.median(front[:, fitted], axis=0)
+    is_peak &= (hertz >= within[0]) & (hertz <= within[1])
     # A median of few windows has larger peaks by chance.
-    is_peak &= levels - line > np.log(_LEAST_PROMINENCE * max(15 / len(windows), 1) ** 0.5)
+    is_peak &= levels - line > np.log(prominence * max(15 / len(windows), 1) ** 0.5)
     if not is_peak.any():
-        return None, None
+        return None
     top = float(hertz[np.where(is_peak, excess, -np.inf).argmax()])
     near = np.abs(frequencies - top) <= _HALF_WIDTH
     return top, float(np.sqrt(8 * np.median(windows[:, near].sum(axis=1)) * _STEP))

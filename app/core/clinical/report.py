@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from ..display.clock import time_text
+from ..display.clock import clock_text
 from ..display.page import arranged
 from ..display.patient import age_text, day_text, moment_text, patient_parts
 from ..display.saved_views import from_whole, whole_view
@@ -24,7 +24,7 @@ from ..recording.sleep import stage_of
 from ..review.reader_edits import REPORT_FIELDS, AddReportPage
 from ..review.snapshot import Snapshot
 from ..review.state import ChosenPage
-from ..wording import length_text, listed
+from ..wording import elapsed_text, length_text, listed
 from .posterior_rhythm import measure_posterior_rhythm
 
 _OTHER = "other"
@@ -206,7 +206,7 @@ class ClinicalReport:
         except LoupeError as error:
             return joined(title, _note(f"Not described. {error}"))
         text = f"Measured in {found.basis}, and not confirmed by the reader: {found.text}"
-        return joined(title, _note(text))
+        return joined(title, _note(f"{text} {found.caution}"))
 
     def _stages(self) -> Html:
         hypnogram, seconds = self.snapshot.annotations().hypnogram, Counter[str]()
@@ -233,17 +233,23 @@ class ClinicalReport:
         )
         return joined(table(("Mark", "Count", "At", "Duration", "Channels"), rows), more)
 
+    def _when(self, seconds: float) -> str:
+        """By the clock, and since the start, as the pages may show either."""
+        start, elapsed = self.snapshot.recording.start, elapsed_text(seconds)
+        return (
+            elapsed if self.anonymize or not start else f"{clock_text(start, seconds)} ({elapsed})"
+        )
+
     def _rows(self, groups: list[list[Annotation]]) -> Iterator[tuple[object, ...]]:
-        recording = self.snapshot.recording
         for notes in groups:
-            times = (time_text(recording, note.onset, clock=not self.anonymize) for note in notes)
+            times = (self._when(note.onset) for note in notes)
             lengths = sorted(note.duration for note in notes if note.duration)
             extent = "–".join(dict.fromkeys(map(length_text, lengths[:1] + lengths[-1:])))
             channels = listed(dict.fromkeys(note.channel for note in notes if note.channel))
             yield (
                 self.quoted(notes[0].text),
                 len(notes),
-                listed(times, limit=4),
+                listed(times, limit=3),
                 extent or None,
                 channels or None,
             )

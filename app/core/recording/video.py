@@ -35,6 +35,12 @@ def video_beside(recording: Path) -> Path | None:
     return next((path for path in videos if path.stem.lower() in stems), None)
 
 
+def video_caution(path: Path) -> str:
+    """These files stamp only some frames with their time, and the rest is guessed."""
+    is_rough = path.suffix.lower() in (".mpg", ".mpeg")
+    return "MPEG files can be a few frames off" if is_rough else ""
+
+
 def pyav() -> Any:
     try:
         import av
@@ -54,9 +60,7 @@ class Video:
             raise LoupeError(f"The video {path.name} is missing; put it back, or choose another.")
         try:
             # A playlist that passes for a video must not open a connection.
-            self._container = self._av.open(
-                str(path), options={"protocol_whitelist": "file", "fflags": "+genpts"}
-            )
+            self._container = self._av.open(str(path), options={"protocol_whitelist": "file"})
             self._stream = self._container.streams.video[0]
             self._frames: Iterator[Any] = self._container.decode(self._stream)
             self._held: Any = next(self._frames)

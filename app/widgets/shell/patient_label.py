@@ -1,6 +1,6 @@
 """Who was recorded, and the date and time of the page. A click hides them, or shows them again."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QPushButton
 
 from ...core.display.patient import moment_text, patient_parts
@@ -22,6 +22,10 @@ class PatientLabel(QPushButton):
         self.setEnabled(False)
         self.clicked.connect(lambda: session.look(hides_patient=not session.view.hides_patient))
         session.view_changed.connect(self._refresh)
+
+    def sizeHint(self) -> QSize:
+        """The menu bar places its corner by this alone."""
+        return self.minimumSize()
 
     def _refresh(self) -> None:
         session, metrics = self._session, self.fontMetrics()

@@ -115,3 +115,18 @@ def test_the_quick_median_equals_that_of_numpy_also_with_a_missing_sample(shape,
     for _ in range(2):
         np.testing.assert_array_equal(median(values, axis), np.median(values, axis), strict=True)
         values.flat[2] = np.nan
+
+
+@pytest.mark.parametrize("edges", [(0.53, 70, None), (None, 30, None), (1.6, None, 50)])
+def test_the_causal_filter_equals_a_recursion_on_a_drifting_signal(edges):
+    from scipy import signal
+
+    data = np.random.default_rng(0).normal(0, 20, (2, 10_000)) + np.linspace(5000, 9000, 10_000)
+    expected = data
+    for edge, order, kind in zip(edges, (1, 2), ("highpass", "lowpass"), strict=False):
+        if edge:
+            expected = signal.lfilter(*signal.butter(order, edge, kind, fs=250), expected)
+    if edges[2]:
+        expected = signal.lfilter(*signal.iirnotch(50, 50 / 4, 250), expected)
+    ours = filtered(data[:, 4000:9000], 250, Band(*edges, causal=True), keep=(1500, 3500))
+    np.testing.assert_allclose(ours, expected[:, 5500:7500], atol=0.05)

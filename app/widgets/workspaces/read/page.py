@@ -12,7 +12,7 @@ from .pinned import PinnedTraces
 from .report_panel import ReportPanel
 from .video_panel import VideoPanel
 
-_MEASURE_HEIGHT = 130
+_MEASURE_HEIGHT, _REPORT_WIDTH = 130, 400
 
 
 class ReadPage(DockPage):
@@ -44,6 +44,8 @@ class ReadPage(DockPage):
     def bring_up(self, dock: QDockWidget) -> None:
         dock.show()
         dock.raise_()
+        if dock is self.report_dock and dock.width() < _REPORT_WIDTH:
+            self.resizeDocks([dock], [_REPORT_WIDTH], ACROSS)
 
     def _show_video(self) -> None:
         """It takes the room of the measurements, which the View menu brings back."""

@@ -232,7 +232,9 @@ class ReportPanel(QWidget):
 
     def _show_measured(self, found: "PosteriorRhythm | None", text: str = "") -> None:
         self.rhythm = found
-        self.measured.setText(f"Measured in {found.basis}: {found.text}" if found else text)
+        self.measured.setText(
+            f"Measured in {found.basis}: {found.text} {found.caution}" if found else text
+        )
         for button in (self.confirm, self.show_it):
             button.setEnabled(found is not None)
 

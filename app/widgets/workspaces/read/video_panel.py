@@ -13,12 +13,13 @@ from ....core.clinical.video import chosen_video, video_of
 from ....core.errors import LoupeError
 from ....core.jobs import Progress
 from ....core.limits import MAX_DAYS
-from ....core.recording.video import VIDEO_SUFFIXES, Video, VideoFrame
+from ....core.recording.video import VIDEO_SUFFIXES, Video, VideoFrame, video_caution
 from ...base.actions import Action, Actions, Entry
 from ...base.controls import Grow, fill_panel, label, row
 from ...base.saving import ask_for_file
 from ...base.session import Session
 from ...base.theme import WRAPPED, set_type
+from ...views.paper import draw_plate
 
 _JOB, _FINDING = "video", "video finding"
 _TICK_MS = 40
@@ -59,6 +60,9 @@ class _Picture(QWidget):
             target.moveCenter(area.center())
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(target, self.image)
+            if self.text:
+                set_type(painter, theme.warning, 11)
+                draw_plate(painter, area.topLeft(), self.text, theme.warning, theme.warning_tint)
 
 
 class VideoPanel(QWidget):
@@ -200,7 +204,8 @@ class VideoPanel(QWidget):
             self._follow()
             return
         self._shown_for = key
-        self.picture.show_frame(frame, "The video has no picture of this moment.")
+        nothing = "The video has no picture of this moment."
+        self.picture.show_frame(frame, video_caution(self.source[0]) if frame else nothing)
         if steps and frame:
             self._go_to(min(max(frame.time + self.source[1], 0.0), session.recording.duration))
         self._follow()
