@@ -24,6 +24,10 @@ def recordings() -> list[tuple[Path, eegloupe.Recording]]:
     rates = {DATA / row["path"]: row["sampling_rates_hz"] for row in rows}
     rates |= dict.fromkeys(sorted(DATA.glob("seizures/*.edf")), "")
     rates |= dict.fromkeys(sorted(DATA.glob("patterns/*.mat")), "200")
+    rates |= dict.fromkeys(sorted(DATA.glob("sleep/dreams/excerpt*.txt")), "200")
+    rates |= dict.fromkeys(sorted(DATA.glob("sleep/wake/*.mat")), "100")
+    rates |= dict.fromkeys(sorted(DATA.glob("erp/p300/*.mat")), "250")
+    rates[DATA / "sleep/dreams/excerpt1.txt"] = "100"
     found = []
     for path, rate in rates.items():
         try:

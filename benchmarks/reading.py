@@ -1,11 +1,12 @@
 """Paging, jumping, launching, reading and memory, beside mne-qt-browser. Needs Xvfb."""
 
+import compileall
 import statistics
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import long_edf, own_display, print_table, trial
+from harness import ROOT, long_edf, own_display, print_table, trial
 
 _FILES = {"64 ch, 500 Hz, 1 h": (64, 500, 1), "32 ch, 256 Hz, 24 h": (32, 256, 24)}
 _MEASURES = {
@@ -80,5 +81,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # pip compiles what it installs, the peer too, but not a checkout.
+    compileall.compile_dir(ROOT / "app", quiet=1)
     with own_display():
         main()

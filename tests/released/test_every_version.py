@@ -12,8 +12,11 @@ import pytest
 from support import RELEASED
 
 import eegloupe
+from eegloupe.api.review import log_of
 from eegloupe.core.analyses.atlas.edits import AtlasEdit
 from eegloupe.core.cleaning.step import step_class
+from eegloupe.core.clinical.report import as_seen
+from eegloupe.core.clinical.video import video_of
 from eegloupe.core.registry import ANALYSES, STEPS, analysis_module
 from eegloupe.core.review.edits import Edit
 from eegloupe.core.storage.codec import TAGS, stored_fields
@@ -124,3 +127,14 @@ def test_a_batchs_review_of_version_2_cleans_and_cuts_as_it_did(released):
         cleaned(review, 100), np.load(folder / "preprocessed.npy"), atol=1e-12
     )
     assert review.epochs().selection.tolist() == [0, 2]
+
+
+def test_a_clinical_report_of_version_2_keeps_its_texts_pages_and_video(released):
+    recording = eegloupe.load(released / "1/simulated.edf")
+    review = eegloupe.Review(recording, released / "2/clinical.loupe")
+    snapshot = log_of(review).snapshot
+    (page,) = snapshot.state.report_pages
+    _, view = as_seen(snapshot, page)
+    assert review.report_texts["impression"] == "Simulated, and normal."
+    assert (page.caption, view.start, view.causal, view.scales["eeg"]) == ("Kept", 10, True, 10)
+    assert video_of(snapshot) == (released / "1/camera.mp4", 2.5)

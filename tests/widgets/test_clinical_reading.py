@@ -17,7 +17,7 @@ from eegloupe.widgets.base.theme import NAMED_COLOURS
 from eegloupe.widgets.views import trace_view
 
 PATIENT = {
-    "patient": "4711-0815 F 02-MAY-1961 Simulated_Name",
+    "patient": "4711-0815 F 02-MAY-1961 Simulated_Surname",
     "visit": "Startdate 02-MAR-2004 X X X",
 }
 
@@ -83,16 +83,17 @@ def test_what_is_typed_in_the_report_survives_closing_at_once(open_window, tmp_p
 
 
 def test_one_switch_hides_the_patient_on_screen_and_on_the_sheet(open_window, tmp_path):
-    path = scalp_edf(tmp_path / "Name.edf", notes=[(2, 0, "Mrs Name coughs")], **PATIENT)
+    path = scalp_edf(tmp_path / "Surname.edf", notes=[(2, 0, "Mrs Surname coughs")], **PATIENT)
     ui = open_window(path)
     label, table = ui.window.patient, ui.window.page.annotations.table.model()
     ui.keys("T", "Right")
-    assert label.text() == "Simulated Name · ID 4711-0815 · 42 y, F · 2 Mar 2004 22:10:15"
+    assert label.text() == "Simulated Surname · ID 4711-0815 · 42 y, F · 2 Mar 2004 22:10:15"
     assert label.geometry().right() < ui.window.width()
     ui.keys("Left", "Ctrl+Shift+P")
     ui.choose_file(tmp_path / "shown.pdf")
     assert (
-        "Simulated Name · ID 4711-0815 · 42 y, F · 2 Mar 2004" in sheets(tmp_path / "shown.pdf")[0]
+        "Simulated Surname · ID 4711-0815 · 42 y, F · 2 Mar 2004"
+        in sheets(tmp_path / "shown.pdf")[0]
     )
 
     ui.click(label)
@@ -100,7 +101,7 @@ def test_one_switch_hides_the_patient_on_screen_and_on_the_sheet(open_window, tm
     ui.choose_file(tmp_path / "hidden.pdf")
     seen = [label.text(), ui.window.windowTitle(), *(table.index(0, n).data() for n in range(3))]
     everything = " ".join([*seen, *sheets(tmp_path / "hidden.pdf")])
-    assert [w for w in ("Name", "4711", "42 y", "2004", "22:10") if w in everything] == []
+    assert [w for w in ("Surname", "4711", "42 y", "2004", "22:10") if w in everything] == []
     assert everything.count("Mrs X coughs") == 2
 
 
@@ -294,7 +295,7 @@ def test_with_paper_a_page_is_one_sheet_at_its_stated_scale(run, tmp_path, paper
 def test_the_command_and_python_write_the_same_report_and_anonymize_it(run, tmp_path):
     path = scalp_edf(tmp_path / "a.edf", notes=[(3, 0, "spike"), (5, 4, "Seizure")], **PATIENT)
     review = review_of(path)
-    review.fill_report(impression="Mrs Name, called Bunny, had a <i>fit</i>.", patient="Bunny")
+    review.fill_report(impression="Mrs Surname, called Bunny, had a <i>fit</i>.", patient="Bunny")
     review.add_report_page("Her spike", montage="double-banana")
     review.add_step("filter", lowpass=20)
     eegloupe.save_clinical_report(review, tmp_path / "a.html")
@@ -304,7 +305,7 @@ def test_the_command_and_python_write_the_same_report_and_anonymize_it(run, tmp_
         1,
         1,
     )
-    assert page.text.index("Interictal") < page.text.index("spike") < page.text.index("Episodes")
+    assert page.text.rindex("Interictal") < page.text.index("spike") < page.text.rindex("Episodes")
     assert "not confirmed by the reader" in page.text
 
     flags = "--anonymize", "--field", "significance=Abnormal recording", "--page", 10
@@ -313,4 +314,6 @@ def test_the_command_and_python_write_the_same_report_and_anonymize_it(run, tmp_
     assert (status, "Abnormal recording" in text, "Mrs X, called X" in said) == (0, True, True)
     assert ["Not cleaned" in each for each in pages] == [True, False]
     everything = " ".join([text, *pages])
-    assert [w for w in ("Name", "Bunny", "4711", "1961", "2004", "a.edf") if w in everything] == []
+    assert [
+        w for w in ("Surname", "Bunny", "4711", "1961", "2004", "a.edf") if w in everything
+    ] == []

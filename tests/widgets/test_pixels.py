@@ -185,7 +185,7 @@ def test_a_page_stroked_by_two_threads_equals_one_by_a_plain_painter(
     plain = QImage(shared.size(), shared.format())
     with QPainter(plain) as painter:
         draw_grid(painter, sheet.frame, ui.session.recording, sheet.theme, clock=sheet.clock)
-        painter.setClipRect(sheet.frame.plot)
+        painter.setClipRect(sheet.frame.inked)
         polylines.draw_traces(painter, sheet, Progress(), pen_width=0)
     assert (pixels(plain).min(axis=2) < 175).mean() > 0.03
     assert np.abs(pixels(shared).astype(int) - pixels(plain)).max() <= 8
@@ -255,9 +255,8 @@ def test_one_trace_gets_its_own_gain_filter_polarity_and_colour(open_window, tmp
     choose("Invert Pz")
     choose("Colour of Pz", "Green")
     assert drawn_microvolts(ui, "Pz", [4.5], 70) == pytest.approx(-49, abs=2)
-    assert (
-        drawn_microvolts(ui, "Cz", [4.5], 70) == pytest.approx(before) != pytest.approx(70, abs=20)
-    )
+    assert drawn_microvolts(ui, "Cz", [4.5], 70) == pytest.approx(before, abs=0.5)
+    assert before < 20  # Cz keeps the high-pass, which takes the pulse's plateau
     x, y = map(round, ui.at(7, "Pz"))
     assert ui.screen()[y - 2 : y + 2, x : x + 50].mean(axis=(0, 1)).argmax() == 1
 

@@ -60,6 +60,9 @@ class TraceStyle(NamedTuple):
     colour: str | None = None
 
 
+_PLAIN = TraceStyle()
+
+
 class QuickMark(NamedTuple):
     """A text of the user's own that one key puts on the traces."""
 
@@ -124,11 +127,11 @@ class View:
         return replace(self, scoring=False, before_scoring=None, **restored)
 
     def style_of(self, trace: Trace) -> TraceStyle:
-        return self.styles.get(trace.name, TraceStyle())
+        return self.styles.get(trace.name, _PLAIN)
 
     def with_style(self, name: str, style: TraceStyle) -> "View":
         styles = {**self.styles, name: style}
-        return replace(self, styles={k: v for k, v in styles.items() if v != TraceStyle()})
+        return replace(self, styles={k: v for k, v in styles.items() if v != _PLAIN})
 
     def band(self, kind: str, own: Band | None = None) -> Band:
         band = self.bands.get(kind) if own is None else own

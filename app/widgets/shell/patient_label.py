@@ -14,6 +14,7 @@ class PatientLabel(QPushButton):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._person = session, ""
+        self._shown_for: object = None
         styled(self, "patient").setObjectName("patient")
         self.setAccessibleName("Patient")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -28,14 +29,14 @@ class PatientLabel(QPushButton):
         return self.minimumSize()
 
     def _refresh(self) -> None:
-        session, metrics = self._session, self.fontMetrics()
-        person, moment = "Patient hidden", ""
-        if not session.view.hides_patient:
+        session, is_hidden = self._session, self._session.view.hides_patient
+        if (session.recording, is_hidden) != self._shown_for:
+            self._shown_for = session.recording, is_hidden
             person = " · ".join(patient_parts(session.recording)) or "No name or ID in the file"
-            moment = moment_text(session.recording, session.view.start)
-        shown = metrics.elidedText(person, Qt.TextElideMode.ElideMiddle, _WIDEST - 200)
-        if person != self._person:
-            self._person = person
+            person = "Patient hidden" if is_hidden else person
+            elide = Qt.TextElideMode.ElideMiddle
+            self._person = self.fontMetrics().elidedText(person, elide, _WIDEST - 200)
             self.setToolTip(plain_tip(f"{person}\nClick to hide or show (Ctrl+Shift+H)"))
             self.setEnabled(True)
-        self.setText(literal(" · ".join(filter(None, (shown, moment)))))
+        moment = "" if is_hidden else moment_text(session.recording, session.view.start)
+        self.setText(literal(" · ".join(filter(None, (self._person, moment)))))

@@ -177,12 +177,9 @@ class ChannelPage:
 
     def _scale_bars(self, sheet: Sheet) -> list[ScaleBar]:
         """One for each type of channel, beside the last of its lanes that has its scale."""
-        styles = map(self.view.style_of, self.shown.traces)
-        last_of = {
-            trace.type: index
-            for index, (trace, style) in enumerate(zip(self.shown.traces, styles, strict=True))
-            if not (style.scale or style.inverted)
-        }
+        apart = {name for name, own in self.view.styles.items() if own.scale or own.inverted}
+        traces = enumerate(self.shown.traces)
+        last_of = {trace.type: index for index, trace in traces if trace.name not in apart}
         bars = []
         for index in last_of.values():
             if gain := sheet.lanes[index].gain:

@@ -17,16 +17,23 @@ Line = tuple[str, Floats]
 """A colour, and n × 2 pixels from left to right."""
 # In the device's pixels. Stroking so many takes about a tenth of a second.
 _MOST_STROKED = 4e6
+_SAMPLED = 31
 
 
 def parted(lines: Sequence[Line], ratio: float) -> tuple[list[Line], list[Line]]:
     """Return those to stroke, and the longest, which are too much."""
+    if not lines:
+        return [], []
+    # Every page waits for this, so a sample of the steps must do for most.
+    starts = np.concatenate([points[:-1:_SAMPLED, 1] for _, points in lines])
+    ends = np.concatenate([points[1::_SAMPLED, 1] for _, points in lines])
+    if ratio * _SAMPLED * np.abs(ends - starts).sum() < _MOST_STROKED / 2:
+        return list(lines), []
     lengths = ratio * np.array([np.abs(np.diff(points[:, 1])).sum() for _, points in lines])
     order = np.argsort(lengths)
     dense = set(order[np.cumsum(lengths[order]) > _MOST_STROKED].tolist())
-    return [line for n, line in enumerate(lines) if n not in dense], [
-        lines[n] for n in sorted(dense)
-    ]
+    stroked = [line for n, line in enumerate(lines) if n not in dense]
+    return stroked, [lines[n] for n in sorted(dense)]
 
 
 def fill_lines(image: QImage, area: QRect, lines: Sequence[Line]) -> None:

@@ -171,7 +171,7 @@ class OverviewPicture:
                     faded(colour, 0.35 if colour == theme.note else 0.8),
                 )
             if colour == theme.note:
-                for column in np.unique(columns[:, 0]).tolist():
+                for column in set(columns[:, 0].tolist()):
                     if 0 < column <= width:
                         painter.fillRect(
                             QRectF(GUTTER + column - 1, area.top(), 1, area.height()),

@@ -110,6 +110,7 @@ class TraceView(QWidget):
         self._grace.timeout.connect(lambda: self._was_current or self.update())
         self._wheel, self._reported = 0, ""
         self._backward = False
+        self._beside: list[Sheet] = []
         for signal in (session.review_changed, session.view_changed, session.theme_changed):
             signal.connect(self.invalidate)
         session.opened.connect(self._forget)
@@ -246,7 +247,8 @@ class TraceView(QWidget):
             return True
         if self._shown and self._shown[0].sheet.frame.page != sheet.frame.page:
             self._backward = sheet.frame.page < self._shown[0].sheet.frame.page
-        self.cache.want([sheet], keeping=self._neighbours(sheet))
+        self._beside = self._neighbours(sheet)
+        self.cache.want([sheet], keeping=self._beside)
         # After a change of layout much else is being drawn, and the window must not wait too.
         is_turn = (
             self._shown is not None and self._shown[1].size() == self.size() * sheet.pixel_ratio
@@ -258,8 +260,7 @@ class TraceView(QWidget):
 
     def _prefetch(self) -> None:
         if self._shown and self._shown[0] is self._scene and self.isVisible():
-            sheet = self._shown[0].sheet
-            self.cache.want([sheet, *self._neighbours(sheet)])
+            self.cache.want([self._shown[0].sheet, *self._beside])
 
     def _neighbours(self, sheet: Sheet) -> list[Sheet]:
         """The next page and the one before; the one that the reader is heading for comes first."""

@@ -26,6 +26,7 @@ class ReadPage(DockPage):
         self.marks_dock = self.dock("Annotations", self.annotations)
         self.measure_dock = self.dock("Measure", self.measure)
         self.report_dock = self.dock("Report", self.report)
+        self.report_dock.visibilityChanged.connect(self.report.set_seen)
         others = self.dock("Channels", self.channels), self.dock("Bands", self.measure.band_panel)
         stack_as_tabs(self, self.marks_dock, self.report_dock, *others)
         self.video_dock.hide()

@@ -23,13 +23,18 @@ class PinnedTraces(ChannelTraces):
         self.hide()
         self._main = main
         main.scroll_bar.valueChanged.connect(self.scroll_bar.setValue)
-        self.scroll_bar.valueChanged.connect(main.scroll_bar.setValue)
+        self.scroll_bar.valueChanged.connect(self._scroll_main)
         session.opened.connect(self.hide)
 
     @property
     def view(self) -> View:
         nothing = dict.fromkeys(("cursor", "marked", "annotation", "onset"))
         return replace(self.session.view, start=self.start, **nothing)  # type: ignore[arg-type]
+
+    def _scroll_main(self, value: int) -> None:
+        # While hidden, this bar's range is that of another size, and would hold the main one back.
+        if self.isVisible():
+            self._main.scroll_bar.setValue(value)
 
     def toggle(self) -> None:
         self.start = self.session.view.start

@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLabel, QLayout, QPlainTextEdit, QScrollArea, QWidget
 
 from ....core.display.view import View
@@ -77,11 +76,13 @@ class ReportPanel(QWidget):
             signal.connect(self.keep)
         session.opened.connect(self._typed.clear)
         session.review_changed.connect(self._refresh)
-        self._hidden = False
+        self._hidden = self._is_seen = False
         session.view_changed.connect(self._follow_view)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if not self.texts:
+    def set_seen(self, is_seen: bool) -> None:
+        """Qt counts a dock behind another tab as visible, so the dock must say."""
+        self._is_seen = is_seen
+        if is_seen and not self.texts:
             self._build()
         self._refresh()
 
@@ -152,7 +153,7 @@ class ReportPanel(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        if not self.isVisible() or not session.annotations_ready:
+        if not self._is_seen or not session.annotations_ready:
             return
         from ....core.clinical.report import ClinicalReport
 
