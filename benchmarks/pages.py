@@ -34,7 +34,8 @@ def recordings() -> list[tuple[Path, eegloupe.Recording]]:
             found.append((path, eegloupe.load(path)))
         except eegloupe.LoupeError:
             try:
-                found.append((path, eegloupe.load(path, sfreq=float(rate))))
+                variable = "y" if path.parent.name == "p300" else None
+                found.append((path, eegloupe.load(path, sfreq=float(rate), variable=variable)))
             except ValueError as error:
                 print(f"Left out: {path.name}: {error}")
     return found

@@ -132,7 +132,7 @@ def test_a_failure_leaves_the_review_unchanged(kind, settings, review, run, tmp_
     def fail(*_, **__):
         raise eegloupe.LoupeError("The disk is full.")
 
-    monkeypatch.setattr("eegloupe.cli.clean.export", fail)
+    monkeypatch.setattr("eegloupe.cli.clean.exported_as_asked", fail)
     flags = "--review", review.path, "--pipeline", pipeline_file(tmp_path, kind, settings)
     status, _, err = run("clean", review.recording.path, "-o", tmp_path / "c.edf", *flags)
     assert (status, "disk is full" in err) == (2, True)

@@ -21,6 +21,7 @@ class PatientLabel(QPushButton):
         # A fixed size, so that turning a page lays nothing out anew.
         self.setFixedSize(_WIDEST, self.fontMetrics().height() + 6)
         self.setEnabled(False)
+        self.setToolTip("The patient, once a recording is open")
         self.clicked.connect(lambda: session.look(hides_patient=not session.view.hides_patient))
         session.view_changed.connect(self._refresh)
 

@@ -219,7 +219,7 @@ def test_mne_bids_reads_real_recordings_back(data, tmp_path, name, kind):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (("report", "-o", "r.pdf"), "end it with .html"),
+        (("report", "-o", "r.doc"), "end it with .html"),
         (("script", "-o", "r.txt"), "end it with .py"),
         (("bids", "-o", "d", "--subject", "../x"), "only letters and digits"),
         (("bids", "-o", "d", "--anonymize"), "might identify"),
