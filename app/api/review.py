@@ -30,8 +30,8 @@ from ..core.review.edits import SetShafts
 from ..core.review.log import Log, stored_edits, this_person
 from ..core.review.requests import add_steps, run_pipeline, without_step
 from ..core.settings import configured
-from .analyses import Analyses
 from .arguments import PathLike, indices, picks, piece_number
+from .findings import LongRecordings
 from .ica import Ica
 from .reading import Reading
 from .repairs import Repairing
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     import mne
 
 
-class Review(Analyses, Repairing, Reading):
+class Review(LongRecordings, Repairing, Reading):
     """The decisions about a recording. Each is an edit that can be undone.
 
     Parameters

@@ -1,10 +1,12 @@
 """The command of an analysis. One that needs more than this has a module of its own name."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import Any
 
 from ..core.analyses.contract import analysis_named
 from ..core.analyses.runner import run_analysis
+from ..core.errors import LoupeError
 from ..core.review.log import Log
 from ..core.settings import declared
 from .flags import add_folder
@@ -36,12 +38,28 @@ class AnalysisCommand:
         with open_review(arguments, may_create=self.analysis.starts_review) as log:
             self.analyse(log, arguments)
 
+    def decides(self, arguments: Namespace) -> bool:
+        """Return whether the flags ask for decisions about the result."""
+        return False
+
+    def decide(self, log: Log, result: Any, arguments: Namespace) -> None:
+        """Make those decisions. The tables then show them."""
+
     def analyse(self, log: Log, arguments: Namespace) -> None:
         tell(log.recording.notices)
+        decide = partial(self.decide, arguments=arguments) if self.decides(arguments) else None
+        if decide and not log.path:
+            raise LoupeError("Decisions are kept in a review; name one with --review.")
         given, folder = self.given(arguments), arguments.output
         with shown_progress() as progress:
             done = run_analysis(
-                log, self.analysis, given, progress, folder, overwrite=arguments.force
+                log,
+                self.analysis,
+                given,
+                progress,
+                folder,
+                overwrite=arguments.force,
+                decide=decide,
             )
         tell(done.notices)
         print(*done.paths, sep="\n")

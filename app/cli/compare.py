@@ -10,6 +10,7 @@ from ..core.analyses.runner import run_analysis
 from ..core.atomic import check_target, make_folder
 from ..core.errors import LoupeError
 from ..core.ica.recipe import COMPARED, STUDY, Recipe
+from ..core.jobs import Progress
 from ..core.output.export import check_targets
 from ..core.output.tables import write_table
 from ..core.recording.channels import find_channels, unique
@@ -17,6 +18,7 @@ from ..core.recording.load import load_path
 from ..core.review.annotation_import import import_annotations
 from ..core.review.edits import SetBad
 from ..core.review.log import Log
+from ..core.wording import counted
 from .flags import add_folder, add_recipe, protocol_of
 from .opening import add_import_details, import_options, names
 from .terminal import shown_progress, tell
@@ -27,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("files", metavar="FILE", nargs="+", help="recordings")
     add_folder(parser)
     add("--hypnograms", nargs="+", type=Path, metavar="F", help="one for each recording, in order")
+    add("--stage", action="store_true", help="take the stages that they lack from 'eegloupe sleep'")
     add("--channels", type=names, metavar="A,B", help="decompose only these")
     add_recipe(parser, scope="the study protocol", repeats="10")
     add_import_details(parser)
@@ -52,6 +55,8 @@ def run(arguments: Namespace) -> None:
         log, notices = _opened(name, hypnogram, arguments)
         try:
             with shown_progress() as progress:
+                if arguments.stage:
+                    notices += _staged(log, progress)
                 done = run_analysis(log, ANALYSIS, recipe, progress)
             tables.add(title, done.result)
             notices += done.notices
@@ -64,6 +69,15 @@ def run(arguments: Namespace) -> None:
     for name, table in tables.tables().items():
         write_table(arguments.output / name, *table)
         print(arguments.output / name)
+
+
+def _staged(log: Log, progress: Progress) -> list[str]:
+    from ..core.analyses.sleep import analysis as sleep
+
+    night = sleep.ANALYSIS.result_in(log.snapshot, progress)
+    sleep.accept(log, night, stages=True, marks=False)
+    count = counted(int(night.is_suggested.sum()), "epoch")
+    return [f"YASA has suggested the stages of {count}.", *night.items.notices]
 
 
 def _recipe(arguments: Namespace) -> Recipe:

@@ -20,6 +20,7 @@ _COMMANDS = {
     "convert": "write the same signal in another format",
     "raters": "compare two raters' labels, and list their disagreements",
     "annotations": "write the annotations as TSV, CSV or EDF+",
+    "trends": "write the trends of a long recording as a table",
     "page": "save a page of traces as PDF or PNG, at true scale",
     "report": "write the processing as an HTML page, or the reader's report as PDF",
     "script": "write the review as a Python script that replays it",

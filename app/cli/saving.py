@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 from ..core.output.annotation_files import ANNOTATION_FORMATS, write_annotations
 from ..core.output.bids import ENTITIES, write_bids
 from ..core.output.cleaning_files import write_pipeline
-from ..core.output.export import noted
+from ..core.output.export import check_targets, noted
 from ..core.output.script import write_script
+from ..core.output.tables import write_columns
 from .flags import (
     add_anonymize,
     add_export,
@@ -84,7 +85,29 @@ class BidsCommand:
         report_export(written)
 
 
+class TrendsCommand:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_target(parser, [".tsv", ".csv"])
+        add_review(parser)
+        add = parser.add_argument
+        add("--step", type=float, default=10.0, metavar="S", help="of a row; default: 10")
+        add("--cleaned", action="store_true", help="as the review cleans the signal")
+        add("--spectrogram", action="store_true", help="add a column for each half hertz")
+
+    def run(self, arguments: Namespace) -> None:
+        from ..core.display.quantitative import compute_trends
+
+        with open_review(arguments) as log, shown_progress() as progress:
+            check_targets(log.recording, [arguments.output], overwrite=arguments.force)
+            trends = compute_trends(log.snapshot, progress, cleaned=arguments.cleaned)
+            columns = trends.table(arguments.step, spectrogram=arguments.spectrogram)
+            write_columns(arguments.output, columns)
+        tell([*log.recording.notices, *trends.notices])
+        print(arguments.output)
+
+
 COMMANDS = {
+    "trends": TrendsCommand,
     "convert": ConvertCommand,
     "annotations": AnnotationsCommand,
     "script": ScriptCommand,

@@ -43,6 +43,8 @@ def _form(setting: Setting) -> dict[str, Any]:
         return {"metavar": "NAME"} if setting.type is int else {"type": names, "metavar": "A,B"}
     if setting.type is Span:
         return {"nargs": 2, "type": float, "metavar": ("T1", "T2")}
+    if setting.type == tuple[float, ...]:
+        return {"nargs": "*", "type": float, "metavar": setting.unit.upper()}
     if setting.type in (int, float):
         return {"type": setting.type, "metavar": setting.unit.upper() or "N"}
     return {"metavar": "VALUE"}

@@ -16,8 +16,10 @@ class Registered(NamedTuple):
 
 # By the name of its two packages, core/analyses/NAME and widgets/workspaces/NAME.
 ANALYSES = {
+    "detect": Registered("rank candidates for seizures, spikes and patterns", "epilepsy"),
     "compare": Registered("match the components of Infomax, FastICA and SOBI"),
     "reference": Registered("find and remove the reference signal of intracranial EEG", "depth"),
+    "sleep": Registered("suggest sleep stages, and give a night's statistics"),
     "segments": Registered("cut the recording into adaptive segments, and map them", "seizure"),
     "vigilance": Registered("analyse vigilance, and find microsleep candidates", "drowsy"),
     "evoked": Registered("find the evoked response in single trials, with its dipoles", "evoked"),

@@ -42,6 +42,8 @@ CASES = {
         {"events": ["stimulus"], "baseline": [-0.2, 0], "reject": 400},
         ("--event", "stimulus", "--baseline", -0.2, 0, "--reject", 400),
     ),
+    "detect": Case("epilepsy", 200, {"sensitivity": 6}, ("--sensitivity", 6)),
+    "sleep": Case("night", 130, {"eeg_only": True}, ("--eeg-only", "yes")),
     "peaks": Case(settings={"epoch": 5}, flags=("--epoch", 5)),
 }
 REGISTERED = ANALYSES | examples.LINES["ANALYSES"]

@@ -3,7 +3,7 @@
 A request is checked, then worked out on a snapshot, and only then kept by the review.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
@@ -65,17 +65,25 @@ def run_analysis(
     folder: Path | None = None,
     *,
     overwrite: bool = False,
+    decide: Callable[[Log, Result], None] | None = None,
 ) -> Outcome[Result]:
-    """With a ``folder``, the analysis's files are written there."""
+    """With a ``folder``, the files are written there. ``decide`` makes edits about the result."""
     asked, written = request(log.snapshot, analysis, given), Written(())
     if folder:
         check_folder(log.recording, folder, analysis.files, overwrite=overwrite)
     working = progress.part(0, 0.85 if folder else 1, analysis.title)
     result = analysis.run(log.snapshot.after(asked.edits), asked.settings, working)
+    edits = asked.edits
+    if decide:
+        draft = log.copy()
+        draft.apply(*edits)
+        decide(draft, result)
+        edits = draft.edits[len(log.edits) :]
+        result = analysis.run(draft.snapshot, asked.settings, Progress(), result)
     if folder:
         written = write_results(analysis, result, folder, progress.part(0.85, 1, "Writing"))
     progress.check()
-    log.apply(*asked.edits)
+    log.apply(*edits)
     notices = dict.fromkeys([*asked.notices, *analysis.notices(result), *written.notices])
     return Outcome(result, written.paths, list(notices))
 

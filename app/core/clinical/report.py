@@ -18,7 +18,7 @@ from ..jobs import Progress
 from ..output.anonymize import recording_scrubber, scrubber
 from ..output.report.markup import Html, Section, bullets, joined, table, tag
 from ..recording.annotation_index import BOUNDARIES
-from ..recording.marks import marks_pathology
+from ..recording.marks import SEIZURE_WORDS, marks_pathology
 from ..recording.model import Annotation, Subject
 from ..recording.sleep import stage_of
 from ..review.reader_edits import REPORT_FIELDS, AddReportPage
@@ -31,8 +31,7 @@ _OTHER = "other"
 # The first that fits takes a mark. Its text is quoted, so a wrong heading changes no meaning.
 _HEADINGS = {
     "artifacts": r"artifact|artefact|muscle|\bemg\b|movement|blink|electrode|\bpop\b",
-    "episodes": r"seiz|(?<!inter)(?<!inter-)ictal|absence|convuls|clonic|tonic|episode|\bsz\b"
-    r"|anfall|\bcris",
+    "episodes": f"{SEIZURE_WORDS}|episode",
     "periodic": r"periodic|triphasic|\b((bi|l|g)pd|(bi)?pled|gped|[lg]rda)s?\b",
     "variants": r"wicket|\bmu\b|lambda|\bposts\b|\brmtd\b|sreda|breach|\bbets\b|variant",
     "sleep": r"sleep|drows|spindle|k.?complex|vertex|arousal",

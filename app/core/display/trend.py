@@ -29,7 +29,7 @@ _METHOD_VERSION = b"1"
 _MOST_COLUMNS = 1440
 _SHORTEST_WINDOW = 2.0
 _MOST_TRACES = 8
-_AEEG_BAND = Band(2, 15)
+AEEG_BAND = Band(2, 15)
 _AEEG_SECONDS = 0.5
 _AEEG_PAIRS = ("C3-P3", "C4-P4")
 _CACHED_FILES = 200
@@ -58,8 +58,8 @@ class TrendPlan:
         return self.signal.matrix.tobytes() + repr(self.rows).encode() + _METHOD_VERSION
 
 
-def plan_trend(snapshot: Snapshot) -> TrendPlan:
-    """Take the double banana's chains, or else channels by side, or else any. Never cleaned."""
+def plan_trend(snapshot: Snapshot, *, cleaned: bool = False) -> TrendPlan:
+    """Take the double banana's chains, or else channels by side, or else any."""
     try:
         derivation = snapshot.derivation(Montage("Double banana"))
     except LoupeError:
@@ -74,7 +74,7 @@ def plan_trend(snapshot: Snapshot) -> TrendPlan:
         sides = {"all": rows}
     sides = {side: found[:: math.ceil(len(found) / _MOST_TRACES)] for side, found in sides.items()}
     order = [row for found in sides.values() for row in found]
-    signal = snapshot.derived(derivation.matrix[order], cleaned=False)
+    signal = snapshot.derived(derivation.matrix[order], cleaned=cleaned)
     places = {side: [order.index(row) for row in found] for side, found in sides.items()}
     return TrendPlan(signal, traces[order[0]].unit, places)
 
@@ -114,10 +114,10 @@ def _fill(trend: Trend, plan: TrendPlan, columns: range, width: float) -> None:
         recording.sample_range((c + 0.5) * width - reach, (c + 0.5) * width + reach)
         for c in columns
     ]
-    begin, end = with_margin(recording, spans[0][0], spans[-1][1], _AEEG_BAND.margin(sfreq))
+    begin, end = with_margin(recording, spans[0][0], spans[-1][1], AEEG_BAND.margin(sfreq))
     data = plan.signal.read(begin, end)
     leads = data[[rows[0] for rows in plan.rows.values()]]
-    leads = filtered(leads, sfreq, _AEEG_BAND, breaks=breaks_within(recording, begin, end))
+    leads = filtered(leads, sfreq, AEEG_BAND, breaks=breaks_within(recording, begin, end))
     step = max(round(_AEEG_SECONDS * sfreq), 1)
     for column, (first, last) in zip(columns, spans, strict=True):
         inside = slice(first - begin, last - begin)

@@ -11,22 +11,31 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats, Ints, Mask, median
+from ..arrays import Floats, Ints, median
 from ..recording.model import true_runs
 from .chunks import Chunk, spread
 from .electrodes import Electrodes
-from .eye_events import Pulse, blink_cut, is_one_field, plain_blinks
-from .eye_fields import can_see_blinks, is_near_eyes, is_sideways, is_vertical
+from .eye_events import Pulse, blink_cut, is_one_field
+from .eye_fields import can_see_blinks, is_near_eyes
+from .signs import (
+    ALPHA_FROM,
+    FEWEST_FOR_FIELDS,
+    SPIKE_REACH,
+    blinking,
+    centred,
+    is_abnormal,
+    is_spike,
+    regularities,
+    rhythm_field,
+)
 
 SPIKES, WAVES = TRANSIENTS = "spikes", "recurring sharp or slow waves"
 RHYTHM, EVOLVING = "rhythmic activity", "evolving activity"
 
 _WINDOW_SECONDS, _HOP_SECONDS = 2.0, 0.5
-_RHYTHM_HZ = (1.4, 16.0)
 _REGULAR = 0.6
 _FEWEST_CYCLES = 6
 _RHYTHM_MICROVOLTS = 20.0
-_ALPHA_FROM = 7.5
 
 # With the least µV in each. Alpha comes and goes in everyone.
 _BANDS = ((2.5, 4.5, 8.0), (4.0, 7.0, 6.0), (6.5, 10.0, 15.0), (9.0, 14.0, 15.0))
@@ -41,7 +50,6 @@ _WAVE_SECONDS = (0.05, 0.4)
 FEWEST_ALIKE = 3
 _ALIKE = 0.9
 _MOST_COMPARED = 2000
-_FEWEST_PLACED = 10
 
 
 class Pattern(NamedTuple):
@@ -70,7 +78,7 @@ class PatternSearch:
     def __init__(self, chunk: Chunk, sources: Floats, electrodes: Electrodes, beats: Ints) -> None:
         self._chunk, self._electrodes, self._beats = chunk, electrodes, beats
         self._sources = sources.astype(np.float32)
-        self._blinking = chunk.grown(_blinking(chunk, electrodes), 0.1)
+        self._blinking = blinking(chunk, electrodes)
 
     def patterns(self) -> list[Pattern]:
         return [*self._rhythms(), *self._spikes(), *self._waves()]
@@ -88,20 +96,20 @@ class PatternSearch:
             if sizes.max() < 0.3 * _RHYTHM_MICROVOLTS:
                 continue
             # Clipped, so that a blink in the same source does not hide the rhythm.
-            regular, hertz = _regularities(windows.clip(-2 * sizes, 2 * sizes), sfreq)
-            is_new = (hertz < _ALPHA_FROM) | (sizes[:, 0] > 2.5 * np.quantile(sizes, 0.25))
+            regular, hertz = regularities(windows.clip(-2 * sizes, 2 * sizes), sfreq)
+            is_new = (hertz < ALPHA_FROM) | (sizes[:, 0] > 2.5 * np.quantile(sizes, 0.25))
             found = (regular > _REGULAR) & (sizes[:, 0] > 0.3 * _RHYTHM_MICROVOLTS) & is_new
             for low, high in true_runs(found):
                 first, last = low * hop, (high - 1) * hop + length
                 rate = float(np.median(hertz[low:high]))
                 if high - low >= 2 and (last - first) / sfreq * rate >= _FEWEST_CYCLES:
-                    field = _rhythm_field(data[:, first:last], source[first:last], rate / sfreq)
+                    field = rhythm_field(data[:, first:last], source[first:last], rate / sfreq)
                     blinks = bool(self._blinking[first * step : last * step].any())
                     is_own = (first + last) // 2 * step in chunk.core
                     if (
                         is_own
                         and np.abs(centred(field)).max() > _RHYTHM_MICROVOLTS
-                        and self._is_abnormal(field, rate, blinks)
+                        and is_abnormal(self._electrodes, field, rate, blinks)
                     ):
                         yield self._pattern(first * step, last * step, RHYTHM, field)
 
@@ -126,53 +134,23 @@ class PatternSearch:
                     weights = part[row].conj() * ~blinks / np.maximum(own, powers[row])
                     field = part @ weights
                     field *= np.sqrt(powers[row]) / field[row]
-                    if self._is_abnormal(field, (low + high) / 2, bool(blinks.any())):
+                    if is_abnormal(self._electrodes, field, (low + high) / 2, bool(blinks.any())):
                         pattern = self._pattern(first * step, last * step, EVOLVING, field)
                 yield Level(band, powers.astype(np.float32), pattern)
 
-    def _is_abnormal(self, field: np.ndarray, hertz: float, has_blinks: bool) -> bool:
-        """Not eyelid flutter, reading, a swinging lead, or the posterior rhythm."""
-        electrodes, sizes = self._electrodes, np.abs(centred(field))
-        peak = centred(field)[sizes.argmax()]
-        main = (field * np.conj(peak) / max(abs(peak), 1e-9)).real
-        if self._is_eyes(main) or self._is_one_electrode(main):
-            return False
-        if has_blinks and hertz < 4 and is_near_eyes(electrodes, electrodes.from_channels @ main):
-            return False
-        back = electrodes.directions[:, 1] < -0.5
-        at_sites = np.abs(centred(electrodes.from_channels @ field)) if back.any() else sizes
-        return hertz < _ALPHA_FROM or not back.any() or at_sites[back].max() < 0.7 * at_sites.max()
-
     def _spikes(self) -> Iterator[Pattern]:
-        chunk, reach = self._chunk, self._chunk.columns(0.15)
+        chunk, reach = self._chunk, self._chunk.columns(SPIKE_REACH)
         sharp, wide = chunk.band(8, 35), chunk.band(1, 40)
         for row, at in self._peaks(sharp, wide, _SPIKE_MICROVOLTS, _SPIKE_SECONDS):
-            field = chunk.band(4, 40)[:, at]
-            # Muscle, and the twitch at the start of a saccade, reach far above 45 Hz.
-            fast = np.abs(self._sources[row] @ chunk.band(45)[:, at - reach : at + reach])
-            limit = abs(self._sources[row] @ field)
-            is_muscle = fast.max() > 0.4 * limit or fast[reach - 2 : reach + 3].max() > 0.2 * limit
             is_beat = len(self._beats) and np.abs(self._beats - at).min() < chunk.columns(0.06)
-            if not (is_muscle or is_beat or self._blinking[at]) and self._is_from_cortex(field, at):
-                yield self._pattern(at - reach, at + 2 * reach, SPIKES, field)
-
-    def _is_from_cortex(self, field: Floats, at: int) -> bool:
-        """A spike is negative, has a field, and starts no movement of the eyes."""
-        chunk, electrodes = self._chunk, self._electrodes
-        if not can_see_blinks(electrodes):
-            return not self._is_one_electrode(field)
-        at_sites = centred(electrodes.from_channels @ field)
-        near, far = chunk.columns(0.04), chunk.columns(0.12)
-        before, after = chunk.data[:, at - far : at - near], chunk.data[:, at + near : at + far]
-        step = centred(electrodes.from_channels @ (after.mean(axis=1) - before.mean(axis=1)))
-        moved = np.abs(step).max() > 0.8 * np.abs(at_sites).max() and is_near_eyes(electrodes, step)
-        is_negative = -at_sites.min() > 0.6 * at_sites.max()
-        return is_negative and not (moved or self._is_one_electrode(field))
+            is_artifact = is_beat or self._blinking[at]
+            if not is_artifact and is_spike(chunk, self._electrodes, self._sources[row], at):
+                yield self._pattern(at - reach, at + 2 * reach, SPIKES, chunk.band(4, 40)[:, at])
 
     def _waves(self) -> Iterator[Pattern]:
         """Only their field tells these from blinks, so they need electrodes with positions."""
         chunk, electrodes = self._chunk, self._electrodes
-        if len(electrodes) < _FEWEST_PLACED or not can_see_blinks(electrodes):
+        if len(electrodes) < FEWEST_FOR_FIELDS or not can_see_blinks(electrodes):
             return
         data, reach = chunk.band(1, 12), chunk.columns(0.25)
         found, like_blinks = [], []
@@ -217,32 +195,6 @@ class PatternSearch:
                 taken[max(at - reach // 5, 0) : at + reach // 5] = True
                 yield row, at
 
-    def _is_eyes(self, field: Floats) -> bool:
-        at_sites = self._electrodes.from_channels @ field
-        return is_vertical(self._electrodes, at_sites) or is_sideways(self._electrodes, at_sites)
-
-    def _is_one_electrode(self, field: Floats) -> bool:
-        """In a dense cap, the brain's field reaches several."""
-        count = len(self._electrodes)
-        if count < _FEWEST_PLACED:
-            return False
-        sizes = np.sort(np.abs(centred(self._electrodes.from_channels @ field)))[::-1]
-        return bool(sizes[1] < 0.3 * sizes[0] or (count > 40 and sizes[4] < 0.45 * sizes[0]))
-
-
-def _blinking(chunk: Chunk, electrodes: Electrodes) -> Mask:
-    """The edges of a blink are sharp, and their fields are not quite that of its peak."""
-    during = np.zeros(len(chunk), bool)
-    for pulse in plain_blinks(chunk, electrodes):
-        during[pulse.foot : pulse.peak + 2 * pulse.width] = True
-    return during
-
-
-def centred(field: np.ndarray) -> np.ndarray:
-    """Return channels × anything against their median, so that the reference does not count."""
-    middle = median(field.real, axis=0)
-    return field - (middle + 1j * median(field.imag, axis=0) if np.iscomplexobj(field) else middle)
-
 
 def risen(levels: list[Level]) -> Iterator[Pattern]:
     """Yield the patterns that are far above the lower third of their channel and band."""
@@ -270,28 +222,3 @@ def recurring(patterns: list[Pattern]) -> list[Pattern]:
                 if len(alike := others[others @ (field - field.mean()) > _ALIKE]) >= FEWEST_ALIKE:
                     kept.append(each._replace(field=size * np.median(alike[:25], axis=0)))
     return sorted(kept, key=lambda each: each.first)
-
-
-def _regularities(windows: Floats, sfreq: float) -> tuple[Floats, Floats]:
-    """As ``chunks.regularity``, for many windows at once."""
-    length = windows.shape[1]
-    spectra = np.fft.rfft(windows - windows.mean(axis=1, keepdims=True), 2 * length)
-    lags = np.arange(round(sfreq / _RHYTHM_HZ[0]) + 1)
-    likeness = np.fft.irfft(np.abs(spectra) ** 2)[:, lags]
-    likeness *= length / (length - lags) / (likeness[:, :1] + 1e-12)
-    has_swung = np.minimum.accumulate(likeness, axis=1) < -0.2
-    likeness = np.where(has_swung & (lags >= sfreq / _RHYTHM_HZ[1]), likeness, 0)
-    best = likeness.max(axis=1, keepdims=True)
-    # The first lag that comes near the best, which may be a multiple of the period.
-    is_peak = (likeness >= 0.7 * best) & (likeness >= np.roll(likeness, -1, axis=1))
-    return best[:, 0], sfreq / is_peak.argmax(axis=1).clip(1)
-
-
-def _rhythm_field(data: Floats, source: Floats, cycles_a_column: float) -> np.ndarray:
-    """Return each channel's amplitude and phase. Loud moments, such as blinks, count less."""
-    frequencies = np.fft.fftfreq(len(source))
-    inside = (frequencies > 0.7 * cycles_a_column) & (frequencies < 1.4 * cycles_a_column)
-    turning = np.exp(1j * np.angle(np.fft.ifft(np.fft.fft(source) * inside)))
-    power = (data**2).sum(axis=0)
-    weights = np.minimum(1, 2 * np.quantile(power, 0.6) / power.clip(1e-9))
-    return 2 * data @ (weights * turning.conj()) / weights.sum()

@@ -14,10 +14,10 @@ from ..dsp.pathology import (
     Level,
     Pattern,
     PatternSearch,
-    centred,
     recurring,
     risen,
 )
+from ..dsp.signs import centred
 from ..jobs import Progress
 from ..recording.model import Span, merged
 from .decomposition import Decomposition, Moment, Suggestion, moments_text

@@ -1,11 +1,12 @@
 """Writing tables in which text stays text, in a spreadsheet too."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from ..arrays import Floats
 from ..atomic import staged
 from ..explore.items import ItemSet
 from ..recording.model import Annotation
@@ -40,6 +41,11 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[Sequence[objec
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with staged(path) as draft:
         write_rows(draft, columns, rows)
+
+
+def write_columns(path: Path, columns: Mapping[str, Floats]) -> None:
+    values = ([float(f"{each:.6g}") for each in column.tolist()] for column in columns.values())
+    write_table(path, list(columns), zip(*values, strict=True))
 
 
 def write_items(path: Path, items: ItemSet) -> None:

@@ -11,6 +11,8 @@ _PATHOLOGY = re.compile(
     r"|(?<![a-z])(sz|ied|swd?|gsw|(bi|l|g)pd|(bi)?pled|gped|[lg]rda|[fto]irda|hfo)s?(?![a-z])",
     re.IGNORECASE,
 )
+SEIZURE_WORDS = r"seiz|(?<!inter)(?<!inter-)ictal|absence|convuls|clonic|tonic|\bsz\b|anfall|\bcris"
+_SEIZURE = re.compile(SEIZURE_WORDS, re.IGNORECASE)
 _NOT_BRAIN = re.compile(r"artifact|artefact|muscle|\bemg\b", re.IGNORECASE)
 # Around a mark without a duration: the spike, and the slow wave after it.
 _BEFORE, _AFTER = 0.3, 0.7
@@ -20,6 +22,10 @@ def marks_pathology(note: Annotation) -> bool:
     return (
         not note.is_bad and bool(_PATHOLOGY.search(note.text)) and not _NOT_BRAIN.search(note.text)
     )
+
+
+def marks_seizure(text: str) -> bool:
+    return bool(_SEIZURE.search(text))
 
 
 def marked_spans(notes: Iterable[Annotation]) -> list[Span]:

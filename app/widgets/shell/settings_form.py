@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
+from ...core.errors import LoupeError
 from ...core.recording.model import Span
 from ...core.settings import Setting, Settings, configured, declared
 from ..base.controls import column, having, keyed_choice, label, row
@@ -101,6 +102,8 @@ class SettingsForm(Form):
             return Field(span, span.value)
         if setting.type in (int, float):
             return _number_field(setting, value)
+        if setting.type == tuple[float, ...]:
+            return _numbers_field(setting, value)
         if setting.type is bool:
             tick = QCheckBox()
             tick.setChecked(value)
@@ -124,6 +127,19 @@ def _number_field(setting: Setting, value: float | None) -> Field:
     return Field(
         box, lambda: None if setting.unset and box.value() == box.minimum() else box.value()
     )
+
+
+def _numbers_field(setting: Setting, values: tuple[float, ...]) -> Field:
+    def read() -> list[float]:
+        words = line.text().replace(",", " ").split()
+        try:
+            return [float(word) for word in words]
+        except ValueError:
+            raise LoupeError(f"{setting.name} takes numbers, such as 12.5 80.") from None
+
+    line = QLineEdit(" ".join(f"{value:.10g}" for value in values))
+    line.setPlaceholderText(f"{setting.unset}; or numbers in {setting.unit}")
+    return Field(line, read)
 
 
 def _channels_field(session: Session, setting: Setting, value: Any) -> Field:

@@ -157,7 +157,7 @@ class MainWindow(QMainWindow):
         has_page = self.session.is_open or not workspace.needs_recording
         traces = self.traces if has_page and workspace.needs_recording else None
         self.overview.set_compact(workspace.compact_overview)
-        self.overview.setVisible(traces is not None)
+        self.overview.setVisible(traces is not None and workspace.has_overview)
         self._toolbars.keep_tab(workspace)
         self._toolbars.show_for(workspace if has_page else None)
         if not has_page:

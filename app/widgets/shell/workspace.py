@@ -124,7 +124,9 @@ class Workspace(QObject):
     """Its name among the tabs that are always in sight. Several may share one. Without one,
     it is under More."""
     purpose = ""
-    compact_overview = False
+    has_overview, compact_overview = True, False
+    below_share = 0.3
+    """Of the height, for what ``below_start`` gives."""
     needs_recording = True
     """If not, it shows no traces either."""
 
@@ -155,6 +157,10 @@ class Workspace(QObject):
 
     def page(self) -> DockPage:
         raise NotImplementedError
+
+    def below_start(self) -> QWidget | None:
+        """Return what stands under the traces even before there is a result."""
+        return None
 
     def history(self) -> History | None:
         """Return what Undo and Redo act on."""
@@ -188,7 +194,8 @@ class EmptyPage(DockPage):
 
     def __init__(self, workspace: Workspace, first: QWidget, *others: QWidget) -> None:
         title = workspace.title
-        super().__init__(workspace.session, f"empty {title}")
+        below = workspace.below_start(), workspace.below_share
+        super().__init__(workspace.session, f"empty {title}", *below)
         texts = label(title, "title"), label(workspace.purpose, wrap=True)
         links = column(*(row(each, None) for each in (*others, workspace.demo_button())), spacing=0)
         content = column(None, *texts, row(first, None), links, None, margin=28, spacing=14)

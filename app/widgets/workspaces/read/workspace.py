@@ -5,15 +5,13 @@ from functools import cached_property, partial
 from PySide6.QtWidgets import QWidget
 
 from ....core.display.scoring import scoring_view
-from ....core.review.requests import scored
-from ...base.actions import Action, Entry, Menus
+from ...base.actions import Action, Menus
 from ...base.session import Message
+from ...shell.scoring_commands import stage_actions
 from ...shell.workspace import Workspace
 from .page import ReadPage
 from .report_commands import reader_report_entries
 from .video_panel import video_entries
-
-_STAGE_KEYS = {"W": "W", "1": "N1", "2": "N2", "3": "N3", "R": "R", "0": None}
 
 
 class ReadWorkspace(Workspace):
@@ -41,13 +39,6 @@ class ReadWorkspace(Workspace):
 
     def menus(self) -> Menus:
         session = self.session
-        stages: list[Entry] = []
-        for key, stage in _STAGE_KEYS.items():
-            title, run = (
-                f"Score as {stage}" if stage else "Clear the score",
-                partial(self._score, stage),
-            )
-            stages.append(Action(f"stage_{key}", title, run, key, lambda: session.view.scoring))
         return {
             "&View": [
                 Action("more_sensitive", "More sensitive", partial(self.traces.zoom, -1), "Up"),
@@ -81,7 +72,7 @@ class ReadWorkspace(Workspace):
                     lambda: session.annotations_ready,
                     lambda: session.view.scoring,
                 ),
-                *stages,
+                *stage_actions(session, "stage"),
             ],
         }
 
@@ -104,13 +95,6 @@ class ReadWorkspace(Workspace):
             f"Score each epoch with W, 1, 2, 3 or R, and the next one follows; 0 clears it. {told}"
         )
         session.said.emit(Message(text, holds=lambda: session.view.scoring))
-
-    def _score(self, stage: str | None) -> None:
-        session = self.session
-        epoch = session.view.epoch(session.recording.duration)
-        session.log.apply(scored(session.snapshot, epoch, stage))
-        if stage and epoch.stop < session.recording.duration:
-            session.look(start=epoch.stop)
 
 
 WORKSPACE = ReadWorkspace

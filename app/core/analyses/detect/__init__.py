@@ -1,0 +1,1 @@
+"""Candidates for seizures, spikes, and periodic or rhythmic activity."""
