@@ -95,6 +95,10 @@ _MEASURES: dict[str, Callable[[Pair], str]] = {
 }
 
 
+def is_held_out(name: str) -> bool:
+    return any(word in name for word in _HELD_OUT)
+
+
 def load(path: Path) -> eegloupe.Recording:
     if path.is_dir():
         data = np.array([np.loadtxt(file).ravel() for file in sorted(path.glob("*.inp"))])
@@ -148,5 +152,5 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         results = [*pool.map(judge, *zip(*jobs, strict=True))]
     for heading, is_held in (("Used in the design", False), ("Held out", True)):
-        own = [row for row in results if any(word in row[0] for word in _HELD_OUT) == is_held]
+        own = [row for row in results if is_held_out(row[0]) == is_held]
         print_table((heading, "Pipeline", "`auto`"), own)

@@ -14,6 +14,7 @@ import mne
 import numpy as np
 from harness import DATA, long_edf, peak_megabytes, print_table, report, trial
 from scipy.integrate import odeint
+from scipy.io import loadmat
 from threadpoolctl import threadpool_limits
 
 import eegloupe
@@ -108,6 +109,29 @@ def eyes() -> None:
     print_table(("Subject", "Epochs right", "With O1 alone", "R01 alone", "R02 alone"), rows)
 
 
+def sleep_and_waking() -> None:
+    def labels(signal: Any, name: str, sfreq: float) -> Any:
+        raw = mne.io.RawArray(1e-6 * signal[None], mne.create_info([name], sfreq, "eeg"))
+        items = eegloupe.Review(eegloupe.load(raw)).vigilance()
+        return items.onsets + 1.5, np.array(items.labels) == "drowsy"
+
+    rows = []
+    for number, name, sfreq in ((1, "C3", 100), (6, "Cz", 200), (8, "Cz", 200)):
+        signal, scores = (
+            np.loadtxt(DATA / f"sleep/dreams/{kind}excerpt{number}.txt", skiprows=1)
+            for kind in ("", "Hypnogram_")
+        )
+        times, drowsy = labels(signal, name, sfreq)
+        stages = scores[(times // 5).astype(int)]
+        groups = stages == 5, stages == 3, stages == 2, stages < 2
+        shares = (f"{drowsy[each].mean():.0%}" if each.any() else "" for each in groups)
+        rows.append((f"DREAMS {number}", *shares))
+    for path in sorted(DATA.glob("sleep/wake/*.mat")):
+        _, drowsy = labels(0.096 * loadmat(path)["val"].ravel(), "Pz-Oz", 100)
+        rows.append((path.name[:6], f"{drowsy.mean():.0%}", "", "", ""))
+    print_table(("Called drowsy", "Awake", "N1", "N2", "N3"), rows)
+
+
 def microsleeps() -> None:
     def meets(span: Any, others: Any) -> bool:
         return any(start < span.stop and stop > span.start for start, stop in others)
@@ -151,4 +175,5 @@ if __name__ == "__main__":
         dimension()
     night()
     eyes()
+    sleep_and_waking()
     microsleeps()

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...dsp.chunks import chunk_places
 from ...explore.items import ItemSet
-from ...jobs import Progress
 from ...output.report.markup import Section, bullets, paragraph, table
 from ...output.report.subject import Reported
 from ...output.tables import Table
@@ -55,14 +54,7 @@ class Detect(Analysis[DetectSettings, Findings]):
     files = ("items.tsv", "examples.tsv", "spike_counts.tsv", "spike_averages.tsv")
     starts_review = True
 
-    def run(
-        self,
-        snapshot: Snapshot,
-        settings: DetectSettings,
-        progress: Progress,
-        earlier: Findings | None = None,
-    ) -> Findings:
-        return find(snapshot, settings, progress, earlier)
+    run = staticmethod(find)
 
     def check(self, snapshot: Snapshot, settings: DetectSettings) -> None:
         places = chunk_places(snapshot.recording) if settings.like else []

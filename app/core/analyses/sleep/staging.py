@@ -87,10 +87,16 @@ def stage(snapshot: Snapshot, leads: SleepLeads, progress: Progress) -> Staging:
     probabilities = np.full((len(parts), len(ORDER)), np.nan)
     with _quietly():
         progress.part(0.4, 0.7, "Staging")
-        raw = mne.io.RawArray(data, mne.create_info(kinds, rate, kinds), verbose="error")
+        raw = mne.io.RawArray(
+            data, mne.create_info([*map(str.upper, kinds)], rate, kinds), verbose="error"
+        )
         if rate != _RATE:  # As YASA would, but once for its detectors too.
             raw.resample(_RATE, verbose="error")
-        found = yasa.SleepStaging(raw, **{f"{kind}_name": kind for kind in kinds}).predict().proba
+        found = (
+            yasa.SleepStaging(raw, **{f"{kind}_name": kind.upper() for kind in kinds})
+            .predict()
+            .proba
+        )
         probabilities[kept[: len(found)]] = found[list(_YASA_NAMES)].to_numpy()[: len(kept)]
         eeg = 1e6 * raw.get_data("eeg")
         marks = _marks(yasa, eeg, kept, progress.part(0.7, 1, "Finding spindles and slow waves"))

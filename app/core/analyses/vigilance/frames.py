@@ -29,6 +29,7 @@ STEP = 0.5
 HIGHPASS = 0.5
 _HIGHEST = 32
 _SLOW = slice(1, 7)
+_DELTA, _THETA, _BETA = slice(1, 4), slice(4, 7), slice(18, 27)
 _BLOCK_VALUES = 1 << 20
 _BLINK_BAND = Band(1.0, 6.0)
 _SMALLEST_BLINK = 40e-6
@@ -139,6 +140,8 @@ class Frames:
     """Frames × whole hertz from 0: the leads' mean power density."""
     slow: Floats
     """Decibels of delta and theta at the vertex."""
+    slowing: Floats
+    """Decibels by which those stand above beta there; NaN if a filter or the rate has cut beta."""
     blinks: Mask
     usable: Mask
     """False where a frame touches a gap, a join or a bad span."""
@@ -172,6 +175,8 @@ def read_frames(
     basis = np.hstack([waves.real, waves.imag]) * np.sqrt(2 / (sfreq * taper @ taper))
     spectra, swings = np.empty((len(starts), highest + 1)), np.zeros((len(watched), len(starts)))
     slow, vertex = np.empty(len(starts)), [read.index(index) for index in leads.vertex]
+    slowing = np.full(len(starts), np.nan)
+    has_beta = min(highest, snapshot.conditions.highest or np.inf) >= _BETA.stop
     at_once = max(2 * _BLOCK_VALUES // (length * max(signal.n_inputs, 8)), 64)
     for first, last in progress.each(blocks(0, len(starts), at_once)):
         begin, end = int(starts[first]), int(starts[last - 1]) + length
@@ -180,6 +185,12 @@ def read_frames(
         powers = parts.reshape(len(read), len(at), 2, -1).sum(axis=2)
         spectra[first:last] = powers[: len(picks)].mean(axis=0)
         slow[first:last] = powers[vertex, :, _SLOW].sum(axis=-1).mean(axis=0)
+        if has_beta:
+            at_vertex = powers[vertex].mean(axis=0)
+            delta, theta, beta = (
+                decibels(at_vertex[:, b].mean(axis=1)) for b in (_DELTA, _THETA, _BETA)
+            )
+            slowing[first:last] = (delta + theta) / 2 - beta
         if watched:
             middle = at[:, length // 4 : length // 4 + (length + 1) // 2]
             swings[:, first:last] = np.abs(eyes.read(begin, end))[:, middle].max(axis=-1)
@@ -190,7 +201,8 @@ def read_frames(
         usable[np.searchsorted(starts, begin - length + 1) : np.searchsorted(starts, end)] = False
     spectra[~usable] = 0.0
     blinks = _blinks(np.nan_to_num(swings), len(leads.eyes)) if watched else np.zeros_like(usable)
-    return Frames(spectra, decibels(np.nan_to_num(slow)), blinks & usable, usable, bool(watched))
+    slow = decibels(np.nan_to_num(slow))
+    return Frames(spectra, slow, slowing, blinks & usable, usable, bool(watched))
 
 
 def _blinks(swings: Floats, n_eyes: int) -> Mask:

@@ -36,6 +36,10 @@ _FLAT = -25.0
 _SLOWING = 3.0
 _BLINK = 1.25
 _STILL_SECONDS = 30.0
+# Decibels of delta and theta over beta. Waking adults stayed under this, and N2 lay above it.
+_SLEEP_SLOWING = 14.5
+_BEYOND_WAKING = 1.5
+_FEWEST_AWAKE = 30
 
 
 class Baseline(NamedTuple):
@@ -178,10 +182,21 @@ def evidence_of(frames: Frames) -> Evidence:
         *(values[sound] for values in around_each(replace(frames, usable=sound)))
     )
     blinks, slow = frames.blinks[sound], frames.slow[sound]
-    baseline = baseline_of(measures, slow, blinks, frames.has_eyes)
+    slowing = frames.slowing[sound]
+    asleep = _plainly_asleep(measures, slowing, blinks)
+    awake = asleep < 0 if (asleep < 0).sum() >= _FEWEST_AWAKE else np.ones(len(slow), bool)
+    waking = EpochMeasures(*(values[awake] for values in measures))
+    baseline = baseline_of(waking, slow[awake], blinks[awake], frames.has_eyes)
     closed = _closed_over_open(measures, blinks, baseline)
     lapse, sleep = _drowsy_over_awake(measures, baseline), _asleep(measures, slow, blinks, baseline)
-    drowsy = np.maximum(closed, 0) + np.maximum(lapse, sleep)
+    if (unsuspected := awake & (sleep < 0)).sum() >= _FEWEST_AWAKE:
+        awake = unsuspected
+    # Movement raises slow waves and beta alike, and relaxing only lowers beta.
+    for level in (measures.theta, measures.theta - measures.beta):
+        lapse = np.minimum(lapse, _beyond_waking(level, awake))
+    for level in (slow, slowing) if np.isfinite(slowing).all() else (slow,):
+        sleep = np.minimum(sleep, _beyond_waking(lasting(level), awake) - 0.5)
+    drowsy = np.maximum(closed, 0) + np.maximum.reduce([lapse, sleep, asleep])
     # Where nothing is known the state carries on, and in doubt it is a waking one.
     states = np.zeros((len(frames), 3)) - [0, 0, 0.05]
     states[sound] = np.column_stack([np.zeros(len(closed)), closed, drowsy])
@@ -225,10 +240,31 @@ def _drowsy_over_awake(measures: EpochMeasures, baseline: Baseline) -> Floats:
     return score.clip(-STRONGEST, 1.5 * STRONGEST)
 
 
+def _beyond_waking(level: Floats, awake: Mask) -> Floats:
+    """The baseline may rest on a few quiet minutes, and this on all of the waking time."""
+    rise = level - np.median(level[awake]) - _BEYOND_WAKING
+    return np.maximum(rise / _LEAST_SPREAD, -STRONGEST)
+
+
+def _is_still(blinks: Mask) -> Mask:
+    reach = round(_STILL_SECONDS / STEP / 2)
+    return np.convolve(blinks, np.ones(2 * reach + 1))[reach:-reach] == 0
+
+
+def _plainly_asleep(measures: EpochMeasures, slowing: Floats, blinks: Mask) -> Floats:
+    """It needs no baseline, so it holds where a recording has no waking at all."""
+    if not np.isfinite(slowing).all():
+        return np.full(len(slowing), -STRONGEST)
+    score = np.minimum(
+        lasting(slowing) - _SLEEP_SLOWING, _CLEAR_PEAK + 1 - lasting(measures.alpha_peak)
+    )
+    # A K-complex can pass for a blink, so the deeper the sleep, the less a blink counts.
+    return (score / 3 - 1.5 * ~_is_still(blinks)).clip(-STRONGEST, 0.5 * STRONGEST)
+
+
 def _asleep(measures: EpochMeasures, slow: Floats, blinks: Mask, baseline: Baseline) -> Floats:
     """Sleep may hardly change the occiput: alpha and blinks stay away, and the vertex slows."""
-    reach = round(_STILL_SECONDS / STEP / 2)
-    is_still = np.convolve(blinks, np.ones(2 * reach + 1))[reach:-reach] == 0
+    is_still = _is_still(blinks)
     rise = lasting(slow) - baseline.slow
     # Half the slowing starts no sleep, but lets one go on.
     score = (rise - rise.clip(_SLOWING / 2, _SLOWING)) / baseline.theta_spread - 0.01

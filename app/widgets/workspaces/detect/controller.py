@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 
+from ....core.analyses.detect.analysis import ANALYSIS
 from ....core.analyses.detect.decisions import CANDIDATE, DISMISSED, confirming, dismissing
 from ....core.analyses.detect.edits import SPIKE, DetectSettings, Event, dismissals
 from ....core.analyses.detect.examples import pointed_spike
-from ....core.analyses.detect.findings import Findings, Found, decided, find, search_key
+from ....core.analyses.detect.findings import Findings, Found, decided, search_key
 from ....core.analyses.detect.spikes import BEFORE
 from ....core.arrays import Ints
 from ....core.errors import LoupeError
@@ -66,7 +67,7 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
             def pass_on(found: Found) -> None:
                 self._part_found.emit(found, progress)
 
-            return _prepared(find(snapshot, settings, progress, earlier, pass_on))
+            return _prepared(ANALYSIS.run(snapshot, settings, progress, earlier, pass_on))
 
         return run
 

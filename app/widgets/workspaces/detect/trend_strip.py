@@ -69,6 +69,8 @@ class TrendStrip(TimeStrip):
             painter.drawText(scale.plot, WRAPPED, self.model.problem or "Working out the trends…")
             return
         self._draw_spectrograms(painter, scale, spectra, pooled)
+        for area in (rhythm, asymmetry, amplitude, flat, ratio, spoilt):
+            painter.fillRect(area, faded(theme.grid, 0.3))
         lines = _Lines(painter, scale, pooled, [self._colour(side) for side in pooled.sides])
         for area, title, values, limits in (
             (rhythm, "Rhythmicity", pooled.rhythmicity, (0.0, 1.0)),
@@ -86,7 +88,7 @@ class TrendStrip(TimeStrip):
             heights_in(amplitude, np.where(v < 10, v / 10, np.log10(np.maximum(v, 10))), (0, 2))
             for v in (pooled.amplitude_low, pooled.amplitude_high)
         )
-        lines.fill(amplitude, low, high, 0.45)
+        lines.fill(amplitude, low + 0.5, high - 0.5, 0.5)
         draw_lane_axis(painter, asymmetry, "Asymm. %", (-100, 100), theme)
         sided = np.array([np.minimum(pooled.asymmetry, 0), np.maximum(pooled.asymmetry, 0)])
         heights = heights_in(asymmetry, sided, (-100, 100))[: len(pooled.sides)]

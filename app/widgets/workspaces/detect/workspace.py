@@ -26,7 +26,7 @@ class FindingsWorkspace(AnalysisWorkspace["FindingsController", "FindingsPage"])
     )
     verb = "Find candidates"
     has_overview = False
-    below_share = 0.4
+    below_share = 0.39
 
     def set_up(self) -> None:
         super().set_up()
