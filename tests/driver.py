@@ -6,6 +6,7 @@ from PySide6.QtGui import QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
+    QCheckBox,
     QComboBox,
     QDialog,
     QFileDialog,
@@ -79,6 +80,8 @@ class Driver:
             field = form.fields[name].widget
             if isinstance(field, QComboBox):
                 field.setCurrentIndex(field.findData(value))
+            elif isinstance(field, QCheckBox):
+                field.setChecked(value)
             else:
                 self.type(field, ", ".join(value) if isinstance(value, list) else value)
         self.click(form.confirm)

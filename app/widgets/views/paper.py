@@ -230,14 +230,14 @@ def draw_plate(painter: QPainter, corner: QPointF, text: str, colour: str, groun
 def draw_bar(
     painter: QPainter, sheet: Sheet, span: Span, text: str, colour: str, is_chosen: bool
 ) -> None:
-    """Show a suggestion along the foot of the page. It is hollow, unlike a person's mark."""
+    """Show a suggestion along the top of the page. It is hollow, unlike a person's mark."""
     area = span_rect(sheet.frame, span) & sheet.frame.plot
-    bar = QRectF(area.left(), area.bottom() - 15, max(area.width(), 3), 14)
+    bar = QRectF(area.left(), area.top() + 1, max(area.width(), 3), 13)
     painter.save()
     if is_chosen:
         painter.fillRect(area, faded(colour, 0.1))
     painter.setPen(QPen(QColor(colour), 2 if is_chosen else 1))
-    painter.setBrush(faded(sheet.theme.paper, 0.85))
+    painter.setBrush(faded(sheet.theme.paper, 0.4))
     painter.drawRoundedRect(bar, 3, 3)
     set_type(painter, sheet.theme.text, 10)
     if painter.fontMetrics().horizontalAdvance(text) < bar.width():

@@ -207,7 +207,7 @@ def _candidate(leads: Leads, chunk: Chunk, match: _Match, time: float, example: 
         4 * (match.shape - _SHAPE + match.field - 0.7) + float(np.log(max(match.height, 1) / 5)),
         largest(cut[:, near], leads.names(range(len(cut)))),
         f"Like the example at {elapsed_text(example, 1)}: by {match.shape:.2f} in shape and "
-        f"{match.field:.2f} in field, at {match.size:.0%} of their usual size.",
+        f"{match.field:.2f} in field, at {100 * match.size:.0f} % of their usual size.",
         cut[:, near],
         float(np.ptp(cut, axis=1).max()),
         example=example,

@@ -36,7 +36,7 @@ def section(result: Vigilance, about: Reported) -> Section:
         f"A person labelled {counted(result.n_labelled, 'epoch')}; the rest are suggestions."
         if result.n_labelled
         else "These are the program's suggestions.",
-        "The detection of drowsiness has been checked on simulated recordings only.",
+        "Microsleeps have been checked on simulated recordings only.",
     )
     rows = [
         (elapsed_text(span.start), span.stop - span.start, status, after or None, rise)
@@ -80,7 +80,8 @@ def methods_text(result: Vigilance) -> str:
         f"{listed(result.channel_names, limit=64)}, after a zero-phase {' and a '.join(filters)}, "
         f"using Welch band powers (1 s Hann windows, 50 % overlap), {', '.join(result.also_used)} "
         f"and the leading pole of a Yule–Walker model of order {AR_ORDER}, by rules relative to "
-        f"the person's own baseline{learnt}; drowsy runs of {settings.shortest:g} to "
+        f"the person's own baseline and by the ratio of slow waves to beta{learnt}; "
+        f"drowsy runs of {settings.shortest:g} to "
         f"{settings.longest:g} s were microsleep candidates."
     )
 

@@ -95,6 +95,8 @@ def measure_epochs(snapshot: Snapshot, settings: VigilanceSettings, progress: Pr
             f"The {design.title} cuts into 1 to 30 Hz, which the rules rely on; label some epochs "
             "to teach the states."
         )
+    if not np.isfinite(frames.slowing[frames.usable]).all():
+        notices.append("Without beta up to 27 Hz, sleep is told only by comparing it to waking.")
     baseline = evidence.baseline
     if baseline.shows_waking and None in (baseline.open_alpha, baseline.closed_alpha):
         eyes = "closed" if baseline.open_alpha is None else "open"
@@ -104,8 +106,8 @@ def measure_epochs(snapshot: Snapshot, settings: VigilanceSettings, progress: Pr
         )
     if not baseline.shows_waking:
         notices.append(
-            "Neither blinks nor an alpha rhythm show that the person was awake. The calmest part "
-            "is taken as open eyes; label some epochs if that is wrong."
+            "Neither blinks nor an alpha rhythm show that the person was awake. What is not as "
+            "slow as sleep is taken as open eyes; label some epochs if that is wrong."
         )
     return Epochs(
         settings,

@@ -35,9 +35,9 @@ _JOLT = 18.0
 _FLAT = -25.0
 _SLOWING = 3.0
 _BLINK = 1.25
-_STILL_SECONDS = 30.0
+_STILL_SECONDS, _MINUTE = 30.0, 60.0
 # Decibels of delta and theta over beta. Waking adults stayed under this, and N2 lay above it.
-_SLEEP_SLOWING = 14.5
+_SLEEP_SLOWING = 14.2
 _BEYOND_WAKING = 1.5
 _FEWEST_AWAKE = 30
 
@@ -83,10 +83,10 @@ class _Side(NamedTuple):
         return self.peak - _CLEAR_PEAK - min(self.blink_rate, 15) / 2
 
 
-def lasting(values: Floats) -> Floats:
+def lasting(values: Floats, seconds: float = _LASTING_SECONDS) -> Floats:
     from scipy.ndimage import median_filter
 
-    return median_filter(values, round(_LASTING_SECONDS / STEP) + 1, mode="reflect")
+    return median_filter(values, round(seconds / STEP) + 1, mode="reflect")
 
 
 def baseline_of(measures: EpochMeasures, slow: Floats, blinks: Mask, has_eyes: bool) -> Baseline:
@@ -184,18 +184,18 @@ def evidence_of(frames: Frames) -> Evidence:
     blinks, slow = frames.blinks[sound], frames.slow[sound]
     slowing = frames.slowing[sound]
     asleep = _plainly_asleep(measures, slowing, blinks)
-    awake = asleep < 0 if (asleep < 0).sum() >= _FEWEST_AWAKE else np.ones(len(slow), bool)
-    waking = EpochMeasures(*(values[awake] for values in measures))
-    baseline = baseline_of(waking, slow[awake], blinks[awake], frames.has_eyes)
+    baseline = baseline_of(measures, slow, blinks, frames.has_eyes)
     closed = _closed_over_open(measures, blinks, baseline)
     lapse, sleep = _drowsy_over_awake(measures, baseline), _asleep(measures, slow, blinks, baseline)
-    if (unsuspected := awake & (sleep < 0)).sum() >= _FEWEST_AWAKE:
-        awake = unsuspected
+    if not baseline.shows_waking and np.isfinite(slowing).all():
+        sleep[:] = -STRONGEST  # Its baseline would be a guess.
+    awake = (asleep < 0) & (sleep < 0)
+    awake |= awake.sum() < _FEWEST_AWAKE
     # Movement raises slow waves and beta alike, and relaxing only lowers beta.
     for level in (measures.theta, measures.theta - measures.beta):
         lapse = np.minimum(lapse, _beyond_waking(level, awake))
     for level in (slow, slowing) if np.isfinite(slowing).all() else (slow,):
-        sleep = np.minimum(sleep, _beyond_waking(lasting(level), awake) - 0.5)
+        sleep = np.minimum(sleep, _beyond_waking(lasting(level), awake))
     drowsy = np.maximum(closed, 0) + np.maximum.reduce([lapse, sleep, asleep])
     # Where nothing is known the state carries on, and in doubt it is a waking one.
     states = np.zeros((len(frames), 3)) - [0, 0, 0.05]
@@ -255,9 +255,9 @@ def _plainly_asleep(measures: EpochMeasures, slowing: Floats, blinks: Mask) -> F
     """It needs no baseline, so it holds where a recording has no waking at all."""
     if not np.isfinite(slowing).all():
         return np.full(len(slowing), -STRONGEST)
-    score = np.minimum(
-        lasting(slowing) - _SLEEP_SLOWING, _CLEAR_PEAK + 1 - lasting(measures.alpha_peak)
-    )
+    # Light sleep waxes and wanes from minute to minute, but a waking ends it at once.
+    level = np.minimum(lasting(slowing, _MINUTE), lasting(slowing) + _SLOWING) - _SLEEP_SLOWING
+    score = np.minimum(level, _CLEAR_PEAK + 1 - lasting(measures.alpha_peak))
     # A K-complex can pass for a blink, so the deeper the sleep, the less a blink counts.
     return (score / 3 - 1.5 * ~_is_still(blinks)).clip(-STRONGEST, 0.5 * STRONGEST)
 

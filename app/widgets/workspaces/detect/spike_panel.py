@@ -36,6 +36,7 @@ class SpikePanel(QWidget):
             "muted",
             wrap=True,
         )
+        self.hint.setMargin(8)
         self.average, self.map = CurvePlot(session, "Average"), MapView(session, "Voltage map")
         self.dipole = DipoleView(session)
         self.counts = TableView("Spike counts", ("In", "Spikes", "A minute"), (90, 70))
@@ -46,7 +47,7 @@ class SpikePanel(QWidget):
         self.tabs.addTab(self.counts, "Counts")
         more = actions.button("detect_like", "L All like this", "chip")
         top = row(Grow(self.choice), self.drop, more, None, margin=4, spacing=3)
-        fill_panel(self, top, row(self.hint, margin=8), Grow(self.tabs), spacing=0)
+        fill_panel(self, top, self.hint, Grow(self.tabs), spacing=0)
         for signal in (controller.changed, session.theme_changed):
             signal.connect(self._refresh)
         self._refresh()
