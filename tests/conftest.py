@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -6,6 +7,9 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from eegloupe.core.jobs import Progress
+from eegloupe.core.simulate.files import simulator, write_simulation
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("EEGLOUPE_TEST_PLATFORM", "offscreen")
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -112,3 +116,21 @@ def open_window(qtbot, home):
 def ui(open_window, tmp_path):
     notes = [(12, 0, "spike"), (47.5, 2, "arousal")]
     return open_window(scalp_edf(tmp_path / "a.edf", 125, notes=notes))
+
+
+@pytest.fixture(scope="session")
+def simulations(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("simulations")
+
+    def made(kind, seconds):
+        path = folder / f"{kind}-{seconds}.edf"
+        if not path.exists():
+            write_simulation(simulator(kind)(seconds, seed=1), path, Progress(), overwrite=False)
+        return path
+
+    return made
+
+
+@pytest.fixture
+def simulated(simulations, tmp_path):
+    return lambda kind, seconds: shutil.copyfile(simulations(kind, seconds), tmp_path / "a.edf")

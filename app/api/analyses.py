@@ -219,7 +219,7 @@ class Analyses:
         return result.as_mne(anonymize=anonymize)[2]
 
     def import_decisions(self, path: PathLike) -> None:
-        """Take over another review's decisions about segments, epochs and trials.
+        """Take over another review's decisions about candidates, segments, epochs and trials.
 
         Parameters
         ----------

@@ -48,7 +48,7 @@ class AnalysisCommand:
     def analyse(self, log: Log, arguments: Namespace) -> None:
         tell(log.recording.notices)
         decide = partial(self.decide, arguments=arguments) if self.decides(arguments) else None
-        if decide and not log.path:
+        if decide and not arguments.review:
             raise LoupeError("Decisions are kept in a review; name one with --review.")
         given, folder = self.given(arguments), arguments.output
         with shown_progress() as progress:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.analyses.detect.decisions import confirming, dismissing
-from ..core.analyses.detect.findings import Findings
+from ..core.analyses.detect.findings import Ranking
 from ..core.errors import LoupeError
 from ..core.review.log import Log
 from .analysis import AnalysisCommand
@@ -30,7 +30,7 @@ class DetectCommand(AnalysisCommand):
             log.apply(*edits(log.snapshot, result.events(rows)))
 
 
-def _row_at(findings: Findings, time: float) -> int:
+def _row_at(findings: Ranking, time: float) -> int:
     items = findings.items
     rows = np.flatnonzero((items.onsets <= time) & (time <= items.onsets + items.durations))
     if not len(rows):

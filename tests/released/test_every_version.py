@@ -14,6 +14,7 @@ from support import RELEASED
 import eegloupe
 from eegloupe.api.review import log_of
 from eegloupe.core.analyses.atlas.edits import AtlasEdit
+from eegloupe.core.analyses.sleep.edits import SleepSettings
 from eegloupe.core.cleaning.step import step_class
 from eegloupe.core.clinical.report import as_seen
 from eegloupe.core.clinical.video import video_of
@@ -138,3 +139,12 @@ def test_a_clinical_report_of_version_2_keeps_its_texts_pages_and_video(released
     assert review.report_texts["impression"] == "Simulated, and normal."
     assert (page.caption, view.start, view.causal, view.scales["eeg"]) == ("Kept", 10, True, 10)
     assert video_of(snapshot) == (released / "1/camera.mp4", 2.5)
+
+
+def test_the_findings_of_version_2_keep_their_example_and_decision(released):
+    recording = eegloupe.load(released / "1/simulated.edf")
+    review = eegloupe.Review(recording, released / "2/findings.loupe")
+    found = review.detect()
+    (row,) = np.flatnonzero(np.asarray(found.columns["status"]) == "dismissed")
+    assert (found.columns["example"][row], round(found.onsets[row])) == (4.5, 4)
+    assert log_of(review).state.settings_of(SleepSettings) == SleepSettings(3, eeg_only=True)

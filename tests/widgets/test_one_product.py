@@ -62,7 +62,18 @@ def audit(ui):
 
 @pytest.mark.parametrize(
     "name",
-    ["read", "components", "compare", "atlas", "reference", "segments", "vigilance", "evoked"],
+    [
+        "read",
+        "components",
+        "compare",
+        "atlas",
+        "reference",
+        "segments",
+        "vigilance",
+        "evoked",
+        "detect",
+        "sleep",
+    ],
 )
 def test_a_workspace_runs_from_its_own_demo_with_every_control_named_and_whole(open_window, name):
     ui = open_window()
@@ -78,7 +89,7 @@ def test_a_workspace_runs_from_its_own_demo_with_every_control_named_and_whole(o
         )
         ui.wait(lambda: ui.window.page is not empty)
     ui.settle()
-    assert ui.window.workspace.title.lower() == name
+    assert ui.window.workspace.name == name
     for dock in ui.window.page.docks:
         dock.raise_()
         ui.wait(dock.widget().updatesEnabled)

@@ -18,9 +18,9 @@ from ..jobs import Progress
 from ..output.anonymize import recording_scrubber, scrubber
 from ..output.report.markup import Html, Section, bullets, joined, table, tag
 from ..recording.annotation_index import BOUNDARIES
+from ..recording.hypnogram import stage_of
 from ..recording.marks import SEIZURE_WORDS, marks_pathology
 from ..recording.model import Annotation, Subject
-from ..recording.sleep import stage_of
 from ..review.reader_edits import REPORT_FIELDS, AddReportPage
 from ..review.snapshot import Snapshot
 from ..review.state import ChosenPage

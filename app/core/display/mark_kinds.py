@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from ..recording.annotation_index import AnnotationIndex
+from ..recording.hypnogram import stage_of
 from ..recording.marks import marks_pathology
 from ..recording.model import Annotation
-from ..recording.sleep import stage_of
 
 _MOST_TEXTS = 40
 _TEXT = "text:"

@@ -5,8 +5,8 @@ from dataclasses import replace
 from ..dsp.filters import Band
 from ..dsp.montages import Montage, Pair
 from ..dsp.potentials import Potentials
+from ..recording.hypnogram import EPOCH_SECONDS, epoch_at
 from ..recording.model import BRAIN_TYPES
-from ..recording.sleep import EPOCH_SECONDS, epoch_at
 from ..review.snapshot import Snapshot
 from .view import View
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..dsp.filters import Band
 from ..dsp.montages import AS_RECORDED, Montage, Trace
 from ..errors import LoupeError
+from ..recording.hypnogram import EPOCH_SECONDS, epoch_at
 from ..recording.model import BRAIN_TYPES, Annotation, Channel, Span
-from ..recording.sleep import EPOCH_SECONDS, epoch_at
 
 MODES = ("raw", "both", "cleaned", "removed")
 SCALES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000, 5000)

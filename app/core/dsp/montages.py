@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..folders import resource
+from ..recording.labels import parse_label
 from ..recording.model import ELECTRODE_TYPES, Channel
 from ..recording.shafts import (
     Shaft,
@@ -20,7 +21,7 @@ from ..recording.shafts import (
     recognize_shafts,
     stored_bipolar,
 )
-from ..recording.sites import EARS
+from ..recording.sites import EARS, find_site
 from ..wording import listed
 from .potentials import AVERAGE, NEIGHBOURS, Potentials
 
@@ -276,12 +277,18 @@ def _as_recorded(channels: Sequence[Channel], index: int, chain: int) -> Trace:
     return Trace(channel.name, index, channel.type, channel.unit, chain, _side([channel]), (index,))
 
 
+def _offsets(channel: Channel) -> list[float]:
+    """Return how far to the right it lies; for a stored pair, each of its ends."""
+    if not channel.bipolar:
+        return [channel.direction[0]] if channel.direction else []
+    ends = parse_label(channel.label).electrode, channel.reference or ""
+    return [site.direction[0] for site in map(find_site, ends) if site]
+
+
 def _side(electrodes: Sequence[Channel], pair: Pair | None = None) -> str:
     """A trace belongs to the side of its electrodes, unless it joins both. An ear has no say."""
     if pair and pair.reference in ("A1", "A2"):
         electrodes = electrodes[:1]
-    offsets = [
-        channel.direction[0] for channel in electrodes if channel.direction and channel.is_brain
-    ]
+    offsets = [x for channel in electrodes if channel.is_brain for x in _offsets(channel)]
     left, right = (any(sign * offset > _MIDLINE for offset in offsets) for sign in (-1, 1))
     return "" if left == right else "left" if left else "right"

@@ -9,8 +9,8 @@ from operator import attrgetter
 import numpy as np
 
 from ..arrays import Floats
+from .hypnogram import Hypnogram, hypnogram_from, stage_of
 from .model import Annotation, Span, merged
-from .sleep import Hypnogram, hypnogram_from, stage_of
 
 _ONSET = attrgetter("onset")
 _FEW = 16

@@ -17,9 +17,9 @@ from ..recording.formats.edf_annotations import (
     record_onset,
 )
 from ..recording.formats.edf_header import is_edf, read_edf_header
+from ..recording.hypnogram import EPOCH_SECONDS, stage_annotation, stage_named, stage_of
 from ..recording.model import Annotation, Span
 from ..recording.recording import Recording
-from ..recording.sleep import EPOCH_SECONDS, stage_annotation, stage_named, stage_of
 from ..recording.source import Events
 from ..recording.text_table import TextTable, column_key, is_number
 from ..wording import counted, length_text

@@ -14,10 +14,10 @@ from ..errors import LoupeError
 from ..ica.recipe import Recipe
 from ..ica.unmix import METHODS
 from ..jobs import Progress
+from ..recording.hypnogram import EPOCH_SECONDS, hypnogram_from, making_room, stage_annotation
 from ..recording.model import Annotation, Span
 from ..recording.positions import matched_positions, oriented
 from ..recording.sites import find_site
-from ..recording.sleep import EPOCH_SECONDS, hypnogram_from, making_room, stage_annotation
 from ..registry import STANDARD
 from ..settings import changed_settings
 from .component_edits import AcceptSuggestions, AddRuns, active_run

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ..arrays import Floats
+from ..recording.hypnogram import EPOCH_SECONDS, stage_annotation
 from ..recording.model import Annotation, Point, Span
 from ..recording.sites import find_site
-from ..recording.sleep import EPOCH_SECONDS, stage_annotation
 from . import sources
 from .artifacts import background_parts, eyes_map, scaled
 from .simulation import Part, Simulation, check_settings

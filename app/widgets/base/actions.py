@@ -96,9 +96,12 @@ class Actions(QObject):
         entries: Iterable[Entry],
         section: str,
         in_scope: Callable[[], bool] = _always,
+        *,
+        apart: bool = True,
     ) -> None:
         """Entries are hidden out of their scope, so a key can mean one thing in each workspace."""
-        menu.addSeparator()
+        if apart:
+            menu.addSeparator()
         for entry in entries:
             if entry is None:
                 menu.addSeparator()

@@ -66,9 +66,12 @@ def build_menus(window: MainWindow) -> None:
     for section, unlisted in (("View", display.unlisted()), ("Annotate", annotations.own_marks())):
         for action in unlisted:
             actions.add_key(action, section, shows_traces)
+    first_other = next(each for each in window.workspaces if not each.tab)
     for workspace in window.workspaces:
         for title, entries in workspace.global_menus().items():
-            actions.add(menus[title], entries, title.replace("&", ""))
+            # Those under More stand together, or the menu would not fit a small screen.
+            is_apart = bool(workspace.tab) or workspace is first_other
+            actions.add(menus[title], entries, title.replace("&", ""), apart=is_apart)
         is_shown = partial(_is_shown, window, workspace)
         for title, entries in workspace.menus().items():
             if title not in shared:

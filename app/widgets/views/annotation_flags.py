@@ -8,8 +8,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...core.display.view import View
+from ...core.recording.hypnogram import stage_of
 from ...core.recording.model import Annotation, Span, merged
-from ...core.recording.sleep import stage_of
 from ..base.theme import Align, Theme, faded, font
 from .paper import Frame, span_rect
 

@@ -20,8 +20,8 @@ from ...core.display.page import arranged
 from ...core.display.view import SCALES, View, main_type, stepped
 from ...core.dsp.derived import Derived
 from ...core.dsp.montages import Derivation, Trace
+from ...core.recording.hypnogram import EPOCH_SECONDS
 from ...core.recording.model import Annotation, Span
-from ...core.recording.sleep import EPOCH_SECONDS
 from ...core.recording.units import display_unit
 from ..base.controls import plain_tip
 from ..base.session import Session

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPix
 from PySide6.QtWidgets import QWidget
 
 from ...core.display.trend import Trend, compute_trend, plan_trend
+from ...core.recording.hypnogram import epoch_at
 from ...core.recording.model import Span
-from ...core.recording.sleep import epoch_at
 from ..base.session import Session
 from .overview_picture import OverviewPicture, Shares
 from .paper import GUTTER, Frame, span_rect

@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ...core.arrays import Floats
 from ...core.display.trend import FREQUENCIES, Trend
 from ...core.dsp.spectra import decibels
+from ...core.recording.hypnogram import STAGES
 from ...core.recording.model import true_runs
-from ...core.recording.sleep import STAGES
 from ...core.recording.units import display_unit
 from ..base.session import Session
 from ..base.theme import CENTRE, RIGHT, SEQUENTIAL, colour_image, faded, font, set_type

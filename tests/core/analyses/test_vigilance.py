@@ -4,6 +4,7 @@ from functools import cache
 import mne
 import numpy as np
 import pytest
+from scipy.io import loadmat
 from scipy.signal import find_peaks
 from support import mentions, sine, write_edf
 
@@ -240,3 +241,26 @@ def test_bad_flags_get_one_sentence_and_no_table(run, short, tmp_path, flags, re
     assert status == 2
     assert reason in said
     assert not list(tmp_path.glob("out/*"))
+
+
+def drowsy_in(signal, name, sfreq):
+    raw = mne.io.RawArray(1e-6 * signal[None], mne.create_info([name], sfreq, "eeg"))
+    items = eegloupe.Review(eegloupe.load(raw)).vigilance()
+    return items.onsets + 1.5, np.array(items.labels) == "drowsy"
+
+
+@pytest.mark.parametrize(("number", "sfreq"), [(1, 100), (6, 200), (8, 200)])
+def test_real_sleep_is_drowsy_even_without_any_waking(data, number, sfreq):
+    signal, scores = (
+        np.loadtxt(data / f"sleep/dreams/{kind}excerpt{number}.txt", skiprows=1)
+        for kind in ("", "Hypnogram_")
+    )
+    times, drowsy = drowsy_in(signal, "Cz", sfreq)
+    assert drowsy[scores[(times // 5).astype(int)] <= 2].mean() >= 0.8
+    assert drowsy_in(signal[800 * sfreq : 1700 * sfreq], "Cz", sfreq)[1].mean() >= 0.8
+
+
+@pytest.mark.parametrize("name", ["SC4001E0", "SC4011E0"])
+def test_a_real_waking_day_with_its_movements_is_not_drowsy(data, name):
+    signal = 0.096 * loadmat(data / f"sleep/wake/{name}-PSG_edfm.mat")["val"].ravel()
+    assert drowsy_in(signal, "Pz-Oz", 100)[1].mean() <= 0.1

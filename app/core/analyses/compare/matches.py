@@ -12,8 +12,8 @@ from ...arrays import Floats
 from ...ica.matching import BASES, Counts, correlations, count_matches, three_way
 from ...ica.runs import IcaRun
 from ...jobs import Progress
+from ...recording.hypnogram import STAGES
 from ...recording.recording import Recording
-from ...recording.sleep import STAGES
 
 Pair = tuple[str, str]
 ALL_STAGES = "all"

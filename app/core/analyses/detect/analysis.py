@@ -16,7 +16,7 @@ from ..contract import Analysis
 from .decisions import CONFIRMED, DISMISSED
 from .edits import KINDS, DetectSettings
 from .examples import place_of
-from .findings import Findings, find
+from .findings import Ranking, find
 
 _MOST_REPORTED = 40
 _EXAMPLE_COLUMNS = (
@@ -25,7 +25,7 @@ _EXAMPLE_COLUMNS = (
 )
 
 
-def _examples(result: Findings) -> Iterator[Sequence[object]]:
+def _examples(result: Ranking) -> Iterator[Sequence[object]]:
     for family, counts in zip(result.found.families, result.counts, strict=True):
         field, dipole = family.field, family.dipole
         row = family.by_size()[0]
@@ -35,20 +35,20 @@ def _examples(result: Findings) -> Iterator[Sequence[object]]:
         yield family.example, count, name, round(float(field[row]), 1), *(fit or [None] * 4)
 
 
-def _counts(result: Findings) -> Iterator[Sequence[object]]:
+def _counts(result: Ranking) -> Iterator[Sequence[object]]:
     for family, counts in zip(result.found.families, result.counts, strict=True):
         for by, own in (("hour", enumerate(counts.by_hour)), ("stage", counts.by_stage.items())):
             yield from ((family.example, by, which, *count, count.rate) for which, count in own)
 
 
-def _averages(result: Findings) -> Iterator[Sequence[object]]:
+def _averages(result: Ranking) -> Iterator[Sequence[object]]:
     for family in result.found.families:
         for channel, wave in zip(family.leads.channels, family.average.tolist(), strict=True):
             for time, value in zip(family.times.tolist(), wave, strict=True):
                 yield family.example, channel.name, round(time, 5), round(value, 2)
 
 
-class Detect(Analysis[DetectSettings, Findings]):
+class Detect(Analysis[DetectSettings, Ranking]):
     title = "Findings"
     settings_type = DetectSettings
     files = ("items.tsv", "examples.tsv", "spike_counts.tsv", "spike_averages.tsv")
@@ -61,10 +61,10 @@ class Detect(Analysis[DetectSettings, Findings]):
         for time in settings.like:
             place_of(snapshot, places, time)
 
-    def items(self, result: Findings) -> ItemSet:
+    def items(self, result: Ranking) -> ItemSet:
         return result.items
 
-    def tables(self, result: Findings) -> Mapping[str, Table]:
+    def tables(self, result: Ranking) -> Mapping[str, Table]:
         tables = {"items.tsv": Table.of(result.items)}
         if result.found.families:
             by = "example", "by", "which", "spikes", "minutes", "per_minute"
@@ -77,7 +77,7 @@ class Detect(Analysis[DetectSettings, Findings]):
             }
         return tables
 
-    def report(self, result: Findings, about: Reported) -> Section:
+    def report(self, result: Ranking, about: Reported) -> Section:
         items, statuses = result.items, result.statuses.tolist()
         tally = Counter(zip(items.labels, statuses, strict=True))
         summary = [

@@ -14,7 +14,7 @@ from ...dsp.eye_fields import can_see_blinks, is_near_eyes
 from ...dsp.signs import blinking, is_eyes, is_one_electrode
 from ...recording.model import Span
 from ...review.snapshot import Snapshot
-from .leads import Leads
+from .leads import SearchLeads
 
 _DOUBT = 1.5
 _SLOW_RATE = 62.0
@@ -45,7 +45,7 @@ class Candidate(NamedTuple):
 class Minute:
     """A chunk, with what several searches need of it."""
 
-    def __init__(self, snapshot: Snapshot, leads: Leads, place: ChunkPlace) -> None:
+    def __init__(self, snapshot: Snapshot, leads: SearchLeads, place: ChunkPlace) -> None:
         self._snapshot, self.leads = snapshot, leads
         self.chunk: Chunk = leads.read(snapshot, place)
         self.step = max(int(self.chunk.sfreq // _SLOW_RATE), 1)
@@ -107,7 +107,7 @@ def windows_of(data: Floats, firsts: Ints, length: int) -> Floats:
     return sliding_window_view(data, length, axis=1).swapaxes(0, 1)[firsts]
 
 
-def doubt_about(leads: Leads, field: Floats, cut: Floats | None = None) -> tuple[float, str]:
+def doubt_about(leads: SearchLeads, field: Floats, cut: Floats | None = None) -> tuple[float, str]:
     """If the field is also an artifact's, return what that takes off the odds, and a sentence.
 
     ``cut`` is channels × times of a discharge. The eyes keep one field throughout.

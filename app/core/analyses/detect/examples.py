@@ -17,7 +17,7 @@ from ...wording import elapsed_text
 from .candidate import Candidate, windows_of
 from .edits import SPIKE
 from .families import Family
-from .leads import FEWEST_PLACED, Leads, choose_leads
+from .leads import FEWEST_PLACED, SearchLeads, choose_leads
 from .spikes import AFTER, BEFORE, largest
 
 # Each band has its own background, and counts by how far the spike stands out of that.
@@ -58,7 +58,7 @@ class _Match(NamedTuple):
 
 
 def families_of(
-    snapshot: Snapshot, leads: Leads, examples: Sequence[float], more: int, progress: Progress
+    snapshot: Snapshot, leads: SearchLeads, examples: Sequence[float], more: int, progress: Progress
 ) -> list[Family]:
     """``more`` are steps of sensitivity above the usual."""
     places = chunk_places(snapshot.recording)
@@ -117,7 +117,11 @@ def place_of(snapshot: Snapshot, places: Sequence[ChunkPlace], time: float) -> i
 
 
 def _learnt(
-    snapshot: Snapshot, leads: Leads, places: Sequence[ChunkPlace], time: float, progress: Progress
+    snapshot: Snapshot,
+    leads: SearchLeads,
+    places: Sequence[ChunkPlace],
+    time: float,
+    progress: Progress,
 ) -> tuple[_Template, int]:
     """Return it with the sample of the example's peak.
 
@@ -198,7 +202,9 @@ def _matches(chunk: Chunk, template: _Template, more: int, example: int = -1) ->
             yield _Match(at, float(output[at]), float(height), float(shape), float(field))
 
 
-def _candidate(leads: Leads, chunk: Chunk, match: _Match, time: float, example: float) -> Candidate:
+def _candidate(
+    leads: SearchLeads, chunk: Chunk, match: _Match, time: float, example: float
+) -> Candidate:
     near = chunk.columns(_PEAK_SECONDS)
     cut = _reference_free(chunk.band(4, 40)[:, match.at - near : match.at + near + 1])
     return Candidate(

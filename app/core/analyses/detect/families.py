@@ -11,11 +11,11 @@ from ...arrays import Floats, Ints, median
 from ...dsp.dipoles import Dipole, Head, fit_dipoles, head_of
 from ...errors import LoupeError
 from ...jobs import Progress
+from ...recording.hypnogram import STAGES
 from ...recording.model import Span, without
-from ...recording.sleep import STAGES
 from ...review.snapshot import Snapshot
 from .candidate import Candidate
-from .leads import Leads
+from .leads import SearchLeads
 from .spikes import BEFORE
 
 _HOUR, _AVERAGE = 3600.0, "average reference"
@@ -27,7 +27,7 @@ class Family:
 
     example: float
     """The time that was given."""
-    leads: Leads
+    leads: SearchLeads
     spikes: tuple[Candidate, ...]
     times: Floats
     """Of ``average``, in seconds from the peak."""

@@ -20,7 +20,7 @@ from .decisions import CANDIDATE, CONFIRMED, DISMISSED, statuses_of
 from .edits import KINDS, NO_DIAGNOSIS, NOT_NORMAL, SPIKE, USUAL_SENSITIVITY, DetectSettings, Event
 from .examples import families_of
 from .families import Family, FamilyCounts, counts_of
-from .leads import Leads, choose_leads
+from .leads import SearchLeads, choose_leads
 from .search import search
 
 # The highest score of each kind, so that a thousand spikes do not bury a seizure.
@@ -33,10 +33,10 @@ _MOST_SHIFT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """All that no decision changes."""
 
-    leads: Leads
+    leads: SearchLeads
     searched: tuple[Candidate, ...]
     families: tuple[Family, ...]
     key: object
@@ -91,8 +91,8 @@ class Found:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings:
-    found: Found
+class Ranking:
+    found: SearchResult
     order: Ints
     """For each row, its place among ``found.candidates``."""
     items: ItemSet
@@ -124,9 +124,9 @@ def find(
     snapshot: Snapshot,
     settings: DetectSettings,
     progress: Progress,
-    earlier: Findings | None = None,
-    on_part: Callable[[Found], object] | None = None,
-) -> Findings:
+    earlier: Ranking | None = None,
+    on_part: Callable[[SearchResult], object] | None = None,
+) -> Ranking:
     """``on_part`` is given what has been found so far, now and then."""
     key = search_key(snapshot, settings)
     found = earlier.found if earlier and earlier.found.key == key else None
@@ -135,11 +135,11 @@ def find(
 
         def pass_on(part: list[Candidate], until: float) -> None:
             assert on_part is not None
-            on_part(Found(leads, tuple(part), (), key, until))
+            on_part(SearchResult(leads, tuple(part), (), key, until))
 
         share = progress.part(0, 0.6 if settings.like else 1, "Searching")
         searched = search(snapshot, leads, settings.sensitivity, share, on_part and pass_on)
-        found = Found(leads, tuple(searched), (), key)
+        found = SearchResult(leads, tuple(searched), (), key)
         progress = progress.part(0.6 if settings.like else 1, 1)
     known = {family.example: family for family in found.families}
     if list(known) != (wanted := list(dict.fromkeys(settings.like))):
@@ -154,7 +154,7 @@ def find(
     return decided(snapshot, found, settings)
 
 
-def decided(snapshot: Snapshot, found: Found, settings: DetectSettings) -> Findings:
+def decided(snapshot: Snapshot, found: SearchResult, settings: DetectSettings) -> Ranking:
     own = found.candidates
     statuses = statuses_of(snapshot, [Event(each.kind, each.span) for each in own])
     odds = np.array([each.odds for each in own]) + _learnt(found.features, statuses)
@@ -187,7 +187,7 @@ def decided(snapshot: Snapshot, found: Found, settings: DetectSettings) -> Findi
         counts_of(snapshot, [each for each in kept if each.example == family.example])
         for family in found.families
     )
-    return Findings(found, order, items, counts, settings)
+    return Ranking(found, order, items, counts, settings)
 
 
 def events_of(items: ItemSet, rows: Sequence[int]) -> list[Event]:

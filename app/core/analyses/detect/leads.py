@@ -28,7 +28,7 @@ _SAME_PLACE, _BEHIND, _FARTHEST = 0.2, 0.2, 1.25
 
 
 @dataclass(frozen=True, eq=False)
-class Leads:
+class SearchLeads:
     picks: tuple[int, ...]
     channels: tuple[Channel, ...]
     """Those of ``picks``."""
@@ -83,7 +83,7 @@ class Leads:
         return read_chunk(read, snapshot.recording, place)
 
 
-def choose_leads(snapshot: Snapshot, *, thinned: bool = True) -> Leads:
+def choose_leads(snapshot: Snapshot, *, thinned: bool = True) -> SearchLeads:
     channels = snapshot.channels
     good = [i for i, c in enumerate(channels) if c.type in ELECTRODE_TYPES and not c.bad]
     if not good:
@@ -108,7 +108,7 @@ def choose_leads(snapshot: Snapshot, *, thinned: bool = True) -> Leads:
     return replace(leads, notices=(*notices, *leads.notices, *_limits(leads)))
 
 
-def _limits(leads: Leads) -> Iterable[str]:
+def _limits(leads: SearchLeads) -> Iterable[str]:
     if not leads.has_fields:
         yield (
             f"With fewer than {FEWEST_PLACED} scalp positions, no field tells the brain from "
@@ -120,7 +120,7 @@ def _limits(leads: Leads) -> Iterable[str]:
         yield f"At {leads.sfreq:g} Hz spikes are blunted, and are found by example only."
 
 
-def _on_scalp(channels: Sequence[Channel], picks: list[int], thinned: bool) -> Leads:
+def _on_scalp(channels: Sequence[Channel], picks: list[int], thinned: bool) -> SearchLeads:
     placed = [
         index
         for index in picks
@@ -129,7 +129,7 @@ def _on_scalp(channels: Sequence[Channel], picks: list[int], thinned: bool) -> L
         and channels[index].site not in EARS
     ]
     if len(placed) < FEWEST_PLACED:
-        return Leads(tuple(picks), tuple(channels[i] for i in picks), np.eye(len(picks)), ())
+        return SearchLeads(tuple(picks), tuple(channels[i] for i in picks), np.eye(len(picks)), ())
     others, notices = [i for i in picks if i not in placed and channels[i].site not in EARS], []
     if thinned and len(placed) > _MOST_PLACED:
         count, placed = len(placed), _standard_array(channels, placed)
@@ -145,7 +145,7 @@ def _on_scalp(channels: Sequence[Channel], picks: list[int], thinned: bool) -> L
         rows[row] if chosen[row].bipolar else rows[row] - average
         for row in range(len(placed), len(chosen))
     ]
-    return Leads((*placed, *others), chosen, np.array(pairs), tuple(notices))
+    return SearchLeads((*placed, *others), chosen, np.array(pairs), tuple(notices))
 
 
 def _standard_array(channels: Sequence[Channel], placed: list[int]) -> list[int]:
@@ -175,7 +175,7 @@ def _neighbours(directions: Floats) -> list[tuple[int, int]]:
     return sorted(found)
 
 
-def _along_shafts(snapshot: Snapshot, picks: list[int]) -> Leads:
+def _along_shafts(snapshot: Snapshot, picks: list[int]) -> SearchLeads:
     """A contact that has no neighbour is searched as recorded."""
     try:
         matrix = snapshot.derivation(Montage(ALONG_SHAFTS), for_reading=False).matrix
@@ -184,7 +184,7 @@ def _along_shafts(snapshot: Snapshot, picks: list[int]) -> Leads:
     pairs = matrix[np.count_nonzero(matrix[:, picks], axis=1) == 2][:, picks]
     pairs = np.vstack([pairs, np.eye(len(picks))[~pairs.any(axis=0)]])
     chosen = tuple(replace(snapshot.channels[index], direction=None) for index in picks)
-    return Leads(tuple(picks), chosen, pairs, ())
+    return SearchLeads(tuple(picks), chosen, pairs, ())
 
 
 def _held(data: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ...recording.model import Span, true_runs
 from ...wording import listed
 from .candidate import Candidate, Minute, doubt_about, windows_of
 from .edits import PERIODIC, RHYTHMIC, SEIZURE
-from .leads import Leads
+from .leads import SearchLeads
 
 _BAND = (2.0, 20.0)
 # Seconds over which power is smoothed: for quick discharges, and for those of several phases.
@@ -55,7 +55,7 @@ def discharges_in(minute: Minute, lowered: float) -> Iterator[Candidate]:
                     yield from _judged(minute, run, lowered)
 
 
-def _sides(leads: Leads) -> Floats:
+def _sides(leads: SearchLeads) -> Floats:
     """Return groups × traces. Those over the eyes count little, as blinks would break a run."""
     weights = np.where(leads.fronts[:, 1] > 0.75, 0.1, 1.0)
     if not leads.has_fields:

@@ -62,7 +62,8 @@ def _judged(
     against, doubt = doubt_about(
         leads, (field * np.exp(-1j * np.angle(field[np.abs(field).argmax()]))).real
     )
-    odds -= np.interp(hertz, _PULSE, (1.2, 0))
+    is_narrow = leads.has_fields and len(traces) < 3
+    odds -= np.interp(hertz, _PULSE, (2.2 if is_narrow else 1.2, 0))
     return Candidate(
         RHYTHMIC,
         Span(float(span.start), float(span.stop)),

@@ -13,7 +13,7 @@ from ...recording.model import Span, merged
 from ...review.snapshot import Snapshot
 from .candidate import Candidate, Minute, joined
 from .edits import PERIODIC, RHYTHMIC, SEIZURE, SPIKE, USUAL_SENSITIVITY
-from .leads import Leads
+from .leads import SearchLeads
 from .periodic import SEIZURE_HERTZ, discharges_in
 from .rhythms import rhythms_in
 from .seizures import SeizureSearch, frames_of
@@ -28,7 +28,7 @@ _FIRST_SHOWN_SECONDS = 0.7
 
 def search(
     snapshot: Snapshot,
-    leads: Leads,
+    leads: SearchLeads,
     sensitivity: int,
     progress: Progress,
     on_part: Callable[[list[Candidate], float], object] | None = None,

@@ -13,7 +13,7 @@ from ...recording.model import Span, true_runs
 from ...wording import listed
 from .candidate import Candidate, Minute, windows_of
 from .edits import SEIZURE
-from .leads import Leads
+from .leads import SearchLeads
 
 _BANDS = ((2, 3.5), (3, 5), (4.5, 6.5), (6, 8), (8, 11), (11, 15), (25, 45))
 _THETA, _ALPHA, _MUSCLE = 3, 4, 6
@@ -38,18 +38,18 @@ _MOSTLY = 0.65
 _TRACES = 3
 
 
-class Frames(NamedTuple):
+class SeizureFrames(NamedTuple):
     times: Floats
     levels: Floats
-    """Frames × traces × bands, in decibels of µV²."""
+    """SeizureFrames × traces × bands, in decibels of µV²."""
     hertz: Floats
-    """Frames × traces; NaN where there is no rhythm."""
+    """SeizureFrames × traces; NaN where there is no rhythm."""
 
-    def part(self, which: slice) -> "Frames":
-        return Frames(*(each[which] for each in self))
+    def part(self, which: slice) -> "SeizureFrames":
+        return SeizureFrames(*(each[which] for each in self))
 
 
-def frames_of(minute: Minute) -> Frames:
+def frames_of(minute: Minute) -> SeizureFrames:
     from scipy import fft
 
     times, firsts = minute.seconds(_FRAME_SECONDS)
@@ -65,16 +65,16 @@ def frames_of(minute: Minute) -> Frames:
         windows_of(minute.slow.band(2.2, 14), firsts, length), minute.rate, 2, 16
     )
     hertz = np.where(regular > _REGULAR, hertz, np.nan).astype("f4")
-    return Frames(times, 10 * np.log10(powers + 1e-3), hertz)
+    return SeizureFrames(times, 10 * np.log10(powers + 1e-3), hertz)
 
 
 class SeizureSearch:
     """It takes frames in their order, and keeps only the latest."""
 
-    def __init__(self, leads: Leads, lowered: float) -> None:
+    def __init__(self, leads: SearchLeads, lowered: float) -> None:
         """``lowered`` are decibels by which less will do."""
         self._leads, self._lowered = leads, lowered
-        self._frames: Frames | None = None
+        self._frames: SeizureFrames | None = None
         self._searched = 0
         back, front = leads.fronts.T
         self._is_behind = back < -0.5
@@ -86,10 +86,10 @@ class SeizureSearch:
         if not self._is_behind.any() and leads.channels[0].type == "eeg":
             self._doubt[:, _ALPHA:] = np.inf  # It could be the posterior rhythm.
 
-    def add(self, frames: Frames) -> Iterator[Candidate]:
+    def add(self, frames: SeizureFrames) -> Iterator[Candidate]:
         held = self._frames
         self._frames = (
-            Frames(*map(np.concatenate, zip(held, frames, strict=True))) if held else frames
+            SeizureFrames(*map(np.concatenate, zip(held, frames, strict=True))) if held else frames
         )
         if (last := len(self._frames.times) - _LONGEST) > self._searched + _PIECE:
             yield from self._search(self._frames, last)
@@ -101,7 +101,7 @@ class SeizureSearch:
         if self._frames:
             yield from self._search(self._frames, len(self._frames.times))
 
-    def _search(self, frames: Frames, last: int) -> Iterator[Candidate]:
+    def _search(self, frames: SeizureFrames, last: int) -> Iterator[Candidate]:
         cuts = [0, *(np.flatnonzero(np.diff(frames.times) > 1.5) + 1).tolist(), len(frames.times)]
         for begin, end in pairwise(cuts):
             first = max(begin, self._searched)
@@ -118,7 +118,7 @@ class SeizureSearch:
                     yield found
         self._searched = max(self._searched, last)
 
-    def _margins(self, frames: Frames, background: Floats) -> tuple[Floats, Floats]:
+    def _margins(self, frames: SeizureFrames, background: Floats) -> tuple[Floats, Floats]:
         """For a window from each frame on: the decibels to spare, and those by which it rises."""
         count = len(frames.times)
         margins, rises = np.full((2, count), -np.inf)
@@ -136,7 +136,9 @@ class SeizureSearch:
                     rises[own] = np.maximum(rise, 2 * _GOES_ON * rhythm / _MOSTLY)
         return margins, rises
 
-    def _evidence(self, frames: Frames, background: Floats, length: int) -> tuple[Floats, Floats]:
+    def _evidence(
+        self, frames: SeizureFrames, background: Floats, length: int
+    ) -> tuple[Floats, Floats]:
         """Return windows × traces × bands of the rise that counts, and each trace's rhythm."""
         levels = _lasting(frames.levels, length)
         rise, own = levels - background, levels[..., :_MUSCLE]
@@ -156,7 +158,7 @@ class SeizureSearch:
         is_rhythm &= (slow > _PLAIN) & ((hertz < _POSTERIOR_FROM) | (slow > at_back))
         return counted, _means(is_rhythm, length)
 
-    def _followed(self, frames: Frames, background: Floats) -> tuple[Candidate, int]:
+    def _followed(self, frames: SeizureFrames, background: Floats) -> tuple[Candidate, int]:
         """Against the background of its start, which its own frames must not raise."""
         margins, rises = self._margins(frames, background)
         length = min(_NEEDED)
@@ -214,7 +216,7 @@ class SeizureSearch:
         return "; ".join(parts) + "."
 
 
-def _background(frames: Frames, at: int) -> Floats:
+def _background(frames: SeizureFrames, at: int) -> Floats:
     """The median of the minutes before. At the very start, the calmer part of those after."""
     if at >= _FEWEST_BEFORE:
         return median(frames.levels[max(at - _BACKGROUND, 0) : at - 4], axis=0).clip(_FLAT)

@@ -74,9 +74,10 @@ def _judged(
     width = float(peak_widths(wave, [peak], prominence_data=about)[0][0]) / chunk.sfreq
     if not _WIDTHS[0] <= width <= _WIDTHS[1] or not is_spike(chunk, leads.electrodes, source, at):
         return
-    level, beside = source @ chunk.data[:, at - 5 * near : at + 5 * near], 3 * near
+    levels, beside = centred(chunk.data[:, at - 5 * near : at + 5 * near]), 3 * near
+    jump = np.abs(levels[:, -beside:].mean(axis=1) - levels[:, :beside].mean(axis=1)).max()
     swing = np.ptp(source @ chunk.data[:, at - reach : at + reach])
-    if abs(level[-beside:].mean() - level[:beside].mean()) > 0.7 * size or swing > 2.5 * size:
+    if jump > 0.8 * size or swing > 2.5 * size:
         return  # An electrode has jumped or moved.
     field = centred(chunk.band(4, 40)[:, at])
     if minute.blinking[at] or is_eyes(leads.electrodes, field):

@@ -7,7 +7,7 @@ from ...output.report.figures import INK, canvas, embedded
 from ...output.report.markup import Html, Section, bullets, paragraph, table
 from ...output.report.subject import Reported
 from ...output.tables import Table
-from ...recording.sleep import STAGES
+from ...recording.hypnogram import STAGES
 from ...review.log import Log
 from ...wording import counted, listed
 from ..contract import Analysis

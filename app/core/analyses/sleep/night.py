@@ -11,8 +11,8 @@ from ...errors import LoupeError
 from ...explore.clustering import by_size
 from ...explore.items import ItemSet
 from ...jobs import Progress
+from ...recording.hypnogram import EPOCH_SECONDS, stage_annotation
 from ...recording.model import Annotation, Span, without
-from ...recording.sleep import EPOCH_SECONDS, stage_annotation
 from ...review.edits import ChangeAnnotations
 from ...review.snapshot import Snapshot
 from ...wording import counted

@@ -12,8 +12,8 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import LoupeError, first_line
 from ...jobs import Progress
+from ...recording.hypnogram import EPOCH_SECONDS
 from ...recording.model import Span
-from ...recording.sleep import EPOCH_SECONDS
 from ...review.snapshot import Snapshot
 from ...wording import counted
 from .signals import SleepLeads, read_leads

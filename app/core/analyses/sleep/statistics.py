@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...recording.sleep import EPOCH_SECONDS
+from ...recording.hypnogram import EPOCH_SECONDS
 
 _MINUTES = EPOCH_SECONDS / 60
 _ASLEEP = {"N1": "N1", "N2": "N2", "N3": "N3", "R": "REM"}

@@ -12,7 +12,7 @@ from ...atomic import staged
 from ...errors import LoupeError
 from ...folders import resource
 from ...jobs import Progress
-from ...recording.sleep import STAGES, stage_of
+from ...recording.hypnogram import STAGES, stage_of
 from ...review.export_notes import ExportNote
 from ...review.snapshot import Snapshot
 from ...version import VERSION

@@ -11,7 +11,7 @@ from ....core.analyses.detect.analysis import ANALYSIS
 from ....core.analyses.detect.decisions import CANDIDATE, DISMISSED, confirming, dismissing
 from ....core.analyses.detect.edits import SPIKE, DetectSettings, Event, dismissals
 from ....core.analyses.detect.examples import pointed_spike
-from ....core.analyses.detect.findings import Findings, Found, decided, search_key
+from ....core.analyses.detect.findings import Ranking, SearchResult, decided, search_key
 from ....core.analyses.detect.spikes import BEFORE
 from ....core.arrays import Ints
 from ....core.errors import LoupeError
@@ -25,7 +25,7 @@ from ...views.channel_traces import ChannelTraces
 from ...views.map_clusters import shapes_of
 
 
-class FindingsController(AnalysisController[Findings, DetectSettings]):
+class FindingsController(AnalysisController[Ranking, DetectSettings]):
     """The first candidates show while the search runs, and can be decided without stopping it."""
 
     _part_found = Signal(object, object)
@@ -38,6 +38,8 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
         self._seen: set[Event] = set()
         self._shown: Event | None = None
         self._decisions: object = None
+        self._finished: Ranking | None = None
+        """The latest whole search, which is known a moment before it becomes the result."""
         self._part_found.connect(self._take_part, Qt.ConnectionType.QueuedConnection)
         self.selection_changed.connect(self._go_to_current)
         self.changed.connect(self._on_changed)
@@ -47,7 +49,7 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
     def is_searching(self) -> bool:
         return self.is_running and (self.result is None or not self.is_complete(self.result))
 
-    def is_complete(self, result: Findings) -> bool:
+    def is_complete(self, result: Ranking) -> bool:
         return result.found.until is None
 
     def depends_on(self, snapshot: Snapshot, settings: DetectSettings) -> object:
@@ -60,14 +62,15 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
         if self.is_searching and self.result is not None:
             self._take_part(self.result.found, Progress())
 
-    def work(self, snapshot: Snapshot, settings: DetectSettings) -> Callable[[Progress], Findings]:
-        earlier = self.result
+    def work(self, snapshot: Snapshot, settings: DetectSettings) -> Callable[[Progress], Ranking]:
+        earlier = self._finished
 
-        def run(progress: Progress) -> Findings:
-            def pass_on(found: Found) -> None:
+        def run(progress: Progress) -> Ranking:
+            def pass_on(found: SearchResult) -> None:
                 self._part_found.emit(found, progress)
 
-            return _prepared(ANALYSIS.run(snapshot, settings, progress, earlier, pass_on))
+            self._finished = result = ANALYSIS.run(snapshot, settings, progress, earlier, pass_on)
+            return _prepared(result)
 
         return run
 
@@ -78,7 +81,7 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
         )
         return None if is_found and is_same else "Finding candidates"
 
-    def selection_after(self, earlier: Findings | None) -> Selection:
+    def selection_after(self, earlier: Ranking | None) -> Selection:
         """The same candidates stay selected, wherever they now rank."""
         if earlier is None or self.result is None or not self.selection.items:
             return Selection()
@@ -168,8 +171,8 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
         else:
             self.session.say(f"That was the last new one; {len(rows) or 'none'} left undecided.")
 
-    def _take_part(self, found: Found, progress: Progress) -> None:
-        def show(result: Findings) -> None:
+    def _take_part(self, found: SearchResult, progress: Progress) -> None:
+        def show(result: Ranking) -> None:
             if self.is_searching and not progress.cancelled:
                 self._show(result)
 
@@ -202,7 +205,7 @@ class FindingsController(AnalysisController[Findings, DetectSettings]):
             self._traces.reveal(row)
 
 
-def _prepared(result: Findings) -> Findings:
+def _prepared(result: Ranking) -> Ranking:
     if len(result):
         shapes_of(result.items)
     return result

@@ -32,7 +32,7 @@ class SpikePanel(QWidget):
             "Remove", lambda: controller.drop_example(self.choice.currentData()), "chip"
         )
         self.hint = label(
-            "Click on a spike's peak, or select one in the list, and press L to find all like it.",
+            "Click on a spike's peak, or select one in the list, and press F to find all like it.",
             "muted",
             wrap=True,
         )
@@ -45,7 +45,7 @@ class SpikePanel(QWidget):
         self.tabs.addTab(panel(row(Grow(self.average, 3), Grow(self.map, 2), margin=4)), "Average")
         self.tabs.addTab(self.dipole, "Dipole")
         self.tabs.addTab(self.counts, "Counts")
-        more = actions.button("detect_like", "L All like this", "chip")
+        more = actions.button("detect_like", "F All like this", "chip")
         top = row(Grow(self.choice), self.drop, more, None, margin=4, spacing=3)
         fill_panel(self, top, self.hint, Grow(self.tabs), spacing=0)
         for signal in (controller.changed, session.theme_changed):

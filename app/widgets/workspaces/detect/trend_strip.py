@@ -129,7 +129,8 @@ class TrendStrip(TimeStrip):
         super().mousePressEvent(event)
 
     def _follow(self) -> None:
-        if self.isVisible() and self.session.is_open:
+        # Reading the annotations comes first, as the search waits for that.
+        if self.isVisible() and self.session.annotations_ready:
             self.model.follow()
 
     def _colour(self, side: str) -> str:

@@ -59,8 +59,8 @@ class FindingsWorkspace(AnalysisWorkspace["FindingsController", "FindingsPage"])
         def is_ready() -> bool:
             return self.session.annotations_ready
 
-        like = self.command("like", "Find all spikes like this one", self._find_like, "L", is_ready)
-        return {"&Analyse": [self.run_command(self.verb), like]}
+        like = self.command("like", "Find all spikes like this one", self._find_like, "F", is_ready)
+        return {"&Analyse": [self.run_command(self.verb)], "A&nnotate": [like]}
 
     def menus(self) -> Menus:
         def on_chosen(name: str, title: str, key: str, run: Callable[[], None]) -> Action:

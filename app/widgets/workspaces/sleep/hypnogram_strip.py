@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from ....core.analyses.sleep.night import Night
 from ....core.analyses.sleep.staging import ORDER, SLOW_WAVE, SPINDLE
-from ....core.recording.sleep import EPOCH_SECONDS, STAGES, epoch_at
+from ....core.recording.hypnogram import EPOCH_SECONDS, STAGES, epoch_at
 from ...base.session import Session
 from ...base.theme import Align, class_colour, faded
 from ...views.strokes import polygon

@@ -10,7 +10,7 @@ from ....core.analyses.sleep.night import Night, staging_key
 from ....core.analyses.sleep.staging import ORDER
 from ....core.display.scoring import scoring_view
 from ....core.dsp.montages import Trace
-from ....core.recording.sleep import EPOCH_SECONDS
+from ....core.recording.hypnogram import EPOCH_SECONDS
 from ....core.review.snapshot import Snapshot
 from ....core.wording import listed
 from ...base.actions import Actions
@@ -92,7 +92,7 @@ class SleepPage(DockPage):
     def _refresh(self) -> None:
         night = self._controller.result
         cells = [
-            (each.meaning, "–" if each.value is None else f"{each.value:.4g} {each.unit}")
+            (each.meaning, "–" if each.value is None else f"{round(each.value, 1):g} {each.unit}")
             for each in (night.statistics if night else ())
         ]
         self.table.show_rows(len(cells), cells.__getitem__)
