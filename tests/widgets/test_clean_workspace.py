@@ -104,7 +104,7 @@ def test_a_workspace_under_more_stays_as_a_tab(ui):
     ui.open_tab("segments")
     ui.open_tab("read")
     ui.settle()
-    assert ui.tabs() == ["read", "clean", "components", "study_tab", "segments", "more"]
+    assert ui.tabs() == ["read", "clean", "components", "detect", "study_tab", "segments", "more"]
 
 
 def test_rejecting_a_component_with_a_seizure_shows_its_moments(open_window, tmp_path):

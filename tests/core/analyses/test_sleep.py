@@ -120,5 +120,5 @@ def test_the_commands_accept_stages_and_the_study_protocol_takes_them(run, tmp_p
     assert {note.text for note in notes} == {f"Sleep stage {name}" for name in stages}
     flags = "--stage", "--scope", "stage", "--repeats", 1, "--channels", "C3,C4,Fz,Pz,O1,O2"
     status, _, said = run("compare", path, "-o", tmp_path / "c", *flags)
-    used = {row["stage"] for row in read_rows(tmp_path / "c/summary.tsv")}
+    used = {row["stage"] for row in read_rows(tmp_path / "c/counts.tsv")}
     assert (status, "YASA has suggested" in said, len(used & stages) > 1) == (0, True, True)
