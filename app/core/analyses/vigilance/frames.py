@@ -201,8 +201,10 @@ def read_frames(
         usable[np.searchsorted(starts, begin - length + 1) : np.searchsorted(starts, end)] = False
     spectra[~usable] = 0.0
     blinks = _blinks(np.nan_to_num(swings), len(leads.eyes)) if watched else np.zeros_like(usable)
-    slow = decibels(np.nan_to_num(slow))
-    return Frames(spectra, slow, slowing, blinks & usable, usable, bool(watched))
+
+    return Frames(
+        spectra, decibels(np.nan_to_num(slow)), slowing, blinks & usable, usable, bool(watched)
+    )
 
 
 def _blinks(swings: Floats, n_eyes: int) -> Mask:
