@@ -1,7 +1,8 @@
 """The public functions."""
 
 import os
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +17,9 @@ from ..core.explore import embedding
 from ..core.ica import unmix as unmixing
 from ..core.jobs import Progress
 from ..core.recording.import_options import ImportOptions
-from ..core.recording.load import load_mne, load_path
+from ..core.recording.load import continued, load_mne, load_path
 from ..core.recording.recording import Recording
+from ..core.recording.words import READING
 from .arguments import PathLike
 
 if TYPE_CHECKING:
@@ -25,13 +27,14 @@ if TYPE_CHECKING:
 
 
 def load(
-    source: "PathLike | mne.io.BaseRaw",
+    source: "PathLike | Sequence[PathLike] | mne.io.BaseRaw",
     *,
     sfreq: float | None = None,
     unit: str | None = None,
     names: Iterable[str] | None = None,
     variable: str | None = None,
     channels_in: str | None = None,
+    reading: int | None = None,
 ) -> Recording:
     """Open a recording. Samples are read only when they are asked for.
 
@@ -39,7 +42,8 @@ def load(
 
     Parameters
     ----------
-    source : path, or MNE's Raw, Epochs or Evoked
+    source : path, list of paths, or MNE's Raw, Epochs or Evoked
+        A list, or a folder of recordings, is one recording in consecutive files.
     sfreq : float, optional
         In Hz.
     unit : {"V", "mV", "uV", "nV"}, optional
@@ -48,17 +52,33 @@ def load(
     variable : str, optional
         Which array of a file that holds several.
     channels_in : {"rows", "columns"}, optional
+    reading : int, optional
+        The edition of the rules that type channels and find breaks; 1 is that of release 0.1.
+        By default the newest.
     """
     rate = None if sfreq is None else float(sfreq)
-    options = ImportOptions(
-        rate, unit, None if names is None else tuple(names), variable, channels_in
-    )
+    labels, reading = None if names is None else tuple(names), reading or _usual_reading()
+    options = ImportOptions(rate, unit, labels, variable, channels_in, reading=reading)
     if isinstance(source, str | os.PathLike):
         return load_path(source, options)
-    recording = load_mne(source)
+    if isinstance(source, list | tuple):
+        if not source or not all(isinstance(each, str | os.PathLike) for each in source):
+            raise LoupeError("No file is named; give a path, or a list of nothing but paths.")
+        first, *others = map(Path, source)
+        return load_path(first, continued(first, others, options))
+    recording = load_mne(source, options)
     if options.given():
         raise LoupeError("An MNE object says everything about itself; leave out the keywords.")
     return recording
+
+
+def _usual_reading() -> int:
+    """A replay script of release 0.1 names no reading, and rejects components by their numbers.
+
+    With other channels those would be other components, so it is known by its first line.
+    """
+    caller = sys._getframe(2).f_globals.get("__doc__")
+    return 1 if caller == "Replays a review that was made with EEG Loupe 0.1.0." else READING
 
 
 def batch(

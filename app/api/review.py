@@ -16,6 +16,8 @@ from ..core.dsp.saved_montages import find_montage
 from ..core.errors import LoupeError
 from ..core.ica.recipe import Recipe, scoped
 from ..core.jobs import Progress
+from ..core.output.annotation_files import write_annotations
+from ..core.output.anonymize import recording_scrubber
 from ..core.output.bids import ENTITIES, write_bids
 from ..core.output.cleaning_files import write_pipeline
 from ..core.output.export import Exported, noted
@@ -246,7 +248,8 @@ class Review(LongRecordings, Repairing, Reading):
             Exactly as ``annotations`` has them.
         """
         note = Annotation(float(onset), float(duration), str(text), channel)
-        self._log.apply(requests.without_annotation(self._log.snapshot, note))
+        scrub = recording_scrubber(self.recording)
+        self._log.apply(requests.without_annotation(self._log.snapshot, note, scrub))
 
     def import_annotations(self, path: PathLike) -> list[str]:
         """Add the annotations of a file, and return notices.
@@ -254,12 +257,33 @@ class Review(LongRecordings, Repairing, Reading):
         Parameters
         ----------
         path : path
-            A TSV, CSV or EDF+ file, or a list of sleep stages.
+            A table, an XML or EDF+ file, a list of sleep stages, or any review.
         """
         imported = import_annotations(self._log.snapshot, Path(path))
         if imported.added:
             self._log.apply(imported.edit)
         return imported.notices
+
+    def export_annotations(
+        self, path: PathLike, *, anonymize: bool = False, overwrite: bool = False
+    ) -> Exported:
+        """Write the annotations alone.
+
+        Parameters
+        ----------
+        path, anonymize, overwrite
+            As for ``export``, but the path ends with .tsv, .csv or .edf.
+        """
+        how = {"anonymize": anonymize, "overwrite": overwrite}
+        return write_annotations(self._log.snapshot, Path(path), **how)
+
+    def take_better_reading(self) -> str:
+        """Read the file by today's rules, where the review keeps earlier ones. Returns a notice.
+
+        This is no edit that can be undone; the earlier review is kept as a file beside the new.
+        """
+        self._log, notice = self._log.with_better_reading()
+        return notice
 
     def mark_bad(
         self, channels: Iterable[str], bad: bool = True, *, interpolate: bool = False
@@ -508,15 +532,19 @@ class Review(LongRecordings, Repairing, Reading):
             self._log.snapshot, Path(path), Progress(), anonymize=anonymize, overwrite=overwrite
         )
 
-    def save_script(self, path: PathLike, *, overwrite: bool = False) -> list[Path]:
+    def save_script(
+        self, path: PathLike, *, overwrite: bool = False, anonymize: bool = False
+    ) -> list[Path]:
         """Write a script that replays the review. Returns its path, and those of its files.
 
         Parameters
         ----------
-        path, overwrite
-            As for ``export``, but the path ends with .py.
+        path, overwrite, anonymize
+            As for ``export``, but the path ends with .py. An anonymized script takes the
+            recording's path from its command line.
         """
-        return write_script(self._log.snapshot, self._log.edits, Path(path), overwrite=overwrite)
+        how = {"anonymize": anonymize, "overwrite": overwrite}
+        return write_script(self._log.snapshot, self._log.edits, Path(path), **how)
 
     def to_mne(self) -> "mne.io.RawArray":
         """Return the cleaned signal in memory. Gaps are zeros, marked ``BAD_ACQ_SKIP``."""

@@ -6,6 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from ..core.atomic import together
 from ..core.cleaning.components import ComponentRemoval
 from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.cleaning.step import Step, step_among
@@ -99,29 +100,32 @@ def run(arguments: Namespace) -> None:
             else:
                 with shown_progress() as progress:
                     notices += add_steps(log, group, progress)
-        with shown_progress() as progress:
-            exported = exported_as_asked(log.snapshot, arguments, progress)
+        with together():
+            with shown_progress() as progress:
+                exported = exported_as_asked(log.snapshot, arguments, progress)
+            if has_components:
+                used = active_run(log.state)
+                what, anonymize = (used.pieces, tables["components"]), options.anonymize
+                if arguments.details:
+                    with shown_progress() as progress:
+                        write_detailed_components(
+                            log.snapshot, *what, progress, anonymize=anonymize
+                        )
+                else:
+                    write_components(*what, anonymize=anonymize)
+                print(_summary(used), file=sys.stderr)
+                if arguments.save_ica:
+                    write_ica(
+                        log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force
+                    )
+            if arguments.pipeline:
+                write_repairs(log.snapshot, tables["repairs"])
+                summary = "; ".join(log.snapshot.cleaning_summary()) or "nothing needed repair"
+                print(f"Cleaned: {summary}.", file=sys.stderr)
+            if items:
+                write_items(tables["items"], items)
         exported = noted(kept, exported)
         tell(notice for notice in dict.fromkeys(notices) if notice not in exported.notices)
-        if has_components:
-            used = active_run(log.state)
-            what, anonymize = (used.pieces, tables["components"]), options.anonymize
-            if arguments.details:
-                with shown_progress() as progress:
-                    write_detailed_components(log.snapshot, *what, progress, anonymize=anonymize)
-            else:
-                write_components(*what, anonymize=anonymize)
-            print(_summary(used), file=sys.stderr)
-            if arguments.save_ica:
-                write_ica(
-                    log.snapshot, used.pieces[0], arguments.save_ica, overwrite=arguments.force
-                )
-        if arguments.pipeline:
-            write_repairs(log.snapshot, tables["repairs"])
-            summary = "; ".join(log.snapshot.cleaning_summary()) or "nothing needed repair"
-            print(f"Cleaned: {summary}.", file=sys.stderr)
-        if items:
-            write_items(tables["items"], items)
     report_export(exported)
     print(*others, sep="\n")
 

@@ -4,7 +4,9 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 
-from ..core.display.patient import age_in_years, patient_parts
+from ..core.display.patient import patient_parts
+from ..core.dsp.conditions import Conditions
+from ..core.recording.age import age_in_years
 from ..core.recording.recording import Recording
 from ..core.wording import counted, length_text, listed
 from .opening import add_recording, open_recording
@@ -39,6 +41,9 @@ def _description(recording: Recording) -> dict[str, object]:
         },
         "sfreq": recording.sfreq,
         "duration": recording.duration,
+        "reference": recording.reference,
+        "highpass": recording.highpass,
+        "lowpass": recording.lowpass,
         "channels": [
             {
                 "name": channel.name,
@@ -52,9 +57,12 @@ def _description(recording: Recording) -> dict[str, object]:
         ],
         "annotations": [
             {"onset": note.onset, "duration": note.duration, "text": note.text}
+            | ({"channel": note.channel} if note.channel else {})
+            | ({"fields": dict(note.fields)} if note.fields else {})
             for note in recording.annotations
         ],
         "gaps": recording.gaps,
+        "breaks": [at / recording.sfreq for at in recording.breaks],
         "notices": recording.notices,
     }
 
@@ -66,6 +74,9 @@ def _summary(recording: Recording) -> list[str]:
     )
     texts = Counter(note.text for note in annotations).most_common()
     common = listed((f"{text} ×{count}" for text, count in texts), limit=8)
+    band = Conditions(recording.highpass, recording.lowpass)
+    fields = dict.fromkeys(name for note in annotations for name, _ in note.fields)
+    common += f"; with the fields {listed(fields, limit=8)}" if fields else ""
     width = max(len(channel.name) for channel in channels)
     labels = ["" if channel.label == channel.name else channel.label for channel in channels]
     return [
@@ -74,6 +85,8 @@ def _summary(recording: Recording) -> list[str]:
         f"Start        {f'{recording.start:%Y-%m-%d %H:%M:%S}' if recording.start else 'unknown'}",
         f"Duration     {length_text(recording.duration)}, {counted(len(recording.gaps), 'gap')}",
         f"Rate         {recording.sfreq:g} Hz",
+        f"Reference    {recording.reference or 'not stated'}",
+        f"Filtered     {''.join(band.in_words()) or 'not stated'}",
         f"Annotations  {len(annotations):,}{f': {common}' if common else ''}",
         f"Channels     {len(channels)}: {types}",
         *(

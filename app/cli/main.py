@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
@@ -10,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..core.errors import LoupeError
+from ..core.errors import OUT_OF_MEMORY, LoupeError
 from ..core.registry import ANALYSES
 from ..core.version import VERSION
 
@@ -62,7 +63,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = _command(name)
     command.add_arguments(parser)
     try:
-        return int(command.run(parser.parse_args(words)) or 0)
+        status = int(command.run(parser.parse_args(words)) or 0)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except MemoryError:
+        print(f"eegloupe: {OUT_OF_MEMORY}", file=sys.stderr)
+        return _BAD_INPUT
     except LoupeError as error:
         print(f"eegloupe: {error}", file=sys.stderr)
         return _BAD_INPUT

@@ -8,12 +8,13 @@ from pathlib import Path
 from ..core.errors import LoupeError
 from ..core.recording.channels import find_channels
 from ..core.recording.import_options import LAYOUTS, ImportOptions
-from ..core.recording.load import load_path
+from ..core.recording.load import continued, load_path
+from ..core.recording.model import ELECTRODE_TYPES
 from ..core.recording.recording import Recording
 from ..core.review.annotation_import import import_annotations
 from ..core.review.edits import SetBad
 from ..core.review.log import Log, open_as_reviewed
-from ..core.review.requests import loaded_positions
+from ..core.review.requests import corrected_unit, loaded_positions
 from ..core.review.store import stored_import_options
 from .terminal import tell
 
@@ -26,6 +27,8 @@ def add_review(parser: ArgumentParser) -> None:
     add("--positions", type=Path, metavar="F", help="load electrode positions")
     add("--bad", type=names, metavar="A,B", help="mark these channels bad")
     add("--interpolate", type=names, metavar="A,B", help="mark these bad, and interpolate them")
+    add("--correct-unit", metavar="U", help="what the electrodes' numbers really are, such as uV")
+    add("--better-reading", action="store_true", help="let an earlier review take today's reading")
 
 
 @contextmanager
@@ -36,10 +39,16 @@ def open_review(arguments: Namespace, *, may_create: bool = False) -> Iterator[L
     """
     path = arguments.review
     is_new = bool(path and not path.exists())
-    additions = (arguments.annotations, arguments.positions, arguments.bad, arguments.interpolate)
+    additions = (
+        arguments.annotations,
+        arguments.positions,
+        arguments.bad,
+        arguments.interpolate,
+        arguments.correct_unit,
+    )
     if is_new and not may_create and not any(additions):
         raise LoupeError(f"{path} does not exist; check the name and its folder.")
-    with Log(open_recording(arguments, path), path).draft() as log:
+    with _as_asked(Log(open_recording(arguments, path), path), arguments).draft() as log:
         _add_to_review(log, arguments)
         yield log
     if is_new and may_create:
@@ -53,14 +62,24 @@ def finished_review(arguments: Namespace) -> Iterator[Log]:
         with open_review(arguments) as log:
             yield log
         return
-    log = open_as_reviewed(Path(arguments.file), import_options(arguments))
+    log = _as_asked(open_as_reviewed(Path(arguments.file), import_options(arguments)), arguments)
     found = log.path is not None and log.path.exists()
     tell([f"The review is {log.path}." if found else "There is no review of this recording."])
     _add_to_review(log := log.copy(), arguments)
     yield log
 
 
+def _as_asked(log: Log, arguments: Namespace) -> Log:
+    if arguments.better_reading and log.better_reading:
+        log, notice = log.with_better_reading()
+        tell([notice])
+    return log
+
+
 def _add_to_review(log: Log, arguments: Namespace) -> None:
+    if arguments.correct_unit:
+        electrodes = [i for i, c in enumerate(log.state.channels) if c.type in ELECTRODE_TYPES]
+        log.apply(corrected_unit(log.snapshot, electrodes, arguments.correct_unit))
     if arguments.positions:
         edit, notices = loaded_positions(log.snapshot, arguments.positions)
         log.apply(edit)
@@ -79,6 +98,9 @@ def _add_to_review(log: Log, arguments: Namespace) -> None:
 
 def add_recording(parser: ArgumentParser, *, optional: bool = False) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?" if optional else None, help="a recording")
+    parser.add_argument(
+        "following", metavar="NEXT", nargs="*", type=Path, help="files that continue it"
+    )
     add_import_details(parser)
 
 
@@ -92,15 +114,17 @@ def add_import_details(parser: ArgumentParser) -> None:
 
 
 def import_options(arguments: Namespace) -> ImportOptions:
-    return ImportOptions(
+    options = ImportOptions(
         arguments.sfreq, arguments.unit, arguments.names, arguments.variable, arguments.channels_in
     )
+    following = getattr(arguments, "following", ())
+    return continued(Path(arguments.file), following, options) if following else options
 
 
 def open_recording(arguments: Namespace, review: Path | None = None) -> Recording:
     """Without flags, a plain file is read as the review remembers it."""
     options = import_options(arguments)
-    if review and not options.given():
+    if review and not options.is_given:
         options = stored_import_options(review)
     return load_path(arguments.file, options)
 

@@ -35,24 +35,31 @@ class ConvertCommand:
 class AnnotationsCommand:
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_target(parser, ANNOTATION_FORMATS)
+        add_anonymize(parser)
         add_review(parser)
 
     def run(self, arguments: Namespace) -> None:
         with open_review(arguments) as log:
-            write_annotations(log.snapshot, arguments.output, overwrite=arguments.force)
+            how = {"anonymize": arguments.anonymize, "overwrite": arguments.force}
+            written = write_annotations(log.snapshot, arguments.output, **how)
         tell(log.recording.notices)
-        print(arguments.output)
+        report_export(written)
 
 
 class ScriptCommand:
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_target(parser, [".py"])
+        add_anonymize(parser)
         add_review(parser)
 
     def run(self, arguments: Namespace) -> None:
         with finished_review(arguments) as log:
             paths = write_script(
-                log.snapshot, log.edits, arguments.output, overwrite=arguments.force
+                log.snapshot,
+                log.edits,
+                arguments.output,
+                overwrite=arguments.force,
+                anonymize=arguments.anonymize,
             )
         print(*paths, sep="\n")
 

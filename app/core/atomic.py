@@ -3,13 +3,20 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .errors import LoupeError, os_reason
 
 PARTIAL_FOLDERS = ".eegloupe-*.partial"
+_REPLACED_FOLDERS = ".eegloupe-*.replaced"
+
+
+class AlreadyThere(LoupeError):
+    """Another program was the first to write a file."""
 
 
 def check_target(target: Path, *, overwrite: bool) -> None:
@@ -23,8 +30,8 @@ def check_target(target: Path, *, overwrite: bool) -> None:
             f"{target} already exists; choose another name, or replace it with --force "
             "(overwrite=True in Python)."
         )
-    with staged(target):
-        pass
+    with _writing(target):
+        _hidden_folder(target.parent, PARTIAL_FOLDERS).rmdir()
 
 
 def make_folder(folder: Path) -> None:
@@ -36,29 +43,130 @@ def make_folder(folder: Path) -> None:
         ) from error
 
 
+@dataclass
+class _Changes:
+    drafts: list[tuple[Path, Path]] = field(default_factory=list)
+    """Each hidden folder, with the file that is moved last from it."""
+    discarded: list[Path] = field(default_factory=list)
+    only_new: set[Path] = field(default_factory=set)
+
+
+_CHANGES: ContextVar[_Changes | None] = ContextVar("changes", default=None)
+
+
 @contextmanager
-def staged(target: Path) -> Iterator[Path]:
+def together() -> Iterator[None]:
+    """What is ``staged`` inside appears only at the end: all of it, or none."""
+    with _transaction(_CHANGES.get()) as changes:
+        token = _CHANGES.set(changes)
+        try:
+            yield
+        finally:
+            _CHANGES.reset(token)
+
+
+@contextmanager
+def _transaction(outer: _Changes | None) -> Iterator[_Changes]:
+    changes = outer or _Changes()
+    try:
+        yield changes
+        if not outer:
+            _commit(changes)
+    finally:
+        for folder, _ in () if outer else changes.drafts:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def staged(target: Path, *, overwrite: bool = True, at_once: bool = False) -> Iterator[Path]:
     """Yield a path of the target's name in a hidden folder beside it.
 
     On success everything written into that folder is moved beside the target. The target
     itself moves last, so a header never appears before the files that it points to.
+    Without ``overwrite`` it fails if another program has made one of the files meanwhile.
+    ``at_once`` does not wait for the end of ``together``.
     """
-    folder = None
+    is_alone = at_once or target.parent.match(PARTIAL_FOLDERS)
+    with _transaction(None if is_alone else _CHANGES.get()) as changes, _writing(target):
+        folder = _hidden_folder(target.parent, PARTIAL_FOLDERS)
+        try:
+            yield folder / target.name
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        changes.drafts.append((folder, target))
+        changes.only_new.update([] if overwrite else [folder])
+
+
+def discard(path: Path) -> None:
+    """Delete a file, if there is one, as a part of what is written ``together``."""
+    with _transaction(_CHANGES.get()) as changes:
+        changes.discarded.append(path)
+
+
+@contextmanager
+def _writing(target: Path) -> Iterator[None]:
     try:
-        prefix, suffix = PARTIAL_FOLDERS.split("*")
-        folder = Path(tempfile.mkdtemp(suffix, prefix, target.parent))
-        yield folder / target.name
-        written = sorted(folder.iterdir(), key=lambda path: path.name == target.name)
-        for path in written:
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
-        for path in written:
-            path.replace(target.parent / path.name)
+        yield
+    except FileExistsError as error:
+        raise AlreadyThere(
+            f"{target} has just been written by another program, and was left as it is; choose "
+            "another name."
+        ) from error
     except OSError as error:
         raise LoupeError(
-            f"{target} cannot be written ({os_reason(error)}); choose another folder or free "
-            "some space."
+            f"{target} cannot be written ({os_reason(error)}); choose another folder, free some "
+            "space, or close the program that holds it."
         ) from error
-    finally:
-        if folder is not None:
-            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _hidden_folder(parent: Path, pattern: str) -> Path:
+    prefix, suffix = pattern.split("*")
+    return Path(tempfile.mkdtemp(suffix, prefix, parent))
+
+
+def _commit(changes: _Changes) -> None:
+    moves = {}
+    for folder, target in changes.drafts:
+        with _writing(target):
+            for draft in sorted(folder.iterdir(), key=lambda path: path.name == target.name):
+                with draft.open("rb+") as file:
+                    os.fsync(file.fileno())
+                moves[target.parent / draft.name] = draft
+    earlier = [path for path, draft in moves.items() if draft.parent not in changes.only_new]
+    earlier = (
+        [*reversed(earlier), *changes.discarded] if len(moves) != 1 or changes.discarded else []
+    )
+    # Earlier files step aside first, headers before their data. So one that is locked stops the
+    # whole before anything is replaced, and a crash never leaves new data under an old header.
+    asides: dict[Path, Path] = {}
+    with ExitStack() as undo:
+        for path in filter(Path.is_file, earlier):
+            with _writing(path):
+                if path.parent not in asides:
+                    asides[path.parent] = _hidden_folder(path.parent, _REPLACED_FOLDERS)
+                    undo.callback(_quietly, asides[path.parent].rmdir)
+                undo.callback(_quietly, path.replace(asides[path.parent] / path.name).replace, path)
+        for path, draft in moves.items():
+            with _writing(path):
+                (_place_new if draft.parent in changes.only_new else Path.replace)(draft, path)
+            undo.callback(_quietly, path.unlink)
+        undo.pop_all()
+    for folder in asides.values():
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _place_new(draft: Path, target: Path) -> None:
+    """Renaming would replace a file without a word, where a link fails."""
+    try:
+        os.link(draft, target)
+    except FileExistsError:
+        raise
+    except OSError:  # FAT and some shares have no links.
+        target.touch(exist_ok=False)
+        draft.replace(target)
+
+
+def _quietly(action: Callable[..., object], *arguments: object) -> None:
+    with suppress(OSError):
+        action(*arguments)

@@ -1,5 +1,7 @@
 """The error that users are meant to read."""
 
+OUT_OF_MEMORY = "There is too little memory for this; close other programs, or take a shorter part."
+
 
 class LoupeError(ValueError):
     """Bad input or an impossible request. The message names the cause and the remedy."""

@@ -1,5 +1,6 @@
 """Counts, lists and times as they read in messages."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -36,3 +37,8 @@ def elapsed_text(seconds: float, decimals: int = 0) -> str:
     head = f"{hours}:{minutes:02}" if hours else str(minutes)
     tail = f".{fraction:0{decimals}}" if decimals else ""
     return f"{'-' if seconds < 0 else ''}{head}:{whole % 60:02}{tail}"
+
+
+def natural_order(name: str) -> list[str]:
+    """Return a key that sorts "run2" before "run10"."""
+    return [part.zfill(12) for part in re.split(r"(\d+)", name.lower())]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
-from ..atomic import staged
+from ..atomic import discard, staged, together
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..output.export import Exported, Written, check_folder
@@ -92,7 +92,7 @@ def write_results(
     analysis: Analysis[Any, Result], result: Result, folder: Path, progress: Progress
 ) -> Written:
     """The files replace an earlier run's together, or not at all."""
-    with staged(folder / analysis.files[0]) as draft:
+    with together(), staged(folder / analysis.files[0]) as draft:
         tables = analysis.tables(result)
         for name in progress.each(list(tables)):
             rows = _cancellable(tables[name].rows, progress)
@@ -100,7 +100,7 @@ def write_results(
         notices = analysis.write_other_files(result, draft.parent)
         names = [name for name in analysis.files if draft.with_name(name).exists()]
         for name in set(analysis.files) - set(names):
-            (folder / name).unlink(missing_ok=True)  # An earlier run's would contradict these.
+            discard(folder / name)  # An earlier run's would contradict these.
     return Written([folder / name for name in names], notices)
 
 

@@ -13,7 +13,7 @@ from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.channels import find_channels, retyped
 from ..recording.model import ELECTRODE_TYPES, Channel, Point
-from ..recording.sites import fit_sphere, spelled
+from ..recording.sites import find_site, fit_sphere, spelled
 from ..settings import setting
 from ..wording import counted, listed
 from .step import Signal, Step
@@ -158,6 +158,16 @@ class Rereference(Step):
             notices.append(
                 f"The {self.name} reference of only {counted(len(self.picks), 'channel')} holds "
                 "much brain signal, which every channel loses."
+            )
+        recorded = find_site(signal.recording.reference or "")
+        if (
+            recorded
+            and not (self.electrodes or self.restore)
+            and _index_of(signal, recorded.name) is None
+        ):
+            notices.append(
+                f"The recording's reference {recorded.name} is not in the {self.name}; restore it, "
+                "and it is."
             )
         if self.word == "mastoids" and self.electrodes != _MASTOIDS[0]:
             notices.append(f"{listed(self.electrodes)} stand for the mastoids.")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..atomic import together
 from ..display.clock import parse_time
 from ..errors import LoupeError
 from ..jobs import Progress
@@ -79,10 +80,11 @@ def export_clip(
             f"{target.name} is the video itself, and is never written; rename the clip."
         )
     check_targets(snapshot.recording, [target], overwrite=overwrite)
-    exported = export(snapshot, path, options, progress.part(0, 0.2), overwrite=overwrite)
     stop = min(options.stop or snapshot.recording.duration, snapshot.recording.duration)
     span = Span(options.start - offset, stop - offset)
-    write_video_clip(source, span, target, progress.part(0.2, 1, f"Writing {target.name}"))
+    with together():
+        exported = export(snapshot, path, options, progress.part(0, 0.2), overwrite=overwrite)
+        write_video_clip(source, span, target, progress.part(0.2, 1, f"Writing {target.name}"))
     return replace(
         exported, notices=(*exported.notices, f"Its video is {target.name}, without sound.")
     )

@@ -17,7 +17,7 @@ from ..errors import LoupeError
 from ..jobs import Progress
 from ..output.anonymize import recording_scrubber, scrubber
 from ..output.report.markup import Html, Section, bullets, joined, table, tag
-from ..recording.annotation_index import BOUNDARIES
+from ..recording.file_events import marks_join
 from ..recording.hypnogram import stage_of
 from ..recording.marks import SEIZURE_WORDS, marks_pathology
 from ..recording.model import Annotation, Subject
@@ -149,7 +149,7 @@ class ClinicalReport:
         headings: dict[str, str] = {}
         found: dict[str, list[Annotation]] = {}
         for note in self.snapshot.annotations():
-            if not stage_of(note.text) and not note.text.lower().startswith(BOUNDARIES):
+            if not stage_of(note.text) and not marks_join(note.text):
                 if note.text not in headings:
                     headings[note.text] = heading_of(note)
                 found.setdefault(headings[note.text], []).append(note)

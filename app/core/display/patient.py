@@ -2,28 +2,14 @@
 
 from datetime import date, timedelta
 
+from ..recording.age import age_in_years, recording_day
 from ..recording.formats.edf_header import MONTHS
-from ..recording.model import ANONYMOUS_DAY
 from ..recording.recording import Recording
 
 
 def day_text(day: date) -> str:
     """With the month in letters, as 03/02 means different days in different countries."""
     return f"{day.day} {MONTHS[day.month - 1].capitalize()} {day.year}"
-
-
-def recording_day(recording: Recording) -> date | None:
-    day = recording.start.date() if recording.start else None
-    return None if day == ANONYMOUS_DAY else day
-
-
-def age_in_years(recording: Recording) -> float | None:
-    """On the day of the recording."""
-    born, day = recording.header.subject.birth_date, recording_day(recording)
-    if born is None or day is None or day < born:
-        return None
-    years = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
-    return float(years) if years >= 2 else round((day - born).days / 365.25, 3)
 
 
 def age_text(recording: Recording) -> str:

@@ -84,13 +84,16 @@ class Potentials:
             return "at least four good scalp channels"
         weights = np.zeros(len(self.channels))
         if kind == AVERAGE:
-            weights[pool] = 1
-        else:
-            places = np.array([self.channels[other].direction for other in pool])
-            distances = np.maximum(np.linalg.norm(places - channel.direction, axis=1), 1e-3)
-            nearest = np.argsort(distances)[:_MOST_NEIGHBOURS]
-            nearest = nearest[distances[nearest] <= _NEIGHBOUR_REACH * distances[nearest[1]]]
-            weights[np.array(pool)[nearest]] = 1 / distances[nearest]
+            # The electrode that the labels name as the reference has a potential too: zero.
+            site = find_site(channel.reference or "")
+            is_one_more = site and site.name not in EARS and self._find(site.name) is None
+            weights[pool] = 1 / (len(pool) + bool(is_one_more))
+            return weights
+        places = np.array([self.channels[other].direction for other in pool])
+        distances = np.maximum(np.linalg.norm(places - channel.direction, axis=1), 1e-3)
+        nearest = np.argsort(distances)[:_MOST_NEIGHBOURS]
+        nearest = nearest[distances[nearest] <= _NEIGHBOUR_REACH * distances[nearest[1]]]
+        weights[np.array(pool)[nearest]] = 1 / distances[nearest]
         return weights / weights.sum()
 
 

@@ -1,6 +1,7 @@
 """Taking over an ICA that was fitted in MNE or EEGLAB."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +14,11 @@ from ..recording.channels import find_channels
 from ..recording.formats.eeglab import read_set_fields, set_labels
 from ..recording.formats.library import reading
 from ..recording.labels import parse_label
-from .decomposition import Decomposition, known_class
+from .decomposition import CLASSES, Decomposition, Suggestion, known_class
 from .excerpt import FitSource
 from .fit_data import FitData, prepare
 from .measuring import measure
+from .thresholds import Thresholds, confident
 from .unmix import covariance
 
 # Maps whose mean is below this share of their size were fitted in average reference.
@@ -31,6 +33,8 @@ class ForeignIca(NamedTuple):
     unmixing: Floats
     rejected: list[int]
     labels: dict[int, str]
+    iclabel: Floats | None = None
+    """Components × ``CLASSES``, where the file holds the network's opinion."""
 
 
 def read_ica(ica: object) -> ForeignIca:
@@ -72,18 +76,45 @@ def adopt(source: FitSource, foreign: ForeignIca, progress: Progress) -> Decompo
             "The ICA was fitted in average reference, and the recording is not; its maps were "
             "carried over to the recorded reference.",
         )
+    measures = measure(source, fit, mixing, unmixing, progress.part(0.3, 1.0))
+    if foreign.iclabel is not None:
+        pairs = zip(measures.suggestions, foreign.iclabel, strict=True)
+        measures = replace(measures, suggestions=tuple(_as_in_file(*pair) for pair in pairs))
+        notices += ("The suggestions are ICLabel's, as the file holds them.",)
     return Decomposition(
         method="imported",
         seed=None,
         picks=fit.picks,
         mixing=mixing,
         unmixing=unmixing,
-        measures=measure(source, fit, mixing, unmixing, progress.part(0.3, 1.0)),
+        measures=measures,
         fitted_seconds=fit.data.shape[1] / fit.sfreq,
         left_out_spans=fit.left_out_spans,
         notices=notices,
         covariance=spread,
     )
+
+
+def _as_in_file(own: Suggestion, opinion: Floats) -> Suggestion:
+    """What guards brain signal stays our own: the share of alpha, and what is at stake."""
+    label, probability = CLASSES[int(opinion.argmax())], float(opinion.max())
+    rounded = tuple(opinion.round(4).tolist())
+    taken = replace(
+        own, label=label, probability=probability, probabilities=rounded, iclabel=rounded
+    )
+    reason = f"the file's ICLabel says {label} {probability:.2f}; here, {own.label}: {own.reason}"
+    return replace(taken, reason=reason, rejects=bool(confident([taken], Thresholds())))
+
+
+def _iclabel_in(fields: dict[str, Any], count: int) -> Floats | None:
+    try:
+        held = fields["etc"]["ic_classification"]["ICLabel"]
+        opinions = np.atleast_2d(np.asarray(held["classifications"], float))
+        order = [[known_class(name) for name in held["classes"]].index(own) for own in CLASSES]
+    except (LookupError, TypeError, ValueError):
+        return None
+    is_whole = opinions.shape == (count, len(CLASSES)) and np.isfinite(opinions).all()
+    return opinions[:, order] if is_whole else None
 
 
 def _lacks_common_part(source: FitSource, fit: FitData, mixing: Floats, spread: Floats) -> bool:
@@ -146,4 +177,4 @@ def _from_eeglab(path: Path) -> ForeignIca:
     if mixing.shape != unmixing.T.shape:
         mixing = np.linalg.pinv(unmixing)
     rejected = np.flatnonzero(np.ravel(marks)[: len(unmixing)]).tolist()
-    return ForeignIca(names, mixing, unmixing, rejected, {})
+    return ForeignIca(names, mixing, unmixing, rejected, {}, _iclabel_in(fields, len(unmixing)))

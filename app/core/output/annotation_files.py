@@ -10,29 +10,39 @@ from ..errors import LoupeError
 from ..recording.model import Annotation, Subject
 from ..review.snapshot import Snapshot
 from ..wording import listed
+from .anonymize import anonymous, anonymous_start, free_text, recording_scrubber
 from .edf_fields import FileFields, annotation_entry, annotation_signal, header_bytes, time_stamp
-from .export import check_targets
+from .export import Exported, check_targets
 from .tables import write_annotation_rows
 
 ANNOTATION_FORMATS = {".tsv": "Tab-separated", ".csv": "Comma-separated", ".edf": "EDF+"}
 _RECORD_BYTES = 61440
 
 
-def write_annotations(snapshot: Snapshot, path: Path, *, overwrite: bool) -> int:
-    """Return how many were written."""
+def write_annotations(
+    snapshot: Snapshot, path: Path, *, overwrite: bool, anonymize: bool = False
+) -> Exported:
     if path.suffix.lower() not in ANNOTATION_FORMATS:
         raise LoupeError(
             f"{path.name} names no format for annotations; end it with "
             f"{listed(ANNOTATION_FORMATS, last='or')}."
         )
     check_targets(snapshot.recording, [path], overwrite=overwrite)
-    annotations = snapshot.annotations().all
-    with staged(path) as draft:
+    annotations, start, notices = snapshot.annotations().all, snapshot.recording.start, []
+    if anonymize:
+        scrub = recording_scrubber(snapshot.recording)
+        annotations, start = (
+            [anonymous(note, scrub) for note in annotations],
+            anonymous_start(start),
+        )
+    with staged(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".edf":
-            draft.write_bytes(_edf_content(annotations, snapshot.recording.start))
+            draft.write_bytes(_edf_content(annotations, start))
+            if names := dict.fromkeys(name for note in annotations for name, _ in note.fields):
+                notices.append(f"EDF+ cannot hold the events' fields {listed(names)}; a table can.")
         else:
             write_annotation_rows(draft, annotations)
-    return len(annotations)
+    return Exported(path, tuple(notices), tuple(free_text(annotations)) if anonymize else ())
 
 
 def _edf_content(annotations: Sequence[Annotation], start: datetime | None) -> bytes:

@@ -11,10 +11,13 @@ from typing import Any
 from ..atomic import make_folder, staged
 from ..errors import LoupeError
 from ..jobs import Progress
+from ..recording.age import age_in_years
 from ..recording.load import load_path
-from ..recording.model import Annotation
+from ..recording.model import ELECTRODE_TYPES, Annotation
 from ..recording.recording import Recording
+from ..recording.sites import FIDUCIALS
 from ..recording.source import SKIP_MARK
+from ..recording.text_table import TextTable
 from ..recording.units import display_unit
 from ..review.snapshot import Snapshot
 from ..version import VERSION
@@ -25,6 +28,14 @@ from .tables import MISSING, annotation_table, write_table
 
 ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
 _PROGRAM = "EEG Loupe"
+_README = f"""Recordings that were reviewed and cleaned with {_PROGRAM}.
+
+The Description in each recording's JSON file says what was done to its signal. Its channels table
+says which channels are bad, and its components table which components were removed.
+"""
+_EVENT_COLUMNS = ("response_time", "stim_file", "HED")
+# BIDS asks for this limit, as a greater age could identify.
+_OLDEST = 89
 _TYPES = {"mag": "MEGMAG", "grad": "MEGGRADPLANAR", "stim": "TRIG"}
 _DATA_TYPES = {"eeg": "eeg", "seeg": "ieeg", "ecog": "ieeg", "mag": "meg", "grad": "meg"}
 
@@ -65,6 +76,7 @@ def bids_target(
 
 
 def bids_files(target: Path) -> list[Path]:
+    """Those that every recording has."""
     return [*export_targets(target), target.with_suffix(".json"), *_tables_beside(target)]
 
 
@@ -79,6 +91,22 @@ def begin_dataset(root: Path, ignored: Sequence[str] = ()) -> None:
     ]:
         with staged(listing) as draft:
             draft.write_bytes(b"\n".join([*held, *new, b""]))
+    if not any(root.glob("README*")):
+        with staged(root / "README") as draft:
+            draft.write_text(_README, "utf-8")
+
+
+def list_participants(root: Path, known: Mapping[str, Mapping[str, object]] | None = None) -> None:
+    """Give each subject's folder a row. Rows and columns that are there stay as they are."""
+    path, columns, rows = root / "participants.tsv", ["participant_id", "age", "sex"], []
+    if path.is_file():
+        columns, *rows = [row.cells for row in TextTable(path).rows()]
+    facts: dict[str, Mapping[str, object]] = {
+        folder.name: {} for folder in root.glob("sub-*") if any(folder.rglob("*.json"))
+    } | {**(known or {})}
+    if new := sorted(facts.keys() - {row[0] for row in rows}):
+        added = [[name, *map(facts[name].get, columns[1:])] for name in new]
+        write_table(path, columns, [*rows, *added])
 
 
 def write_bids(
@@ -93,28 +121,84 @@ def write_bids(
     """Add the recording to the dataset in ``root``, which is begun if there is none."""
     target = bids_target(snapshot, root, entities, anonymize=anonymize, overwrite=overwrite)
     named, notices = _checked_entities(snapshot.recording, entities, anonymize)
-    options = ExportOptions(anonymize=anonymize, flags_bad_channels=True)
-    channels, events, components = _tables_beside(target)
-    signal, kind = ExportSource(snapshot, options), target.parent.name
-    exported = export(snapshot, target, options, progress, overwrite=overwrite)
-    filters = "sampling_frequency", "low_cutoff", "high_cutoff"
-    columns = "name", "type", "units", *filters, "status", "status_description"
-    write_table(channels, columns, _channel_rows(snapshot, signal, target))
+    options, kind = ExportOptions(anonymize=anonymize), target.parent.name
+
+    def write_beside(signal: ExportSource, draft: Path) -> None:
+        channels, events, components = _tables_beside(draft)
+        labels = [channel.label for channel in load_path(draft).header.channels]
+        filters = "sampling_frequency", "low_cutoff", "high_cutoff"
+        columns = "name", "type", "units", *filters, "status", "status_description"
+        write_table(channels, columns, _channel_rows(signal, labels, draft.suffix == ".fif"))
+        _write_events(signal, events)
+        _write_electrodes(signal, labels, draft, kind)
+        pieces = snapshot.state.run.pieces if snapshot.state.run else ()
+        write_components(pieces, components, anonymize=anonymize)
+        _write_json(draft.with_suffix(".json"), _sidecar(signal, kind, named["task"]))
+
+    age, sex = age_in_years(snapshot.recording), snapshot.recording.header.subject.sex
+    person = {"age": None if anonymize or age is None else min(age, _OLDEST), "sex": sex or None}
+    exported = export(
+        snapshot, target, options, progress, overwrite=overwrite, write_beside=write_beside
+    )
+    begin_dataset(root)
+    list_participants(root, {f"sub-{named['subject']}": person})
+    return replace(exported, notices=(*notices, *exported.notices))
+
+
+def _write_events(signal: ExportSource, path: Path) -> None:
     # A row's sample would be that of the source, at its rate.
     notes = [
         replace(
-            n, text=" ".join(n.text.split()), fields=tuple(f for f in n.fields if f[0] != "sample")
+            note,
+            text=" ".join(note.text.split()),
+            fields=tuple(
+                (name, " ".join(value.split())) for name, value in note.fields if name != "sample"
+            ),
         )
-        for n in signal.annotations
+        for note in signal.annotations
     ]
-    notes += [Annotation(start, stop - start, SKIP_MARK) for start, stop in snapshot.recording.gaps]
-    write_table(events, *annotation_table(sorted(notes, key=lambda note: note.onset)))
-    write_components(
-        snapshot.state.run.pieces if snapshot.state.run else (), components, anonymize=anonymize
+    notes += [Annotation(start, stop - start, SKIP_MARK) for start, stop in signal.recording.gaps]
+    table = annotation_table(sorted(notes, key=lambda note: note.onset))
+    write_table(path, *table)
+    own = [name for name in table.columns[4:] if name not in _EVENT_COLUMNS]
+    about = {name: {"Description": "A field of the recording's events."} for name in own}
+    _write_json(
+        path.with_suffix(".json"), {"trial_type": {"Description": "The annotation's text."}} | about
     )
-    _write_json(target.with_suffix(".json"), _sidecar(signal, kind, named["task"]))
-    begin_dataset(root)
-    return replace(exported, notices=(*notices, *exported.notices))
+
+
+def _write_electrodes(signal: ExportSource, labels: Sequence[str], draft: Path, kind: str) -> None:
+    """BIDS demands the table for iEEG, even where no position is known."""
+    pairs = zip(labels, signal.channels, strict=True)
+    places = {
+        label: channel.position for label, channel in pairs if channel.type in ELECTRODE_TYPES
+    }
+    if kind == "meg" or (kind == "eeg" and not any(places.values())):
+        return
+    prefix, space = ("EEG", "CapTrak") if kind == "eeg" else ("iEEG", "Other")
+    stem = draft.stem.removesuffix(f"_desc-clean_{kind}")
+    columns = "name", "x", "y", "z", *(["size"] if kind == "ieeg" else [])
+    rows = ([name, *(place or [None] * 3), None][: len(columns)] for name, place in places.items())
+    write_table(draft.with_name(f"{stem}_space-{space}_electrodes.tsv"), columns, rows)
+    origin = (
+        "As they came with the recording."
+        if signal.has_own_positions or kind == "ieeg"
+        else "Standard sites, not measured."
+    )
+    about = {"System": space, "Units": "m", "SystemDescription": origin}
+    content: dict[str, object] = {f"{prefix}Coordinate{key}": value for key, value in about.items()}
+    if kind == "eeg":
+        content["AnatomicalLandmarkCoordinates"] = dict(
+            zip(("NAS", "LPA", "RPA"), FIDUCIALS, strict=True)
+        )
+        content |= {
+            "AnatomicalLandmarkCoordinateSystem": space,
+            "AnatomicalLandmarkCoordinateUnits": "m",
+        }
+    _write_json(
+        draft.with_name(f"{re.sub('_run-[0-9]+', '', stem)}_space-{space}_coordsystem.json"),
+        content,
+    )
 
 
 def _tables_beside(target: Path) -> list[Path]:
@@ -163,20 +247,19 @@ def _description_to_write(root: Path) -> dict[str, Any] | None:
 
 
 def _channel_rows(
-    snapshot: Snapshot, signal: ExportSource, target: Path
+    signal: ExportSource, labels: Sequence[str], is_fif: bool
 ) -> Iterator[tuple[object, ...]]:
     """Under the names that the written file gives them, which readers of BIDS demand."""
-    state, is_fif = snapshot.state, target.suffix == ".fif"
+    state = signal.snapshot.state
     remarks = {item.channel: f"not cleaned: {item.reason}" for item in state.left_out_channels}
     remarks |= dict.fromkeys(state.interpolated, "interpolated")
-    stored = load_path(target).header.channels
-    for row, (channel, written) in enumerate(zip(signal.channels, stored, strict=True)):
+    for row, (channel, label) in enumerate(zip(signal.channels, labels, strict=True)):
         unit = channel.unit if is_fif else display_unit(channel.unit).symbol
-        edges = signal.passband(row)
+        edges = signal.known_conditions(row)
         is_reference = channel.type == "misc" and channel.unit == "T"
         kind = "MEGREFMAG" if is_reference else _TYPES.get(channel.type, channel.type.upper())
         yield (
-            *(written.label, kind, unit or None),
+            *(label, kind, unit or None),
             *(
                 signal.sfreq,
                 edges.highpass,
@@ -188,8 +271,7 @@ def _channel_rows(
 
 
 def _sidecar(signal: ExportSource, kind: str, task: str) -> dict[str, Any]:
-    references = {channel.reference for channel in signal.channels if channel.is_brain}
-    reference = signal.reference or (references.pop() if len(references) == 1 else None)
+    reference = signal.reference or signal.recording.reference
     band = signal.passband()
     edges = {"HighPass": band.highpass, "LowPass": band.lowpass}
     filters = {name: {"Edge (Hz)": edge} for name, edge in edges.items() if edge}
@@ -208,7 +290,7 @@ def _sidecar(signal: ExportSource, kind: str, task: str) -> dict[str, Any]:
         "SamplingFrequency": signal.sfreq,
         "RecordingDuration": signal.duration,
         "RecordingType": "discontinuous" if signal.recording.gaps else "continuous",
-        "PowerLineFrequency": MISSING,
+        "PowerLineFrequency": signal.recording.header.line_freq or MISSING,
         "SoftwareFilters": filters or MISSING,
         **own[kind],
     }

@@ -1,6 +1,5 @@
 """BrainVision, streamed as 32-bit floats. pybv needs the whole signal in memory."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,14 +7,13 @@ import numpy as np
 
 from ..jobs import Progress
 from ..recording.channels import unique_labels
-from ..recording.formats.brainvision import BAD_TYPE
+from ..recording.formats.brainvision import BAD_TYPE, MARKER_TYPE
 from ..recording.model import ELECTRODE_TYPES, Annotation
 from ..recording.units import display_unit
+from ..recording.words import vendor_words
 from .export_source import ExportSource
 from .mne_bridge import inside_range
 from .survey import survey, with_filler_marks
-
-_TYPED = re.compile(r"(Stimulus|Response|Event|SyncStatus|Optic|New Segment|Bad Interval)/(.*)")
 
 
 def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> None:
@@ -38,6 +36,7 @@ def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> N
         *(f"MarkerFile={markers.name}", "DataFormat=BINARY", "DataOrientation=MULTIPLEXED"),
         *(f"NumberOfChannels={len(channels)}", f"SamplingInterval={1e6 / signal.sfreq!r}", ""),
         *("[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "", "[Channel Infos]", *channels, ""),
+        *_coordinates(signal),
         *("[Comment]", signal.history, *_filter_table(signal)),
     ]
     entries = [
@@ -51,12 +50,25 @@ def write_brainvision(signal: ExportSource, path: Path, progress: Progress) -> N
 def _reference(signal: ExportSource, row: int) -> str:
     channel = signal.channels[row]
     has_it = channel.type in ELECTRODE_TYPES and not (channel.bad or channel.bipolar)
-    return _field(signal.reference or "") if has_it else ""
+    return _field(signal.known_conditions().reference or "") if has_it else ""
+
+
+def _coordinates(signal: ExportSource) -> list[str]:
+    """MNE takes a channel without them for no EEG, so all electrodes have them, or none."""
+    electrodes = [channel for channel in signal.channels if channel.type in ELECTRODE_TYPES]
+    if not signal.has_own_positions or not all(channel.position for channel in electrodes):
+        return []
+    lines = []
+    for number, channel in enumerate(signal.channels, 1):
+        x, y, z = 1000 * np.array(channel.position or (0, 0, 0))
+        theta, phi = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
+        lines.append(f"Ch{number}={np.linalg.norm([x, y, z]):.6g},{theta:.6g},{phi:.6g}")
+    return ["[Coordinates]", *lines, ""]
 
 
 def _filter_table(signal: ExportSource) -> list[str]:
     """As the Recorder writes it. Readers take the widest band for all, so it is the EEG's."""
-    edges = signal.passband()
+    edges = signal.known_conditions()
     if not (edges.highpass or edges.lowpass):
         return []
     cells = (
@@ -75,17 +87,19 @@ def _markers(signal: ExportSource, annotations: Sequence[Annotation]) -> list[st
     date = f",{signal.start:%Y%m%d%H%M%S%f}" if signal.start else ""
     markers = [f"New Segment,,1,1,0{date}"]
     for note in annotations:
-        typed = _TYPED.fullmatch(note.text)
-        kind, text = (
-            typed.groups() if typed else (BAD_TYPE if note.is_bad else "Comment", note.text)
-        )
+        kind, _, text = note.text.partition("/")
+        if (
+            kind not in (dict(note.fields).get(MARKER_TYPE), *vendor_words()["marker types"])
+            or note.text == f"{kind}/"
+        ):
+            kind, text = BAD_TYPE if note.is_bad else "Comment", note.text
         first, last = (
             round(min(max(time, 0), signal.duration) * signal.sfreq)
             for time in (note.onset, note.stop)
         )
         position = min(first, signal.n_samples - 1) + 1
         channel = number_of.get(note.channel or "", 0)
-        markers.append(f"{kind},{_field(text)},{position},{last - first},{channel}")
+        markers.append(f"{_field(kind)},{_field(text)},{position},{last - first},{channel}")
     if any(len(note.text.splitlines()) > 1 for note in annotations):
         signal.notices.append(
             "BrainVision markers are one line each, so line breaks became spaces."

@@ -42,6 +42,20 @@ def write_csv(signal: ExportSource, path: Path, progress: Progress) -> None:
         "SamplingFrequency": signal.sfreq,
         "StartTime": signal.start.isoformat() if signal.start else None,
         "Description": signal.history,
-        "Reference": signal.reference,
+        "Reference": signal.known_conditions().reference,
+        "Channels": [
+            {
+                **{"name": label, "type": channel.type, "unit": unit.symbol, "bad": channel.bad},
+                **{
+                    "position": channel.position,
+                    "highpass": known.highpass,
+                    "lowpass": known.lowpass,
+                },
+            }
+            for row, (channel, label, unit) in enumerate(
+                zip(signal.channels, unique_labels(signal.channels), units, strict=True)
+            )
+            for known in [signal.known_conditions(row)]
+        ],
     }
     about.write_text(json.dumps(description, indent=2) + "\n", "utf-8")

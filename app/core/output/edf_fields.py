@@ -1,17 +1,18 @@
 """The text of an EDF+ file: its header and its annotation lists."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
 from ..recording.formats.edf_annotations import CHANNEL_MARK
-from ..recording.formats.edf_header import BDF_MAGIC, BLOCK, MONTHS, SIGNAL_FIELD_WIDTHS
+from ..recording.formats.edf_header import BDF_MAGIC, BLOCK, EARLY_DATE, MONTHS, SIGNAL_FIELD_WIDTHS
 from ..recording.model import ANONYMOUS_DAY, Annotation, Subject
+from ..recording.text import ascii_text
 
 RESERVED_CHARACTERS = re.compile("[\0\x14\x15]")
+_FIELD = 80
 _TICK = Decimal("1e-7")
 
 
@@ -41,16 +42,13 @@ class FileFields(NamedTuple):
 
 
 def header_bytes(fields: FileFields, signals: Sequence[SignalFields]) -> bytes:
-    subject, start = fields.subject, fields.start
-    day = start.date() if start and start.date() != ANONYMOUS_DAY else None
-    patient = (subject.code, subject.sex, _long_date(subject.birth_date), subject.name)
-    visit = (_long_date(day), subject.visit_code, subject.technician, subject.equipment)
-    # The short date has two digits for 1985 to 2084; the long one above has the real year.
-    short = day if day and 1985 <= day.year <= 2084 else ANONYMOUS_DAY
+    start = fields.start
+    short = start if start and _is_in_range(start) else ANONYMOUS_DAY
+    patient, visit = (_fitted(words) for words in _identification(fields))
     family = "BDF" if fields.width == 3 else "EDF"
     head = (
-        (" ".join([*map(_subfield, patient), subject.notes]), 80),
-        (" ".join(["Startdate", *map(_subfield, visit), fields.note, subject.visit_notes]), 80),
+        (patient, _FIELD),
+        (visit, _FIELD),
         (f"{short:%d.%m.%y}", 8),
         (f"{start:%H.%M.%S}" if start else "00.00.00", 8),
         (BLOCK * (len(signals) + 1), 8),
@@ -65,15 +63,61 @@ def header_bytes(fields: FileFields, signals: Sequence[SignalFields]) -> bytes:
     return version + "".join(ascii_text(str(v))[:w].ljust(w) for v, w in cells).encode("ascii")
 
 
+def header_notices(fields: FileFields) -> list[str]:
+    notices = []
+    if fields.start and not _is_in_range(fields.start):
+        notices.append(
+            f"EDF's dates run from 1985 to 2084, so other programs will show none; "
+            f"{fields.start:%Y-%m-%d} is in its recording field."
+        )
+    if any(_fitted(words) != " ".join(words).strip() for words in _identification(fields)):
+        notices.append(
+            "EDF has 80 letters each for the patient and the visit, so their details are cut short."
+        )
+    return notices
+
+
+def _is_in_range(start: datetime) -> bool:
+    return 1985 <= start.year <= 2084
+
+
+def _identification(fields: FileFields) -> tuple[list[str], list[str]]:
+    """Return the subfields about the patient and the visit; the last of each is free text."""
+    subject, start = fields.subject, fields.start
+    day = _long_date(start.date() if start and start.date() != ANONYMOUS_DAY else None)
+    is_usual = not start or _is_in_range(start)
+    sex = subject.sex if subject.sex in ("F", "M") else ""
+    patient = (subject.code, sex, _long_date(subject.birth_date), subject.name)
+    visit = (
+        "Startdate",
+        day if is_usual else "",
+        subject.visit_code,
+        subject.technician,
+        subject.equipment,
+    )
+    own = fields.note if is_usual else f"{fields.note or 'X'} {EARLY_DATE}{day}"
+    notes = re.sub(r"^EEG Loupe:\S+ ?", "", subject.visit_notes)
+    return (
+        [*map(_subfield, patient), ascii_text(subject.notes)],
+        [*map(_subfield, visit), *filter(None, [own]), ascii_text(notes)],
+    )
+
+
+def _fitted(words: Sequence[str]) -> str:
+    """Readers refuse a field without all its subfields, so the longest gives way."""
+    *kept, free = words
+    while len(" ".join(kept)) > _FIELD:
+        longest = max(
+            range(len(kept)), key=lambda at: 0 if "EEG_Loupe" in kept[at] else len(kept[at])
+        )
+        kept[longest] = kept[longest][:-1]
+    return " ".join([*kept, free])[:_FIELD].strip()
+
+
 def annotation_signal(width: int, size: int) -> SignalFields:
     limit = 1 << (8 * width - 1)
     label = f"{'BDF' if width == 3 else 'EDF'} Annotations"
     return SignalFields(label, "", "", "-1", "1", -limit, limit - 1, "", size // width)
-
-
-def ascii_text(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("°", "deg"))
-    return "".join(c if " " <= c <= "~" else "_" for c in letters if not unicodedata.combining(c))
 
 
 def outer_limit(value: float, *, upward: bool) -> str | None:
@@ -101,7 +145,7 @@ def annotation_entry(note: Annotation, origin: Decimal, label: str | None) -> by
 
 
 def _subfield(text: str) -> str:
-    return "_".join(text.split()) or "X"
+    return "_".join(ascii_text(text).split()) or "X"
 
 
 def _long_date(day: date | None) -> str:

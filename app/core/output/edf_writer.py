@@ -15,7 +15,11 @@ from ..arrays import Floats, Ints
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.channels import unique
+from ..recording.formats.edf import JOINED
+from ..recording.formats.edf_header import stated_edge
 from ..recording.model import VOLTAGE_TYPES, Annotation, Channel, Span, blocks, merged, without
+from ..recording.text import ascii_text
+from ..recording.triggers import CODE_BITS, is_status, whole_numbers
 from ..recording.units import Unit, display_unit
 from ..wording import listed
 from . import edf_fields
@@ -106,9 +110,12 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
     """Write 2 or 3 bytes a sample, with a range for each channel. Returns each one's step."""
     found = survey(signal, progress.part(0.0, 0.4))
     rates, records = _rates_and_records(signal, found.gaps)
+    ranges = [*zip(found.lowest.tolist(), found.highest.tolist(), strict=True)]
+    masks = _code_masks(signal, ranges, width)
+    ranges = [(0, masks[row]) if row in masks else own for row, own in enumerate(ranges)]
     scales = [
         _scale(channel, low, high, 1 << (8 * width - 1))
-        for channel, low, high in zip(signal.channels, found.lowest, found.highest, strict=True)
+        for channel, (low, high) in zip(signal.channels, ranges, strict=True)
     ]
     labels = _labels(signal)
     annotations = with_filler_marks(signal, found, records.filler)
@@ -129,8 +136,10 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
         for row, scale in enumerate(scales)
     ]
     note = "EEG_Loupe:" + ("processed" if signal.steps else "unchanged")
+    note += f",{JOINED}" if signal.has_joins or records.filler else ""
     layout = len(records.runs) == 1, records.count, records.seconds
     about = edf_fields.FileFields(width, signal.subject, signal.start, note, *layout)
+    signal.notices += edf_fields.header_notices(about)
     at_once = max(signal.recording.block_length() // records.samples, 1)
     pieces = [
         (first + begin * records.samples, end - begin)
@@ -143,16 +152,36 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
         )
         for first, count in progress.part(0.4, 1.0).each(pieces):
             last = first + count * records.samples
-            block = signal.read(first, last)
-            columns = []
-            for row, scale in enumerate(scales):
-                slow = rates[row] < signal.sfreq
-                values = signal.read_slow(row, first, last) if slow else block[row]
-                columns.append(_digitized(values, scale, width).reshape(count, -1))
+            rows = signal.read_at_rates(first, last, rates)
+            for row, mask in masks.items():
+                rows[row] = (whole_numbers(rows[row]) & mask).astype(float)
+            columns = [
+                _digitized(*pair, width).reshape(count, -1)
+                for pair in zip(rows, scales, strict=True)
+            ]
             text = b"".join(next(texts) for _ in range(count))
             file.write(np.hstack([*columns, np.frombuffer(text, np.uint8).reshape(count, -1)]).data)
     _report_steps(signal, scales, width)
     return np.array([scale.step for scale in scales])
+
+
+def _code_masks(
+    signal: ExportSource, ranges: Sequence[tuple[float, float]], width: int
+) -> dict[int, int]:
+    """Return the bits that stay, for each trigger channel whose codes would not be exact."""
+    masks, most = {}, 1 << 8 * width
+    for row, (channel, (low, high)) in enumerate(zip(signal.channels, ranges, strict=True)):
+        is_too_wide = high - low >= most or (width == 3 and max(high + 1, -low) > most / 2)
+        if channel.type == "stim" and (
+            is_too_wide or (width == 2 and max(high, -low) > CODE_BITS and is_status(channel.label))
+        ):
+            masks[row] = CODE_BITS if is_status(channel.label) else 0
+            signal.notices.append(
+                f"{channel.name} keeps its codes, without the amplifier's own bits."
+                if masks[row]
+                else f"{channel.name} is empty, as its codes do not fit; they are annotations."
+            )
+    return masks
 
 
 def _rates_and_records(signal: ExportSource, gaps: list[Span]) -> tuple[list[float], Records]:
@@ -181,20 +210,21 @@ def _prefiltering(signal: ExportSource, row: int) -> str:
     Readers expect each edge once, so one that is narrowed here replaces the earlier.
     """
     earlier = signal.provenance(row)[1]
-    if not signal.is_changed(row):
-        return earlier
-    edges, parts = signal.passband(row), []
-    for name, own, narrowest in (("HP", edges.highpass, max), ("LP", edges.lowpass, min)):
-        if own and signal.channels[row].type != "stim":
-            pattern = re.compile(rf"{name}:\s*(?:(\d*\.?\d+)\s*(?:Hz)?|\w*)(?:\s+|$)")
-            stated = [float(value) for value in pattern.findall(earlier) if value and float(value)]
-            parts.append(f"{name}:{narrowest([own, *stated]):g}Hz")
-            earlier = pattern.sub("", earlier).strip()
+    known, parts = signal.known_conditions(row), []
+    for name, edge in (("HP", known.highpass), ("LP", known.lowpass)):
+        is_news = signal.is_changed(row) or edge != stated_edge(earlier, name)
+        if edge and is_news and signal.channels[row].type != "stim":
+            parts.append(f"{name}:{edge:g}Hz")
+            earlier = re.sub(
+                rf"{name}F?[:=]\s*[\w.,-]*(?: ?(?:k?Hz|s)\b)?;?\s*", "", earlier
+            ).strip()
     if notch := signal.bands[row].notch:
         parts.append(f"N:{notch:g}Hz")
-    if signal.reference and signal.channels[row].is_brain:
-        parts.append(f"Ref:{signal.reference}")
-    return "; ".join(filter(None, (" ".join([*parts, signal.history]), earlier)))
+    if known.reference and signal.channels[row].is_brain:
+        parts.append(f"Ref:{known.reference}")
+        earlier = re.sub(r"Ref:.+?(?= EEG Loupe|;|$)", "", earlier).strip("; ")
+    parts += [signal.history] if signal.is_changed(row) else []
+    return "; ".join(filter(None, (" ".join(parts), earlier)))
 
 
 def _scale(channel: Channel, low: float, high: float, limit: int) -> _Scale:
@@ -230,7 +260,7 @@ def _digitized(values: Floats, scale: _Scale, width: int) -> np.ndarray:
 
 def _labels(signal: ExportSource) -> list[str]:
     wanted = [channel.label or channel.name for channel in signal.channels]
-    labels = [edf_fields.ascii_text(label)[:16].strip() for label in wanted]
+    labels = [ascii_text(label)[:16].strip() for label in wanted]
     if labels != wanted:
         if len(set(labels)) < len(set(wanted)):
             labels = unique(label[:10] if labels.count(label) > 1 else label for label in labels)

@@ -1,80 +1,171 @@
-"""EEGLAB sets, through eeglabio, which needs the whole signal in memory."""
+"""EEGLAB sets. eeglabio needs the whole signal in memory, and writes neither fields nor an ICA."""
 
-import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import LoupeError
 from ..jobs import Progress
-from ..limits import check_memory
 from ..recording.channels import unique_labels
+from ..recording.formats.eeglab import EDGE_OF, OWN_FIELDS
+from ..recording.formats.mat_file import matrix_head
+from ..recording.model import Annotation, Span, merged
+from ..recording.sites import about_centre, standard_sites
 from ..recording.source import BREAK_MARK
+from ..recording.text import ascii_text
 from ..recording.units import display_unit
 from ..wording import listed
+from .eeglab_ica import ica_fields
 from .export_source import ExportSource
-from .mne_bridge import inside_range
+from .mne_bridge import inside_range, typed
 from .survey import survey, with_filler_marks
 
-_LARGEST_VARIABLE_BYTES = 2**31 - 2**16
+LARGEST_VARIABLE_BYTES = 2**31 - 2**16
+_BOUNDARY = "boundary"
+_EMPTY = np.zeros((0, 0))
+_UNUSED_FIELDS = (
+    *("filepath", "group", "condition", "session", "times", "icaact", "urchanlocs", "urevent"),
+    *("eventdescription", "epochdescription", "stats", "specdata", "specicaact", "splinefile"),
+    *("icasplinefile", "dipfit", "history", "epoch", "icawinv", "icasphere", "icaweights"),
+    *("icachansind", "reject", "etc"),
+)
 
 
 def write_eeglab(signal: ExportSource, path: Path, progress: Progress) -> None:
-    from eeglabio.raw import export_set
-
-    size = 4 * signal.n_samples * len(signal.channels)
-    remedy = "export a shorter range, or to EDF, BDF, FIF or BrainVision"
-    if size > _LARGEST_VARIABLE_BYTES:
-        raise LoupeError(f"An EEGLAB set holds 2 GB, and this is {size / 1e9:.1f} GB; {remedy}.")
-    check_memory(5 * size, "An EEGLAB export", remedy)
     found = survey(signal, progress.part(0.0, 0.4))
-    annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
-    factors = eeglab_factors(signal)
-    data = np.empty((len(signal.channels), signal.n_samples))
-    for first, block in signal.stream(progress.part(0.4, 0.9)):
-        data[:, first : first + block.shape[1]] = np.nan_to_num(block) * factors
-    texts = [
-        "boundary"
-        if note.text == BREAK_MARK
-        else note.text + (f" ({note.channel})" if note.channel else "")
-        for note in annotations
-    ]
-    times = np.array([(note.onset, note.duration) for note in annotations]).reshape(-1, 2)
-    export_set(
-        str(path),
-        data,
-        signal.sfreq,
-        unique_labels(signal.channels),
-        ch_locs=eeglab_positions(signal),
-        annotations=[texts, *times.T] if annotations else None,
-        ref_channels=eeglab_reference(signal),
-        ch_types=[channel.type.upper() for channel in signal.channels],
-    )
-    add_history(signal, path)
+    notes = inside_range(signal, with_filler_marks(signal, found, found.gaps))
+    joins = {
+        np.ceil(n.onset * signal.sfreq - 0.25) for n in notes if n.text in (_BOUNDARY, BREAK_MARK)
+    }
+    events = [event_row(signal, note) for note in notes if note.text != BREAK_MARK]
+    marked = {np.ceil(row["latency"] - 1) for row in events if row["type"] == _BOUNDARY}
+    events += [_boundary(at) for at in joins - marked]
+    # EEGLAB knows no bad spans, but neither filters nor cuts epochs across a boundary.
+    for span in merged(Span(n.onset, n.stop) for n in notes if n.is_bad and not n.channel):
+        edges = {round(time * signal.sfreq) for time in span} - joins
+        events += [_boundary(at) | {EDGE_OF: "BAD"} for at in edges if 0 < at < signal.n_samples]
+    events.sort(key=lambda row: row["latency"])
+    own = {
+        "pnts": float(signal.n_samples),
+        "trials": 1.0,
+        "xmin": 0.0,
+        "event": struct_array(events),
+    }
+    blocks = (block for _, block in signal.stream(progress.part(0.4, 1.0)))
+    write_set(signal, path, own | {"xmax": (signal.n_samples - 1) / signal.sfreq}, blocks)
 
 
-def eeglab_factors(signal: ExportSource) -> Floats:
-    """The set has no units: eeglabio multiplies every channel by 1e6, which suits volts alone."""
-    if others := [c.name for c in signal.channels if c.unit != "V" and c.type != "stim"]:
-        signal.notices.append(f"A set has no units, so EEGLAB will show {listed(others)} as µV.")
-    return np.array([[1e-6 / display_unit(channel.unit).factor] for channel in signal.channels])
-
-
-def eeglab_positions(signal: ExportSource) -> Floats | None:
-    right, front, up = 1000 * np.array([c.position or (np.nan,) * 3 for c in signal.channels]).T
-    return np.column_stack([front, -right, up]) if np.isfinite(up).any() else None
-
-
-def eeglab_reference(signal: ExportSource) -> str:
-    """As ``EEG.ref`` has it: "average", the channels with spaces between them, or "common"."""
-    return (signal.reference or "common").replace(" + ", " ")
-
-
-def add_history(signal: ExportSource, path: Path) -> None:
+def write_set(
+    signal: ExportSource, path: Path, own: Mapping[str, Any], blocks: Iterable[Floats]
+) -> None:
+    """``own`` are the fields that differ for epochs, and ``blocks`` channels × samples."""
     from scipy.io import savemat
 
-    # The set's fields are top-level variables, so more can follow them.
-    with path.open("r+b") as file:
-        file.seek(0, os.SEEK_END)
-        savemat(file, {"comments": signal.history, "subject": signal.subject.code})
+    shape = len(signal.channels), int(own["pnts"]), int(own["trials"])
+    size = 4 * shape[0] * shape[1] * shape[2]
+    fields = {
+        **dict.fromkeys(_UNUSED_FIELDS, _EMPTY),
+        **{"setname": path.stem, "filename": path.name, "saved": "yes", "datfile": ""},
+        **{"subject": signal.subject.code, "comments": signal.history},
+        **{"nbchan": float(shape[0]), "srate": signal.sfreq},
+        "ref": (signal.known_conditions().reference or "common").replace(" + ", " "),
+        **_channel_fields(signal),
+        **ica_fields(signal),
+        **own,
+    }
+    samples = path
+    if size > LARGEST_VARIABLE_BYTES:
+        samples = path.with_suffix(".fdt")
+        fields |= {"data": samples.name, "datfile": samples.name}
+        signal.notices.append(
+            f"A set holds 2 GB, so its samples are in {samples.name}; keep both together."
+        )
+    with path.open("wb") as file:
+        savemat(file, fields, long_field_names=True, oned_as="row")
+    if others := [c.name for c in signal.channels if c.unit != "V" and c.type != "stim"]:
+        signal.notices.append(f"A set has no units, so EEGLAB will show {listed(others)} as µV.")
+    factors = np.array([[display_unit(channel.unit).factor] for channel in signal.channels])
+    # The set's fields are top-level variables, so the samples can follow them.
+    with samples.open("ab") as file:
+        if samples == path:
+            file.write(matrix_head("data", shape if shape[2] > 1 else shape[:2]))
+        for block in blocks:
+            file.write(np.nan_to_num(block / factors).T.astype("<f4", order="C").data)
+        file.write(bytes(-size % 8 if samples == path else 0))
+
+
+def event_row(signal: ExportSource, note: Annotation) -> dict[str, Any]:
+    row = {_field_name(name): typed(value, float) for name, value in note.fields}
+    if note.channel:
+        labels = zip(signal.channels, unique_labels(signal.channels), strict=True)
+        row["channel"] = next(label for channel, label in labels if channel.name == note.channel)
+    times = {
+        "latency": round(note.onset * signal.sfreq + 1, 6),
+        "duration": note.duration * signal.sfreq,
+    }
+    return {"type": note.text, **times, **row}
+
+
+def struct_array(rows: Sequence[Mapping[str, Any]]) -> np.ndarray:
+    names = [*dict.fromkeys(name for row in rows for name in row)]
+    array = np.empty((1, len(rows)), [(name, object) for name in names]) if rows else _EMPTY
+    for at, row in enumerate(rows):
+        array[0, at] = tuple(row.get(name, _EMPTY) for name in names)
+    return array
+
+
+def _boundary(sample: float) -> dict[str, Any]:
+    """It lies half a sample before the first one after it, and EEGLAB counts from 1."""
+    return {"type": _BOUNDARY, "latency": sample + 0.5, "duration": 0.0}
+
+
+def _field_name(name: str) -> str:
+    plain = re.sub(r"\W", "_", ascii_text(name))[:56]
+    return plain if plain[:1].isalpha() and plain not in OWN_FIELDS else f"event_{plain}"
+
+
+def _channel_fields(signal: ExportSource) -> dict[str, Any]:
+    """EEGLAB draws its maps about the origin, so that is put at the head's centre, under Cz."""
+    labels, channels = unique_labels(signal.channels), signal.channels
+    rows: list[dict[str, Any]] = [
+        {"labels": label, "type": channel.type.upper(), "ref": ""}
+        | dict.fromkeys(
+            ("X", "Y", "Z", "theta", "radius", "sph_theta", "sph_phi", "sph_radius"), _EMPTY
+        )
+        for label, channel in zip(labels, channels, strict=True)
+    ]
+    scalp = {c.site or c.name: c.position for c in channels if c.type == "eeg" and c.position}
+    if not signal.has_own_positions:
+        scalp = {site.name: site.position for site in standard_sites().values()}
+    vertex = np.array(scalp["Cz"]) if "Cz" in scalp else None
+    centre, turn = (
+        about_centre(np.array([*scalp.values()]), vertex) if scalp else (np.zeros(3), np.eye(3))
+    )
+    for row, channel in zip(rows, channels, strict=True):
+        if channel.position:
+            right, front, up = (1000 * (channel.position - centre) @ turn).tolist()
+            azimuth, elevation = np.degrees(
+                [np.arctan2(-right, front), np.arctan2(up, np.hypot(right, front))]
+            )
+            row |= {
+                "X": front,
+                "Y": -right,
+                "Z": up,
+                "theta": -azimuth,
+                "radius": 0.5 - elevation / 180,
+            }
+            row |= {
+                "sph_theta": azimuth,
+                "sph_phi": elevation,
+                "sph_radius": np.linalg.norm([right, front, up]),
+            }
+    info = {
+        "nosedir": "+X",
+        "unit": "mm",
+        "nodatchans": _EMPTY,
+        "to_head_frame": np.vstack([turn.T / 1000, centre]),
+    }
+    return {"chanlocs": struct_array(rows), "chaninfo": info}

@@ -1,7 +1,7 @@
 """Cutting the exported signal into epochs, and writing those for MNE or EEGLAB."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,12 +14,11 @@ from ..errors import LoupeError
 from ..jobs import Progress
 from ..limits import check_memory
 from ..recording.annotation_index import AnnotationIndex
-from ..recording.channels import unique_labels
 from ..recording.events import USUAL_TRIAL, no_event_chosen, obstacle_of, occurrences
 from ..recording.model import Annotation, Span, merged
 from ..recording.source import BREAK_MARK, Epoching
 from ..wording import counted, listed
-from .eeglab_writer import add_history, eeglab_factors, eeglab_positions, eeglab_reference
+from .eeglab_writer import event_row, struct_array, write_set
 from .export_source import ExportSource
 from .mne_bridge import escaped, export_info, fif_name, to_annotations
 
@@ -178,7 +177,9 @@ def as_mne(
     notes = [note for note in signal.annotations if note.text != BREAK_MARK]
     if signal.recording.header.epoching:
         notes = _within_trials(signal, plan, kept, samples / signal.sfreq)
-    return epochs.set_annotations(to_annotations(escaped(notes), signal.channels), verbose="error")
+    return epochs.set_annotations(
+        to_annotations(escaped(notes), signal.channels, epochs.ch_names), verbose="error"
+    )
 
 
 def _codes(conditions: Sequence[str], epoching: Epoching | None) -> dict[str, int]:
@@ -218,8 +219,6 @@ def write_epochs(
     if path.suffix == ".fif":
         epochs.save(path, verbose="error")
         return
-    from eeglabio.epochs import export_set
-
     kept, length = epochs.selection.tolist(), len(plan.times)
     others = _within_trials(
         signal, plan, kept, np.arange(len(kept)) * length / signal.sfreq - epochs.tmin
@@ -231,24 +230,39 @@ def write_epochs(
         others = []
     if bad := [channel.name for channel in signal.channels if channel.bad]:
         signal.notices.append(f"EEGLAB cannot flag {listed(bad)} as bad; FIF can.")
-    columns = [[n.text for n in others], [n.onset for n in others], [n.duration for n in others]]
-    export_set(
-        str(path),
-        epochs.get_data(copy=False, verbose="error") * eeglab_factors(signal),
-        signal.sfreq,
-        epochs.events,
-        epochs.tmin,
-        epochs.tmax,
-        unique_labels(signal.channels),
-        {
-            plan.conditions[trial]: code
-            for trial, code in zip(kept, epochs.events[:, 2], strict=True)
-        },
-        ch_locs=eeglab_positions(signal),
-        annotations=columns if others else None,
-        ref_channels=eeglab_reference(signal),
+    zero = min(max(round(-epochs.tmin * signal.sfreq), 0), length - 1)
+    marks = [
+        replace(
+            plan.events[trial],
+            onset=(n * length + zero) / signal.sfreq,
+            duration=0.0,
+            text=plan.conditions[trial],
+            channel=None,
+        )
+        for n, trial in enumerate(kept)
+    ]
+    events = sorted(
+        (event_row(signal, n) for n in (*marks, *others)), key=lambda row: row["latency"]
     )
-    add_history(signal, path)
+    trials: list[dict[str, list[object]]] = [defaultdict(list) for _ in kept]
+    for number, row in enumerate(events, 1):
+        trial, place = divmod(min(max(row["latency"] - 1, 0), len(kept) * length - 1), length)
+        row["epoch"], own = trial + 1.0, trials[int(trial)]
+        own["event"].append(float(number))
+        own["eventlatency"].append(1000 * (place / signal.sfreq + epochs.tmin))
+        own["eventtype"].append(row["type"])
+    cells = [
+        {k: np.array(v, float if k == "event" else object) for k, v in each.items()}
+        for each in trials
+    ]
+    fields = {
+        "pnts": float(length),
+        "trials": float(len(kept)),
+        "xmin": epochs.tmin,
+        "xmax": epochs.tmax,
+    }
+    fields |= {"event": struct_array(events), "epoch": struct_array(cells)}
+    write_set(signal, path, fields, epochs.get_data(copy=False, verbose="error"))
 
 
 def write_own_epochs(signal: ExportSource, span: Span, path: Path, progress: Progress) -> None:

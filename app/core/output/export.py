@@ -1,6 +1,6 @@
 """Exporting a signal: to a temporary name, read back, then renamed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from ..wording import listed
 from .csv_writer import csv_companions, write_csv
 from .edf_writer import COARSE_STEP, write_edf
 from .export_source import ExportOptions, ExportSource
+from .losses import lost_beside_a_table, lost_facts
 
 FORMATS = {
     ".edf": "EDF+",
@@ -96,7 +97,9 @@ def export(
     progress: Progress,
     *,
     overwrite: bool = False,
+    write_beside: Callable[[ExportSource, Path], None] | None = None,
 ) -> Exported:
+    """``write_beside`` adds BIDS's tables to the draft, before that is read back."""
     check_targets(snapshot.recording, export_targets(path), overwrite=overwrite)
     wants_epochs = path.name.endswith(("-epo.fif", "_epo.fif"))
     if wants_epochs and snapshot.recording.header.epoching:
@@ -111,16 +114,12 @@ def export(
     suffix = path.suffix.lower()
     if suffix not in (".edf", ".bdf") and any(c.sfreq < signal.sfreq for c in signal.channels):
         signal.notices.append(f"{FORMATS[suffix]} has one rate, so all is at {signal.sfreq:g} Hz.")
-    if (
-        suffix != ".fif"
-        and not options.flags_bad_channels
-        and (bad := [c.name for c in signal.channels if c.bad])
-    ):
-        signal.notices.append(f"{FORMATS[suffix]} cannot flag {listed(bad)} as bad; FIF can.")
-    with staged(path) as draft:
+    with staged(path, overwrite=overwrite) as draft:
         steps = _write(signal, draft, progress.part(0.0, 0.97, f"Writing {path.name}"))
+        if write_beside:
+            write_beside(signal, draft)
         progress.part(0.97, 1.0, f"Checking {path.name}")
-        _read_back(signal, draft, steps)
+        _read_back(signal, draft, steps, "BIDS" if write_beside else FORMATS[suffix])
         # A long FIF is split into more files than its name foretells.
         written = [path.with_name(file.name) for file in draft.parent.iterdir()]
         check_targets(snapshot.recording, written, overwrite=overwrite)
@@ -176,15 +175,17 @@ def _write(signal: ExportSource, path: Path, progress: Progress) -> Floats:
     return np.zeros(len(signal.channels))
 
 
-def _read_back(signal: ExportSource, path: Path, steps: Floats) -> None:
+def _read_back(signal: ExportSource, path: Path, steps: Floats, holder: str) -> None:
     """Compare windows from the file's start to its end with what was meant to be written."""
     if path.suffix.lower() == ".csv":
         with path.open("rb") as file:
             lines = sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(1 << 20), b""))
         is_intact = lines > signal.n_samples
+        signal.notices += lost_beside_a_table(signal)
     else:
         copy = load_path(path)
         is_intact = len(copy.channels) == len(signal.channels) and _agrees(signal, copy, steps)
+        signal.notices += lost_facts(signal, copy, holder) if is_intact else []
     if not is_intact:
         raise LoupeError(
             f"{path.name} did not read back as it was written, so it was discarded; check the "

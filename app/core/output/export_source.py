@@ -1,8 +1,9 @@
 """The signal as it leaves the program, whatever the format."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,18 +14,29 @@ from ..cleaning.pipeline import Pipeline
 from ..cleaning.units import UnitCorrection
 from ..dsp.conditions import AVERAGE, Conditions
 from ..dsp.derived import Derived
-from ..dsp.filters import Band
+from ..dsp.filters import Band, breaks_within, with_margin
+from ..dsp.fir import SINC_REACH, interpolated
 from ..dsp.montages import AS_RECORDED, Montage
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.channels import find_channels, unique
-from ..recording.model import ANONYMOUS_DAY, Annotation, Channel, Subject, blocks, true_runs
-from ..recording.source import BREAK_MARK
+from ..recording.file_events import marked_breaks
+from ..recording.model import (
+    ELECTRODE_TYPES,
+    Annotation,
+    Channel,
+    Subject,
+    blocks,
+    true_runs,
+)
+from ..recording.sites import find_site
+from ..recording.source import BREAK_MARK, SKIP_MARK, StoredChannel
 from ..review.export_notes import ExportNote
 from ..review.snapshot import Snapshot
 from ..version import VERSION
 from ..wording import counted, listed
-from .anonymize import scrubber
+from .anonymize import anonymous, anonymous_start, free_text, recording_scrubber
+from .deleted_triggers import TriggerPulse, deleted_pulses, erase
 from .resampling import NewRate, Triggers
 
 _MOST_VALUES_KEPT = 1 << 22
@@ -48,8 +60,6 @@ class ExportOptions:
     anonymize: bool = False
     with_reference: bool = False
     """Add the chosen reference as a channel, or as one for each shaft."""
-    flags_bad_channels: bool = False
-    """Whether a file beside the export says which channels are bad."""
 
 
 class _Part(NamedTuple):
@@ -63,7 +73,7 @@ class ExportSource:
 
     def __init__(self, snapshot: Snapshot, options: ExportOptions) -> None:
         self.recording = recording = snapshot.recording
-        self.options = options
+        self.snapshot, self.options = snapshot, options
         self.conditions = snapshot.conditions if options.cleaned else Conditions()
         """What the steps did. The export's own filter is in ``bands``."""
         self.sfreq = self.conditions.sfreq or recording.sfreq
@@ -84,6 +94,7 @@ class ExportSource:
         self._rows = [(part, row) for part, own in self._parts for row in range(len(own))]
         self.bands = [band for part, _ in self._parts for band in part.bands]
         channels = [channel for _, own in self._parts for channel in own]
+        self._deleted_pulses = self._find_deleted_pulses(channels)
         self.channels = [self._with_rate(row, channel) for row, channel in enumerate(channels)]
 
         in_force = [
@@ -140,6 +151,23 @@ class ExportSource:
             edges = edges.filtered(None, self.sfreq / 2)
         return edges
 
+    def known_conditions(self, row: int | None = None) -> Conditions:
+        """As ``passband``, but with the filters and the reference that the file itself states."""
+        recording, stored = self.recording, None if row is None else self._stored_channel(row)
+        earlier = stored or recording
+        edges = self.passband(row).filtered(earlier.highpass, earlier.lowpass)
+        return edges._replace(reference=self.reference or recording.header.reference or None)
+
+    @property
+    def has_own_positions(self) -> bool:
+        """Whether any electrode lies elsewhere than its name would put it."""
+        placed = (c for c in self.channels if c.position and c.type in ELECTRODE_TYPES)
+        return any(
+            not (site := find_site(c.site or ""))
+            or math.dist(site.position, c.position or ()) > 1e-5
+            for c in placed
+        )
+
     def read(self, first: int, last: int) -> Floats:
         """Return samples at the common rate; NaN in gaps and beyond the range's end."""
         end = max(min(last, self.n_samples), first)
@@ -152,14 +180,19 @@ class ExportSource:
         """Return samples at the common rate, from a place among the recording's own."""
         first = round(start / self.rate.ratio)
         is_on_grid = abs(first * self.rate.ratio - start) < 1e-6
-        if self._kept is not None and is_on_grid and first + count <= self.first + self.n_samples:
+        is_inside = self.first <= first <= self.first + self.n_samples - count
+        if self._kept is not None and is_on_grid and is_inside:
             return self._kept[:, first - self.first : first - self.first + count].copy()
         if not self.is_resampled:
             parts = [part.read(round(start), round(start) + count) for part, _ in self._parts]
-            return parts[0] if len(parts) == 1 else np.vstack(parts)
-        data = np.vstack([self.rate.read(*part, start, count) for part in self._parts])
-        for row, triggers in self._triggers.items():
-            data[row] = np.where(np.isnan(data[row]), np.nan, triggers.read(first, first + count))
+            data = parts[0] if len(parts) == 1 else np.vstack(parts)
+        else:
+            data = np.vstack([self.rate.read(*part, start, count) for part in self._parts])
+            for row, triggers in self._triggers.items():
+                codes = triggers.read(first, first + count)
+                data[row] = np.where(np.isnan(data[row]), np.nan, codes)
+        for row, pulses in self._deleted_pulses.items():
+            erase(data[row], first, pulses, self.channels[row].label)
         return data
 
     def stream(self, progress: Progress) -> Iterator[tuple[int, Floats]]:
@@ -194,28 +227,65 @@ class ExportSource:
         band = options.band.at_rate(self.sfreq)
         return ExportNote(band, montage, *span, names, options.cleaned, options.with_reference)
 
-    def read_slow(self, row: int, first: int, last: int) -> Floats:
-        """Return an unchanged slow channel's own samples, for a span at the common rate."""
-        pick, factor = Derived.main_channel(*self._rows[row])
-        end = max(min(last, self.n_samples), first)
-        span = ((self.first + first) / self.sfreq, (self.first + end) / self.sfreq)
-        values = self.recording.read_native(pick, *span) * factor
-        wanted = round((last - first) * self.channels[row].sfreq / self.sfreq)
-        return np.pad(values, (0, wanted - len(values)), constant_values=np.nan)
+    def read_at_rates(self, first: int, last: int, rates: Sequence[float]) -> list[Floats]:
+        """Return each row at its own rate, for a span at the common one."""
+        changed = [r for r, rate in enumerate(rates) if rate < self.sfreq and self.is_changed(r)]
+        reach = SINC_REACH + 1 if changed else 0
+        begin, end = with_margin(self.recording, self.first + first, self.first + last, reach)
+        block = self.read(first, last)
+        around = self.read_from(begin, end - begin) if changed else block
+        rows = [*block]
+        for row, rate in enumerate(rates):
+            at = (
+                np.arange(round((last - first) * rate / self.sfreq) if rate < self.sfreq else 0)
+                * self.sfreq
+                / rate
+            )
+            if row in changed and self.channels[row].type != "stim":
+                breaks = breaks_within(self.recording, begin, end)
+                rows[row] = interpolated(around[[row]], at + self.first + first - begin, breaks)[0]
+                rows[row][at >= self.n_samples - first] = np.nan
+            elif row in changed:
+                rows[row] = block[row, np.minimum(np.ceil(at - 1e-6).astype(int), last - first - 1)]
+            elif rate < self.sfreq:
+                pick, factor = Derived.main_channel(*self._rows[row])
+                stop = max(min(last, self.n_samples), first)
+                span = ((self.first + first) / self.sfreq, (self.first + stop) / self.sfreq)
+                values = self.recording.read_native(pick, *span) * factor
+                rows[row] = np.pad(values, (0, len(at) - len(values)), constant_values=np.nan)
+        return rows
 
     def is_changed(self, row: int) -> bool:
-        return bool(self.is_resampled or self.bands[row] or Derived.is_mixed(*self._rows[row]))
+        is_mixed = Derived.is_mixed(*self._rows[row])
+        return bool(self.is_resampled or self.bands[row] or is_mixed or row in self._deleted_pulses)
 
     def provenance(self, row: int) -> tuple[str, str]:
         """Return the transducer and the earlier filters of the channel that a row is mostly of."""
-        stored = self.recording.header.channels[Derived.main_channel(*self._rows[row])[0]]
+        stored = self._stored_channel(row)
         return self.scrubbed(stored.transducer), self.scrubbed(stored.prefiltering)
 
     def free_text(self) -> list[str]:
         """Return the distinct texts that only a person can judge for identifying details."""
-        texts = [note.text for note in self.annotations if not note.text.isdigit()]
         odd_labels = [channel.label for channel in self.channels if channel.type == "misc"]
-        return list(dict.fromkeys([*texts, *odd_labels]))
+        return list(dict.fromkeys([*free_text(self.annotations), *odd_labels]))
+
+    def _stored_channel(self, row: int) -> StoredChannel:
+        return self.recording.header.channels[Derived.main_channel(*self._rows[row])[0]]
+
+    def _find_deleted_pulses(self, channels: Sequence[Channel]) -> dict[int, list[TriggerPulse]]:
+        """By their rows, and in samples of the exported rate."""
+        found = {}
+        for row, channel in enumerate(channels):
+            pick = Derived.main_channel(*self._rows[row])[0]
+            if channel.type == "stim" and (pulses := deleted_pulses(self.snapshot, pick)):
+                if self.is_resampled:
+                    moved = Triggers(self.rate, pick).moved
+                    pulses = [p._replace(first=moved(p.first), last=moved(p.last)) for p in pulses]
+                found[row] = pulses
+                self.notices.append(
+                    f"Taken out of {channel.name} too: {counted(len(pulses), 'deleted event')}."
+                )
+        return found
 
     @cached_property
     def _triggers(self) -> dict[int, Triggers]:
@@ -341,7 +411,12 @@ class ExportSource:
         return parts
 
     def _with_rate(self, row: int, channel: Channel) -> Channel:
-        return replace(channel, sfreq=self.sfreq) if self.is_changed(row) else channel
+        """A row keeps the rate of the fastest channel that it is made of."""
+        if self.is_resampled:
+            return replace(channel, sfreq=self.sfreq)
+        signal, own = self._rows[row]
+        rates = (self.recording.channels[pick].sfreq for pick in np.flatnonzero(signal.matrix[own]))
+        return replace(channel, sfreq=max(rates, default=channel.sfreq))
 
     def _choose_annotations(self, snapshot: Snapshot) -> list[Annotation]:
         offset, names = self.first / self.sfreq, {channel.name for channel in self.channels}
@@ -366,13 +441,13 @@ class ExportSource:
             )
         old_ends = {round(gap.stop * self.recording.sfreq) for gap in self.recording.gaps}
         gap_ends = {self.rate.sample_after(end) - self.first for end in old_ends}
-        marked = {round(note.onset * self.sfreq) for note in kept if note.text == BREAK_MARK}
+        marked = marked_breaks((note for note in kept if note.text == BREAK_MARK), self.sfreq)
         breaks = [self.rate.sample_after(at) - self.first for at in self.recording.breaks]
         breaks = [at for at in breaks if 0 < at < self.n_samples]
-        self.has_joins = bool(set(breaks) - gap_ends)
-        kept += [
-            Annotation(at / self.sfreq, 0.0, BREAK_MARK) for at in set(breaks) - gap_ends - marked
-        ]
+        filler = marked_breaks((note for note in kept if note.text == SKIP_MARK), self.sfreq)
+        joins = set(breaks) - gap_ends - filler
+        self.has_joins = bool(joins)
+        kept += [Annotation(at / self.sfreq, 0.0, BREAK_MARK) for at in joins - marked]
         return sorted(kept, key=lambda note: note.onset)
 
     def _on_new_triggers(self, annotations: Iterable[Annotation]) -> Iterator[Annotation]:
@@ -385,18 +460,15 @@ class ExportSource:
             yield note if new is None else replace(note, onset=new / self.sfreq)
 
     def _anonymize(self) -> None:
-        scrub = self.scrubbed = scrubber(self.subject, self.recording.start)
-        if any(note.fields for note in self.annotations):
-            self.notices.append("The events' fields are left out, as they might identify.")
-        self.annotations = [
-            replace(note, text=scrub(note.text), fields=()) for note in self.annotations
-        ]
+        scrub = self.scrubbed = recording_scrubber(self.recording)
+        self.annotations = [anonymous(note, scrub) for note in self.annotations]
         self.channels = [
-            replace(channel, label=scrub(channel.label)) if channel.type == "misc" else channel
+            channel
+            if channel.is_brain and channel.site
+            else replace(channel, label=scrub(channel.label))
             for channel in self.channels
         ]
-        self.subject = Subject(sex=self.subject.sex)
-        self.start = datetime.combine(ANONYMOUS_DAY, self.start.time()) if self.start else None
+        self.subject, self.start = Subject(sex=self.subject.sex), anonymous_start(self.start)
 
 
 def _of_trace(name: str, electrodes: Sequence[Channel]) -> Channel:

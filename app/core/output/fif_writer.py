@@ -20,7 +20,7 @@ def write_fif(signal: ExportSource, path: Path, progress: Progress) -> None:
     raw = StreamedRaw(signal, progress.part(0.3, 1.0))
     extras = _exact_times(signal, annotations)
     raw.set_annotations(
-        to_annotations(escaped(annotations), signal.channels, extras), verbose="error"
+        to_annotations(escaped(annotations), signal.channels, raw.ch_names, extras), verbose="error"
     )
     seconds = min(_BUFFER_SECONDS, signal.recording.block_length() / signal.sfreq, signal.duration)
     # MNE insists on a lower-case suffix.

@@ -12,25 +12,26 @@ import mne
 import numpy as np
 
 from ..arrays import Floats
-from ..dsp.conditions import Conditions
+from ..dsp.conditions import AVERAGE, Conditions
 from ..ica.runs import LabelledDecomposition
 from ..jobs import Progress
 from ..limits import check_memory
-from ..recording.channels import unique_labels
-from ..recording.formats.mne_objects import UNITS
+from ..recording.channels import unique, unique_labels
+from ..recording.formats.mne_objects import AVERAGE_PROJECTOR, RECORDED_AGAINST, REREFERENCED, UNITS
 from ..recording.model import Annotation, Channel
 from ..recording.recording import Recording
 from ..recording.sites import FIDUCIALS
+from ..recording.text import ascii_text
 from ..review.snapshot import Snapshot
 from ..tricks import tricks_allowed
-from ..wording import counted
+from ..wording import counted, listed
 from .export_source import ExportSource
 from .survey import survey, with_filler_marks
 
 _UNIT_CODES = {unit: code for code, unit in UNITS.items()}
 _NO_UNIT = -1
 _BEYOND_LATIN_1 = re.compile("[^\0-\xff]")
-_AVERAGE_PROJECTOR = mne.io.constants.FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
+_RESERVED_EXTRAS = ("onset", "duration", "description", "ch_names")
 _LABEL_KEYS = {
     "eye": "eog",
     "heart": "ecg",
@@ -72,7 +73,9 @@ def to_raw(signal: ExportSource) -> mne.io.RawArray:
         data[:, first : first + block.shape[1]] = np.nan_to_num(block)
     raw = mne.io.RawArray(data, export_info(signal), verbose="error")
     annotations = inside_range(signal, with_filler_marks(signal, found, found.gaps))
-    return raw.set_annotations(to_annotations(annotations, signal.channels), verbose="error")
+    return raw.set_annotations(
+        to_annotations(annotations, signal.channels, raw.ch_names), verbose="error"
+    )
 
 
 def inside_range(signal: ExportSource, annotations: Sequence[Annotation]) -> list[Annotation]:
@@ -89,41 +92,90 @@ def inside_range(signal: ExportSource, annotations: Sequence[Annotation]) -> lis
 def to_annotations(
     annotations: Sequence[Annotation],
     channels: Sequence[Channel],
+    labels: Sequence[str],
     extras: list[dict[str, float]] | None = None,
 ) -> mne.Annotations:
-    label_of = dict(zip((c.name for c in channels), unique_labels(channels), strict=True))
+    label_of = dict(zip((c.name for c in channels), labels, strict=True))
+    fields = [
+        {
+            f"event_{name}" if name in _RESERVED_EXTRAS else name: typed(value)
+            for name, value in note.fields
+        }
+        | own
+        for note, own in zip(annotations, extras or [{}] * len(annotations), strict=True)
+    ]
     return mne.Annotations(
         [note.onset for note in annotations],
         [note.duration for note in annotations],
         [note.text for note in annotations],
         ch_names=[(label_of[note.channel],) if note.channel else () for note in annotations],
-        extras=extras,
+        extras=fields if any(fields) else None,
     )
 
 
+def typed(value: str, whole: type = int) -> Any:
+    """Return a field's value as a number, if that is all its text says."""
+    if re.fullmatch(r"0|-?[1-9]\d{0,14}", value):
+        return whole(value)
+    return float(value) if re.fullmatch(r"-?(0|[1-9]\d{0,9})\.\d+(e[-+]?\d\d?)?", value) else value
+
+
+def plain_labels(signal: ExportSource) -> list[str]:
+    """Return the channels' names as FIF can hold them."""
+    wanted = unique_labels(signal.channels)
+    labels = unique(map(ascii_text, wanted))
+    if changes := [
+        f"{old} to {new}" for old, new in zip(wanted, labels, strict=True) if old != new
+    ]:
+        notice = f"FIF's channel names are plain letters, which changed {listed(changes)}."
+        signal.notices += [] if notice in signal.notices else [notice]
+    return labels
+
+
 def export_info(signal: ExportSource) -> mne.Info:
-    info = channel_info(signal.recording, signal.channels)
-    info = with_conditions(info, signal.passband()._replace(reference=signal.reference))
+    info = channel_info(signal.recording, signal.channels, plain_labels(signal))
+    known = signal.known_conditions()
+    is_average = known.reference == AVERAGE and not any(each["active"] for each in info["projs"])
+    info = with_conditions(
+        info, known._replace(reference=signal.reference or (AVERAGE if is_average else None))
+    )
+    if signal.reference:  # They were made for another reference.
+        eeg = {
+            name for name, c in zip(info["ch_names"], signal.channels, strict=True) if c.unit == "V"
+        }
+        info = _changed(
+            info, projs=[p for p in info["projs"] if eeg.isdisjoint(p["data"]["col_names"])]
+        )
     if signal.options.anonymize:
         info = mne.io.anonymize_info(info, verbose="error")
     subject = signal.subject
-    first_name, _, last_name = subject.name.rpartition(" ")
+    texts = subject.name, subject.code, subject.technician, subject.visit_notes
+    name, code, technician, notes = plain = [*map(_latin_1, texts)]
+    if plain != [*texts]:
+        signal.notices.append(
+            "FIF's text is Latin-1, so the details of the patient are transliterated."
+        )
+    first_name, _, last_name = name.rpartition(" ")
     person = {
-        "his_id": subject.code,
+        "his_id": code,
         "first_name": first_name,
         "last_name": last_name,
         "sex": {"M": 1, "F": 2}.get(subject.sex),
         "birthday": subject.birth_date,
     }
     info["subject_info"] = {key: value for key, value in person.items() if value} or None
-    info["experimenter"] = subject.technician or None
-    info["description"] = f"{signal.history}. {subject.visit_notes}".strip()
+    info["experimenter"] = technician or None
+    word = REREFERENCED if info["custom_ref_applied"] else RECORDED_AGAINST
+    reference = f" [{word} {known.reference}]" if known.reference else ""
+    info["description"] = _latin_1(f"{signal.history}{reference}. {notes}".strip())
     # FIF counts seconds from 1970 in 32 bits.
     dated = signal.start and 1902 <= signal.start.year <= 2037
     info.set_meas_date(signal.start.replace(tzinfo=UTC) if signal.start and dated else None)
-    if signal.start and not dated:
-        signal.notices.append(f"FIF cannot hold a date in {signal.start.year}, so it has none.")
     return info
+
+
+def _latin_1(text: str) -> str:
+    return _BEYOND_LATIN_1.sub(lambda match: ascii_text(match[0]), text)
 
 
 def with_conditions(info: mne.Info, conditions: Conditions) -> mne.Info:
@@ -136,7 +188,7 @@ def with_conditions(info: mne.Info, conditions: Conditions) -> mne.Info:
     }
     if conditions.reference:
         # As in MNE, the projector of an average would contradict it.
-        changes["projs"] = [each for each in info["projs"] if each["kind"] != _AVERAGE_PROJECTOR]
+        changes["projs"] = [each for each in info["projs"] if each["kind"] != AVERAGE_PROJECTOR]
         changes["custom_ref_applied"] = mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON
     return _changed(info, **changes)
 
@@ -148,9 +200,11 @@ def _changed(info: mne.Info, **values: object) -> mne.Info:
     return changed
 
 
-def channel_info(recording: Recording, channels: Sequence[Channel]) -> mne.Info:
+def channel_info(
+    recording: Recording, channels: Sequence[Channel], names: Sequence[str] = ()
+) -> mne.Info:
     """Describe the channels, keeping what a FIF source knows about MEG sensors."""
-    names, known = unique_labels(channels), recording.header.mne_info
+    names, known = [*names] or unique_labels(channels), recording.header.mne_info
     types = [channel.type for channel in channels]
     if known and {"mag", "grad"} & set(types) and set(names) <= set(known["ch_names"]):
         picks = [known["ch_names"].index(name) for name in names]
@@ -170,8 +224,12 @@ def channel_info(recording: Recording, channels: Sequence[Channel]) -> mne.Info:
             montage = mne.channels.make_dig_montage(positions, *FIDUCIALS, coord_frame="head")
             info.set_montage(montage, on_missing="ignore", verbose="error")
         if known:
-            keys = ("highpass", "lowpass", "line_freq", "custom_ref_applied")
-            info = _changed(info, **{key: known[key] for key in keys})
+            keys = ("highpass", "lowpass", "custom_ref_applied")
+            projs = [
+                each for each in known["projs"] if set(each["data"]["col_names"]) <= set(names)
+            ]
+            info = _changed(info, **{key: known[key] for key in keys}, projs=projs)
+        info["line_freq"] = recording.header.line_freq
     info["bads"] = [name for name, channel in zip(names, channels, strict=True) if channel.bad]
     return info
 

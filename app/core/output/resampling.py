@@ -74,6 +74,11 @@ class Triggers:
         delayed = np.maximum.accumulate(self._nearest - turns) + turns
         return np.minimum(delayed, self._rate.n_samples - len(turns) + turns)
 
+    def moved(self, change: int) -> int:
+        """Return the new sample of one of ``olds``, or of the recording's end."""
+        place = self.olds.searchsorted(change)
+        return int(self.news[place]) if place < len(self.olds) else self._rate.n_samples
+
     def notices(self, name: str) -> list[str]:
         if self.is_crowded:
             return [f"{name} changes too often for the new rate, so it has lost some codes."]

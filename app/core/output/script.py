@@ -53,10 +53,12 @@ from ..review.export_notes import ExportNote
 from ..review.reader_edits import AddReportPage, RemoveReportPage, SetReportTexts, SetVideo
 from ..review.repair_edits import AddRepair, SetReleased, SetRestored, SwitchStep
 from ..review.snapshot import Snapshot
+from ..review.state import State
 from ..review.store import Store
 from ..settings import changed_settings
 from ..storage.codec import owner_of
 from ..version import VERSION
+from .anonymize import anonymous, recording_scrubber
 from .export import check_targets
 from .tables import write_annotation_rows
 
@@ -108,14 +110,19 @@ def _wrapped(line: str) -> str:
 
 
 def write_script(
-    snapshot: Snapshot, edits: Sequence[Edit], path: Path, *, overwrite: bool = False
+    snapshot: Snapshot,
+    edits: Sequence[Edit],
+    path: Path,
+    *,
+    overwrite: bool = False,
+    anonymize: bool = False,
 ) -> list[Path]:
     """``edits`` are those that led to ``snapshot``. Returns the script, and the files it needs."""
     if path.suffix != ".py":
         raise LoupeError(f"{path.name} is no name for a Python script; end it with .py.")
     if snapshot.recording.path is None:
         raise LoupeError("This recording is no file that a script could open; export it first.")
-    script = _Script(snapshot, path)
+    script = _Script(snapshot, path, anonymize)
     text = "\n".join(script.lines(edits)) + "\n"
     written = [path, *(path.with_name(name) for name in script.companions)]
     check_targets(snapshot.recording, written, overwrite=overwrite)
@@ -129,17 +136,22 @@ def write_script(
 class _Script:
     """Only what is in force is written. What was fitted lies beside it, so no solver runs again."""
 
-    def __init__(self, snapshot: Snapshot, path: Path) -> None:
-        self._snapshot, self._path = snapshot, path
+    def __init__(self, snapshot: Snapshot, path: Path, anonymize: bool) -> None:
+        self._snapshot, self._path, self._anonymize = snapshot, path, anonymize
         self.companions: dict[str, Callable[[Path], object]] = {}
 
     def lines(self, edits: Sequence[Edit]) -> Iterator[str]:
         recording, state = self._snapshot.recording, self._snapshot.state
         assert recording.path is not None
         yield f'"""Replays a review that was made with EEG Loupe {VERSION}."""\n'
+        options = recording.options
+        files = [recording.path, *(recording.path.parent / name for name in options.following)]
+        places: object = [*map(self._place_of, files)] if files[1:] else self._place_of(files[0])
+        if self._anonymize:
+            yield "# Give the recording's path when you run this.\nimport sys"
+            places = Code("sys.argv[1:]")
         yield "from pathlib import Path\n\nimport eegloupe\n\nhere = Path(__file__).parent"
-        place = self._place_of(recording.path)
-        yield call("recording = eegloupe.load", place, **recording.options.given())
+        yield call("recording = eegloupe.load", places, **options.given(), reading=options.reading)
         yield "review = eegloupe.Review(recording)\n"
         for edit in edits:
             if not isinstance(edit, _IN_THE_STATE):
@@ -158,8 +170,9 @@ class _Script:
     def _export_calls(self) -> Iterator[str]:
         """The latest comes first, and has the plain name."""
         notes = self._snapshot.state.notes_of(ExportNote)
+        private = {"anonymize": True} if self._anonymize else {}
         if not notes:
-            yield call("review.export", self._companion("_clean.edf"))
+            yield call("review.export", self._companion("_clean.edf"), **private)
         for number, note in enumerate(reversed(notes), 1):
             band, suffix = note.band, f"_{number}" if number > 1 else ""
             montage: object = note.montage and note.montage.name
@@ -174,7 +187,7 @@ class _Script:
                 "montage": montage,
                 "with_reference": note.with_reference,
             }
-            keywords = {name: value for name, value in given.items() if value}
+            keywords = {name: value for name, value in given.items() if value} | private
             if not note.cleaned:
                 keywords["cleaned"] = False
             yield call("review.export", self._companion(f"_clean{suffix}.edf"), **keywords)
@@ -196,9 +209,12 @@ class _Script:
     def _annotation_calls(self) -> Iterator[str]:
         state, duration = self._snapshot.state, self._snapshot.recording.duration
         removed, added = Counter(state.removed_annotations), Counter(state.added_annotations)
-        for note in (removed - added).elements():
-            yield _annotation_call("review.remove_annotation", note)
-        new = sorted((added - removed).elements(), key=lambda note: note.onset)
+        gone, new = [*(removed - added).elements()], [*(added - removed).elements()]
+        if self._anonymize:
+            scrub = recording_scrubber(self._snapshot.recording)
+            gone, new = ([anonymous(note, scrub) for note in notes] for notes in (gone, new))
+        yield from (_annotation_call("review.remove_annotation", note) for note in gone)
+        new.sort(key=lambda note: note.onset)
         if len(new) > _MOST_INLINE or any(n.fields or not 0 <= n.onset <= duration for n in new):
             write = partial(write_annotation_rows, annotations=new)
             yield call("review.import_annotations", self._companion("_annotations.tsv", write))
@@ -225,13 +241,10 @@ class _Script:
             edits.append(SetHidden(tuple(sorted(state.hidden)), True))
         edits += [SetOrder(*order) for order in state.orders]
         edits += state.edits_of(AnalysisEdit)  # type: ignore[type-abstract]
-        edits += [
-            AddReportPage(page.view, page.traces, page.caption) for page in state.report_pages
-        ]
-        if state.report_texts:
-            edits.append(SetReportTexts.of(state.report_texts))
-        if state.video:
-            edits.append(SetVideo(state.video))
+        if self._anonymize:
+            yield "# It is anonymized, and so without the reader's report and the video."
+        else:
+            edits += _reader_edits(state)
         if fits:
             yield "# The file holds what these calls found, so that no solver runs again:"
             yield from (f"#   {line}" for fit in fits for line in fit.split("\n"))
@@ -240,8 +253,16 @@ class _Script:
             yield call("review.import_edits", self._companion("_edits.loupe", write))
 
 
+def _reader_edits(state: State) -> Iterator[Edit]:
+    yield from (AddReportPage(page.view, page.traces, page.caption) for page in state.report_pages)
+    if state.report_texts:
+        yield SetReportTexts.of(state.report_texts)
+    if state.video:
+        yield SetVideo(state.video)
+
+
 def _write_edits(recording: Recording, edits: Sequence[Edit], path: Path) -> None:
-    Store(path, recording).save(len(edits), 0, edits)
+    Store(path, recording, names_files=False).save(len(edits), 0, edits)
 
 
 def _fit_call(run: IcaRun) -> str:

@@ -11,6 +11,7 @@ from ..atomic import staged
 from ..explore.items import ItemSet
 from ..recording.model import Annotation
 from ..recording.text import guarded
+from ..recording.text_table import is_number
 
 MISSING = "n/a"
 
@@ -55,22 +56,36 @@ def write_items(path: Path, items: ItemSet) -> None:
 def annotation_table(annotations: Sequence[Annotation]) -> Table:
     """In the columns of a BIDS ``events.tsv``, with one more for each of their fields."""
     usual = "onset", "duration", "trial_type", "channel"
-    names = dict.fromkeys(n for note in annotations for n, _ in note.fields if n not in usual)
+    names = dict.fromkeys(name for note in annotations for name, _ in note.fields)
     rows = (
-        (note.onset, note.duration, note.text, note.channel, *map(dict(note.fields).get, names))
+        (
+            note.onset,
+            note.duration,
+            note.text,
+            note.channel,
+            *(_number(dict(note.fields).get(n)) for n in names),
+        )
         for note in annotations
     )
-    return Table((*usual, *names), rows)
+    return Table((*usual, *(f"event_{n}" if n.lower() in usual else n for n in names)), rows)
 
 
 def write_annotation_rows(path: Path, annotations: Iterable[Annotation]) -> None:
     write_rows(path, *annotation_table([*annotations]))
 
 
+class _Number(str):
+    """A field's text that is a number, which no spreadsheet runs."""
+
+
+def _number(text: str | None) -> str | None:
+    return _Number(text) if text and is_number(text) else text
+
+
 def _cell(value: object) -> str:
     if value is None or value != value:  # NaN
         return MISSING
-    if isinstance(value, str):
+    if isinstance(value, str) and not isinstance(value, _Number):
         return guarded(value.replace("\r\n", "\n").replace("\r", "\n"))
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 

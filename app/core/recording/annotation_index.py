@@ -9,12 +9,12 @@ from operator import attrgetter
 import numpy as np
 
 from ..arrays import Floats
+from .file_events import marks_join
 from .hypnogram import Hypnogram, hypnogram_from, stage_of
 from .model import Annotation, Span, merged
 
 _ONSET = attrgetter("onset")
 _FEW = 16
-BOUNDARIES = ("boundary", "edge boundary", "new segment")
 
 
 class AnnotationIndex:
@@ -71,13 +71,11 @@ class AnnotationIndex:
         return [self.all[index] for index in np.flatnonzero(reaches).tolist()]
 
     def matching(self, text: str) -> list[Annotation]:
-        """Return those whose text or channel holds ``text``, in any case."""
+        """Return those whose text, channel or fields hold ``text``, in any case."""
         if not text:
             return self.all
         needle = text.casefold()
-        return [
-            note for note in self.all if needle in f"{note.text}\n{note.channel or ''}".casefold()
-        ]
+        return [note for note in self.all if needle in note.in_full().casefold()]
 
     def position_of(
         self, annotation: Annotation, among: Sequence[Annotation] | None = None
@@ -118,4 +116,4 @@ def event_counts(annotations: AnnotationIndex) -> dict[str, int]:
     """Return the texts that could be events, the commonest first."""
     counts = Counter(note.text for note in annotations if not note.is_bad)
     ranked = sorted(counts, key=lambda text: (stage_of(text) is not None, -counts[text]))
-    return {text: counts[text] for text in ranked if not text.lower().startswith(BOUNDARIES)}
+    return {text: counts[text] for text in ranked if not marks_join(text)}

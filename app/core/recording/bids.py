@@ -1,17 +1,20 @@
 """The BIDS tables beside a recording."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import LoupeError
+from ..limits import MAX_SFREQ
 from ..wording import counted, listed
 from .annotation_table import table_annotations
 from .labels import parse_label
 from .model import CHANNEL_TYPES
 from .positions import matched_positions
 from .source import Header
-from .text_table import TextTable
+from .text import decode
+from .text_table import MISSING, TextTable, is_number
 from .units import is_other_quantity, parse_unit
 
 _TYPES = {
@@ -29,8 +32,11 @@ def apply_sidecars(header: Header, path: Path) -> None:
         "events": add_events,
     }
     for kind, step in steps.items():
-        if table := _find(path, kind):
+        # An export holds its own events. Those of a table for its source would come back.
+        if table := _find(path, kind, only_its_own=header.is_own_export and kind == "events"):
             use_sidecar(header, table, step)
+    if path.stem.endswith(("_eeg", "_ieeg", "_meg")) and path.with_suffix(".json").is_file():
+        _description(header, path.with_suffix(".json"))
 
 
 def use_sidecar(header: Header, table: Path, step: Callable[[Header, Path], str]) -> None:
@@ -42,13 +48,13 @@ def use_sidecar(header: Header, table: Path, step: Callable[[Header, Path], str]
 
 
 def add_events(header: Header, path: Path) -> str:
-    events = table_annotations(TextTable(path))
+    events = table_annotations(TextTable(path), header.timeline, is_bids=True)
     header.sidecar_annotations += events.annotations
-    header.notices += events.notices
+    header.notices += events.guesses + events.notices
     return counted(len(events.annotations), "annotation")
 
 
-def _find(path: Path, kind: str) -> Path | None:
+def _find(path: Path, kind: str, *, only_its_own: bool) -> Path | None:
     """Take the table named after the file, or the most specific whose entities all fit it."""
     stem = path.name.removesuffix(".gz").removesuffix(
         path.with_name(path.name.removesuffix(".gz")).suffix
@@ -61,13 +67,33 @@ def _find(path: Path, kind: str) -> Path | None:
     for table in sorted(path.parent.glob(f"*{kind}.tsv")):
         *words, last = table.stem.split("_")
         wanted = {word for word in words if not word.startswith("space-")}
+        if only_its_own and not (is_bids and wanted == set(entities)):
+            continue
         if last == kind and wanted <= set(entities if is_bids else ()):
             fitting[table] = len(wanted)
     return max(fitting, key=lambda table: fitting[table], default=None)
 
 
+def _hertz(value: object, limit: float = MAX_SFREQ) -> float | None:
+    hertz = float(str(value).replace(",", ".").replace("−", "-")) if is_number(str(value)) else 0
+    return hertz if 0 < hertz < limit else None
+
+
+def _description(header: Header, path: Path) -> None:
+    header.sidecars.append(path)
+    try:
+        about = json.loads(decode(path.read_bytes()))
+        reference = str(about.get("EEGReference") or about.get("iEEGReference") or "")
+    except (ValueError, AttributeError):
+        header.notices.append(f"Not used: {path.name} is no valid JSON.")
+        return
+    header.line_freq = _hertz(about.get("PowerLineFrequency")) or header.line_freq
+    header.reference = header.reference if reference.lower() in MISSING else reference
+
+
 def _channels(header: Header, path: Path) -> str:
-    rows = {record.get("name", ""): record for _, record in TextTable(path).records(["name"])}
+    records = TextTable(path).records(lambda keys: "name" in keys, ["name"])
+    rows = {record.get("name", ""): record for _, record in records}
     by_name = {parse_label(name).name.lower(): record for name, record in rows.items()}
     matched, disputed = 0, []
     for index, channel in enumerate(header.channels):
@@ -89,6 +115,8 @@ def _channels(header: Header, path: Path) -> str:
             type=channel.type if not kind or kind.startswith("meg") else _TYPES.get(kind, "misc"),
             unit=channel.unit if is_stated else unit or channel.unit,
             bad=channel.bad or row.get("status", "").lower() == "bad",
+            highpass=_hertz(row.get("low_cutoff")) or channel.highpass,
+            lowpass=_hertz(row.get("high_cutoff"), channel.sfreq / 2) or channel.lowpass,
         )
     if not matched:
         raise LoupeError(f"{path.name} names none of the recording's channels.")
@@ -102,7 +130,8 @@ def _channels(header: Header, path: Path) -> str:
 
 
 def _electrodes(header: Header, path: Path) -> str:
-    positions = matched_positions(path, [channel.label for channel in header.channels])
+    positions, notices = matched_positions(path, [channel.label for channel in header.channels])
+    header.notices += notices
     for index, position in positions.items():
         header.channels[index] = replace(header.channels[index], position=position)
     return f"the positions of {counted(len(positions), 'channel')}"

@@ -7,14 +7,24 @@ from typing import NamedTuple
 
 from ..errors import LoupeError
 from ..wording import listed
-from .labels import Label, looks_like_scalp_name, parse_label, recognize_layout, with_shafts_untyped
+from .evidence import Sampler, in_company, unlike_eeg
+from .labels import (
+    Label,
+    is_only_a_number,
+    looks_like_scalp_name,
+    parse_label,
+    recognize_layout,
+    with_shafts_untyped,
+)
 from .model import ELECTRODE_TYPES, VOLTAGE_TYPES, Channel
 from .positions import cap_positions, oriented, placed
 from .sites import EARS, find_site
-from .source import StoredChannel
+from .source import Header, StoredChannel
 from .units import Unit, is_other_quantity, parse_unit
 
 _ASSUMED_UNIT = Unit("V", 1e-6)
+# More unknown names than this are a cap in some maker's own naming, even beside a Cz.
+_MOST_AUXILIARY = 24
 
 
 class Interpreted(NamedTuple):
@@ -24,31 +34,53 @@ class Interpreted(NamedTuple):
     notices: list[str]
 
 
-def interpret(stored: Sequence[StoredChannel]) -> Interpreted:
-    labels = with_shafts_untyped([parse_label(channel.label) for channel in stored])
+def interpret(header: Header, reading: int, sample: Sampler) -> Interpreted:
+    stored = header.channels
+    labels = with_shafts_untyped([parse_label(channel.label, reading) for channel in stored])
+    labels = in_company(labels, stored) if reading > 1 else labels
     names = unique([label.name or f"Channel {index + 1}" for index, label in enumerate(labels)])
-    stated = [_stated_type(*pair) for pair in zip(stored, labels, strict=True)]
+    is_trusted = reading > 1 and header.is_own_export
+    stated = [
+        (channel.type if is_trusted else None) or _stated_type(channel, label)
+        for channel, label in zip(stored, labels, strict=True)
+    ]
     candidates = {
         index: label.electrode
         for index, label in enumerate(labels)
         if stated[index] in (None, "eeg", "seeg", "ecog")
     }
-    layout = recognize_layout(candidates)
+    layout = recognize_layout(candidates, reading)
     sites = {
         index: site
         for index, electrode in candidates.items()
         if index not in layout.types and stated[index] in (None, "eeg")
         if (site := find_site(electrode))
     }
+    kinds = [
+        _type_in_context(channel, stated[index], layout.types.get(index))
+        or (
+            "eeg"
+            if index in sites or looks_like_scalp_name(labels[index].electrode, reading)
+            else None
+        )
+        for index, channel in enumerate(stored)
+    ]
+    unknown = {index for index, kind in enumerate(kinds) if kind is None}
     most_are_named = len(sites) + len(layout.types) >= 0.5 * len(candidates)
+    not_eeg = unknown if most_are_named else set()
+    if reading > 1:
+        numbered = {i for i, name in candidates.items() if not stated[i] and is_only_a_number(name)}
+        n_named = len(candidates.keys() - unknown - numbered)
+        if n_named >= max(len(numbered), 1) and len(unknown) <= _MOST_AUXILIARY:
+            not_eeg = unknown | numbered
+        else:
+            not_eeg = not_eeg if n_named else set()
+            not_eeg = not_eeg | unlike_eeg(stored, sorted((unknown | numbered) - not_eeg), sample)
     references = Counter(labels[index].reference for index in candidates)
 
-    channels, gains, assumed, guessed, unknown = [], [], [], [], []
+    channels, gains, assumed, guessed = [], [], [], []
     for index, (channel, label, name) in enumerate(zip(stored, labels, names, strict=True)):
-        kind = _type_in_context(channel, label, stated[index], layout.types.get(index))
-        if kind is None:
-            kind = "misc" if most_are_named and index not in sites else "eeg"
-            unknown += [name] if kind == "misc" else []
+        kind = "misc" if index in not_eeg else kinds[index] or "eeg"
         guessed += [name] if kind in ("seeg", "ecog") and kind != stated[index] else []
         unit = parse_unit(channel.unit)
         if unit is None and kind in VOLTAGE_TYPES and not is_other_quantity(channel.unit):
@@ -76,13 +108,14 @@ def interpret(stored: Sequence[StoredChannel]) -> Interpreted:
         )
 
     renamed = [name for name, label in zip(names, labels, strict=True) if name != label.name]
+    untold = [names[index] for index in sorted(not_eeg)]
     notices = [
         template.format(listed(found))
         for found, template in (
             (assumed, "The unit of {} is missing or unknown; µV is assumed."),
             (renamed, "Channels without a label of their own were named {}."),
             (guessed, "By their names, {} are taken for intracranial contacts."),
-            (unknown, "The name does not tell the type of {}; typed as misc."),
+            (untold, "Nothing shows {} to be EEG; typed as misc."),
         )
         if found
     ]
@@ -158,11 +191,11 @@ def _stated_type(channel: StoredChannel, label: Label) -> str | None:
 
 
 def _type_in_context(
-    channel: StoredChannel, label: Label, stated: str | None, of_series: str | None
+    channel: StoredChannel, stated: str | None, of_series: str | None
 ) -> str | None:
     if of_series and (stated is None or (stated == "eeg" and channel.position is None)):
         return of_series
-    return stated or ("eeg" if looks_like_scalp_name(label.electrode) else None)
+    return stated
 
 
 def _is_bipolar(label: Label, references: Counter[str | None], n_electrodes: int) -> bool:

@@ -101,4 +101,8 @@ def _with_field(notes: Sequence[Annotation], term: str) -> list[Annotation]:
         except ValueError:
             return match[2] in ("=", "==", "!=") and compare(value, wanted)
 
-    return [n for n in notes if any(key.lower() == name and holds(v) for key, v in n.fields)]
+    return [
+        n
+        for n in notes
+        if any(k.lower() == name and holds(v) for k, v in (*n.fields, ("trial_type", n.text)))
+    ]

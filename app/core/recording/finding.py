@@ -50,6 +50,15 @@ def recordings_in(folder: Path) -> Iterator[Path]:
                 yield from recordings_in(path)
 
 
+def recordings_directly_in(folder: Path) -> list[Path]:
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if not path.name.startswith(".")
+        and (not is_plain_folder(path) if path.is_dir() else _is_main_file(path))
+    ]
+
+
 def is_plain_folder(path: Path) -> bool:
     return path.is_dir() and not path.name.lower().endswith(_RECORDING_FOLDERS)
 

@@ -42,12 +42,15 @@ def check_unchanged(stamps: Iterable[FileStamp]) -> None:
             )
 
 
-def file_fingerprint(path: Path) -> str:
-    """Hash the size and evenly spread windows of a file. Reviews store this: never change it."""
-    size = path.stat().st_size
+def file_fingerprint(path: Path, size: int | None = None, head: bytes = b"") -> str:
+    """Hash the size and evenly spread windows of a file. Reviews store this: never change it.
+
+    ``size`` and ``head`` give that of the file when it was shorter, and began otherwise.
+    """
+    size = path.stat().st_size if size is None else size
     digest = hashlib.sha256(str(size).encode())
     with path.open("rb") as file:
         for window in range(_WINDOWS):
-            file.seek(max(size - _WINDOW, 0) * window // (_WINDOWS - 1))
-            digest.update(file.read(_WINDOW))
+            at = file.seek(max(size - _WINDOW, 0) * window // (_WINDOWS - 1))
+            digest.update(head[at:] + file.read(min(_WINDOW, size))[len(head[at:]) :])
     return digest.hexdigest()

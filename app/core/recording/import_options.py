@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import LoupeError
 from .units import parse_unit
+from .words import READING
 
 LAYOUTS = ("columns", "rows")
 
@@ -19,6 +20,9 @@ class ImportOptions:
     """The array in a file that holds several, or the stream of an XDF file."""
     channels_in: str | None = None
     """One of ``LAYOUTS``; by default the longer side is time."""
+    following: tuple[str, ...] = field(default=(), compare=False)
+    """The files that continue the recording, relative to its folder."""
+    reading: int = field(default=READING, compare=False)
 
     def __post_init__(self) -> None:
         if self.sfreq is not None and not 0 < self.sfreq < math.inf:
@@ -27,9 +31,18 @@ class ImportOptions:
             raise LoupeError(f"There is no unit {self.unit!r}; use V, mV, uV or nV.")
         if self.channels_in not in (None, *LAYOUTS):
             raise LoupeError(f"Channels lie in columns or in rows, not in {self.channels_in!r}.")
+        if not 1 <= self.reading <= READING:
+            raise LoupeError(
+                f"There is no reading {self.reading}; use 1 to {READING}, or update the program."
+            )
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.given() or self.following)
 
     def given(self) -> dict[str, object]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        """Return the details about a plain file."""
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
         return {name: value for name, value in values.items() if value is not None}
 
 

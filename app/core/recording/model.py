@@ -50,6 +50,11 @@ class Annotation:
     def stop(self) -> float:
         return self.onset + self.duration
 
+    def in_full(self) -> str:
+        """Return its text, its channel and its fields on one line."""
+        fields = (f"{name}={value}" for name, value in self.fields if value != self.text)
+        return " · ".join(filter(None, (self.text, self.channel, *fields)))
+
     @property
     def is_bad(self) -> bool:
         """Whether it keeps its span out of analyses. MNE and BIDS use the same prefix."""

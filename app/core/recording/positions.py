@@ -4,24 +4,25 @@ The formats are ``.locs``, ``.ced``, ``.sfp``, ``.elc``, ``.bvef`` and tables.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import LoupeError, first_line
+from ..errors import LoupeError
 from ..wording import listed
 from .labels import parse_label
 from .model import Channel, Point
 from .sites import Site, directions, find_site, in_metres
+from .table_times import column_named
 from .text import decode
-from .text_table import TextTable, is_number
+from .text_table import TextTable, is_number, read_xml
 
 POSITION_SUFFIXES = (".locs", ".loc", ".eloc", ".ced", ".sfp", ".elc", ".bvef", ".tsv", ".csv")
-_NAME_COLUMNS = ("name", "labels", "label", "electrode", "channel")
+_NAME_COLUMNS = ("name", "labels", "label", "electrode", "channel", "chname")
 _FIDUCIALS = (("nz", "nas", "nasion", "fidnz"), ("lpa", "fidt9"), ("rpa", "fidt10"))
 _Named = list[tuple[str, Sequence[float]]]
 _MAPPED_TOGETHER = (("eeg",), ("mag", "grad"))
@@ -30,33 +31,52 @@ _AGREEING = 0.7
 _TURNS: dict[complex, int] = {1: 0, 1j: 90, -1: 180, -1j: 270}
 
 
-def matched_positions(path: Path, labels: Sequence[str]) -> dict[int, Point]:
-    """Return the position of each label that the file names, in metres in the head frame."""
-    positions = read_positions(path)
-    by_key = {_key(name): point for name, point in positions.items()}
-    matched = {
-        index: point
+def matched_positions(path: Path, labels: Sequence[str]) -> tuple[dict[int, Point], list[str]]:
+    """Return the position of each label that the file names, in metres in the head frame.
+
+    The notices tell of all in the file that is not used.
+    """
+    table = TextTable(path)
+    positions = _positions_in(table)
+    by_key = {_key(name): name for name in positions}
+    names = {
+        index: name
         for index, label in enumerate(labels)
-        if (point := positions.get(label) or by_key.get(_key(label)))
+        if (name := label if label in positions else by_key.get(_key(label))) is not None
     }
-    if not matched:
+    if not names:
         raise LoupeError(
             f"{path.name} has positions for {listed(positions, limit=4)}, and the channels are "
             f"{listed(labels, limit=4)}; load a file with the same names."
         )
-    return matched
+    fiducials = {name for group in _FIDUCIALS for name in group}
+    if spare := [n for n in positions if n not in names.values() and n.lower() not in fiducials]:
+        table.notices.append(f"In {path.name}, but no channels of the recording: {listed(spare)}.")
+    return {index: positions[name] for index, name in names.items()}, table.notices
 
 
 def read_positions(path: Path) -> dict[str, Point]:
-    table, suffix = TextTable(path), path.suffix.lower()
+    return _positions_in(TextTable(path))
+
+
+def _positions_in(table: TextTable) -> dict[str, Point]:
+    path, suffix = table.path, table.path.suffix.lower()
     readers = {".bvef": _bvef, ".elc": _elc, ".sfp": _sfp}
     readers |= dict.fromkeys(POSITION_SUFFIXES[:3], _locs)
-    named = [
-        (name, point)
-        for name, point in readers.get(suffix, _with_header)(table)
-        if np.isfinite(point).all() and np.any(point) and np.abs(point).max() < 1e6
-    ]
+    named, placeless = [], []
+    for name, point in readers.get(suffix, _with_header)(table):
+        if name and np.isfinite(point).all() and np.any(point) and np.abs(point).max() < 1e6:
+            named.append((name, point))
+        else:
+            placeless.append(name or "a row without a name")
     table.check_marks()
+    repeated = [name for name, count in Counter(name for name, _ in named).items() if count > 1]
+    for names, what in (
+        (placeless, "Without a whole position"),
+        (repeated, "Given twice, and so the last counts"),
+    ):
+        if names:
+            table.notices.append(f"{what} in {path.name}: {listed(names)}.")
     if not named:
         raise LoupeError(
             f"{path.name} holds no positions; choose a "
@@ -94,8 +114,15 @@ def _in_head_frame(names: Sequence[str], points: Floats) -> Floats:
     return (points - origin) @ np.array([across, front, np.cross(across, front)]).T
 
 
-def _words(table: TextTable) -> list[tuple[int, list[str]]]:
-    return [(line, " ".join(cells).split()) for line, cells in table.rows()]
+def _words(
+    table: TextTable, is_position: Callable[[list[str]], bool]
+) -> list[tuple[int, list[str]]]:
+    rows = [(row.line, " ".join(row.cells).split()) for row in table.rows()]
+    if others := [line for line, words in rows if len(words) < 4 or not is_position(words)]:
+        table.notices.append(
+            f"No position in {table.path.name}, and skipped: line {listed(others)}."
+        )
+    return [(line, words) for line, words in rows if len(words) > 3 and is_position(words)]
 
 
 def _from_polar(angle: float, radius: float) -> Point:
@@ -107,31 +134,31 @@ def _from_polar(angle: float, radius: float) -> Point:
 def _locs(table: TextTable) -> _Named:
     return [
         (" ".join(words[3:]).strip("."), _from_polar(*(table.number(w, line) for w in words[1:3])))
-        for line, words in _words(table)
-        if len(words) > 3 and is_number(words[0])
+        for line, words in _words(table, lambda words: is_number(words[0]))
     ]
 
 
 def _sfp(table: TextTable) -> _Named:
     return [
         (" ".join(words[:-3]), [table.number(word, line) for word in words[-3:]])
-        for line, words in _words(table)
-        if len(words) > 3 and any(map(is_number, words[-3:-1]))
+        for line, words in _words(table, lambda words: any(map(is_number, words[-3:-1])))
     ]
 
 
 def _with_header(table: TextTable) -> _Named:
     named: _Named = []
-    for line, record in table.records(_NAME_COLUMNS):
-        name = next((record[column] for column in _NAME_COLUMNS if column in record), "")
-        x, y, z, angle, radius = (
-            table.number(record.get(column, ""), line)
-            for column in ("x", "y", "z", "theta", "radius")
-        )
-        if "labels" not in record:
+    records = [*table.records(lambda keys: bool(column_named(keys, _NAME_COLUMNS)), _NAME_COLUMNS)]
+    keys = [column_named(table.titles, [axis]) for axis in ("x", "y", "z", "theta", "radius")]
+    title = column_named(table.titles, _NAME_COLUMNS)
+    for line, record in records:
+        name = record.get(title or "", "")
+        x, y, z, angle, radius = (table.number(record.get(key or "", ""), line) for key in keys)
+        if title != "labels":
             named.append((name, (x, y, z)))
         else:  # EEGLAB's X points to the nose, and its Y to the left.
             named.append((name, _from_polar(angle, radius) if np.isnan(x) else (-y, x, z)))
+    if title != "labels":  # EEGLAB's other columns repeat the position.
+        table.tell_unused([title, *keys[:3]])
     return named
 
 
@@ -156,12 +183,7 @@ def _elc(table: TextTable) -> _Named:
 
 
 def _bvef(table: TextTable) -> _Named:
-    try:
-        root = ElementTree.fromstring(decode(table.path.read_bytes()).strip())
-    except ElementTree.ParseError as error:
-        raise LoupeError(
-            f"{table.path.name} is no valid XML ({first_line(error)}); export it again."
-        ) from error
+    root = read_xml(table.path)
     named: _Named = []
     for number, electrode in enumerate(root.iter("Electrode"), 1):
         theta, phi, radius = (

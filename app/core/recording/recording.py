@@ -17,14 +17,27 @@ from ..errors import LoupeError
 from ..limits import check_annotation_count, check_size
 from ..wording import counted, length_text
 from .channels import find_channels, interpret
+from .file_events import marked_breaks, with_sidecars, with_triggers
 from .fingerprint import check_unchanged, file_fingerprint, largest_file, stamp
 from .import_options import ImportOptions
-from .model import VOLTAGE_TYPES, Annotation, Span, blocks, merged, true_runs, without
-from .source import Events, Source, Stretch
+from .model import (
+    ELECTRODE_TYPES,
+    VOLTAGE_TYPES,
+    Annotation,
+    Span,
+    blocks,
+    merged,
+    true_runs,
+    without,
+)
+from .source import Events, Source, StoredChannel, Stretch
 from .triggers import trigger_events
+from .unit_check import UnitDoubt, doubted_unit
+from .upsampling import upsampled
 
 _BLOCK_VALUES = 1 << 21
-_LATEST = 1e10
+_SAMPLED = 5000
+_WINDOWS = 16
 # Larger files are not searched for NaN when opened; filters, fits and exports still honour it.
 _MOST_VALUES_SEARCHED = 50_000_000
 
@@ -50,6 +63,7 @@ class Recording:
         self.path = path
         self.name = path.name if path else "The recording"
         self.header = header
+        self.reopen: Callable[[ImportOptions], Recording] | None = None
         self.format = header.format
         self.start = header.start
         self._source = source
@@ -62,16 +76,25 @@ class Recording:
         check_size(
             self.name, n_channels=len(header.channels), sfreq=self.sfreq, duration=self.duration
         )
-        self.channels, self.stored_gains, notices = interpret(header.channels)
+        self.channels, self.stored_gains, notices = interpret(
+            header, self.options.reading, self._sample
+        )
         self._gains = np.array(self.stored_gains)
         self._has_one_rate = all(channel.sfreq == self.sfreq for channel in self.channels)
         self._run_starts = [run.first for run in self._runs]
         self.breaks = self._run_starts[1:]
-        """Samples that do not follow on from the one before: after a gap, or a new epoch."""
-        self.data_file = largest_file(header.files) if header.files else None
+        """Samples that do not follow on from the one before: after a gap, a join, or a new epoch.
+
+        Those that only the annotations of a long EDF file tell are added when these are read.
+        """
+        self.data_file = (
+            largest_file(header.files) if header.files and not header.is_joined else None
+        )
         self._stamps = [stamp(self.data_file)] if self.data_file else []
         self._events: Events | None = None
         self._events_lock = threading.Lock()
+        if source.has_quick_events:
+            self._add_breaks(self._written_events.annotations)
         self.gaps = self._find_gaps()
         self._notices = [*header.notices, *notices]
         if self.gaps:
@@ -88,6 +111,22 @@ class Recording:
         return [channel.name for channel in self.channels]
 
     @property
+    def reference(self) -> str | None:
+        """Of the brain channels, if the file names one: "average", or its electrodes."""
+        named = {c.reference for c in self.channels if c.type in ELECTRODE_TYPES and not c.bipolar}
+        return self.header.reference or (named.pop() if len(named) == 1 else None)
+
+    @property
+    def highpass(self) -> float | None:
+        """The highest high-pass, in Hz, that the file states for a brain channel."""
+        return max(filter(None, (c.highpass for c in self._stored_brain_channels())), default=None)
+
+    @property
+    def lowpass(self) -> float | None:
+        """The lowest low-pass, in Hz, that the file states for a brain channel."""
+        return min(filter(None, (c.lowpass for c in self._stored_brain_channels())), default=None)
+
+    @property
     def annotations(self) -> list[Annotation]:
         """The file's own annotations and trigger events, in order of onset."""
         return list(self.load_events().annotations)
@@ -101,6 +140,15 @@ class Recording:
     @property
     def notices_so_far(self) -> list[str]:
         return self._notices + (self._events.notices if self._events else [])
+
+    def read_anew(self, reading: int) -> "Recording":
+        """Return the same file or MNE object under another edition of the rules."""
+        options = replace(self.options, reading=reading)
+        return self.reopen(options) if self.reopen else Recording(self._source, self.path, options)
+
+    def tell(self, notice: str) -> None:
+        if notice not in self._notices:
+            self._notices.append(notice)
 
     def read(
         self,
@@ -197,6 +245,44 @@ class Recording:
             digest.update(self.read_samples(first, first + 64).astype("<f4").tobytes())
         return digest.hexdigest()
 
+    @cached_property
+    def signal_digest(self) -> str:
+        return self.digest_of_start(self.n_samples)
+
+    def digest_of_start(self, n_samples: int) -> str:
+        """Hash windows of the first samples, which growing leaves alone. Reviews store this."""
+        picks = [index for index, each in enumerate(self.channels) if each.sfreq == self.sfreq]
+        digest = hashlib.sha256("\n".join(channel.label for channel in self.channels).encode())
+        for window in self._windows(n_samples, 256, picks):
+            digest.update(np.nan_to_num(window).astype("<f4").tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def unit_doubt(self) -> UnitDoubt | None:
+        picks = [i for i, c in enumerate(self.channels) if c.type in ELECTRODE_TYPES and not c.bad]
+        length = max(round(self.sfreq / 2), 8)
+        windows = self._windows(self.n_samples, length, picks) if picks else ()
+        return doubted_unit(windows, picks, self.stored_gains)
+
+    def _windows(self, n_samples: int, length: int, picks: Sequence[int]) -> Iterator[Floats]:
+        for first in np.linspace(0, max(n_samples - length, 0), _WINDOWS).astype(int).tolist():
+            yield self.read_samples(first, min(first + length, n_samples), picks)
+
+    def _sample(self, picks: Sequence[int]) -> dict[int, Floats]:
+        run, samples = max(self._runs, key=lambda run: run.length), dict[int, Floats]()
+        for rate in {self.header.channels[pick].sfreq for pick in picks}:
+            own = [pick for pick in picks if self.header.channels[pick].sfreq == rate]
+            first, length = (int(value * rate / self.sfreq) for value in run[1:])
+            first += max(length - _SAMPLED, 0) // 2
+            if length:
+                values = self._source.read(own, first, first + min(length, _SAMPLED))
+                samples |= zip(own, values, strict=True)
+        return samples
+
+    def _stored_brain_channels(self) -> Iterator[StoredChannel]:
+        pairs = zip(self.header.channels, self.channels, strict=True)
+        return (stored for stored, channel in pairs if channel.is_brain)
+
     def _runs_between(self, first: int, last: int) -> Iterator[Stretch]:
         for index in range(max(bisect_right(self._run_starts, first) - 1, 0), len(self._runs)):
             run = self._runs[index]
@@ -235,46 +321,39 @@ class Recording:
                 gaps += [Span(first + begin, first + end) for begin, end in true_runs(missing)]
         return [Span(first / self.sfreq, last / self.sfreq) for first, last in merged(gaps)]
 
+    @cached_property
+    def _written_events(self) -> Events:
+        beside = self.header.sidecar_annotations
+        return with_sidecars(self._source.read_events(), beside, self.channels, self.sfreq)
+
+    def _add_breaks(self, annotations: Iterable[Annotation]) -> None:
+        if self.options.reading > 1:
+            marked = {
+                at for at in marked_breaks(annotations, self.sfreq) if 0 < at < self.n_samples
+            }
+            self.breaks = sorted(marked.union(self.breaks))
+
     def _read_events(self) -> Events:
-        events = self._source.read_events()
-        name_of = {channel.label: channel.name for channel in reversed(self.channels)}
-        # A BIDS table usually repeats the file's own events, with rounded times.
-        own, beside = list(events.annotations), []
-        places = {
-            (note.text, round(note.onset * self.sfreq) + slack): place
-            for slack in (-1, 1, 0)
-            for place, note in enumerate(own if self.header.sidecar_annotations else ())
-        }
-        for note in self.header.sidecar_annotations:
-            if (place := places.get((note.text, round(note.onset * self.sfreq)))) is None:
-                beside.append(note)
-            else:
-                own[place] = replace(own[place], fields=own[place].fields + note.fields)
-        annotations = [
-            replace(note, channel=name_of.get(note.channel, note.channel)) if note.channel else note
-            for note in (*own, *beside)
-        ]
-        notices = list(events.notices)
-        if timeless := sum(not abs(note.stop) < _LATEST for note in annotations):
-            annotations = [note for note in annotations if abs(note.stop) < _LATEST]
-            notices.append(f"Left out for an impossible time: {counted(timeless, 'annotation')}.")
-        noted = {round(note.onset * self.sfreq) for note in annotations}
+        written = self._written_events
+        self._add_breaks(written.annotations)
+        notices, triggers = list(written.notices), []
         for pick, channel in enumerate(self.channels):
             if channel.type == "stim":
                 found = trigger_events(channel, self._native_parts(pick))
-                if len(found) > max(self.duration * min(100, channel.sfreq / 4), 20):
+                if len(found.annotations) > max(self.duration * min(100, channel.sfreq / 4), 20):
                     notices.append(f"{channel.name} changes too often to be read as triggers.")
                     continue
-                # Many files hold each event twice: as a code and as an annotation.
-                annotations += [
-                    note for note in found if round(note.onset * self.sfreq) not in noted
-                ]
+                triggers += found.annotations
+                notices += found.notices
+        annotations = with_triggers(written.annotations, triggers, self.sfreq)
         check_annotation_count(self.name, len(annotations))
         outside = sum(note.onset > self.duration or note.stop < 0 for note in annotations)
         if outside:
             notices.append(
                 f"Outside the recorded time, and kept: {counted(outside, 'annotation')}."
             )
+        if self.unit_doubt:
+            notices.append(self.unit_doubt.notice())
         return Events(sorted(annotations, key=lambda note: note.onset), notices)
 
     def _native_parts(self, pick: int) -> Iterator[tuple[float, Floats]]:
@@ -289,35 +368,3 @@ class Recording:
 def _scaled(index: int, ratio: float) -> int:
     """Return the first sample of a slower channel at or after a sample of the fastest."""
     return math.ceil(index * ratio - 1e-9)
-
-
-_HALF_WIDTH = 12
-_KAISER_BETA = 7.0
-
-
-def upsampled(
-    read: Callable[[int, int], Floats], length: int, at: Floats, *, smooth: bool
-) -> Floats:
-    """Return the values at the fractional sample positions ``at`` of a run of ``length``.
-
-    Each value depends only on its neighbours in the run, so a page equals the same span of a
-    whole read. ``smooth`` uses a windowed sinc, which passes through the stored samples;
-    otherwise each sample is held, as suits codes and slow sensors.
-    """
-    whole = np.minimum(np.floor(at + 1e-9).astype(int), length - 1)
-    reach = _HALF_WIDTH if smooth else 0
-    first, last = max(whole[0] - reach, 0), min(whole[-1] + reach + 1, length)
-    samples = read(first, last)
-    if not smooth:
-        return samples[:, whole - first]
-    samples = np.pad(samples, ((0, 0), (reach, reach)), mode="reflect", reflect_type="odd")
-    phases, phase_of = np.unique(np.round(at - whole, 6), return_inverse=True)
-    taps = np.arange(1 - reach, reach + 1)
-    distance = phases[:, None] - taps
-    window = np.i0(_KAISER_BETA * np.sqrt(np.clip(1 - (distance / reach) ** 2, 0, 1)))
-    weights = np.sinc(distance) * window
-    weights /= weights.sum(axis=1, keepdims=True)
-    result = np.zeros((len(samples), len(at)))
-    for column, tap in enumerate(taps):
-        result += samples[:, whole - first + reach + tap] * weights[phase_of, column]
-    return result

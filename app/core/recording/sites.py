@@ -27,19 +27,25 @@ def fit_sphere(points: Floats) -> tuple[Floats, float]:
     return centre, float(np.sqrt(max(solution[3] + centre @ centre, 0.0)))
 
 
-def directions(points: Floats, vertex: Floats | None = None) -> Floats:
-    """Return unit vectors from the head's centre, tipped so that ``vertex`` (Cz) is on top."""
+def about_centre(points: Floats, vertex: Floats | None) -> tuple[Floats, Floats]:
+    """Return the head's centre, and the turn of offsets from it that puts ``vertex`` on top."""
     radii = np.linalg.norm(points, axis=1)
     centre = np.zeros(3) if np.ptp(radii) < 0.02 * radii.max() else _TYPICAL_CENTRE
     if len(points) >= _FEWEST_TO_FIT:
         fitted, radius = fit_sphere(points)
         if 0.04 < radius < 0.16:
             centre = fitted
-    offsets = points - centre
-    if vertex is not None:
-        _, front, up = vertex - centre
-        cos, sin = np.array([up, front]) / max(np.hypot(front, up), 1e-12)
-        offsets = offsets @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+    if vertex is None:
+        return centre, np.eye(3)
+    _, front, up = vertex - centre
+    cos, sin = np.array([up, front]) / max(np.hypot(front, up), 1e-12)
+    return centre, np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+
+
+def directions(points: Floats, vertex: Floats | None = None) -> Floats:
+    """Return unit vectors from the head's centre, tipped so that ``vertex`` (Cz) is on top."""
+    centre, turn = about_centre(points, vertex)
+    offsets = (points - centre) @ turn
     unit: Floats = offsets / np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), 1e-12)
     return unit
 

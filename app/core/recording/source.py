@@ -33,6 +33,9 @@ class StoredChannel:
     bad: bool = False
     transducer: str = ""
     prefiltering: str = ""
+    highpass: float | None = None
+    """In Hz, of the amplifier or of earlier processing."""
+    lowpass: float | None = None
 
 
 class Stretch(NamedTuple):
@@ -60,6 +63,8 @@ class Epoching(NamedTuple):
 class Events:
     annotations: list[Annotation] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    """Notices of what a table left open, which a person should check."""
 
 
 @dataclass
@@ -79,15 +84,43 @@ class Header:
     holds_averages: bool = False
     epoching: Epoching | None = None
     mne_info: "mne.Info | None" = None
-    """Carries MEG sensor geometry and projectors through to a FIF export."""
+    """Carries MEG sensor geometry, projectors and head shape through to a FIF export."""
     mark_time: float = 0.0
     """Seconds from each event to its mark: not 0 for epochs that do not hold their time zero."""
+    reference: str = ""
+    """Of the brain channels: "average", or the electrodes with " + " between them."""
+    line_freq: float | None = None
+    history: str = ""
+    """What the program that wrote it says of its work."""
+    former_names: list[str] = field(default_factory=list)
+    """Of files that it points to in vain. They may name the patient."""
+    is_joined: bool = False
+
+    @property
+    def is_own_export(self) -> bool:
+        return self.history.startswith("EEG Loupe")
+
+    @property
+    def timeline(self) -> "Timeline":
+        sfreq = max((channel.sfreq for channel in self.channels), default=1.0) or 1.0
+        end = max((run.first + run.length for run in self.runs), default=0)
+        return Timeline(self.start, end / sfreq, sfreq)
+
+
+class Timeline(NamedTuple):
+    """What the times in a table are matched with."""
+
+    start: datetime | None
+    duration: float
+    sfreq: float
 
 
 class Source(ABC):
     """The samples and events of one stored recording. Safe to read from several threads."""
 
     header: Header
+    has_quick_events: bool = True
+    """Whether the annotations can be read without delaying the first page."""
 
     @abstractmethod
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:

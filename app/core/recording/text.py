@@ -27,6 +27,14 @@ def is_utf8(data: bytes) -> bool:
     return data.decode("utf-8", errors="ignore").encode() == data
 
 
+def ascii_text(text: str) -> str:
+    """Transliterate, for formats that allow only plain letters."""
+    from anyascii import anyascii
+
+    plain = text if text.isascii() else anyascii(text.replace("µ", "u").replace("°", "deg"))
+    return "".join(letter if " " <= letter <= "~" else "_" for letter in plain)
+
+
 def guarded(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text

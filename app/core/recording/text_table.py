@@ -5,13 +5,14 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 from ..errors import LoupeError, os_reason
-from ..wording import listed
+from ..wording import counted, listed
 from .text import decode, decode_field, is_utf8, unguarded
 
 MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
@@ -27,6 +28,8 @@ _LARGEST = 1e30
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    after_empty: int = 0
+    """How many rows of nothing but empty cells come right before it."""
 
 
 def is_number(cell: str) -> bool:
@@ -41,16 +44,20 @@ def is_text(head: bytes) -> bool:
 class TextTable:
     """Streams rows of trimmed cells, without empty rows and without comments above the table."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, separator: str | None = None) -> None:
         self.path = path
         self.comments: list[str] = []
         self.notices: list[str] = []
         """Complete once the rows have been read."""
+        self.guesses: list[str] = []
+        self.titles: dict[str, str] = {}
+        """The columns' own spellings by their keys, once ``records`` has found the header."""
+        self._has_odd_text = False
         self._decimal_mark = ""
         self._only_groups: tuple[int, str] | None = None
         sample = [line.rstrip() for line in islice(self._lines(), _SAMPLED_LINES)]
         self._skipped = 0
-        declared = None
+        declared = separator
         for line in sample:
             stated = _SEPARATOR_LINE.fullmatch(line)
             if line.strip(' \t,;"') and not stated and not _is_comment(line):
@@ -66,38 +73,73 @@ class TextTable:
         if self.separator == _SPACES:
             lines = (" ".join(line.split()) for line in lines)
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
+        empty, width = 0, 0
         try:
             for cells in reader:
                 cells = [cell.strip() for cell in cells]
                 if any(cells):
-                    yield Row(reader.line_num + self._skipped, cells)
+                    yield Row(reader.line_num + self._skipped, cells, empty)
+                    empty, width = 0, len(cells)
+                else:
+                    empty += len(cells) > 1 or width == 1
         except csv.Error as error:
             raise LoupeError(
                 f"{self.path.name} has a stray quotation mark or an endless cell at line "
                 f"{reader.line_num + self._skipped}; correct it, or save the table again."
             ) from error
 
-    def records(self, first: Collection[str]) -> Iterator[tuple[int, dict[str, str]]]:
-        """Yield each line below the header, which is the first row with one of these columns.
+    def titled_rows(self) -> Iterator[Row]:
+        """As ``rows``, after the last comment if that names the columns, as in MNE's files."""
+        last = self.comments[-1].lstrip("#%/ ") if self.comments else ""
+        cells = last.split() if self.separator == _SPACES else last.split(self.separator)
+        if len(cells) > 1 and all(
+            re.fullmatch(r"[^\W\d][\w ()\[\]]{0,24}", c.strip()) for c in cells
+        ):
+            rows = [*islice(self.rows(), 1)]
+            if rows and len(rows[0].cells) == len(cells) and any(map(is_number, rows[0].cells)):
+                yield Row(self._skipped, [cell.strip() for cell in cells])
+        yield from self.rows()
+
+    def records(
+        self, is_header: Callable[[Collection[str]], bool], usual: Sequence[str]
+    ) -> Iterator[tuple[int, dict[str, str]]]:
+        """Yield each line below the first row whose keys ``is_header`` accepts, such as ``usual``.
 
         Keys are in lower case, and cells without a value are left out.
         """
-        rows = self.rows()
-        for _, cells in islice(rows, _SAMPLED_LINES):
-            columns = [column_key(cell) for cell in cells]
-            if len(set(columns) - {""}) > 1 and not set(first).isdisjoint(columns):
+        rows = self.titled_rows()
+        for above, row in enumerate(islice(rows, _SAMPLED_LINES)):
+            keys = [column_key(cell) for cell in row.cells]
+            is_title = any(map(is_number, row.cells[1:2])) or re.search(
+                r"\d:\d\d", " ".join(row.cells)
+            )
+            if len(set(keys) - {""}) > 1 and is_header(keys) and not is_title:
+                if above:
+                    self.notices.append(
+                        f"Skipped above the table in {self.path.name}: {counted(above, 'line')}."
+                    )
                 break
         else:
             raise LoupeError(
-                f"{self.path.name} has no column named {listed(first, limit=3, last='or')}; add a "
+                f"{self.path.name} has no column named {listed(usual, limit=3, last='or')}; add a "
                 "header row that names its columns."
             )
-        for line, cells in rows:
-            if any(cells[len(columns) :]):
-                raise self.ragged(line, len(cells), len(columns))
-            pairs = reversed(list(zip(columns, cells, strict=False)))
+        for number, (key, title) in enumerate(zip(keys, row.cells, strict=True), 1):
+            if not key or key in self.titles:
+                title = f"{title} (column {number})" if key else f"column {number}"
+            self.titles[column_key(title) if title != row.cells[number - 1] else key] = unguarded(
+                title
+            )
+        for line, cells, _ in rows:
+            if any(cells[len(keys) :]):
+                raise self.ragged(line, len(cells), len(keys))
+            pairs = zip(self.titles, cells, strict=False)
             yield line, {key: unguarded(cell) for key, cell in pairs if cell not in ("", "n/a")}
         self.check_marks()
+
+    def tell_unused(self, used: Collection[str | None]) -> None:
+        if unused := [title for key, title in self.titles.items() if key not in used]:
+            self.notices.append(f"Not used of {self.path.name}: {listed(unused, limit=8)}.")
 
     def number(self, cell: str, line: int) -> float:
         """Return NaN for a missing value. One table has one decimal mark."""
@@ -140,7 +182,8 @@ class TextTable:
         self._decimal_mark = mark or self._decimal_mark
 
     def _decoded(self, line: bytes) -> str:
-        if not self.notices and not is_utf8(line):
+        if not self._has_odd_text and not is_utf8(line):
+            self._has_odd_text = True
             self.notices.append(
                 f"{self.path.name} is not UTF-8, and was read as Western Windows text; if letters "
                 "look wrong, save it as UTF-8."
@@ -171,6 +214,18 @@ class TextTable:
                 f"{self.path.name} cannot be read ({os_reason(error)}); check its name and its "
                 "permissions."
             ) from error
+
+
+def read_xml(path: Path) -> ElementTree.Element:
+    text = decode(path.read_bytes()).strip()
+    try:
+        # Entities can make a small file grow without bound, and no program here writes any.
+        if "<!ENTITY" not in text:
+            return ElementTree.fromstring(text)
+        where = "it defines entities"
+    except ElementTree.ParseError as error:
+        where = f"at line {error.position[0]}"
+    raise LoupeError(f"{path.name} is no valid XML ({where}); export it again.")
 
 
 def _parsed(cell: str) -> float:

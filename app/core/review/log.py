@@ -2,12 +2,15 @@
 
 import copy
 import getpass
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from itertools import accumulate
+from itertools import accumulate, count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from ..atomic import staged
 from ..errors import LoupeError
 from ..ica.runs import PERSON, Origin
 from ..recording.annotation_index import AnnotationIndex
@@ -15,16 +18,19 @@ from ..recording.import_options import ImportOptions
 from ..recording.load import load_path
 from ..recording.recording import Recording
 from .edits import Edit, Note
+from .readings import as_reviewed, edits_for
 from .snapshot import Snapshot
 from .state import State
-from .store import Store, remembered_options, review_path
+from .store import SUFFIX, Store, remembered_options, review_path
 
 
 class Log:
     """Every change is saved before it takes effect, so what is shown is what is on disk."""
 
     def __init__(self, recording: Recording, path: Path | None = None) -> None:
-        self.recording = recording
+        self.recording, self.better_reading = as_reviewed(recording, path)
+        """Today's reading of the file, where the review keeps an earlier one that differs."""
+        recording = self.recording
         self.listeners: list[Callable[[Snapshot], None]] = []
         """Each is called after a change, with the snapshot from before it."""
         self._store = Store(path, recording) if path else None
@@ -65,11 +71,11 @@ class Log:
         """Make all of the edits, or none. Each is undone on its own."""
         if not edits:
             return
-        count = len(edits)
+        added = len(edits)
         if all(isinstance(edit, Note) for edit in edits):  # What was undone can still be redone.
             edits += tuple(self._edits[self._cursor :])
         states = list(accumulate(edits, lambda s, e: e.applied_to(s), initial=self.state))[1:]
-        snapshot, cursor = self._snapshot(states[count - 1], self.snapshot), self._cursor + count
+        snapshot, cursor = self._snapshot(states[added - 1], self.snapshot), self._cursor + added
         if self._store:
             self._store.save(cursor, self._cursor, edits)
         self._edits[self._cursor :] = edits
@@ -116,6 +122,24 @@ class Log:
         store.save(self._cursor, 0, self._edits)
         self._store = store
         self._show(self._cursor, self.snapshot)
+
+    def with_better_reading(self) -> tuple["Log", str]:
+        """Return the review of ``better_reading`` that takes this one's place, and a notice."""
+        if self.better_reading is None or self.path is None:
+            raise LoupeError("This recording is already read as well as the program can.")
+        edits, notice = edits_for(self.better_reading, self.recording, self.edits, self.state)
+        fresh = Log(self.better_reading)
+        fresh.apply(*edits)
+        numbered = (self.path.with_name(f"{self.path.stem}.old{n or ''}{SUFFIX}") for n in count())
+        kept = next(path for path in numbered if not path.exists())
+        with TemporaryDirectory() as folder:
+            fresh.save_as(written := Path(folder, self.path.name))
+            with staged(self.path) as draft:
+                shutil.copyfile(self.path, draft.with_name(kept.name))
+                shutil.copyfile(written, draft)
+        return Log(
+            self.better_reading, self.path
+        ), f"{notice} The earlier review is now {kept.name}."
 
     def _last_decision(self) -> int:
         place = self._cursor - 1
@@ -171,5 +195,5 @@ def stored_edits(recording: Recording, path: Path) -> list[Edit]:
 
 def open_as_reviewed(path: Path, options: ImportOptions) -> Log:
     """Open a recording with its review, for work without a window. No question is asked."""
-    recording = load_path(path, options if options.given() else remembered_options(path))
+    recording = load_path(path, options if options.is_given else remembered_options(path))
     return Log(recording, review_path(recording))

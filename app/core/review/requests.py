@@ -1,6 +1,6 @@
 """Edits of channels, annotations and steps that must be worked out before they are applied."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -72,11 +72,13 @@ def annotated(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
     return added_annotations(snapshot, [note])
 
 
-def without_annotation(snapshot: Snapshot, note: Annotation) -> ChangeAnnotations:
-    """Times may be a microsecond off, as they are after a way through a table."""
+def without_annotation(
+    snapshot: Snapshot, note: Annotation, scrub: Callable[[str], str] = str
+) -> ChangeAnnotations:
+    """Times may be a microsecond off, as after a table, and the text may have been scrubbed."""
     for held in snapshot.annotations().overlapping(Span(note.onset - 1e-6, note.onset + 1e-6)):
         is_near = max(abs(held.onset - note.onset), abs(held.duration - note.duration)) <= 1e-6
-        if is_near and (held.text, held.channel) == (note.text, note.channel):
+        if is_near and held.channel == note.channel and note.text in (held.text, scrub(held.text)):
             return ChangeAnnotations(removed=(held,))
     raise LoupeError(
         f"There is no annotation {note.text!r} at {note.onset:g} s for {note.duration:g} s; take "
@@ -87,7 +89,7 @@ def without_annotation(snapshot: Snapshot, note: Annotation) -> ChangeAnnotation
 def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list[str]]:
     """Return the edit, and notices about it."""
     channels = snapshot.channels
-    found = matched_positions(path, [channel.label for channel in channels])
+    found, unused = matched_positions(path, [channel.label for channel in channels])
     sites = {
         c.name: site for c in channels if c.type == "eeg" and (site := find_site(c.site or ""))
     }
@@ -97,7 +99,7 @@ def loaded_positions(snapshot: Snapshot, path: Path) -> tuple[SetPositions, list
             f"The positions in {path.name} contradict the channels' names, such as a left one on "
             "the right; check its axes."
         )
-    return SetPositions(tuple(found), tuple(positions.values())), notices
+    return SetPositions(tuple(found), tuple(positions.values())), [*notices, *unused]
 
 
 def step_edits(snapshot: Snapshot, step: Step, progress: Progress) -> list[Edit]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Generic, NamedTuple
 from urllib.parse import quote
 
-from ..atomic import staged
+from ..atomic import AlreadyThere, staged
 from ..errors import LoupeError
 from ..version import VERSION
 from .codec import Encoded, Stored, UnknownContent, decode, encode
@@ -41,6 +41,7 @@ class Identity(NamedTuple):
     fingerprint: str = ""
     n_channels: int = 0
     import_options: str = "{}"
+    """JSON: how the recording was read, and what tells it once it has grown."""
 
 
 class EditFile(Generic[Stored]):
@@ -96,6 +97,10 @@ class EditFile(Generic[Stored]):
                     raise self._changed_elsewhere()
                 if replacing_from is not None:
                     _write(database, replacing_from, edits)
+                    database.execute(
+                        "UPDATE review SET fingerprint = ?, n_channels = ?, import_options = ?",
+                        self.identity(),
+                    )
                 database.execute("COMMIT")
             self._revision += 1
         except sqlite3.Error as error:
@@ -123,11 +128,17 @@ class EditFile(Generic[Stored]):
         if self.path.exists():
             raise self._changed_elsewhere()
         identity, mark = self.identity(), f"PRAGMA application_id = {_APPLICATION_IDS[self._kind]}"
-        with staged(self.path) as draft, closing(sqlite3.connect(draft)) as database:
-            database.executescript(f"PRAGMA journal_mode = MEMORY; {mark}; {_SCHEMA}")
-            database.execute("INSERT INTO review VALUES (?, ?, ?, ?, 0)", (*identity, cursor))
-            _write(database, 0, edits)
-            database.commit()
+        try:
+            with (
+                staged(self.path, overwrite=False, at_once=True) as draft,
+                closing(sqlite3.connect(draft)) as database,
+            ):
+                database.executescript(f"PRAGMA journal_mode = MEMORY; {mark}; {_SCHEMA}")
+                database.execute("INSERT INTO review VALUES (?, ?, ?, ?, 0)", (*identity, cursor))
+                _write(database, 0, edits)
+                database.commit()
+        except AlreadyThere as error:
+            raise self._changed_elsewhere() from error
         self._revision = 0
 
     def _read(self, database: sqlite3.Connection) -> tuple[list[Stored], int]:

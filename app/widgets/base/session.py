@@ -17,7 +17,7 @@ from ...core.display.view import View
 from ...core.display.visited import Visited
 from ...core.dsp.filter_design import Design
 from ...core.dsp.montages import AS_RECORDED, Montage
-from ...core.errors import LoupeError, first_line
+from ...core.errors import OUT_OF_MEMORY, LoupeError, first_line
 from ...core.explore.selection import Selection
 from ...core.ica.runs import IcaRun, LabelledDecomposition
 from ...core.jobs import Progress
@@ -27,6 +27,7 @@ from ...core.recording.annotation_index import AnnotationIndex
 from ...core.recording.recording import Recording
 from ...core.review.edits import Edit
 from ...core.review.log import Log
+from ...core.review.requests import corrected_unit
 from ...core.review.snapshot import Snapshot
 from ...core.review.store import is_writable
 from .error_log import log_path
@@ -191,8 +192,13 @@ class Session(SelectionModel):
             self.said.emit(Message(text, holds=lambda: self.view.start == view.start))
 
     def read_annotations(self) -> None:
-        annotations = self.snapshot.annotations
-        self.jobs.start("annotations", lambda _: annotations().hypnogram, self._on_annotations)
+        snapshot = self.snapshot
+
+        def work(_: Progress) -> object:
+            # The first edit stores the digest, and is not to wait for it.
+            return snapshot.annotations().hypnogram, snapshot.recording.signal_digest
+
+        self.jobs.start("annotations", work, self._on_annotations)
 
     def release(self) -> None:
         if self._log and self._on_edit in self._log.listeners:
@@ -259,8 +265,9 @@ class Session(SelectionModel):
         self.said.emit(Message(text))
 
     def report(self, error: BaseException) -> None:
-        if isinstance(error, LoupeError):
-            self.said.emit(Message(str(error), is_error=True))
+        if isinstance(error, LoupeError | MemoryError):
+            text = str(error) if isinstance(error, LoupeError) else OUT_OF_MEMORY
+            self.said.emit(Message(text, is_error=True))
             return
         logging.getLogger("eegloupe").error("Unexpected error", exc_info=error)
         text = (
@@ -278,6 +285,11 @@ class Session(SelectionModel):
     def _on_annotations(self, _: object) -> None:
         self._annotations_ready = True
         self.review_changed.emit()
+        doubt, log = self.recording.unit_doubt, self.log
+        if doubt and (unit := doubt.likely_unit) and set(log.state.gains) == {1}:
+            edit = corrected_unit(self.snapshot, doubt.channels, unit)
+            offer = f"Read as {unit.replace('u', 'µ')}", partial(self.apply, edit)
+            self.said.emit(Message(doubt.notice(), True, offer, lambda: self._log is log))
 
     def _on_edit(self, before: Snapshot) -> None:
         view, run = self.view, before.state.run

@@ -17,6 +17,7 @@ from ..base.actions import Action, Choice, Entry, Option
 from ..base.saving import ask_for_file, ask_to_save_file
 from ..base.session import Session
 from ..views.channel_traces import ChannelTraces
+from .annotation_preview import AnnotationPreview
 from .mark_dialogs import N_QUICK_MARKS, MarkDialog, QuickMarksDialog
 
 _QUICK_TEXTS = {
@@ -106,7 +107,7 @@ class AnnotationCommands:
     def file_entries(self) -> list[Entry]:
         session, kinds = (
             self._session,
-            "Annotations and hypnograms (*.tsv *.csv *.txt *.edf *.EDF *.bdf)",
+            "Annotations and hypnograms (*.tsv *.csv *.txt *.xml *.edf *.EDF *.bdf *.loupe)",
         )
         load = partial(ask_for_file, session, "Import annotations", kinds, self.import_file)
         target = "Export annotations", "_annotations.tsv", ANNOTATION_FORMATS
@@ -124,16 +125,24 @@ class AnnotationCommands:
                 summary = f"Imported {counted(imported.added, 'annotation')} from {path.name}."
                 session.say(" ".join([summary, *imported.notices]))
 
+        def check(imported: Imported) -> None:
+            if imported.is_guessed and imported.added:
+                AnnotationPreview(session, path, imported, partial(add, imported))
+            else:
+                add(imported)
+
         session.jobs.start(
-            "import", lambda _: import_annotations(snapshot, path), add, title="Importing"
+            "import", lambda _: import_annotations(snapshot, path), check, title="Importing"
         )
 
     def _export(self, path: Path) -> None:
         session, snapshot = self._session, self._session.snapshot
+        count, hidden = counted(len(session.annotations), "annotation"), session.view.hides_patient
+        saved = f"Saved {count} to {path}{', anonymized' if hidden else ''}."
         session.jobs.start(
             "export annotations",
-            lambda _: write_annotations(snapshot, path, overwrite=True),
-            lambda count: session.say(f"Saved {counted(count, 'annotation')} to {path}."),
+            lambda _: write_annotations(snapshot, path, overwrite=True, anonymize=hidden),
+            lambda written: session.say(" ".join([saved, *written.notices])),
             title="Exporting",
         )
 

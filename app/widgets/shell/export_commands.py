@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ...core.atomic import together
 from ...core.clinical.clips import USUAL_MARGIN, around, export_clip, video_target
 from ...core.clinical.video import video_of
 from ...core.display.view import main_type
@@ -246,14 +247,11 @@ class ExportCommands:
         def work(progress: Progress) -> Exported:
             path, options = request.path, request.options
             how = {"with_video": request.with_video, "overwrite": request.overwrite}
-            exported = export_clip(snapshot, path, options, progress, **how)
-            if request.with_table:
-                write_components(
-                    active_run(snapshot.state).pieces,
-                    table_beside(path),
-                    anonymize=options.anonymize,
-                )
-            return exported
+            with together():
+                if request.with_table:
+                    pieces = active_run(snapshot.state).pieces
+                    write_components(pieces, table_beside(path), anonymize=options.anonymize)
+                return export_clip(snapshot, path, options, progress, **how)
 
         def report(exported: Exported) -> None:
             if snapshot.recording is self._session.recording:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,14 +14,16 @@ from ...core.folders import cache_folder
 from ...core.jobs import Progress
 from ...core.recording.formats.detect import OPENABLE
 from ...core.recording.import_options import ImportOptions, NeedsDetails
+from ...core.recording.load import continued
 from ...core.review.edits import Edit, SetPositions
 from ...core.review.log import Log
+from ...core.review.readings import offer_text
 from ...core.review.requests import loaded_positions
 from ...core.review.store import SUFFIX, load_as_reviewed, recording_of, review_path
 from ...core.storage.edit_file import kind_of
-from ...core.wording import counted
+from ...core.wording import counted, natural_order
 from ..base.actions import Action, AnytimeAction, Choice, Entry, Option
-from ..base.dialogs import ask_for_folder
+from ..base.dialogs import ask_for_files, ask_for_folder
 from ..base.jobs import REVIEW_WRITER
 from ..base.saving import ask_for_file, ask_to_save_file
 from ..base.session import Message, Session
@@ -48,18 +51,49 @@ class FileCommands(QObject):
         return [
             AnytimeAction("open", "Open…", self.ask_open, "Ctrl+O", icon="folder-open"),
             AnytimeAction("open_folder", "Open a folder…", self._ask_folder),
+            AnytimeAction("open_several", "Open consecutive files as one…", self._ask_several),
             Choice("recent", "Open recent", self._recent, needs_recording=False),
             AnytimeAction("demo", "Open the simulated demo", self.open_demo),
             AnytimeAction("night", "Open a simulated night", partial(self.open_demo, "night")),
             None,
             Action("save_review", "Save the review as…", self._ask_save_review, "Ctrl+Shift+S"),
             Action("use_review", "Use another review…", ask_review),
+            Action(
+                "better_reading",
+                "Take the better reading",
+                self._take_better_reading,
+                "",
+                lambda: self._session.log.better_reading,
+            ),
             Action("load_positions", "Load electrode positions…", ask_positions),
         ]
 
     def _ask_folder(self) -> None:
         title = "Open a recording that is a folder (.ds, .mff, .mefd, or a file a channel)"
         ask_for_folder(self._window, title, self._session.folder(), self.open_path)
+
+    def _ask_several(self) -> None:
+        title = "Open consecutive files as one recording"
+        ask_for_files(
+            self._window, title, self._session.folder(), RECORDING_KINDS, self.open_joined
+        )
+
+    def open_joined(self, paths: list[Path]) -> None:
+        first, *others = sorted(paths, key=lambda path: natural_order(path.name))
+        self.open_path(first, continued(first, others, ImportOptions()))
+
+    def _take_better_reading(self) -> None:
+        log, wait_for_writer = self._session.log, self._session.jobs.halt(REVIEW_WRITER)
+
+        def work(_: Progress) -> tuple[Log, str]:
+            wait_for_writer()
+            return log.with_better_reading()
+
+        def show(renewed: tuple[Log, str]) -> None:
+            self._show((renewed[0], None))
+            self._session.say(renewed[1])
+
+        self._session.jobs.start("open", work, show, title="Reading anew")
 
     def ask_open(self) -> None:
         ask_for_file(self._session, "Open a recording", RECORDING_KINDS, self.open_path)
@@ -148,13 +182,17 @@ class FileCommands(QObject):
             except LoupeError as error:
                 return Log(recording), str(error)
 
-        self._session.jobs.start("open", work, show, title=title, on_error=self._on_refusal)
+        refused = partial(self._on_refusal, options.following if options else ())
+        self._session.jobs.start("open", work, show, title=title, on_error=refused)
 
-    def _on_refusal(self, error: Exception) -> None:
+    def _on_refusal(self, following: tuple[str, ...], error: Exception) -> None:
         if isinstance(error, NeedsDetails):
             from .import_dialog import ImportDialog
 
-            ImportDialog(self._window, self._session, error, partial(self.open_path, error.path))
+            def again(details: ImportOptions, path: Path = error.path) -> None:
+                self.open_path(path, replace(details, following=following))
+
+            ImportDialog(self._window, self._session, error, again)
         else:
             self._session.report(error)
 
@@ -176,6 +214,10 @@ class FileCommands(QObject):
         if problem:
             text = f"{problem} Edits made here are not saved."
             session.said.emit(Message(text, True, ("Save the review as…", self._ask_save_review)))
+        elif better := log.better_reading:
+            text = offer_text(log.recording, better)
+            offer = "Take the better reading", self._take_better_reading
+            session.said.emit(Message(text, False, offer, lambda: session.log is log))
 
     def _claim(self, review: Path | None) -> bool:
         """A courtesy that warns early. The review file itself refuses a second writer."""

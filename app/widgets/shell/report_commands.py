@@ -33,11 +33,13 @@ def _save_script(session: Session, path: Path) -> None:
     from ...core.output.script import write_script
 
     # The dialog has asked about the script, and its companions go with it.
-    work = partial(write_script, session.snapshot, session.log.edits, path, overwrite=path.exists())
+    hidden = session.view.hides_patient
+    how = {"overwrite": path.exists(), "anonymize": hidden}
+    work = partial(write_script, session.snapshot, session.log.edits, path, **how)
     session.jobs.start(
         "export",
         lambda _: work(),
-        lambda paths: session.say(f"Saved {listed(paths)}."),
+        lambda paths: session.say(f"Saved {listed(paths)}{', anonymized' if hidden else ''}."),
         title="Saving the script",
     )
 

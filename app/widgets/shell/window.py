@@ -17,7 +17,7 @@ from ...core.folders import resource
 from ..base.actions import Actions
 from ..base.controls import Grow, column
 from ..base.error_log import catch_errors
-from ..base.session import Session
+from ..base.session import Message, Session
 from ..base.theme import apply_theme
 from ..views.channel_traces import ChannelTraces
 from ..views.overview import Overview
@@ -109,6 +109,9 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if not self._pass_on(paths):
             self.files.open_path(paths[0])
+            if len(paths) > 1:
+                offer = "Open them as one", partial(self.files.open_joined, paths)
+                self.session.said.emit(Message(f"Only {paths[0].name} is opened.", offer=offer))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         session = self.session

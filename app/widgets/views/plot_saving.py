@@ -50,4 +50,6 @@ def save_plot(plot: QWidget, path: Path, session: Session) -> None:
         if isinstance(device, QImage) and not device.save(str(draft)):
             raise OSError("the image could not be stored")
         del device  # Closes the SVG file before it is renamed.
+        if path.suffix.lower() == ".svg" and not draft.read_bytes().rstrip().endswith(b"</svg>"):
+            raise OSError("the drawing was cut short")  # Qt does not tell of a full disk.
     session.say(f"Saved {path}.")

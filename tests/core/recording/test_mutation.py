@@ -1,10 +1,14 @@
 """Damaged input to the project's own parsers gives a result or a clear refusal."""
 
+import itertools
 import os
 import random
 import shutil
-from contextlib import suppress
+import signal
+import sys
+from contextlib import contextmanager, suppress
 
+import psutil
 import pytest
 from support import scalp_edf
 
@@ -47,12 +51,51 @@ def mutants(content, reach):
         yield mutant[: chance.randrange(len(mutant))] if chance.random() < 0.1 else mutant
 
 
+@contextmanager
+def capped(seconds=30, more_bytes=500e6):
+    """Stop a parser that hangs or swells. These are caps far above any need, and no benchmark."""
+    if sys.platform != "linux":
+        yield
+        return
+    import resource
+
+    def stop(*_):
+        pytest.fail("The parser did not end")
+
+    limits, handler = resource.getrlimit(resource.RLIMIT_AS), signal.signal(signal.SIGPROF, stop)
+    resource.setrlimit(
+        resource.RLIMIT_AS, (int(psutil.Process().memory_info().vms + more_bytes), limits[1])
+    )
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        resource.setrlimit(resource.RLIMIT_AS, limits)
+        signal.signal(signal.SIGPROF, handler)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="The caps are Linux's")
+def test_the_caps_stop_a_parser():
+    with pytest.raises(MemoryError), capped():
+        bytearray(10**9)
+    with pytest.raises(pytest.fail.Exception), capped(0.05):
+        any(False for _ in itertools.count())
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _libraries_loaded():
+    """Loading them is no part of what a parser takes."""
+    import mne.io.brainvision  # noqa: F401
+    import pymatreader  # noqa: F401
+
+
 def survive(path, read, reach=1500):
     """Return how many mutants were accepted. Any error but a refusal fails the test."""
     accepted = 0
     for mutant in mutants(path.read_bytes(), reach):
         path.write_bytes(mutant)
-        with suppress(eegloupe.LoupeError):
+        with suppress(eegloupe.LoupeError), capped():
             read(path)
             accepted += 1
     return accepted
@@ -115,7 +158,18 @@ def test_positions(data, tmp_path, pattern):
 
 
 @pytest.mark.parametrize(
-    "text", ["onset\tduration\ttext\n1.5\t2\ta\n0:01:02\t0\tb\n", "# per 30 s\n" + "0\n2\n4\n" * 5]
+    "text",
+    [
+        "onset\tduration\ttext\n1.5\t2\ta\n0:01:02\t0\tb\n",
+        "# per 30 s\n" + "0\n2\n4\n" * 5,
+        "Time,End,Note\n10:10:06 PM,10:10:09 PM,a\n10:10:15.5 PM,10:10:17 PM,b\n",
+        "onset,duration_ms,text\n2004-03-02 22:10:06,5,a\n2004-03-02 22:10:09,5,b\n",
+        "# orig_time : 2004-03-02 22:10:06\n# onset, duration, description\n1,2,a\n3,4,b\n",
+        "Epoch;Stage;Confidence\n1;W;0,5\n2;;0,5\n3;N2;0,9\n",
+        "Rate: 5 s\n22:10:05,000; Wake\n22:10:10,000; N1\n22:10:15,000; N1\n",
+        "<a><EpochLength>30</EpochLength><ScoredEvent><Name>x</Name><Start>1</Start></ScoredEvent>"
+        "<SleepStage>2</SleepStage></a>",
+    ],
 )
 def test_annotations(tmp_path, text):
     recording, path = eegloupe.load(scalp_edf(tmp_path / "a.edf")), tmp_path / "notes.txt"
@@ -126,6 +180,31 @@ def test_annotations(tmp_path, text):
         log.apply(import_annotations(log.snapshot, path).edit)
 
     assert survive(path, read) > 0
+
+
+def test_a_card_and_a_description(tmp_path):
+    card = tmp_path / "OBCI_01.TXT"
+    card.write_text(
+        "".join(f"{n:02X}{',FFE1A2' * 8}{',0001' * 3 * (n % 9 == 0)}\n" for n in range(30))
+    )
+    assert survive(card, read_all) > 0
+    eegloupe.Review(eegloupe.load(scalp_edf(tmp_path / "a.edf", 1, ["C3", "C4"]))).export(
+        tmp_path / "b.csv"
+    )
+    assert survive(tmp_path / "b.json", lambda _: read_all(tmp_path / "b.csv")) > 0
+
+
+def test_a_set_that_stays_on_disk(tmp_path, monkeypatch):
+    """SciPy reads the rest, and is not ours to test, so only the samples' own head is damaged."""
+    monkeypatch.setattr("eegloupe.core.recording.formats.mat_file.LARGE_BYTES", 0)
+    path, tail = tmp_path / "b.set", tmp_path / "tail"
+    eegloupe.Review(eegloupe.load(scalp_edf(tmp_path / "a.edf", 1, ["C3"]))).export(path)
+    rest, samples = path.read_bytes()[:-464], path.read_bytes()[-464:]
+    tail.write_bytes(samples)
+    assert (
+        survive(tail, lambda _: (path.write_bytes(rest + tail.read_bytes()), read_all(path)), 64)
+        > 0
+    )
 
 
 def test_review_file(tmp_path):

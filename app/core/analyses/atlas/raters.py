@@ -95,7 +95,7 @@ def compare_raters(first: Path, second: Path) -> Agreement:
 def read_ratings(path: Path) -> tuple[dict[Place, Rating], list[str]]:
     """Read ``labels.tsv``, ``items.tsv`` or ``components.tsv``."""
     table, ratings = TextTable(path), {}
-    for line, cells in table.records(["component"]):
+    for line, cells in table.records(lambda keys: "component" in keys, ["component"]):
         component, onset = (
             table.number(cells.get(key, none), line)
             for key, none in (("component", ""), ("onset", "0"))

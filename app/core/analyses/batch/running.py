@@ -8,11 +8,11 @@ from contextlib import closing, contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from ...atomic import PARTIAL_FOLDERS, check_target, make_folder
+from ...atomic import PARTIAL_FOLDERS, check_target, make_folder, together
 from ...errors import LoupeError, first_line
 from ...executors import check_jobs, each_outcome
 from ...jobs import Progress
-from ...output.bids import begin_dataset
+from ...output.bids import begin_dataset, list_participants
 from ...recording.finding import recordings_among
 from ...review.log import Log
 from ...review.store import review_path
@@ -76,7 +76,10 @@ def run_batch(
                 share = done / len(waiting)
                 progress.part(share, share, f"Done {total - len(waiting) + done} of {total}")
         _remove_leftovers(plan)
-        write_study_files(table, plan)
+        if plan.bids:  # Two workers may have added their rows at the same moment.
+            list_participants(plan.folder)
+        with together():
+            write_study_files(table, plan)
     return table
 
 

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import replace
 from pathlib import Path
 
+from ...atomic import together
 from ...cleaning.repairing import RepairStep
 from ...errors import LoupeError, first_line, os_reason
 from ...jobs import Progress
@@ -26,7 +27,7 @@ from .reviews import update_review
 
 def open_task(task: Task) -> Recording:
     options = task.plan.options
-    return load_path(task.path, options if options.given() else remembered_options(task.path))
+    return load_path(task.path, options if options.is_given else remembered_options(task.path))
 
 
 def process(task: Task) -> Record:
@@ -119,10 +120,13 @@ def _write(task: Task, snapshot: Snapshot, progress: Progress) -> list[str]:
     """Returns notices."""
     notices: list[str] = []
     if task.target:
-        notices += export(snapshot, task.target, ExportOptions(), progress, overwrite=True).notices
         run, tables = snapshot.state.run, _tables(task)
-        write_components(run.pieces if run else (), tables["components"])
-        write_repairs(snapshot, tables["repairs"])
+        with together():
+            notices += export(
+                snapshot, task.target, ExportOptions(), progress, overwrite=True
+            ).notices
+            write_components(run.pieces if run else (), tables["components"])
+            write_repairs(snapshot, tables["repairs"])
     if task.plan.bids:
         root, entities = task.plan.folder, task.entities
         notices += write_bids(snapshot, root, entities, progress, overwrite=True).notices

@@ -60,7 +60,7 @@ def read_feature_table(path: Path, progress: Progress | None = None) -> FeatureT
     texts: dict[str, list[str]] = {key: [] for key in ("recording", "channel", label)}
     times = [keys.index(key) if key in keys else len(keys) for key in ("onset", "duration")]
     numbers = array("d")
-    for line, cells in chain(sample, rest):
+    for line, cells, _ in chain(sample, rest):
         progress.check()
         if any(cells[len(header) :]):
             raise table.ragged(line, len(cells), len(header))

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import LoupeError
-from ...recording.annotation_table import ONSET_COLUMNS
 from ...recording.recording import Recording
+from ...recording.table_times import ONSET_NAMES, column_named, moments, seconds_in
 from ...recording.text_table import TextTable
 from ...wording import counted
 from .edits import Reaction, SetReactions
@@ -135,16 +135,7 @@ def _discriminants(features: Floats, found: Ints, examples: Ints) -> Floats:
     return features @ slopes - (means * slopes.T).sum(axis=1) / 2 + priors
 
 
-_UNITS = {
-    "": None,
-    **dict.fromkeys(("_s", "_(s)", "_[s]", "_sec"), 1.0),
-    **dict.fromkeys(("_ms", "_(ms)", "_[ms]"), 1e-3),
-}
-_COLUMNS = {
-    name + ending: factor
-    for name in ("response_time", "reaction_time", "rt")
-    for ending, factor in _UNITS.items()
-}
+_NAMES = ("responsetime", "reactiontime", "rt")
 _FASTEST = 0.18
 # Nobody usually takes this many seconds, or so few milliseconds.
 _BETWEEN_UNITS = 20.0
@@ -156,11 +147,14 @@ def state_of(seconds: float) -> str:
 
 def imported_reactions(recording: Recording, path: Path) -> tuple[SetReactions, list[str]]:
     """Return the edit, which replaces any earlier reaction times, and notices about it."""
-    table, rows, column = TextTable(path), [], ""
-    for line, record in table.records(_COLUMNS):
-        column = next((name for name in _COLUMNS if name in record), column)
-        onset = next((record[name] for name in ONSET_COLUMNS if name in record), "")
-        rows.append((table.number(onset, line), table.number(record.get(column, ""), line)))
+    table, timeline = TextTable(path), recording.header.timeline
+    usual_names = "response_time", "reaction_time", "rt"
+    records = [*table.records(lambda keys: bool(column_named(keys, _NAMES)), usual_names)]
+    onset, column = (column_named(table.titles, names) or "" for names in (ONSET_NAMES, _NAMES))
+    onsets = moments(table, onset, [(n, record.get(onset, "")) for n, record in records], timeline)
+    values = (table.number(record.get(column, ""), line) for line, record in records)
+    rows, stated = [*zip(onsets, values, strict=True)], seconds_in(table, column, timeline.sfreq)
+    table.tell_unused([onset, column])
     timed = [row for row in rows if not math.isnan(sum(row))]
     if not timed:
         raise LoupeError(
@@ -168,8 +162,8 @@ def imported_reactions(recording: Recording, path: Path) -> tuple[SetReactions, 
             "onset, in seconds, and response_time."
         )
     usual, notices = median(value for _, value in timed), []
-    factor = _COLUMNS[column] or (1e-3 if usual > _BETWEEN_UNITS else 1.0)
-    if _COLUMNS[column] is None and factor != 1:
+    factor = stated or (1e-3 if usual > _BETWEEN_UNITS else 1.0)
+    if stated is None and factor != 1:
         notices.append(f"The reaction times are near {usual:g}, so they are read as milliseconds.")
     inside = [Reaction(at, value * factor) for at, value in timed if 0 <= at <= recording.duration]
     kept = sorted(each for each in inside if each.seconds >= _FASTEST)
@@ -185,4 +179,4 @@ def imported_reactions(recording: Recording, path: Path) -> tuple[SetReactions, 
     ):
         if count:
             notices.append(f"Left out of {path.name} {reason}: {counted(count, 'row')}.")
-    return SetReactions(tuple(kept)), notices + table.notices
+    return SetReactions(tuple(kept)), [*table.guesses, *notices, *table.notices]

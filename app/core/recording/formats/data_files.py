@@ -41,26 +41,35 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.rglob("*") if path.is_file() and path.name[0] != ".")
 
 
+class StoredFrames:
+    """Samples on disk, with all channels of one moment side by side."""
+
+    def __init__(self, path: Path, place: int | str, dtype: str, size: int) -> None:
+        """``place`` is an offset in bytes, or the name of an array in HDF5."""
+        self._path, self._place, self._dtype, self.size = path, place, np.dtype(dtype), size
+
+    def read(self, count: int, first: int, last: int) -> Floats:
+        """Return samples × channels."""
+        if isinstance(self._place, str):
+            import h5py
+
+            with h5py.File(self._path, "r", locking=False) as file:
+                return file[self._place][first:last]
+        offset = self._place + first * count * self._dtype.itemsize
+        values = np.fromfile(self._path, self._dtype, (last - first) * count, offset=offset)
+        return values.reshape(-1, count)
+
+
 class InterleavedSource(Source):
     def __init__(
-        self,
-        header: Header,
-        path: Path,
-        annotations: list[Annotation],
-        *,
-        dtype: str,
-        offset: int = 0,
-        gain: float = 1.0,
+        self, header: Header, frames: StoredFrames, annotations: list[Annotation], gain: float = 1.0
     ) -> None:
         self.header = header
-        self._path, self._annotations = path, annotations
-        self._dtype, self._offset, self._gain = np.dtype(dtype), offset, gain
+        self._frames, self._annotations, self._gain = frames, annotations, gain
 
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
-        count = len(self.header.channels)
-        offset = self._offset + first * count * self._dtype.itemsize
-        values = np.fromfile(self._path, self._dtype, (last - first) * count, offset=offset)
-        return self._gain * values.reshape(-1, count).T[list(picks)].astype(float, order="C")
+        values = self._frames.read(len(self.header.channels), first, last)
+        return self._gain * values.T[list(picks)].astype(float, order="C")
 
     def read_events(self) -> Events:
         return Events(list(self._annotations))

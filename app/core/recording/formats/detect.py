@@ -6,6 +6,8 @@ Readers are imported when they are needed, because most of them load MNE.
 import gzip
 import re
 import zlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from ..source import Source
 from ..text import decode
 from ..text_table import TextTable, is_text
 from .data_files import sibling
+from .description import describe_channels
 from .edf import EdfSource
 from .edf_header import is_edf
 from .plain import Matrix, plain_source, preview
@@ -69,7 +72,7 @@ def read_source(path: Path, options: ImportOptions, *, ask: bool) -> tuple[Sourc
         return _read_plain(kind, path, options, ask), path
     if options.given():
         raise LoupeError(_NEEDS_NO_DETAILS.format(path.name))
-    return _read_described(kind, path), path
+    return _read_described(kind, path, options.reading), path
 
 
 def read_preview(path: Path, options: ImportOptions) -> Preview:
@@ -77,7 +80,7 @@ def read_preview(path: Path, options: ImportOptions) -> Preview:
     kind = _format_of(path)
     content = None
     if kind == "MAT":
-        from .eeglab import read_mat_file
+        from .mat_file import read_mat_file
 
         content = read_mat_file(path)
     return preview(path, _matrix(kind, path, options, content), options)
@@ -160,9 +163,9 @@ def _format_by_name(path: Path) -> str:
     raise LoupeError(f"{path.name} is not a recording in a known format; choose another file.")
 
 
-def _read_described(kind: str, path: Path) -> Source:
+def _read_described(kind: str, path: Path, reading: int) -> Source:
     if kind == "EDF":
-        return EdfSource(path)
+        return EdfSource(path, reading)
     if kind == "Persyst":
         from .persyst import read_persyst
 
@@ -173,16 +176,16 @@ def _read_described(kind: str, path: Path) -> Source:
         return MefSource(path)
     from . import brainvision, nihon, vendors
 
-    readers = {
+    readers: dict[str, Callable[[Path], Source]] = {
         "ANT": vendors.read_ant,
-        "BrainVision": brainvision.read_brainvision,
+        "BrainVision": partial(brainvision.read_brainvision, edition=reading),
         "CTF": vendors.read_ctf,
         "Curry": vendors.read_curry,
         "EGI": vendors.read_egi,
         "FIF": vendors.read_fif,
         "GDF": vendors.read_gdf,
         "MFF": vendors.read_mff,
-        "Neuroscan": vendors.read_neuroscan,
+        "Neuroscan": partial(vendors.read_neuroscan, edition=reading),
         "Nicolet": vendors.read_nicolet,
         "Nihon Kohden": nihon.read_nihon,
     }
@@ -199,13 +202,16 @@ def _read_plain(kind: str, path: Path, options: ImportOptions, ask: bool) -> Sou
     content = None
     if kind == "MAT":
         from . import eeglab
+        from .mat_file import read_mat_file
 
-        content = eeglab.read_mat_file(path)
+        content = read_mat_file(path)
         if fields := eeglab.set_fields(content):
             if options.given():
                 raise LoupeError(_NEEDS_NO_DETAILS.format(path.name))
             return eeglab.read_eeglab(path, fields)
     source = plain_source(path, _matrix(kind, path, options, content), options, ask=ask)
+    if kind == "text" and options.reading > 1:
+        describe_channels(source.header, path)
     if kind == "text" and (events := path.with_suffix(".events.tsv")).is_file():
         use_sidecar(source.header, events, add_events)
     return source
@@ -223,5 +229,9 @@ def _matrix(kind: str, path: Path, options: ImportOptions, mat: dict[str, Any] |
     if kind == "folder":
         return signal_table.folder_matrix(path)
     table = TextTable(path)
-    columns = read_columns(table, signal_table.EVENT_COLUMNS)
-    return headsets.headset_matrix(table, columns) or signal_table.table_matrix(path, columns)
+    if card := headsets.card_matrix(table):
+        return card
+    columns = read_columns(table, signal_table.EVENT_COLUMNS, is_ragged=headsets.is_openbci(table))
+    return headsets.headset_matrix(table, columns, options.reading) or signal_table.table_matrix(
+        path, columns, options.reading
+    )

@@ -4,7 +4,7 @@ MNE's reader closes the gaps of EDF+D, takes several spellings of µV for volts,
 slow channels page by page, so this one is our own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import BinaryIO
@@ -15,17 +15,22 @@ from ...arrays import Floats, Ints, as_index
 from ...errors import LoupeError, os_reason
 from ...limits import check_size
 from ...wording import counted, listed
+from ..fingerprint import file_fingerprint
 from ..labels import parse_label
-from ..source import Events, Header, Source, StoredChannel, Stretch, runs_from_onsets
+from ..source import Events, Header, Source, StoredChannel, Stretch, runs_from_onsets, split_at
+from ..triggers import RESTART_BIT, is_status
 from .edf_annotations import annotation_bytes, read_annotations, record_onset
-from .edf_header import EdfHeader, read_edf_header
+from .edf_header import EdfHeader, read_edf_header, stated_edge, stated_reference
 
 # Above this, a page reads its own samples of each channel and not whole records.
 _LARGE_RECORD_BYTES = 1 << 21
+_MOST_QUICK_RECORDS = 4000
+JOINED = "joined"
+"""In the header of an export whose annotations mark breaks."""
 
 
 class EdfSource(Source):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, reading: int) -> None:
         self._path = path
         self._edf = edf = read_edf_header(path)
         self._signals = [s for s in edf.signals if not s.holds_annotations and s.samples]
@@ -71,6 +76,8 @@ class EdfSource(Source):
                     bad=signal.gain == 0,
                     transducer=signal.transducer,
                     prefiltering=signal.prefiltering,
+                    highpass=stated_edge(signal.prefiltering, "HP"),
+                    lowpass=stated_edge(signal.prefiltering, "LP"),
                 )
                 for signal in self._signals
             ],
@@ -79,7 +86,17 @@ class EdfSource(Source):
             start=edf.start + timedelta(seconds=self._origin) if edf.start else None,
             subject=edf.subject,
             notices=notices,
+            reference=stated_reference([signal.prefiltering for signal in self._signals]),
+            history=edf.subject.visit_notes,
         )
+        has_notes = any(signal.holds_annotations for signal in edf.signals)
+        self.has_quick_events = (
+            not has_notes or edf.n_records <= _MOST_QUICK_RECORDS or JOINED in self.header.history
+        )
+        if reading > 1 and edf.width == 3:
+            self.header.runs = split_at(runs, self._restarts(runs))
+            if count := len(self.header.runs) - len(runs):
+                notices.append(f"By its Status channel, it was paused {counted(count, 'time')}.")
 
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
         return self.read_scaled(picks, first, last, np.ones((1, 1)))
@@ -102,6 +119,17 @@ class EdfSource(Source):
 
     def read_events(self) -> Events:
         return read_annotations(self._path, self._edf, self._origin)
+
+    def _restarts(self, runs: Sequence[Stretch]) -> list[int]:
+        """BioSemi raises a bit with the first record after a pause, and keeps no time for it."""
+        edf, status = self._edf, next((s for s in self._signals if is_status(s.label)), None)
+        if status is None or len(runs) > 1 or edf.format != "BDF":
+            return []
+        with self._path.open("rb", buffering=0) as file:
+            places = (n * edf.record_bytes + status.first_byte for n in range(edf.n_records))
+            firsts = _integers(b"".join(self._bytes(file, at, 3) for at in places), 3)
+        raised = np.flatnonzero(np.diff(firsts & RESTART_BIT) > 0) + 1
+        return (raised * (runs[0].length // edf.n_records)).tolist()
 
     def _read_records(self, file: BinaryIO, picks: Sequence[int], first: int, last: int) -> Ints:
         edf, samples = self._edf, self._signals[picks[0]].samples
@@ -142,6 +170,18 @@ class EdfSource(Source):
                 raise LoupeError(f"{self._path.name} has become shorter; open it again.")
             content += more
         return content
+
+
+def earlier_fingerprints(path: Path, most: int) -> Iterator[str]:
+    """Yield what an EDF file's fingerprint was with one record less, with two, and so on."""
+    edf = read_edf_header(path)
+    with path.open("rb") as file:
+        head = file.read(244)
+    # A recorder either counts the records as it goes, or leaves -1 until it stops.
+    for count in range(edf.n_records, max(edf.n_records - most, 0), -1):
+        for stated in (count, -1):
+            size = edf.data_offset + count * edf.record_bytes
+            yield file_fingerprint(path, size, head[:236] + f"{stated:<8}".encode())
 
 
 def _integers(content: bytes, width: int) -> Ints:

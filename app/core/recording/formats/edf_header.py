@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import accumulate
@@ -16,6 +17,8 @@ from ..text import decode_field, is_utf8
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 BLOCK = 256
+EARLY_DATE = "Recorded:"
+"""Before the date of an export that lies outside EDF's years, 1985 to 2084."""
 BDF_MAGIC = b"\xffBIOSEMI"
 
 
@@ -57,6 +60,23 @@ def is_edf(head: bytes) -> bool:
     version = head[:8].replace(b"\0", b" ").strip()
     counts = head[252:256].strip(b" \0")
     return (head.startswith(BDF_MAGIC) or version == b"0") and counts.isdigit()
+
+
+def stated_edge(prefiltering: str, name: str) -> float | None:
+    """Return the hertz of "HP" or "LP" in such as "HP:0.1Hz LP:75Hz" or "HP: 0.3 s; LP: 1 kHz"."""
+    rule = rf"\b{name}F?\s*[:=]?\s*(\d*[.,]?\d+(?:e-?\d\d?)?)\s*(k?Hz|s\b)?"
+    match = re.search(rule, prefiltering, re.IGNORECASE)
+    if not match or not (value := float(match[1].replace(",", "."))):
+        return None
+    unit = (match[2] or "").lower()
+    return 1 / (2 * math.pi * value) if unit == "s" else value * (1000 if unit == "khz" else 1)
+
+
+def stated_reference(prefilterings: Sequence[str]) -> str:
+    """EDF has no field for it, so an export puts it among the filters."""
+    found = (re.search(r"\bRef:(.+?)(?: EEG Loupe|;|$)", text) for text in prefilterings)
+    named = {match[1].strip() for match in found if match}
+    return named.pop() if len(named) == 1 else ""
 
 
 def read_edf_header(path: Path) -> EdfHeader:
@@ -198,7 +218,9 @@ def _subject(patient: str, visit: str, is_plus: bool) -> tuple[Subject, date | N
     occasion = [_subfield(word) for word in visit.split()]
     if len(occasion) < 5 or occasion[0] != "Startdate":
         occasion = ["", "", "", "", "", visit]
-    birth_date = _long_date(person[2])
+    birth_date, day = _long_date(person[2]), _long_date(occasion[1])
+    if day is None and (early := re.match(rf"{EARLY_DATE}(\S+)", " ".join(occasion[6:]))):
+        day, occasion[6:] = _long_date(early[1]), occasion[7:]
     notes = person[4:] + ([person[2]] if birth_date is None else [])
     subject = Subject(
         name=person[3],
@@ -211,7 +233,7 @@ def _subject(patient: str, visit: str, is_plus: bool) -> tuple[Subject, date | N
         equipment=occasion[4],
         visit_notes=" ".join(occasion[5:]),
     )
-    return subject, _long_date(occasion[1])
+    return subject, day
 
 
 def _subfield(word: str) -> str:

@@ -1,31 +1,106 @@
-"""The text files of OpenBCI and Muse headsets."""
+"""The text files of OpenBCI and Muse headsets, and of BrainFlow."""
 
 import re
+from array import array
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import LoupeError
-from ..text_table import TextTable
+from ...limits import check_memory
+from ...wording import counted
+from ..text_table import TextTable, is_number
 from .number_table import Columns
 from .plain import Clock, Matrix, in_memory
 from .signal_table import in_seconds, set_times
 
 _MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
 _MUSE_RATES = (256.0, 220.0)
+_CARD_RATE = 250.0
+_CARD_MICROVOLTS = 4.5e6 / 24 / (2**23 - 1)
+# By a table's width: its EEG channels and their rates, on the Ganglion, the Cyton and its Daisy.
+_BRAINFLOW_BOARDS = {15: (4, (200.0,)), 24: (8, (250.0,)), 32: (16, (125.0, 250.0))}
 
 
-def headset_matrix(table: TextTable, columns: Columns) -> Matrix | None:
+def is_openbci(table: TextTable) -> bool:
+    return any("openbci" in line.lower() for line in table.comments)
+
+
+def card_matrix(table: TextTable) -> Matrix | None:
+    """Read an OpenBCI board's card, on which some rows end in three values of acceleration."""
+    sample = [row.cells for row in islice(table.rows(), 100) if row.cells[0][:1] != "%"]
+    count = min(map(len, sample), default=0) - 1
+    if is_openbci(table) or count not in (8, 16):
+        return None
+    is_hex = all(
+        re.fullmatch(r"[0-9A-F]{2}( [0-9A-F]{6})+", " ".join(c[: count + 1])) for c in sample
+    )
+    is_uneven = {len(cells) for cells in sample} == {count + 1, count + 4}
+    if not is_hex and not (is_uneven and all(is_number(cells[0]) for cells in sample)):
+        return None
+    check_memory(4 * table.path.stat().st_size, f"Reading {table.path.name}", "split it")
+    numbers, others = array("d"), 0
+    for line, cells, _ in table.rows():
+        if len(cells) <= count or cells[0].startswith("%"):
+            others += 1
+        else:
+            numbers.extend(
+                (_from_hex if is_hex else TextTable.number)(table, cell, line)
+                for cell in cells[: count + 1]
+            )
+    values = np.frombuffer(numbers).reshape(-1, count + 1)
+    signals = values[:, 1:] * (_CARD_MICROVOLTS if is_hex else 1)
+    matrix = _matrix("OpenBCI", table.path, signals, [f"EXG Channel {n}" for n in range(count)])
+    matrix.sfreq, matrix.clock = _CARD_RATE, _packet_clock(values[:, 0], _CARD_RATE)
+    gain = " and a gain of 24" if is_hex else ""
+    matrix.notices.append(f"Only its EXG channels are read, at the board's usual 250 Hz{gain}.")
+    if others:
+        matrix.notices.append(f"Skipped as remarks or incomplete: {counted(others, 'line')}.")
+    return matrix
+
+
+def _from_hex(table: TextTable, cell: str, line: int) -> float:
+    if not re.fullmatch("[0-9A-F]{2}|[0-9A-F]{6}", cell):
+        raise LoupeError(
+            f"{table.path.name} has {cell[:40]!r} at line {line}, which is no sample; correct it."
+        )
+    return int.from_bytes(bytes.fromhex(cell), signed=len(cell) > 2)
+
+
+def _brainflow(path: Path, columns: Columns) -> Matrix | None:
+    """It writes no header: a packet counter, the EEG, other sensors, Unix time and a marker."""
+    values = columns.values
+    if columns.names or values.shape[1] not in _BRAINFLOW_BOARDS or len(values) < 3:
+        return None
+    counter, times = values[:, 0], values[:, -2]
+    if not (((counter >= 0) & (counter <= 255)).all() and ((times > 1e9) & (times < 5e9)).all()):
+        return None
+    (count, rates), width = _BRAINFLOW_BOARDS[values.shape[1]], values.shape[1]
+    matrix = in_memory("BrainFlow", path, values)
+    matrix.channels_in, matrix.notices = "columns", list(columns.notices)
+    matrix.types = ["misc", *["eeg"] * count, *["misc"] * (width - count - 2), "stim"]
+    matrix.units = ["n/a", *["uV"] * count, *["n/a"] * (width - count - 1)]
+    found = (len(times) - 1) / max(times[-1] - times[0], 1e-9)
+    matrix.sfreq = next((rate for rate in rates if abs(found / rate - 1) < 0.1), None)
+    matrix.clock = _packet_clock(counter, matrix.sfreq) if matrix.sfreq else None
+    matrix.notices.append(
+        f"It is laid out as BrainFlow's, so columns 2 to {count + 1} are its EEG."
+    )
+    return matrix
+
+
+def headset_matrix(table: TextTable, columns: Columns, reading: int) -> Matrix | None:
     """Return None for a table that no headset wrote."""
     names = columns.names
-    if any("openbci" in line.lower() for line in table.comments):
+    if is_openbci(table):
         return _openbci(table, columns)
     if tuple(name.upper() for name in names[:5]) == ("TIMESTAMPS", *_MUSE_SITES):
         return _muse_lsl(table.path, columns)
     if "TimeStamp" in names and all(f"RAW_{site}" in names for site in _MUSE_SITES):
         return _muse_monitor(table.path, columns)
-    return None
+    return _brainflow(table.path, columns) if reading > 1 else None
 
 
 def _matrix(kind: str, path: Path, values: Floats, names: list[str]) -> Matrix:

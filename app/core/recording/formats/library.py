@@ -1,4 +1,4 @@
-"""Calling another library's reader, so that its errors and warnings reach the user plainly."""
+"""Calling another library's reader. Its errors and warnings reach the user in our own words."""
 
 import atexit
 import io
@@ -11,9 +11,27 @@ from contextlib import contextmanager, redirect_stdout
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...errors import LoupeError, first_line
+from ...errors import LoupeError, os_reason
 
-_HARMLESS = ("naming conventions", "Complex objects (like classes)", "MNE-Python's")
+# A part of a library's warning, and what a user is told of it; None if it does not concern them.
+_WARNINGS = {
+    **dict.fromkeys(("naming conventions", "Complex objects (like classes)", "MNE-Python's")),
+    **dict.fromkeys(
+        ("No info on DataPoints", "Online software filter", "No coordinate information")
+    ),
+    **dict.fromkeys(
+        ("different highpass", "different lowpass", "Not setting position", "Fiducial point")
+    ),
+    "meas date": "Its start time is not readable, so there is no clock time.",
+    "outside data range": "Annotations outside the recorded time were left out.",
+    "outside the data range": "Annotations that reached beyond the recording were cut to it.",
+    "not unique": "Channels that share a label were numbered.",
+    "Internal Active Shielding": "It was recorded with active shielding, and needs MaxFilter.",
+    **dict.fromkeys(
+        ("not evenly divisible", "larger than file size", "does not match the file size"),
+        "Its size does not fit its header; all whole samples are read.",
+    ),
+}
 # Stdout and the warning filters belong to the process, so one thread swaps them at a time.
 _GLOBAL_STATE = threading.RLock()
 
@@ -63,17 +81,17 @@ def reading(path: Path, kind: str) -> Iterator[list[str]]:
         except (LoupeError, MemoryError):
             raise
         except Exception as error:  # Readers fail on damaged files with errors of any type.
+            cause = "it is damaged, or of a kind that is not known"
+            if isinstance(error, OSError) and error.strerror:
+                cause = f"{Path(error.filename or path).name}: {os_reason(error)}"
             raise LoupeError(
-                f"{path.name} cannot be read as {kind} ({first_line(error)}); check that it is "
-                "complete, with all its companion files beside it."
+                f"{path.name} cannot be read as {kind} ({cause}); check that it is complete, with "
+                "all its companion files beside it."
             ) from error
-    messages = [
-        " ".join(str(warning.message).split())
+    unknown = f"It departs from the usual form of {kind}; compare it with the program that made it."
+    told = (
+        next((text for part, text in _WARNINGS.items() if part in str(warning.message)), unknown)
         for warning in caught
         if issubclass(warning.category, RuntimeWarning | UserWarning)
-    ]
-    notices += [
-        f"The {kind} reader says: {message}"
-        for message in dict.fromkeys(messages)
-        if not any(phrase in message for phrase in _HARMLESS)
-    ]
+    )
+    notices += filter(None, dict.fromkeys(told))

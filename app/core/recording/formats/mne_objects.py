@@ -1,10 +1,11 @@
 """MNE's ``Raw``, ``Epochs`` and ``Evoked`` as sources."""
 
+import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import mne
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import LoupeError, first_line
+from ...errors import LoupeError
 from ..model import CHANNEL_TYPES, Annotation, Point, Subject
 from ..sites import in_metres
 from ..source import (
@@ -28,6 +29,8 @@ from ..source import (
 
 EXACT_ONSET = "exact_onset"
 EXACT_DURATION = "exact_duration"
+AVERAGE_PROJECTOR = mne.io.constants.FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
+REREFERENCED, RECORDED_AGAINST, UNNAMED_REFERENCE = "re-referenced to", "reference", "custom"
 UNITS = {107: "V", 112: "T", 201: "T/m", 114: "°C", 110: "S"}
 
 
@@ -48,6 +51,10 @@ class RawSource(Source):
         self.header = header_from(raw.info, kind, types_known=types_known)
         self.header.files = [Path(name) for name in raw.filenames if name and not raw.preload]
         self.header.may_hold_nan = True
+        if (
+            self.header.start
+        ):  # MNE's date is that of the acquisition, which may have begun earlier.
+            self.header.start += timedelta(seconds=raw.first_time)
         notes = annotations_from(raw) if annotations is None else annotations
         self.header.runs, self.annotations = marked_runs(notes, raw.n_times, raw.info["sfreq"])
 
@@ -57,8 +64,7 @@ class RawSource(Source):
                 data = self._raw.get_data(list(picks), first, last, verbose="error")
         except Exception as error:  # MNE's lazy readers fail with errors of any type.
             raise LoupeError(
-                f"The samples cannot be read ({first_line(error)}); check that the recording's "
-                "files are complete."
+                "The samples cannot be read; check that the recording's files are complete."
             ) from error
         return np.array(data.real, float, order="C")
 
@@ -96,6 +102,7 @@ def averages_source(averages: Sequence[mne.Evoked], kind: str) -> Source:
 def header_from(info: mne.Info, kind: str, *, types_known: bool) -> Header:
     types = info.get_channel_types()
     positions = _positions(info, types)
+    lowpass = float(info["lowpass"]) if 0 < info["lowpass"] < info["sfreq"] / 2 else None
     channels = []
     for index, (channel, stated) in enumerate(zip(info["chs"], types, strict=True)):
         name = channel["ch_name"]
@@ -108,6 +115,8 @@ def header_from(info: mne.Info, kind: str, *, types_known: bool) -> Header:
                 type=None if stated == "eeg" and not types_known else known,
                 position=positions.get(index),
                 bad=name in info["bads"],
+                highpass=float(f"{info['highpass']:.7g}") if info["highpass"] > 0 else None,
+                lowpass=lowpass and float(f"{lowpass:.7g}"),
             )
         )
     date_and_time = info["meas_date"]
@@ -118,7 +127,19 @@ def header_from(info: mne.Info, kind: str, *, types_known: bool) -> Header:
         start=date_and_time.replace(tzinfo=None) if date_and_time else None,
         subject=_subject(info),
         mne_info=info,
+        reference=_reference(info),
+        line_freq=info["line_freq"],
+        history=info["description"] or "",
     )
+
+
+def _reference(info: mne.Info) -> str:
+    """FIF only flags that the reference was changed, so an export names it in its description."""
+    if any(each["kind"] == AVERAGE_PROJECTOR and each["active"] for each in info["projs"]):
+        return "average"
+    word = REREFERENCED if info["custom_ref_applied"] else RECORDED_AGAINST
+    named = re.search(rf"\[{word} (.+?)\]", info["description"] or "")
+    return named[1] if named else UNNAMED_REFERENCE if info["custom_ref_applied"] else ""
 
 
 def annotations_from(raw: mne.io.BaseRaw) -> list[Annotation]:

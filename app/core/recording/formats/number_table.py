@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import numpy as np
@@ -30,9 +30,14 @@ class Columns:
     texts: dict[str, list[tuple[int, str]]]
     """The filled cells of the columns that were asked for, with their rows."""
     notices: list[str]
+    empty_rows: dict[int, int] = field(default_factory=dict)
+    """How many rows without any value come before a row."""
 
 
-def read_columns(table: TextTable, text_columns: Sequence[str] = ()) -> Columns:
+def read_columns(
+    table: TextTable, text_columns: Sequence[str] = (), *, is_ragged: bool = False
+) -> Columns:
+    """Where a table ``is_ragged`` by design, a row may lack its last cells."""
     name = table.path.name
     check_memory(4 * table.path.stat().st_size, f"Reading {name}", "split it, or convert it to EDF")
     rows = table.rows()
@@ -46,7 +51,9 @@ def read_columns(table: TextTable, text_columns: Sequence[str] = ()) -> Columns:
     if _counts_columns(sample[start].cells) and len(sample) > start + 2:
         start += 1
     header, skipped = _header(sample[:start], numeric)
-    width = max(len(header), *(len(row.cells) for row in sample[start : start + 3]))
+    width = max(
+        len(header), *(len(row.cells) for row in sample[start : None if is_ragged else start + 3])
+    )
     wanted = {index: cell for index, cell in enumerate(header) if cell.lower() in text_columns}
     numeric = [index for index in numeric if index not in wanted]
     found = Columns([header[i] for i in numeric] if header else [], np.empty(0), {}, [])
@@ -55,8 +62,14 @@ def read_columns(table: TextTable, text_columns: Sequence[str] = ()) -> Columns:
     if others := [c for i, c in enumerate(header) if c and i not in numeric and i not in wanted]:
         found.notices.append(f"Left out as not numeric: {', '.join(others[:8])}.")
     blocks, count = [], 0
-    body = _whole_rows(table, chain(sample[start:], rows), numeric, width, found.notices)
+    rows = chain(sample[start:], rows)
+    if is_ragged:
+        rows = _padded(rows, min(len(row.cells) for row in sample[start:]), width, found.notices)
+    body = _whole_rows(table, rows, numeric, width, found.notices)
     while block := list(islice(body, max(_BLOCK_CELLS // width, 1))):
+        found.empty_rows |= {
+            at: row.after_empty for at, row in enumerate(block, count) if at and row.after_empty
+        }
         blocks.append(_numbers(table, block, numeric))
         for index, title in wanted.items():
             cells = enumerate(("".join(row.cells[index : index + 1]) for row in block), count)
@@ -120,6 +133,18 @@ def _header(above: Sequence[Row], numeric: Sequence[int]) -> tuple[list[str], in
         pairs = zip(fitting[-2], [*units, *[""] * len(fitting[-2])], strict=False)
         return [f"{name} ({unit})" if unit else name for name, unit in pairs], len(rows) - 2
     return fitting[-1], len(rows) - 1
+
+
+def _padded(rows: Iterator[Row], least: int, width: int, notices: list[str]) -> Iterator[Row]:
+    remarks = 0
+    for row in rows:
+        if row.cells[0].startswith("%"):
+            remarks += 1
+        else:
+            lacking = width - len(row.cells) if len(row.cells) >= least else 0
+            yield row._replace(cells=row.cells + [""] * lacking)
+    if remarks:
+        notices.append(f"Skipped among the samples: {counted(remarks, 'remark')}.")
 
 
 def _whole_rows(

@@ -13,7 +13,7 @@ from ...limits import check_size
 from ..model import Annotation, Subject
 from ..source import Header, Source, StoredChannel, on_timeline, runs_from_times
 from ..text import decode
-from .data_files import InterleavedSource, data_file
+from .data_files import InterleavedSource, StoredFrames, data_file
 from .library import reading
 
 _SAMPLE_TYPES = {"0": "<i2", "7": "<i4"}
@@ -67,9 +67,9 @@ def _source(path: Path, sections: dict[str, list[str]]) -> Source:
         Annotation(float(at), max(float(length), 0), text) for at, length, _, _, text in comments
     ]
     notes = on_timeline(notes, header.runs, sfreq)
-    return InterleavedSource(
-        header, data, notes, dtype=dtype, offset=offset, gain=float(about["calibration"])
-    )
+    header.former_names.append(about.get("file", ""))
+    frames = StoredFrames(data, offset, dtype, total * count)
+    return InterleavedSource(header, frames, notes, float(about["calibration"]))
 
 
 def _date(text: str) -> datetime | None:

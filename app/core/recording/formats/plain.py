@@ -1,9 +1,10 @@
 """A plain matrix of numbers as a recording, completed by what the user says about it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,8 @@ class Matrix:
     types: list[str | None] = field(default_factory=list)
     sfreq: float | None = None
     clock: Clock | None = None
+    pauses: dict[int, int] = field(default_factory=dict)
+    """Without a clock: how many samples are missing before a sample."""
     start: datetime | None = None
     marks: list[tuple[int, str]] = field(default_factory=list)
     """Events, by sample."""
@@ -126,7 +129,7 @@ def plain_source(path: Path, matrix: Matrix, options: ImportOptions, *, ask: boo
                 names, units or [""] * count, matrix.types or [None] * count, strict=True
             )
         ],
-        runs=matrix.clock.runs(sfreq) if matrix.clock else [Stretch(0, 0, length)],
+        runs=matrix.clock.runs(sfreq) if matrix.clock else _paused(matrix.pauses, length),
         files=matrix.files,
         start=matrix.start,
         notices=list(matrix.notices),
@@ -140,6 +143,14 @@ def plain_source(path: Path, matrix: Matrix, options: ImportOptions, *, ask: boo
         )
     notes = [Annotation(at / sfreq, 0.0, text) for at, text in matrix.marks]
     return _MatrixSource(header, matrix, layout, on_timeline(notes, header.runs, sfreq))
+
+
+def _paused(pauses: Mapping[int, int], length: int) -> list[Stretch]:
+    stored = [0, *pauses]
+    missing = accumulate(pauses.values(), initial=0)
+    return runs_from_onsets(
+        stored, [sum(pair) for pair in zip(stored, missing, strict=True)], length
+    )
 
 
 def preview(path: Path, matrix: Matrix, options: ImportOptions) -> Preview:

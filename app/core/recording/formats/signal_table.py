@@ -1,8 +1,9 @@
 """Plain text tables of samples: one file, or a folder with a file for each channel."""
 
-import json
 import re
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import LoupeError
 from ...limits import check_size
-from ...wording import listed
-from ..text_table import TextTable, column_key
+from ...wording import counted, listed, natural_order
+from ..text_table import MISSING, TextTable, column_key
 from ..units import is_other_quantity, parse_unit
+from .description import description_of
 from .number_table import Columns, read_columns
 from .plain import Matrix, in_memory, read_clock
 
@@ -21,10 +23,11 @@ _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]|(.+)[_ ]([uµμmn]V|ms|s)")
 _TIME_NAMES = ("time", "times", "timestamp", "timestamps", "time_stamp", "t", "seconds", "sec")
 _INDEX_NAMES = ("", "#", "index", "sample", "samples", "sample_index", "n", "unnamed:_0")
 _TIME_UNITS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
+_FEWEST_FOR_GAP = 3
 _UNIX_SECONDS = (3e8, 5e9)
 
 
-def table_matrix(path: Path, columns: Columns) -> Matrix:
+def table_matrix(path: Path, columns: Columns, reading: int) -> Matrix:
     names, values = [_name_and_unit(name) for name in columns.names], columns.values
     keys = [column_key(name) for name, _ in names] or [""] * values.shape[1]
     notices, times, dropped = list(columns.notices), None, []
@@ -48,12 +51,36 @@ def table_matrix(path: Path, columns: Columns) -> Matrix:
     kept = [pair for column, pair in enumerate(names) if column not in dropped]
     matrix.names, matrix.units = [name for name, _ in kept], [unit for _, unit in kept]
     matrix.channels_in = "columns" if names or dropped else None
-    matrix.marks = [mark for marks in columns.texts.values() for mark in marks]
+    matrix.marks = [mark for cells in columns.texts.values() for mark in _events(cells)]
     matrix.notices = notices
     if times is not None:
         set_times(matrix, times)
-    _read_description(matrix, path.with_suffix(".json"))
+    elif columns.empty_rows and reading > 1:
+        matrix.pauses = {at: n for at, n in columns.empty_rows.items() if n >= _FEWEST_FOR_GAP}
+        if stray := sum(n for n in columns.empty_rows.values() if n < _FEWEST_FOR_GAP):
+            notices.append(
+                f"Taken for spacing, and not for lost samples: {counted(stray, 'empty row')}."
+            )
+    _read_description(matrix, path)
     return matrix
+
+
+def _read_description(matrix: Matrix, path: Path) -> None:
+    """Take the exact rate and the start from the JSON file that a CSV export comes with."""
+    if about := description_of(path):
+        sfreq = about["SamplingFrequency"]
+        if sfreq > 0 and abs(sfreq / (matrix.sfreq or sfreq) - 1) < 0.01:
+            matrix.sfreq, matrix.start = sfreq, about["StartTime"] or matrix.start
+    elif (other := path.with_suffix(".json")).is_file():
+        matrix.notices.append(f"{other.name} gives no SamplingFrequency, and is not used.")
+
+
+def _events(cells: Sequence[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Zero is no event, and a value that stands on row after row is one."""
+    for before, (row, text) in pairwise([(-2, ""), *cells]):
+        is_nothing = text.lower() in MISSING or re.fullmatch(r"[-+]?0*[.,]?0*|false", text.lower())
+        if not is_nothing and before != (row - 1, text):
+            yield row, re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)
 
 
 def set_times(matrix: Matrix, times: Floats) -> None:
@@ -64,13 +91,13 @@ def set_times(matrix: Matrix, times: Floats) -> None:
 
 
 def folder_matrix(folder: Path) -> Matrix:
-    def naturally(path: Path) -> list[str]:
-        return [part.zfill(12) for part in re.split(r"(\d+)", path.name.lower())]
-
     files = [path for path in folder.iterdir() if path.is_file() and path.name[0] != "."]
     suffixes = [path.suffix.lower() for path in files]
     usual = max(sorted(suffixes), key=suffixes.count, default=None)
-    files = sorted((path for path in files if path.suffix.lower() == usual), key=naturally)
+    files = sorted(
+        (path for path in files if path.suffix.lower() == usual),
+        key=lambda path: natural_order(path.name),
+    )
     check_size(folder.name, n_channels=len(files), sfreq=1, duration=0)
     refusal = f"{folder.name} is a folder, and no recording of a file for each channel"
     signals: list[Floats] = []
@@ -109,17 +136,3 @@ def in_seconds(times: Floats, unit: str) -> Floats | None:
         if _UNIX_SECONDS[0] < times[0] * factor < _UNIX_SECONDS[1]:
             return times * factor
     return times if len(times) > 1 and np.median(np.diff(times)) < 0.1 else None
-
-
-def _read_description(matrix: Matrix, path: Path) -> None:
-    """Take the exact rate and the start from the JSON file that a CSV export comes with."""
-    if not path.is_file():
-        return
-    try:
-        about = json.loads(path.read_bytes())
-        sfreq, start = float(about["SamplingFrequency"]), about.get("StartTime")
-        if sfreq > 0 and abs(sfreq / (matrix.sfreq or sfreq) - 1) < 0.01:
-            matrix.sfreq = sfreq
-            matrix.start = datetime.fromisoformat(start) if isinstance(start, str) else matrix.start
-    except (ValueError, TypeError, LookupError):
-        matrix.notices.append(f"{path.name} gives no SamplingFrequency, and is not used.")

@@ -118,22 +118,30 @@ def _unconverted_units(raw: mne.io.BaseRaw, table: bytes, is_first_version: bool
     return {n: _GDF_UNITS.get(codes[n], texts[n]) for n in range(count) if not is_scaled[n]}
 
 
-def read_neuroscan(path: Path) -> Source:
-    guessed = []
+def read_neuroscan(path: Path, edition: int) -> Source:
+    notices = []
 
     def read() -> mne.io.BaseRaw:
+        alias = aliased(path, ".cnt")
         try:
-            return mne.io.read_raw_cnt(aliased(path, ".cnt"))
+            return mne.io.read_raw_cnt(alias)
         except RuntimeError:
-            guessed.append(_sample_bits(path))
-            return mne.io.read_raw_cnt(aliased(path, ".cnt"), data_format=f"int{guessed[0]}")
+            bits = _sample_bits(path)
+        notices.append(
+            f"The header does not give the size of a sample; by the signal, it is {bits} bits."
+        )
+        with path.open("rb") as file:
+            (claimed,) = struct.unpack_from("<i", file.read(900), 864)
+        # The events follow the samples, so their place tells the true count.
+        recount = (edition > 1 and path.stat().st_size < 2e9) or None
+        raw = mne.io.read_raw_cnt(alias, data_format=f"int{bits}", recompute_n_samples=recount)
+        if raw.n_times != claimed:
+            notices.append(f"The header counts {claimed:,} samples, and {raw.n_times:,} are read.")
+        return raw
 
     source = through_mne(path, "Neuroscan", read)
     header = source.header
-    header.notices += [
-        f"The header does not give the size of a sample; by the signal, it is {bits} bits."
-        for bits in guessed
-    ]
+    header.notices += notices
     # MNE makes these up from the places of the channels' windows on the screen.
     header.channels = [replace(channel, position=None) for channel in header.channels]
     return source

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from ....core.display.mark_kinds import kinds_in, of_kind
 from ....core.display.page import arranged
 from ....core.dsp.montages import Trace
+from ....core.output.anonymize import anonymous
 from ....core.recording.model import Annotation
 from ....core.wording import counted, length_text
 from ...base.actions import Actions
@@ -109,7 +110,7 @@ class AnnotationList(QWidget):
     def _cells(self, row: int) -> tuple[str, str, str]:
         note, session = self.found[row], self._session
         when = session.time_text(note.onset, decimals=1)
-        text = " · ".join(filter(None, (session.told(note.text), note.channel)))
+        text = (anonymous(note, session.told) if session.view.hides_patient else note).in_full()
         return when, length_text(note.duration) if note.duration else "", text
 
     def _go_to(self, index: QModelIndex) -> None:
