@@ -27,6 +27,8 @@ def measure(kind: str, source: str, folder: str, suffix: str) -> dict[str, float
         from eegloupe.cli.main import main
 
         words = ["clean", source, "-o", target, "--force", "--review", review, "--reject", "0,3"]
+        if suffix == "bids":
+            words = ["bids", source, "-o", target, "--force", "--review", review]
         if main(words + ["--save-ica", f"{folder}/fit-ica.fif"] * (kind == "fit")):
             sys.exit(1)
     return {
@@ -46,6 +48,9 @@ def main() -> None:
                 ("BDF+", ".bdf"),
                 ("FIF", ".fif"),
                 ("BrainVision", ".vhdr"),
+                ("EEGLAB", ".set"),
+                ("CSV", ".csv"),
+                ("BIDS", "bids"),
             )
         },
     }
@@ -56,7 +61,7 @@ def main() -> None:
             for name, (kind, suffix) in cases.items():
                 runs = [
                     trial("exporting.py", kind, source, folder, suffix)
-                    for _ in range(1 if kind == "fit" else _ROUNDS)
+                    for _ in range(1 if kind == "fit" or suffix == ".csv" else _ROUNDS)
                 ]
                 found[name].append(
                     {key: statistics.median(run[key] for run in runs) for key in runs[0]}

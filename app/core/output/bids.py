@@ -126,7 +126,7 @@ def write_bids(
     def write_beside(signal: ExportSource, draft: Path) -> None:
         channels, events, components = _tables_beside(draft)
         labels = [channel.label for channel in load_path(draft).header.channels]
-        filters = "sampling_frequency", "low_cutoff", "high_cutoff"
+        filters = "low_cutoff", "high_cutoff", "sampling_frequency"
         columns = "name", "type", "units", *filters, "status", "status_description"
         write_table(channels, columns, _channel_rows(signal, labels, draft.suffix == ".fif"))
         _write_events(signal, events)
@@ -179,7 +179,8 @@ def _write_electrodes(signal: ExportSource, labels: Sequence[str], draft: Path, 
     stem = draft.stem.removesuffix(f"_desc-clean_{kind}")
     columns = "name", "x", "y", "z", *(["size"] if kind == "ieeg" else [])
     rows = ([name, *(place or [None] * 3), None][: len(columns)] for name, place in places.items())
-    write_table(draft.with_name(f"{stem}_space-{space}_electrodes.tsv"), columns, rows)
+    write_table(table := draft.with_name(f"{stem}_space-{space}_electrodes.tsv"), columns, rows)
+    _write_json(table.with_suffix(".json"), {"SpatialReference": "orig"})
     origin = (
         "As they came with the recording."
         if signal.has_own_positions or kind == "ieeg"
@@ -195,10 +196,10 @@ def _write_electrodes(signal: ExportSource, labels: Sequence[str], draft: Path, 
             "AnatomicalLandmarkCoordinateSystem": space,
             "AnatomicalLandmarkCoordinateUnits": "m",
         }
-    _write_json(
-        draft.with_name(f"{re.sub('_run-[0-9]+', '', stem)}_space-{space}_coordsystem.json"),
-        content,
-    )
+    # BIDS lets runs share this file alone.
+    name = f"{re.sub('_run-[0-9]+', '', stem)}_space-{space}_coordsystem.json"
+    if "_run-" not in stem or not (draft.parent.parent / name).exists():
+        _write_json(draft.with_name(name), content)
 
 
 def _tables_beside(target: Path) -> list[Path]:
@@ -261,9 +262,9 @@ def _channel_rows(
         yield (
             *(label, kind, unit or None),
             *(
-                signal.sfreq,
                 edges.highpass,
                 edges.lowpass,
+                signal.sfreq,
                 "bad" if channel.bad else "good",
                 remarks.get(row),
             ),

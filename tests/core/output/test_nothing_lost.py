@@ -16,7 +16,7 @@ import eegloupe
 from eegloupe import LoupeError
 from eegloupe.core.output.anonymize import scrubber
 from eegloupe.core.recording.import_options import ImportOptions
-from eegloupe.core.recording.model import Subject
+from eegloupe.core.recording.model import Annotation, Subject
 from eegloupe.core.review.edits import ChangeAnnotations
 from eegloupe.core.review.log import open_as_reviewed
 from eegloupe.core.storage import edit_file
@@ -66,7 +66,7 @@ def test_a_review_follows_a_recording_that_grows(tmp_path, fields, is_of_release
 
 def test_a_review_in_the_users_folder_follows_too(tmp_path, monkeypatch):
     monkeypatch.setattr("eegloupe.core.review.store.is_writable", lambda _: False)
-    edit = ChangeAnnotations(added=(eegloupe.Annotation(1, 0, "early"),))
+    edit = ChangeAnnotations(added=(Annotation(1, 0, "early"),))
     open_as_reviewed(recorded(tmp_path / "a.edf", 10), ImportOptions()).apply(edit)
     assert open_as_reviewed(recorded(tmp_path / "a.edf", 12), ImportOptions()).edits == [edit]
 

@@ -11,6 +11,7 @@ from support import mentions, noise, scalp_edf, sine, write_edf
 import eegloupe
 from eegloupe import LoupeError
 from eegloupe.core.recording.hypnogram import hypnogram_from
+from eegloupe.core.recording.model import Annotation
 from eegloupe.core.recording.positions import matched_positions
 from eegloupe.core.review.log import Log
 
@@ -76,8 +77,8 @@ def test_mne_annotation_files(night, tmp_path, suffix, origin):
     review.import_annotations(tmp_path / f"a{suffix}")
     shift = 60 if origin and origin.minute == 11 else 0
     assert review.annotations == [
-        eegloupe.Annotation(1.5 + shift, 0.5, "blink"),
-        eegloupe.Annotation(90 + shift, 0, "BAD x", "Cz"),
+        Annotation(1.5 + shift, 0.5, "blink"),
+        Annotation(90 + shift, 0, "BAD x", "Cz"),
     ]
 
 
@@ -85,7 +86,7 @@ def nsrr(*events):
     keys = "EventType", "EventConcept", "Start", "Duration"
     cells = ("".join(f"<{k}>{v}</{k}>" for k, v in zip(keys, e, strict=True)) for e in events)
     scored = "".join(f"<ScoredEvent>{each}</ScoredEvent>" for each in cells)
-    return f'<?xml version="1.0"?>\n<PSGAnnotation><ScoredEvents>{scored}</ScoredEvents></PSGAnnotation>'
+    return f"<PSGAnnotation><ScoredEvents>{scored}</ScoredEvents></PSGAnnotation>"
 
 
 HYPNOGRAMS = {
@@ -101,7 +102,8 @@ HYPNOGRAMS = {
     "one line of words": "W N1 ? N2 R\n",
     "domino": "Signal ID: Schlafprofil\nRate: 30 s\n\n22:10:00,000; Wake\n22:10:30,000; N1\n"
     "22:11:00,000; A\n22:11:30,000; N2\n22:12:00,000; REM\n",
-    "remlogic": "RemLogic Event Export\nPatient:\tx\n\nSleep Stage\tTime [hh:mm:ss]\tEvent\tDuration[s]\n"
+    "remlogic": "RemLogic Event Export\nPatient:\tx\n\n"
+    "Sleep Stage\tTime [hh:mm:ss]\tEvent\tDuration[s]\n"
     "W\t22:10:00\tSLEEP-S0\t30\nS1\t22:10:30\tSLEEP-S1\t30\nS2\t22:11:30\tSLEEP-S2\t30\n"
     "S2\t22:11:35\tMCAP-A1\t5\nR\t22:12:00\tSLEEP-REM\t30\n",
     "nsrr": nsrr(
@@ -142,7 +144,8 @@ def test_no_column_or_row_is_dropped_in_silence(read, tmp_path):
     )
     assert (note.duration, note.text) == (0.25, "blink")
     assert note.fields == (("Rater", "A"), ("Rater (column 5)", "B"))
-    assert mentions(said, "1 row") and mentions(said, "Skipped above", "1 line")
+    assert mentions(said, "1 row")
+    assert mentions(said, "Skipped above", "1 line")
     path = tmp_path / "places.csv"
     path.write_text("name,x,y,z,kOhm\nC3,-65,0,65,5\nC4,,0,65,5\nCz,0,0,92,5\nOz,0,-92,0,5\n")
     found, said = matched_positions(path, ["C3", "C4", "Cz"])
@@ -155,7 +158,7 @@ def test_reactions_take_clock_times(night, tmp_path):
 
     (tmp_path / "r.csv").write_text("Time,RT (ms),hand\n22:41:30,350,left\n")
     edit, said = imported_reactions(Log(night).recording, tmp_path / "r.csv")
-    assert [tuple(vars(edit).values())[0][0]] == [pytest.approx((1890, 0.35))]
+    assert edit.reactions == (pytest.approx((1890, 0.35)),)
     assert mentions(said, "Not used", "hand")
 
 

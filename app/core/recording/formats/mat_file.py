@@ -1,6 +1,7 @@
 """MAT files. The samples of a large EEGLAB set stay on disk, where SciPy would load them whole."""
 
 import math
+import os
 import shutil
 import struct
 import tempfile
@@ -115,7 +116,10 @@ def _element(file: BinaryIO, at: int) -> _Element:
 
 def _elements(file: BinaryIO, at: int, end: int) -> Iterator[_Element]:
     while at + 8 <= end:
-        yield (element := _element(file, at))
+        element = _element(file, at)
+        if element.start + element.size > end:
+            raise ValueError("An element reaches beyond what holds it.")
+        yield element
         at = element.end
 
 
@@ -146,6 +150,8 @@ def _copy_without_samples(file: BinaryIO, at: int, rest: BinaryIO) -> _Element |
         return inside[3] if is_plain else None
 
     whole = _element(file, at)
+    if whole.start + whole.size > file.seek(0, os.SEEK_END):
+        raise ValueError("The variable is cut short.")
     parts = [*_elements(file, whole.start, whole.end)] if whole.kind == _MATRIX else []
     name = content(parts[2]) if len(parts) > 3 else b""
     if name == b"data" and (values := values_of(whole)):
