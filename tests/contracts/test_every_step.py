@@ -14,6 +14,7 @@ import eegloupe
 from eegloupe.api.review import log_of
 from eegloupe.core.cleaning.step import step_class
 from eegloupe.core.jobs import Cancelled
+from eegloupe.core.recording.formats.edf_header import read_edf_header
 from eegloupe.core.registry import STEPS
 from eegloupe.core.review.requests import add_steps
 from eegloupe.core.settings import configured
@@ -142,3 +143,20 @@ def test_a_failure_leaves_the_review_unchanged(kind, settings, review, run, tmp_
     with pytest.raises(eegloupe.LoupeError, match="disk is full"):
         review.add_step(kind, **settings)
     assert (review.undo(), review.path.exists()) == (False, False)
+
+
+def test_it_carries_on_when_the_recording_grows(kind, settings, review):
+    path = review.recording.path
+    whole, header = path.read_bytes(), read_edf_header(path)
+    path.write_bytes(
+        whole[: header.data_offset + header.record_bytes * (header.n_records * 3 // 4)]
+    )
+    shorter = eegloupe.Review(eegloupe.load(path), review.path)
+    shorter.add_step(kind, **settings)
+    before = cleaned(shorter)
+    path.write_bytes(whole)
+    after = cleaned(eegloupe.Review(eegloupe.load(path), review.path))
+    half = before.shape[1] // 2
+    np.testing.assert_allclose(after[:, :half], before[:, :half], atol=1e-8)
+    assert after.shape[1] > before.shape[1]
+    assert after[:, -100:].std() < 10 * before.std()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from support import noise, scalp_edf
 
 import eegloupe
+from eegloupe.widgets.shell.annotation_preview import AnnotationPreview
 from eegloupe.widgets.shell.export_commands import ExportDialog
 from eegloupe.widgets.shell.import_dialog import ImportDialog
 from eegloupe.widgets.shell.window import MainWindow
@@ -152,3 +153,48 @@ def test_show_returns_the_review_that_was_edited_in_the_window(qtbot):
     ica = mne.preprocessing.ICA(4, rng=0).fit(raw)
     QTimer.singleShot(0, reject_and_close)
     assert eegloupe.show(raw, ica=ica).ica.rejected == [0]
+
+
+def test_a_table_that_leaves_something_open_is_shown_before_it_is_imported(ui, tmp_path):
+    (path := tmp_path / "stages.txt").write_text("0\n2\n4\n")
+    for accepts in (False, True):
+        ui.keys("Ctrl+I")
+        ui.choose_file(path)
+        dialog = ui.dialog(AnnotationPreview)
+        assert "4 as R" in dialog.about.text()
+        assert [dialog.table.model().index(2, n).data() for n in (0, 3)] == [
+            "1:00.0",
+            "Sleep stage R",
+        ]
+        ui.click(dialog.confirm if accepts else dialog.buttons.buttons()[-1])
+        ui.settle()
+        assert bool(ui.session.annotations.hypnogram) == accepts
+
+
+def test_the_likely_unit_is_on_offer(open_window, tmp_path):
+    ui = open_window(scalp_edf(tmp_path / "a.edf", unit="V"))
+    assert "no brain makes" in ui.said
+    ui.click(ui.window.banner.offer)
+    assert ui.session.snapshot.state.gains[0] == 1e-6
+
+
+def test_an_earlier_review_offers_the_better_reading(open_window, tmp_path):
+    path = scalp_edf(tmp_path / "a.edf", 20, ["C4-M1", "E1-M2", "E2-M2"])
+    eegloupe.Review(eegloupe.load(path, reading=1), f"{path}.loupe").annotate(1, 0, "spike")
+    ui = open_window(path)
+    assert (ui.session.snapshot.channels[1].type, "E1-M2 as eog" in ui.said) == ("eeg", True)
+    ui.click(ui.window.banner.offer)
+    ui.settle()
+    assert (ui.session.snapshot.channels[1].type, len(ui.session.annotations)) == ("eog", 1)
+
+
+def test_consecutive_files_open_as_one_and_are_remembered(open_window, tmp_path):
+    files = [scalp_edf(tmp_path / f"{n}.edf", time=f"22.1{n}.00") for n in (0, 1)]
+    ui = open_window()
+    ui.command("open consecutive")
+    ui.choose_file(" ".join(f'"{file}"' for file in files))
+    ui.settle()
+    assert ui.session.recording.gaps == [(20, 60)]
+    ui.keys("S")
+    ui.window.close()
+    assert open_window(files[0]).session.recording.duration == 80

@@ -111,6 +111,10 @@ def write_edf(signal: ExportSource, path: Path, progress: Progress, *, width: in
     found = survey(signal, progress.part(0.0, 0.4))
     rates, records = _rates_and_records(signal, found.gaps)
     ranges = [*zip(found.lowest.tolist(), found.highest.tolist(), strict=True)]
+    for row, rate in enumerate(rates):
+        if signal.is_changed(row) and signal.sfreq % rate and signal.channels[row].type != "stim":
+            low, high = ranges[row]  # Its own samples lie between the surveyed, and may be larger.
+            ranges[row] = low - (high - low) / 4, high + (high - low) / 4
     masks = _code_masks(signal, ranges, width)
     ranges = [(0, masks[row]) if row in masks else own for row, own in enumerate(ranges)]
     scales = [

@@ -221,7 +221,7 @@ def _places(
         if used is not None
         else []
     )
-    counts = [int(cell) for _, cell in cells if cell.isdecimal() and len(cell) < 8]
+    counts = [int(word) for _, cell in cells if (word := _word(cell)).isdecimal() and len(word) < 8]
     steps = {b - a for a, b in pairwise(counts)}
     if (
         cells

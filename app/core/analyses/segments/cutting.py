@@ -38,6 +38,7 @@ _HUM_SECONDS, _HUM_SHARE = 10, 0.5
 _MARGIN_SECONDS = CONTEXT_SECONDS + 3
 _SHORTEST_BLOCK_SECONDS = 60
 _BYTES_A_CHANNEL_SECOND = 400
+_BATCH_SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,23 +173,28 @@ def cut(snapshot: Snapshot, settings: SegmentSettings, progress: Progress) -> Se
         f"Segmenting {recording.name}",
         "export a part of it, or mark channels bad",
     )
-    signal, places, values, done = source.signal(), [], [], 0
+    places, values, done = [], [], 0
     size = max(recording.block_length(), round(_SHORTEST_BLOCK_SECONDS * source.sfreq))
     margin, reach = round(_MARGIN_SECONDS * source.sfreq), peak_reach(source.sfreq)
+    read = _ReadAhead(source.signal(), size if len(stretches) > 1 else 0).read
+    waiting: list[tuple[Floats, Ints]] = []
     for start, stop in stretches:
         reached = np.full(len(source.picks), start)
         for first, last in blocks(start, stop, size):
+            progress.report(done / total)
             # Each block's bins lie where the first's do, so that its length changes no border.
             begin = start + max(first - margin - start, 0) // reach * reach
-            for row, samples in enumerate(signal.read(begin, min(last + margin, stop))):
-                progress.report(done / total)
+            for row, samples in enumerate(read(begin, min(last + margin, stop))):
                 open_from = int(reached[row]) - begin
                 for edges in _edges(samples, open_from, last - begin, source, settings):
-                    values.append(features_of(samples, edges, source.sfreq))
+                    waiting.append((samples[edges[0] : edges[-1]], np.diff(edges)))
                     edges += begin
                     channels = np.full(len(edges) - 1, source.picks[row])
                     places.append(np.array([channels, edges[:-1], edges[1:]]))
                     reached[row] = edges[-1]
+                if len(waiting) * (last - first) > _BATCH_SAMPLES:
+                    values += _features(waiting, source.sfreq)
+            values += _features(waiting, source.sfreq)
             done += last - first
     if not places:
         raise LoupeError(
@@ -202,6 +208,29 @@ def cut(snapshot: Snapshot, settings: SegmentSettings, progress: Progress) -> Se
     space = FeatureSpace(NAMES, features[order], source.sfreq, source.unit.symbol)
     source = replace(source, notices=(*source.notices, *source.hum_notices()))
     return Segments(source, channels[order], firsts[order], lasts[order], space)
+
+
+class _ReadAhead:
+    """Between many bad spans, each short read would pay for the filter's whole margin."""
+
+    def __init__(self, signal: Derived, size: int) -> None:
+        self._signal, self._size = signal, size
+        self._first, self._held = 0, np.empty((0, 0))
+
+    def read(self, first: int, last: int) -> Floats:
+        if not self._first <= first <= last <= self._first + self._held.shape[1]:
+            end = max(last, min(first + self._size, self._signal.recording.n_samples))
+            self._first, self._held = first, self._signal.read(first, end)
+        return self._held[:, first - self._first : last - self._first]
+
+
+def _features(waiting: list[tuple[Floats, Ints]], sfreq: float) -> list[Floats]:
+    """Take all pieces of signal, with their segments' lengths, off the list in one call."""
+    if not waiting:
+        return []
+    samples, lengths = (np.concatenate(each) for each in zip(*waiting, strict=True))
+    waiting.clear()
+    return [features_of(samples, np.concatenate([[0], np.cumsum(lengths)]), sfreq)]
 
 
 def _edges(
