@@ -84,7 +84,8 @@ class PatternSearch:
         return [*self._rhythms(), *self._spikes(), *self._waves()]
 
     def _pattern(self, first: int, last: int, kind: str, field: np.ndarray) -> Pattern:
-        return Pattern(self._chunk.sample(max(first, 0)), self._chunk.sample(last), kind, field)
+        span = self._chunk.sample(max(first, 0)), self._chunk.sample(last)
+        return Pattern(*span, kind, field.copy())  # A view would keep its whole chunk in memory.
 
     def _rhythms(self) -> Iterator[Pattern]:
         chunk, step = self._chunk, max(int(self._chunk.sfreq // 60), 1)

@@ -53,6 +53,11 @@ class StreamedRaw(mne.io.BaseRaw):
             verbose="error",
         )
 
+    @property
+    def times(self) -> Floats:
+        """Saving asks only for the first and their count. A day's would take 180 MB."""
+        return np.broadcast_to(0.0, self.n_times)
+
     def _read_segment_file(
         self, data: Floats, idx: Any, fi: int, start: int, stop: int, cals: Floats, mult: Any
     ) -> None:
