@@ -137,7 +137,7 @@ def test_a_montage_from_the_editor_is_there_the_next_time(ui, open_window, tmp_p
 
 
 def test_sleep_is_scored_by_key_over_an_imported_hypnogram(ui, tmp_path):
-    (tmp_path / "stages.txt").write_text("2\n2\n2\n2\n")
+    (tmp_path / "stages.txt").write_text("N2\n" * 4)
     ui.keys("Ctrl+I")
     ui.choose_file(tmp_path / "stages.txt")
     ui.click(ui.button("score"))

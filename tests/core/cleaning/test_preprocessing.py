@@ -167,7 +167,7 @@ def test_mne_reads_an_export_with_its_band_reference_bad_channels_and_events(
     if suffix == ".fif":
         assert (back.info["bads"], back.info["custom_ref_applied"]) == (labels(pair, "Pz"), 1)
     else:
-        assert mentions(exported.notices, "cannot flag Pz")
+        assert mentions(exported.notices, "the flag of Pz as bad")
     if suffix == ".set":
         from pymatreader import read_mat
 

@@ -181,10 +181,10 @@ def cut(snapshot: Snapshot, settings: SegmentSettings, progress: Progress) -> Se
     for start, stop in stretches:
         reached = np.full(len(source.picks), start)
         for first, last in blocks(start, stop, size):
-            progress.report(done / total)
             # Each block's bins lie where the first's do, so that its length changes no border.
             begin = start + max(first - margin - start, 0) // reach * reach
             for row, samples in enumerate(read(begin, min(last + margin, stop))):
+                progress.check()
                 open_from = int(reached[row]) - begin
                 for edges in _edges(samples, open_from, last - begin, source, settings):
                     waiting.append((samples[edges[0] : edges[-1]], np.diff(edges)))
@@ -196,6 +196,8 @@ def cut(snapshot: Snapshot, settings: SegmentSettings, progress: Progress) -> Se
                     values += _features(waiting, source.sfreq)
             values += _features(waiting, source.sfreq)
             done += last - first
+            progress.report(done / total)
+    progress.check()
     if not places:
         raise LoupeError(
             f"{recording.name} has no {SHORTEST_SECONDS:g} s of signal outside gaps and bad spans "
