@@ -10,7 +10,7 @@ from .core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api.atlas import Atlas
-    from .api.functions import batch, embed, load, unmix
+    from .api.functions import batch, embed, load, pool_segments, unmix
     from .api.ica import Ica
     from .api.review import Review
     from .core.errors import LoupeError
@@ -30,6 +30,7 @@ __all__ = [
     "batch",
     "embed",
     "load",
+    "pool_segments",
     "save_clinical_report",
     "save_page",
     "show",

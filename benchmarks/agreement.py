@@ -25,17 +25,15 @@ def main() -> None:
             summary, fits = table(Path(folder, "summary.tsv")), table(Path(folder, "segments.tsv"))
         for pair in dict.fromkeys(row["pair"] for row in summary):
             of = {row["basis"]: row for row in summary if row["pair"] == pair}
-            cells = (
-                f"{float(of[b]['strong']):.1f} + {float(of[b]['moderate']):.1f}" for b in _BASES
-            )
-            counts.append((name, pair, *cells))
+            counts.append((name, pair, *(f"{float(of[b]['paired']):.1f}" for b in _BASES)))
+        counts.append((name, "three-way", *(of[b]["paired_three_way"] for b in _BASES)))
         deflated = [row for row in fits if row["method"] == "fastica-deflation"]
         sizes = sorted({int(row["components"]) for row in deflated})
         lost = sum(row["dropped"].endswith("lost") for row in fits)
         segments.append(
             (name, len(deflated), lost, sizes, sum(row["converged"] == "1" for row in deflated))
         )
-    print_table(("Data", "Pair", "Time: strong + moderate", "Maps", "Spectra"), counts)
+    print_table(("Data", "Pair", "Time", "Maps", "Spectra"), counts)
     print_table(("Data", "Segments", "Dropped", "Components", "FastICA converged"), segments)
 
 

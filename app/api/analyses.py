@@ -129,8 +129,8 @@ class Analyses:
         output, overwrite
             As for ``analyse``.
         **settings
-            ``sensitivity`` (1 to 9), ``average``, ``notch`` (Hz), ``embedding``,
-            ``clustering``, ``seed``.
+            ``sensitivity`` (1 to 9), ``average``, ``notch`` (Hz), ``window`` (s),
+            ``scaling``, ``embedding``, ``clustering``, ``seed``, ``experiment``.
         """
         if examples:
             settings["examples"] = examples

@@ -4,23 +4,33 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from ..core.analyses.atlas import arranging, deciding
 from ..core.analyses.atlas.adding import add_files, complete
 from ..core.analyses.atlas.edits import AtlasEdit
 from ..core.analyses.atlas.journal import Journal
 from ..core.analyses.atlas.learning import learn
 from ..core.analyses.atlas.member import FitPlan
+from ..core.analyses.atlas.methods import (
+    METHODS_TABLE,
+    atlases_by_method,
+    method_notices,
+    methods_table,
+)
 from ..core.analyses.atlas.propagation import consult, propagate_all
-from ..core.analyses.atlas.state import AtlasState
+from ..core.analyses.atlas.state import AtlasState, MapLayout
 from ..core.analyses.atlas.summaries import atlas_items, mixed_methods
 from ..core.analyses.atlas.tables import export_cohort
 from ..core.arrays import Ints
 from ..core.executors import workers
 from ..core.explore.items import ItemSet
 from ..core.ica.decomposition import ARTIFACTS, known_class
-from ..core.ica.recipe import scoped
+from ..core.ica.recipe import COMPARED, scoped
 from ..core.jobs import Progress
+from ..core.output.tables import write_table
 from ..core.recording.import_options import ImportOptions
+from ..core.settings import configured
 from .arguments import PathLike, indices
 from .review import Review, log_of
 
@@ -109,6 +119,58 @@ class Atlas:
         self._decide(deciding.rejected(self._state, rows := self._rows(clusters), bool(rejected)))
         if rejected:
             self._notices += deciding.at_stake_notices(self._state, rows)
+
+    def accept(self) -> None:
+        """Give every undecided component, in a cluster or not, the label of its neighbours.
+
+        Only a certain one is rejected. One without a labelled neighbour gets the program's own
+        suggestion, and stays.
+        """
+        state = self._state
+        suggested = learn(state, Progress()).suggested
+        self._decide(deciding.accepted(state, suggested, np.arange(len(state.cohort))))
+
+    def lay_out(
+        self, basis: str = "both", *, perplexity: float | None = None, sign_sensitive: bool = False
+    ) -> ItemSet:
+        """Lay the map out anew, and return ``items``. Decisions stay; clusters get new numbers.
+
+        Parameters
+        ----------
+        basis : {"both", "map"}
+            By scalp map and spectrum, or by the map alone.
+        perplexity : float, optional
+            Of t-SNE; by default 40, or less in a small cohort.
+        sign_sensitive : bool
+            Count a map and its negative as unlike, as the published study did.
+        """
+        given = {"basis": basis, "perplexity": perplexity, "sign_sensitive": sign_sensitive}
+        layout = configured(MapLayout(), given)
+        self._journal.apply(arranging.arranged(self._state, Progress(), afresh=layout))
+        self._notices = arranging.layout_notices(self._state)
+        return self.items
+
+    def compare_methods(
+        self, methods: Iterable[str] = COMPARED, *, jobs: int = 1, scheduler: str | None = None
+    ) -> dict[str, ItemSet]:
+        """Map the same recordings by each ICA method, and return the items of each.
+
+        ``methods.tsv`` and a folder with each other method's atlas are written beside this one.
+
+        Parameters
+        ----------
+        methods : list of str
+        jobs, scheduler
+            As for ``add``.
+        """
+        names = [methods] if isinstance(methods, str) else list(methods)
+        found = atlases_by_method(
+            self._journal, names, lambda _: workers(jobs, scheduler), Progress()
+        )
+        states = {name: each.state for name, each in found.items()}
+        write_table(self._journal.path.with_name(METHODS_TABLE), *methods_table(states))
+        self._notices = method_notices(found)
+        return {name: atlas_items(state) for name, state in states.items()}
 
     def undo(self) -> bool:
         """Take back the last change; False if there is none."""

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +15,14 @@ from ..core.cleaning.pipeline_file import PipelineFile
 from ..core.errors import LoupeError
 from ..core.executors import all_cores
 from ..core.explore import embedding
+from ..core.explore.items import ItemSet
 from ..core.ica import unmix as unmixing
 from ..core.jobs import Progress
 from ..core.recording.import_options import ImportOptions
 from ..core.recording.load import continued, load_mne, load_path
 from ..core.recording.recording import Recording
 from ..core.recording.words import READING
+from ..core.settings import configured
 from .arguments import PathLike
 
 if TYPE_CHECKING:
@@ -173,3 +176,35 @@ def embed(
     """
     signed = np.shape(features)[-1] if sign_invariant and np.ndim(features) else 0
     return embedding.embed(features, method=method, signed_columns=signed, seed=seed)
+
+
+def pool_segments(
+    recordings: "PathLike | Iterable[PathLike]",
+    *,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    **settings: Any,
+) -> ItemSet:
+    """Return the adaptive segments of several recordings on one map.
+
+    Each is cut as its review cleans it, and has that review's labels, or else its annotations'.
+
+    Parameters
+    ----------
+    recordings : path, or list of paths
+        Files or folders.
+    output, overwrite, **settings
+        As for ``Review.segments``.
+    """
+    from ..core.analyses.runner import write_results
+    from ..core.analyses.segments import analysis, edits, pooling, result
+
+    given = [recordings] if isinstance(recordings, str | os.PathLike) else recordings
+    paths, chosen = [*map(Path, given)], configured(edits.SegmentSettings(), settings)
+    if output:
+        analysis.check_free(Path(output), paths, overwrite=overwrite)
+    table = pooling.pooled(paths, ImportOptions(), chosen, Progress())
+    explored = result.explore_table(table, chosen)
+    if output:
+        write_results(analysis.ANALYSIS, explored, Path(output), Progress())
+    return replace(explored.items, notices=tuple(explored.notices))

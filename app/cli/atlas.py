@@ -1,8 +1,11 @@
 """``eegloupe atlas``."""
 
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +15,14 @@ from ..core.analyses.atlas.adding import add_files, complete, waiting
 from ..core.analyses.atlas.journal import FILE_NAME, Journal
 from ..core.analyses.atlas.learning import accuracy_text, learn, least_certain
 from ..core.analyses.atlas.member import FitPlan
+from ..core.analyses.atlas.methods import (
+    METHODS_TABLE,
+    atlases_by_method,
+    method_notices,
+    methods_table,
+)
 from ..core.analyses.atlas.propagation import consult, propagate_all
-from ..core.analyses.atlas.state import BASES, AtlasState
+from ..core.analyses.atlas.state import BASES, AtlasState, MapLayout
 from ..core.analyses.atlas.summaries import mixed_methods, size_text
 from ..core.analyses.atlas.tables import TABLES, export_cohort, write_atlas_tables
 from ..core.atomic import check_target, make_folder
@@ -25,10 +34,12 @@ from ..core.ica.decomposition import ARTIFACTS, checked_class
 from ..core.ica.unmix import METHODS
 from ..core.jobs import Progress
 from ..core.output.export import FORMATS
+from ..core.output.tables import write_table
 from ..core.recording.finding import CLEANED_FOLDER
 from ..core.review.component_edits import active_run
 from ..core.review.log import Log
-from ..core.wording import counted
+from ..core.settings import configured
+from ..core.wording import counted, listed
 from .flags import add_folder, add_recipe, protocol_of
 from .opening import add_import_details, import_options
 from .terminal import shown_progress, tell
@@ -42,11 +53,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     about = "local workers; default: all cores but one"
     add("--jobs", type=int, default=spare_cores(), metavar="N", help=about)
     add("--scheduler", metavar="ADDRESS", help="decompose on this Dask cluster")
-    add("--method", choices=list(METHODS), help="default: what a review holds, otherwise infomax")
+    about = (
+        f"{', '.join(METHODS)}; default: what a review holds, otherwise infomax. With several, "
+        f"as in infomax,fastica,sobi, each gets a map, and {METHODS_TABLE} compares them"
+    )
+    add("--method", type=_methods, default=[], metavar="A[,B]", help=about)
     add_recipe(parser, scope="whole")
     add = parser.add_argument_group("the map").add_argument
     about = "lay it out anew: by map and spectrum (both), or by the scalp map alone"
     add("--new-map", choices=list(BASES), help=about)
+    add("--perplexity", type=float, metavar="P", help="of t-SNE; default: 40, less if they are few")
+    about = "count a map and its negative as unlike, as the study did"
+    add("--sign-sensitive", action=BooleanOptionalAction, help=about)
     add("--clustering", choices=list(clustering.METHODS), help="default: dbscan")
     add("--radius", type=float, metavar="EPS", help="of DBSCAN; default: proposed from the map")
     add("--min-points", type=int, metavar="N", help="of DBSCAN and HDBSCAN")
@@ -70,11 +88,13 @@ def run(arguments: Namespace) -> None:
     if not arguments.files and not (folder / FILE_NAME).exists():
         raise LoupeError(f"There is no atlas in {folder} yet; name the recordings for it.")
     make_folder(folder)
-    for name in TABLES:
+    is_comparing = len(arguments.method) > 1
+    for name in (*TABLES, METHODS_TABLE) if is_comparing else TABLES:
         check_target(folder / name, overwrite=arguments.force)
     journal = Journal(folder / FILE_NAME)
+    afresh = _layout(journal.state, arguments)
     tell(add_files(journal, arguments.files, import_options(arguments), plan))
-    _build(journal, arguments)
+    _build(journal, afresh, arguments)
     with shown_progress() as progress:
         if settings:
             journal.apply(arranging.clustered(journal.state, settings))
@@ -88,29 +108,59 @@ def run(arguments: Namespace) -> None:
         written = write_atlas_tables(journal.state, learnt.suggested, folder)
         notices = [f"{name}: {problem}" for name, problem in problems.items() if problem]
         notices += deciding.undecided_notices(journal.state).values()
+        if is_comparing:
+            written += _compare(journal, arguments, progress)
         if arguments.export:
             target = folder / CLEANED_FOLDER, f".{arguments.export}"
             cleaned, notices = export_cohort(journal, *target, progress, overwrite=arguments.force)
             written += cleaned
     state = journal.state
-    tell([*notices, *mixed_methods(state.cohort)])
+    tell([*notices, *mixed_methods(state.cohort), *arranging.layout_notices(state)])
     clusters = counted(len(np.unique(state.clusters[state.clusters >= 0])), "cluster")
     size = f"{size_text(state.cohort)} in {clusters}."
     following = [
         f"The least certain cluster is {c}." for c in least_certain(state, learnt.suggested)[:1]
     ]
+    if not following and (rest := int(deciding.undecided(state).sum())):
+        following = [f"{rest} are undecided; --accept gives them their neighbours' labels."]
     print(*filter(None, [size, accuracy_text(learnt), *following]), file=sys.stderr)
     print(*written, journal.path, sep="\n")
 
 
-def _build(journal: Journal, arguments: Namespace) -> None:
+def _layout(state: AtlasState, arguments: Namespace) -> MapLayout | None:
+    given = {
+        "basis": arguments.new_map,
+        "perplexity": arguments.perplexity,
+        "sign_sensitive": arguments.sign_sensitive,
+    }
+    layout = configured(state.layout, {k: value for k, value in given.items() if value is not None})
+    return layout if arguments.new_map or layout != state.layout else None
+
+
+def _workers(arguments: Namespace, count: int) -> AbstractContextManager[Executor]:
+    return workers(min(arguments.jobs, count), arguments.scheduler)
+
+
+def _compare(journal: Journal, arguments: Namespace, progress: Progress) -> list[Path]:
+    found = atlases_by_method(journal, arguments.method, partial(_workers, arguments), progress)
+    written = [arguments.output / METHODS_TABLE]
+    write_table(written[0], *methods_table({name: each.state for name, each in found.items()}))
+    for each in found.values():
+        if each is not journal:
+            suggested = learn(each.state, progress).suggested
+            written += write_atlas_tables(each.state, suggested, each.path.parent)
+    tell(method_notices(found))
+    return written
+
+
+def _build(journal: Journal, afresh: MapLayout | None, arguments: Namespace) -> None:
     names, had_map = waiting(journal), journal.state.arrangement is not None
     with shown_progress() as progress:
         complete(
             journal,
-            lambda count: workers(min(arguments.jobs, count), arguments.scheduler),
+            partial(_workers, arguments),
             progress,
-            afresh_by=arguments.new_map,
+            afresh=afresh,
             before_map=lambda: _refuse_numbers(arguments, had_map),
         )
     entries = journal.state.cohort.entries
@@ -166,7 +216,7 @@ def _decide(journal: Journal, arguments: Namespace, progress: Progress) -> None:
 
 def _plan(arguments: Namespace) -> FitPlan:
     protocol = protocol_of(arguments)
-    method = arguments.method or (None if arguments.seed is None else "infomax")
+    method = next(iter(arguments.method), None if arguments.seed is None else "infomax")
     scope = "segment" if protocol else arguments.scope or "whole"
     return FitPlan(method, arguments.seed or 0, arguments.components, scope, protocol)
 
@@ -187,6 +237,13 @@ def _refuse_numbers(arguments: Namespace, may_renumber: bool) -> None:
         raise LoupeError(
             "The clusters may get other numbers in this run; run it without the decisions first."
         )
+
+
+def _methods(text: str) -> list[str]:
+    names = list(dict.fromkeys(word.strip() for word in text.split(",")))
+    if unknown := [name for name in names if name not in METHODS]:
+        raise ArgumentTypeError(f"{unknown[0]!r} is no method; use {listed(METHODS, last='or')}")
+    return names
 
 
 def _numbers(text: str) -> list[int]:

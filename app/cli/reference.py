@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..core.analyses.reference.analysis import ANALYSIS, SCORE_COLUMNS, removal_of, score_rows
+from ..core.analyses.reference.before_after import spectra_table
 from ..core.analyses.reference.edits import METHODS, ReferenceSettings
 from ..core.analyses.reference.estimates import Estimates
 from ..core.analyses.reference.step import ReferenceRemoval, removal_in
 from ..core.analyses.runner import run_analysis
+from ..core.jobs import Progress
 from ..core.output.export import check_targets, export_targets, noted
 from ..core.output.export_source import ExportSource
 from ..core.output.tables import write_table
@@ -33,6 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_settings(parser, "the estimates", _SETTINGS)
     add = parser.add_argument_group("the reference").add_argument
     add("--method", choices=list(METHODS), help="default: the review's choice, otherwise r2")
+    add("--spectra", action="store_true", help="also write each contact's, before and after")
     add(
         "--shaft", action="append", metavar="NAME:A1..A8",
         help="a shaft's contacts in order, once for each shaft; default: by the names",
@@ -41,10 +44,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     given = given_settings(arguments, _SETTINGS)
-    table = arguments.output.with_name(f"{arguments.output.stem}_reference.tsv")
+    table, spectra = (
+        arguments.output.with_name(f"{arguments.output.stem}_{name}.tsv")
+        for name in ("reference", "spectra")
+    )
+    tables = [table, spectra] if arguments.spectra else [table]
     with open_review(arguments, may_create=True) as log, shown_progress() as progress:
         options = export_options(arguments, log.snapshot)
-        targets = [*export_targets(arguments.output), table]
+        targets = [*export_targets(arguments.output), *tables]
         check_targets(log.recording, targets, overwrite=arguments.force)
         log = _with_shafts(log, arguments, given)
         # Refuses a bad range or channel before the long work.
@@ -61,10 +68,12 @@ def run(arguments: Namespace) -> None:
         writing = progress.part(0.7, 1)
         exported = noted(log, exported_as_asked(log.snapshot, arguments, writing))
         write_table(table, SCORE_COLUMNS, score_rows(replace(estimates, removed=removal.method)))
-    tell([*notices, *estimates.contact_notices])
+        if arguments.spectra:
+            write_table(spectra, *spectra_table(estimates, Progress()))
+    tell([*notices, *estimates.contact_notices, *estimates.unhelpful(removal.method)])
     print(_summary(estimates, removal), file=sys.stderr)
     report_export(exported)
-    print(table)
+    print(*tables, sep="\n")
 
 
 def _with_shafts(log: Log, arguments: Namespace, given: Mapping[str, Any]) -> Log:

@@ -36,7 +36,8 @@ def _words(setting: Setting) -> Mapping[str, Any] | None:
 
 def _form(setting: Setting) -> dict[str, Any]:
     if choices := _words(setting) or setting.choices:
-        return {"choices": list(choices), "type": str if _words(setting) else setting.type}
+        form = {"choices": list(choices), "type": str if _words(setting) else setting.type}
+        return form | {"nargs": "?", "const": "yes"} if choices is _YES_OR_NO else form
     if setting.refers_to == "events":
         return {"action": "append", "metavar": "E"}
     if setting.refers_to == "channels":

@@ -39,8 +39,8 @@ _DECIDED = {
     "automatic": "by accepting the program's suggestion",
     "imported": "as marked in the imported ICA",
     "matched": "by matching another decomposition",
-    "atlas": "with their cluster in a cohort's atlas",
-    "atlas-suggestion": "as suggested by a cohort's atlas",
+    "atlas": "with their cluster in a cohort's atlas (Černá, 2020)",
+    "atlas-suggestion": "as suggested by a cohort's atlas (Černá, 2020)",
 }
 
 

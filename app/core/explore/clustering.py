@@ -151,11 +151,11 @@ def clusters_of(points: Floats, settings: Clustering, seed: int = 0) -> Ints:
     return by_size(dbscan(points, settings.radius, settings.min_points))
 
 
-def kmeans(points: Floats, count: int, seed: int = 0) -> Ints:
+def kmeans(points: Floats, count: int, seed: int = 0, starts: int = 4) -> Ints:
     from sklearn.cluster import KMeans
 
     count = min(count, len(np.unique(points[:: max(len(points) // 5000, 1)], axis=0)))
-    return by_size(KMeans(count, n_init=4, random_state=seed).fit_predict(points))
+    return by_size(KMeans(count, n_init=starts, random_state=seed).fit_predict(points))
 
 
 def ward_clusters(positions: Floats) -> Ints:

@@ -23,6 +23,11 @@ _WIDEST_SPACING = 0.35
 _NODES = (48, 1024)
 
 
+def usable_perplexity(wanted: float, n_items: int) -> float:
+    """With more, each item would have most others for neighbours, and no cluster would form."""
+    return min(wanted, max((n_items - 1) / 9, 1.5))
+
+
 def tsne(
     rows: Floats,
     start: Floats,
@@ -38,7 +43,7 @@ def tsne(
     from openTSNE.nearest_neighbors import PrecomputedNeighbors
 
     is_large = len(rows) >= _FEWEST_FOR_MESH
-    perplexity = min(perplexity, max((len(rows) - 1) / 9, 1.5))
+    perplexity = usable_perplexity(perplexity, len(rows))
     count = int((2 if is_large else 3) * perplexity)
     neighbours = nearest(rows, None, count, signed=signed, progress=progress.part(0.0, 0.2))
     affinities = PerplexityBasedNN(

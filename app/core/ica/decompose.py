@@ -16,11 +16,13 @@ from .fit_data import FitData, left_out_notice, prepare
 from .matching import stability
 from .measuring import measure, unit_scales
 from .pieces import Dropped, Piece, SegmentLost, plan_pieces, prepare_segment
+from .rank import covariance, rank_of, rank_of_first_release, rounding_directions, variance_axes
 from .recipe import Protocol, Recipe
 from .runs import Decision, IcaRun, LabelledDecomposition
-from .unmix import METHOD_TITLES, covariance, unmix
+from .unmix import METHOD_TITLES, unmix
 
 _LEVEL_SECONDS = 5.0
+_RANK_PLACES = 8
 
 
 def decompose(
@@ -119,8 +121,10 @@ def _fit(
     suggesting: bool,
 ) -> LabelledDecomposition:
     scales, first_run = unit_scales(source, fit), 1.3 / (recipe.repeats + 0.3)
+    scaled = fit.data / scales[:, None].astype(fit.data.dtype)
     result = unmix(
-        fit.data / scales[:, None].astype(fit.data.dtype),
+        scaled,
+        rank=_rank(source, fit.picks, scaled),
         method=method,
         seed=recipe.seed,
         n_components=recipe.n_components,
@@ -157,6 +161,24 @@ def _fit(
     repeating = progress.part(first_run, 1.0, f"Repeating {METHOD_TITLES[method]}")
     indices = stability(decomposition, fit, scales, recipe.repeats, repeating)
     return replace(undecided, stability=indices, repeats=recipe.repeats)
+
+
+def _rank(source: FitSource, picks: Sequence[int], scaled: Floats) -> int:
+    """Filters hide the rounding, so it is looked for in stored samples from all over the piece."""
+    recording, (variances, axes) = source.recording, variance_axes(scaled)
+    if recording.options.reading == 1:
+        return rank_of_first_release(variances)
+    spans = source.within or [Span(0, recording.duration)]
+    length, parts = max(round(2 * recording.sfreq), 5 * len(picks)), []
+    for span in spans[:: len(spans) // _RANK_PLACES + 1]:
+        first, last = recording.sample_range(*span)
+        count = max(_RANK_PLACES // len(spans), 1)
+        for start in np.linspace(first, last, count, endpoint=False).astype(int).tolist():
+            parts.append(recording.read_samples(start, min(start + length, last), picks))
+    stored = np.hstack(parts)
+    stored = stored[:, np.isfinite(stored).all(axis=0)]
+    is_enough = stored.shape[1] >= 10 * len(picks)
+    return rank_of(variances, axes, rounding_directions(stored) if is_enough else 0)
 
 
 def _levels(source: FitSource, picks: Sequence[int], spans: Sequence[Span]) -> Floats:

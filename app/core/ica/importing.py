@@ -18,8 +18,8 @@ from .decomposition import CLASSES, Decomposition, Suggestion, known_class
 from .excerpt import FitSource
 from .fit_data import FitData, prepare
 from .measuring import measure
+from .rank import covariance
 from .thresholds import Thresholds, confident
-from .unmix import covariance
 
 # Maps whose mean is below this share of their size were fitted in average reference.
 _AVERAGE_REFERENCED = 1e-3

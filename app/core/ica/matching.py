@@ -21,9 +21,12 @@ _BLOCK_SECONDS = 2.0
 
 
 class Counts(NamedTuple):
-    """Of both sides' components, each by its best partner. The first three add up to all."""
+    """Of both sides' components."""
 
+    paired: int
+    """In one-to-one pairs: the published count."""
     strong: int
+    """By its best partner, even if that has a better one. The next two make up the rest."""
     moderate: int
     unpaired: int
     multiple: int
@@ -59,8 +62,24 @@ def count_matches(matrix: Floats) -> Counts:
     sizes = np.abs(matrix)
     best = np.r_[sizes.max(axis=1), sizes.max(axis=0)]
     partners = np.r_[(sizes > MODERATE).sum(axis=1), (sizes > MODERATE).sum(axis=0)]
-    strong, paired = int((best > STRONG).sum()), int((best > MODERATE).sum())
-    return Counts(strong, paired - strong, len(best) - paired, int((partners > 1).sum()))
+    strong, matched = int((best > STRONG).sum()), int((best > MODERATE).sum())
+    paired, multiple = 2 * len(one_to_one(matrix)), int((partners > 1).sum())
+    return Counts(paired, strong, matched - strong, len(best) - matched, multiple)
+
+
+def one_to_one(matrix: Floats) -> dict[int, int]:
+    """Each row proposes its best column, which takes its strongest proposer above ``MODERATE``."""
+    sizes, proposer = np.abs(matrix), dict[int, int]()
+    for row in np.argsort(-sizes.max(axis=1), kind="stable").tolist():
+        if sizes[row].max() > MODERATE:
+            proposer.setdefault(int(sizes[row].argmax()), row)
+    return {row: column for column, row in proposer.items()}
+
+
+def paired_three_way(ab: Floats, ac: Floats, bc: Floats) -> list[tuple[int, int, int]]:
+    """Return the triangles that three one-to-one pairs close."""
+    to_b, to_c, across = map(one_to_one, (ab, ac, bc))
+    return [(a, b, to_c[a]) for a, b in to_b.items() if a in to_c and across.get(b) == to_c[a]]
 
 
 def assignment(matrix: Floats) -> list[tuple[int, int]]:
@@ -106,7 +125,7 @@ def stability(
             signal,
             method=decomposition.method,
             seed=seed,
-            n_components=decomposition.n_components,
+            rank=decomposition.n_components,
             sfreq=fit.sfreq,
             breaks=breaks,
             progress=progress.part((repeat - 1) / (repeats - 1), repeat / (repeats - 1)),

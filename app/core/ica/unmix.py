@@ -15,13 +15,9 @@ from ..recording.model import blocks
 from ..wording import counted, listed
 from . import fastica, sobi
 from .infomax import infomax
+from .rank import rank_of, rounding_directions, variance_axes
 from .solver import Solution
 
-# A direction with less than this share of the mean variance is rounding noise.
-_NEGLIGIBLE = 1e-9
-# An average reference that was rounded to 16 bits leaves one direction this far below the rest.
-_CLIFF = 50.0
-_CLIFF_BELOW = 1e-4
 _BLOCK = 1 << 14
 METHODS = {
     "infomax": "Extended Infomax",
@@ -44,20 +40,11 @@ class Whitened(NamedTuple):
     rank: int
 
 
-def covariance(data: Floats) -> Floats:
-    mean = data.mean(axis=1, keepdims=True, dtype=float)
-    total = np.zeros((len(data), len(data)))
-    for first, last in blocks(0, data.shape[1], _BLOCK):
-        block = data[:, first:last] - mean
-        total += block @ block.T
-    return total / data.shape[1]
-
-
-def whiten(data: Floats, most: int | None = None) -> Whitened:
+def whiten(data: Floats, most: int | None = None, rank: int | None = None) -> Whitened:
     """Keep the principal components of channels × samples, up to the rank or ``most``."""
-    variances, axes = np.linalg.eigh(covariance(data))
-    variances, axes = variances[::-1], axes[:, ::-1]
-    rank = _rank(variances)
+    variances, axes = variance_axes(data)
+    if rank is None:
+        rank = rank_of(variances, axes, rounding_directions(data))
     count = min(rank, most or rank)
     scale = np.sqrt(variances[:count])
     whitener = (axes[:, :count] / scale).T
@@ -66,16 +53,6 @@ def whiten(data: Floats, most: int | None = None) -> Whitened:
     for first, last in blocks(0, data.shape[1], _BLOCK):
         samples[first:last] = (data[:, first:last] - mean).T @ whitener.T
     return Whitened(samples, whitener, axes[:, :count] * scale, rank)
-
-
-def _rank(variances: Floats) -> int:
-    shares = variances / max(float(variances.mean()), 1e-300)
-    rank = int((shares > _NEGLIGIBLE).sum())
-    # Only near the end of many: a mixture of a few sources may well be ill-conditioned.
-    for index in range(max(rank * 3 // 4, 8), rank):
-        if shares[index] < _CLIFF_BELOW and shares[index - 1] > _CLIFF * shares[index]:
-            return index
-    return rank
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,13 +88,15 @@ def unmix(
     n_components: int | None = None,
     sfreq: float | None = None,
     breaks: Sequence[int] = (),
+    rank: int | None = None,
     progress: Progress | None = None,
 ) -> Unmixed:
+    """Without a ``rank``, it is judged from ``data`` alone."""
     check_request(method, seed, n_components)
     signals = _checked(data)
     # Blocks that fit the cache gain nothing from threads, and one thread makes a seed repeatable.
     with _thread_pools().limit(limits=1):
-        white = whiten(signals, n_components)
+        white = whiten(signals, n_components, rank)
         if white.rank < 2:
             raise LoupeError(
                 "The channels are flat or all carry the same signal, so there is nothing to "

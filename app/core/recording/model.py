@@ -139,4 +139,5 @@ def true_runs(mask: Mask | np.bool_) -> list[tuple[int, int]]:
 
 def blocks(first: int, last: int, size: int) -> list[tuple[int, int]]:
     """Cut the samples from ``first`` up to ``last`` into blocks of at most ``size``."""
-    return [(start, min(start + size, last)) for start in range(first, last, max(size, 1))]
+    size = max(size, 1)
+    return [(start, min(start + size, last)) for start in range(first, last, size)]

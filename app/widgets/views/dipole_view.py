@@ -14,19 +14,15 @@ from .plot_saving import offer_saving
 
 # The head's axes that run to the right and upward on the screen.
 _VIEWS = {"above": (0, 1), "behind": (0, 2), "the right": (1, 2)}
-
-
 _ARROW = 0.4
-
-
 _HINT = f"x is right, y front, z up. Accepted under {100 * MOST_RESIDUAL:g} % residual variance."
 
 
-def dipole_text(dipole: Dipole) -> tuple[str, str]:
+def dipole_text(dipole: Dipole, title: str = "Dipole") -> tuple[str, str]:
     place = ", ".join(str(round(1000 * each)) for each in dipole.position).replace("-", "−")
     verdict = "" if dipole.is_accepted else ", not accepted"
     return (
-        f"Dipole at ({place}) mm, {1e9 * np.linalg.norm(dipole.moment):.0f} nA·m",
+        f"{title} at ({place}) mm, {1e9 * np.linalg.norm(dipole.moment):.0f} nA·m",
         f"Residual variance {100 * dipole.residual_variance:.1f} %{verdict}",
     )
 
@@ -42,10 +38,12 @@ class DipoleView(QWidget):
         self.setMinimumSize(190, 90)
         offer_saving(self, session)
 
-    def show_dipole(self, head: Head | None, dipole: Dipole | None, colour: str, why: str) -> None:
+    def show_dipole(
+        self, head: Head | None, dipole: Dipole | None, colour: str, why: str, title: str = "Dipole"
+    ) -> None:
         """``why`` there is none."""
         self.head, self.dipole, self._colour = head, dipole, colour
-        self.text = "\n".join(dipole_text(dipole)) if dipole else why
+        self.text = "\n".join(dipole_text(dipole, title)) if dipole else why
         self.setAccessibleDescription(self.text)
         self.setToolTip(plain_tip(_HINT if dipole else why))
         self.update()

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from ...core.output.tables import write_table
+from ...core.output.tables import Table, write_table
 from ..base.controls import claims_keys, plain_tip
 from ..base.saving import TABLE, ask_to_save_file
 from ..base.session import Session
@@ -152,3 +152,23 @@ class TableView(QTableView):
     def _on_selection(self) -> None:
         if not self._is_choosing:
             self.rows_chosen.emit()
+
+
+class RowsView(TableView):
+    """A table of the core as it would be written, which can be saved from here."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        super().__init__(name, ("",))
+        self.offer_saving(session)
+
+    def show_table(self, table: Table) -> None:
+        rows = [[_shown(cell) for cell in cells] for cells in table.rows]
+        titles = [title.replace("_", " ").capitalize() for title in table.columns]
+        self.show_rows(len(rows), rows.__getitem__, titles)
+        self.resizeColumnsToContents()
+
+
+def _shown(cell: object) -> str:
+    if cell is None or cell != cell:
+        return ""
+    return f"{cell:.4g}" if isinstance(cell, float) else str(cell)

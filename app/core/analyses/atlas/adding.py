@@ -20,7 +20,7 @@ from .arranging import arranged
 from .edits import AddMember, AddSources, AtlasEdit, NoteProblem
 from .journal import FILE_NAME, Journal
 from .member import FitPlan, Member, examine
-from .state import CohortFile
+from .state import CohortFile, MapLayout
 
 _POLL_SECONDS = 0.1
 
@@ -141,7 +141,7 @@ def complete(
     workers: Callable[[int], AbstractContextManager[Executor]],
     progress: Progress,
     *,
-    afresh_by: str | None = None,
+    afresh: MapLayout | None = None,
     before_map: Callable[[], None] | None = None,
     on_step: Callable[[Floats], object] | None = None,
     fractions: MutableMapping[str, float] | None = None,
@@ -154,7 +154,7 @@ def complete(
         with workers(len(names)) as executor:
             decompose_waiting(journal, executor, progress, fractions)
     state = journal.state
-    if len(state.cohort) and (afresh_by or not state.is_arranged):
+    if len(state.cohort) and (afresh or not state.is_arranged):
         if before_map:
             before_map()
-        journal.apply(arranged(state, progress, afresh_by=afresh_by, on_step=on_step))
+        journal.apply(arranged(state, progress, afresh=afresh, on_step=on_step))

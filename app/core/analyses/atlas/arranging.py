@@ -1,17 +1,18 @@
 """The atlas's map and its clusters."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import astuple
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import LoupeError
 from ...explore.clustering import Clustering, clusters_of, kmeans, proposed
-from ...explore.embedding import PERPLEXITY, embed, placed
+from ...explore.embedding import PERPLEXITY, embed, placed, usable_perplexity
 from ...jobs import Progress
 from .edits import Arrange, Regroup
 from .maps import SITES
-from .state import NONE, Arrangement, AtlasState
+from .state import NONE, Arrangement, AtlasState, Cohort, MapLayout
 
 # Beyond this growth, the map would say more about its first recordings than about the cohort.
 _MOST_GROWTH = 1.5
@@ -22,17 +23,17 @@ def arranged(
     state: AtlasState,
     progress: Progress,
     *,
-    afresh_by: str | None = None,
+    afresh: MapLayout | None = None,
     on_step: Callable[[Floats], object] | None = None,
 ) -> Arrange:
-    """Place newcomers on the map, or lay it out anew if they are many or a basis is given."""
-    cohort, earlier, basis = state.cohort, state.arrangement, afresh_by or state.basis
+    """Place newcomers on the map, or lay it out anew if they are many or a layout is given."""
+    cohort, earlier, layout = state.cohort, state.arrangement, afresh or state.layout
     if not len(cohort):
         raise LoupeError("The atlas has no components yet; add recordings that can be decomposed.")
     is_new = np.isnan(state.positions[:, 0]) if earlier else np.ones(len(cohort), bool)
     if (
         earlier
-        and not afresh_by
+        and not afresh
         and not is_new.all()
         and len(cohort) <= _MOST_GROWTH * earlier.n_embedded
     ):
@@ -41,13 +42,10 @@ def arranged(
         clustering, n_embedded = state.clustering, earlier.n_embedded
     else:
         laying_out = progress.part(0.0, 0.93, "Laying out the map")
-        # A kind of component occurs about once in each decomposition, so a small cohort has
-        # fewer true neighbours than the study's perplexity asks for.
-        perplexity = min(max(len(cohort.parts), _LEAST_PERPLEXITY), PERPLEXITY)
         positions = embed(
-            _compared(cohort.features, basis),
-            signed_columns=len(SITES),
-            perplexity=perplexity,
+            _compared(cohort.features, layout),
+            signed_columns=_signed_columns(layout),
+            perplexity=perplexity_of(cohort, layout),
             progress=laying_out,
             on_step=on_step,
         )
@@ -58,9 +56,28 @@ def arranged(
         clusters = clusters_of(positions, clustering)
     return Arrange(
         Arrangement(
-            cohort.numbers, positions, clusters.astype(np.int32), clustering, n_embedded, basis
+            cohort.numbers,
+            positions,
+            clusters.astype(np.int32),
+            clustering,
+            n_embedded,
+            *astuple(layout),
         )
     )
+
+
+def perplexity_of(cohort: Cohort, layout: MapLayout) -> float:
+    # A kind of component occurs about once in each decomposition, so a small cohort has
+    # fewer true neighbours than the study's perplexity asks for.
+    usual = min(max(len(cohort.parts), _LEAST_PERPLEXITY), PERPLEXITY)
+    return usable_perplexity(layout.perplexity or usual, len(cohort))
+
+
+def layout_notices(state: AtlasState) -> list[str]:
+    wanted, used = state.layout.perplexity or 0, perplexity_of(state.cohort, state.layout)
+    if used >= wanted:
+        return []
+    return [f"{len(state.cohort)} components allow a perplexity of {used:.0f}, not {wanted:g}."]
 
 
 def place(state: AtlasState, features: Floats, progress: Progress) -> tuple[Floats, Ints]:
@@ -69,8 +86,10 @@ def place(state: AtlasState, features: Floats, progress: Progress) -> tuple[Floa
 
     known = ~np.isnan(state.positions[:, 0])
     positions = state.positions[known]
-    new, old = (_compared(each, state.basis) for each in (features, state.cohort.features[known]))
-    found = placed(new, old, positions, signed_columns=len(SITES), progress=progress)
+    new, old = (_compared(each, state.layout) for each in (features, state.cohort.features[known]))
+    found = placed(
+        new, old, positions, signed_columns=_signed_columns(state.layout), progress=progress
+    )
     return found, state.clusters[known][KDTree(positions).query(found)[1]]
 
 
@@ -112,5 +131,9 @@ def _regroup(
     return Regroup(title, state.cohort.numbers, clusters.astype(np.int32), settings)
 
 
-def _compared(features: Floats, basis: str) -> Floats:
-    return features[:, : len(SITES)] if basis == "map" else features
+def _compared(features: Floats, layout: MapLayout) -> Floats:
+    return features[:, : len(SITES)] if layout.basis == "map" else features
+
+
+def _signed_columns(layout: MapLayout) -> int:
+    return 0 if layout.sign_sensitive else len(SITES)

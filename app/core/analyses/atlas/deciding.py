@@ -11,6 +11,7 @@ from ...wording import counted, listed
 from .edits import Decide
 from .learning import Suggested
 from .state import NONE, AtlasState
+from .summaries import shown_suggestions
 
 
 def labelled(state: AtlasState, rows: Ints, label: str | None, *, only: bool = False) -> Decide:
@@ -49,7 +50,7 @@ def undecided_notices(state: AtlasState) -> dict[str, str]:
     if not state.is_arranged:
         return {}
     marks, clusters, notices = state.marks, state.clusters, {}
-    is_open = (marks.labels == NONE) & (marks.rejected == NONE) & ~state.was_decided
+    is_open = undecided(state) & ~state.was_decided
     for name, rows in state.cohort.rows_of.items():
         earlier, found = slice(rows.start), []
         for cluster in np.unique(clusters[rows][is_open[rows] & (clusters[rows] != NONE)]).tolist():
@@ -78,11 +79,18 @@ def at_stake_notices(state: AtlasState, rows: Ints) -> list[str]:
     return notices
 
 
+def undecided(state: AtlasState) -> Mask:
+    return (state.marks.labels == NONE) & (state.marks.rejected == NONE)
+
+
 def accepted(state: AtlasState, suggested: Suggested, rows: Ints) -> Decide:
-    """Take over what the atlas suggests for those of the rows that are undecided."""
-    marks = state.marks
-    is_open = (marks.labels == NONE) & (marks.rejected == NONE) & (suggested.labels != NONE)
-    if not len(rows := rows[is_open[rows]]):
+    """Give those of the rows that are undecided their neighbours' label.
+
+    One that is like no labelled component gets the program's own suggestion, and stays.
+    """
+    if not len(rows := rows[undecided(state)[rows]]):
+        raise LoupeError("These components are all decided, so there is no suggestion to accept.")
+    if (suggested.labels == NONE).all():
         raise LoupeError(
             "The atlas has no suggestion for these components; label a cluster near them first."
         )
@@ -90,7 +98,7 @@ def accepted(state: AtlasState, suggested: Suggested, rows: Ints) -> Decide:
         f"accepting {counted(len(rows), 'suggestion')}",
         state.cohort.numbers[rows],
         _origin(LEARNED),
-        suggested.labels[rows],
+        shown_suggestions(state.cohort, suggested)[rows],
         np.where(suggested.rejects[rows], 1, NONE),
     )
 

@@ -17,11 +17,28 @@ from ...explore.clustering import Clustering
 from ...ica.decomposition import CLASSES
 from ...ica.runs import Decision, Origin
 from ...recording.import_options import ImportOptions
+from ...settings import Settings, setting
 from .maps import SITES
 from .member import FREQUENCIES, N_FEATURES, FitPlan, Member, MemberPiece
 
 NONE = -1
 BASES = {"both": "Map and spectrum", "map": "Scalp map alone"}
+
+
+@dataclass(frozen=True)
+class MapLayout(Settings):
+    basis: str = setting("both", "&Lay out by", "what makes components alike", choices=BASES)
+    perplexity: float | None = setting(
+        None,
+        "&Perplexity",
+        "about how many neighbours t-SNE keeps together; the study took 40",
+        low=2,
+        high=500,
+        unset="From the cohort's size",
+    )
+    sign_sensitive: bool = setting(
+        False, "&Sign-sensitive", "count a map and its negative as unlike, as the study did"
+    )
 
 
 @dataclass(frozen=True)
@@ -150,6 +167,8 @@ class Arrangement:
     n_embedded: int
     """How many components shaped the map; the others were placed on it."""
     basis: str = "both"
+    perplexity: float | None = None
+    sign_sensitive: bool = False
 
 
 class Marks(NamedTuple):
@@ -191,8 +210,9 @@ class AtlasState:
         return bool(len(numbers) and len(known) and numbers.max() <= known.max())
 
     @property
-    def basis(self) -> str:
-        return self.arrangement.basis if self.arrangement else "both"
+    def layout(self) -> MapLayout:
+        held = self.arrangement
+        return MapLayout(held.basis, held.perplexity, held.sign_sensitive) if held else MapLayout()
 
     def finished(self) -> "AtlasState":
         if not self.is_arranged:

@@ -1,16 +1,14 @@
 """The files that cover a whole study: its table, its methods text and its report."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...atomic import staged
-from ...folders import resource
 from ...output.report.figures import INK, MUTED, REMOVED, SERIES, canvas, embedded
 from ...output.report.markup import Html, Section, bullets, paragraph, table, tag
-from ...output.report.page import save_page, versions_section
+from ...output.report.page import references_in, save_page, versions_section
 from ...output.tables import write_table
 from ...version import VERSION
 from ...wording import counted, listed
@@ -49,8 +47,7 @@ def write_study_files(quality: QualityTable, plan: BatchPlan) -> None:
     columns = quality.columns
     write_table(plan.folder / TABLE, [*columns], zip(*columns.values(), strict=True))
     text = methods_text(quality)
-    known = json.loads(resource("references.json").read_text("utf-8"))
-    references = sorted(full for cited, full in known.items() if cited in text)
+    references = references_in(text)
     lines = ["# Methods", "", _as_markdown(text)]
     if references:
         lines += ["", "## References", "", *(f"- {each}" for each in references)]

@@ -134,7 +134,7 @@ class CompareAnalysis(Analysis[Recipe, Comparison]):
             (" – ".join(tally.pair), BASES[tally.basis], *mean)
             for tally, mean in zip(tallies[0], means.tolist(), strict=True)
         )
-        columns = ("Pair", "By", "Strong", "Moderate", "Unpaired", "Several partners")
+        columns = ("Pair", "By", "Paired", "Strong", "Moderate", "Unpaired", "Several partners")
         about_it = paragraph(
             f"Components of both methods, as the mean of {counted(count, 'piece')}."
         )
@@ -143,7 +143,8 @@ class CompareAnalysis(Analysis[Recipe, Comparison]):
             self.title,
             [about_it, table(columns, rows)],
             f"The components of {methods} were correlated by time series, map and spectrum "
-            f"(strong: |r| > {STRONG}; moderate: |r| > {MODERATE}).",
+            f"and counted in one-to-one pairs with |r| > {MODERATE}, following Černá, 2020 (by "
+            f"their best partner, strong: |r| > {STRONG}; moderate: |r| > {MODERATE}).",
         )
 
 

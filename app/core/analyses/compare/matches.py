@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...ica.matching import BASES, Counts, correlations, count_matches, three_way
+from ...ica.matching import BASES, Counts, correlations, count_matches, paired_three_way, three_way
 from ...ica.runs import IcaRun
 from ...jobs import Progress
 from ...recording.hypnogram import STAGES
 from ...recording.recording import Recording
 
 Pair = tuple[str, str]
+Triple = tuple[int, int, int]
 ALL_STAGES = "all"
 
 
@@ -37,6 +38,7 @@ class Tally(NamedTuple):
     basis: str
     counts: Counts
     three_way: int | None
+    paired_three_way: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,26 +49,30 @@ class Matches:
     matrices: dict[tuple[Pair, str], Floats]
     trio: tuple[str, ...]
     """The three runs of the three-way matches; empty with fewer."""
-    triples: dict[str, list[tuple[int, int, int]]]
+    triples: dict[str, list[Triple]]
+    """For each basis, those that are strong on every side."""
+    paired_triples: dict[str, list[Triple]]
 
     def matrix(self, first: str, second: str, basis: str) -> Floats:
         found = self.matrices.get(((first, second), basis))
         return self.matrices[(second, first), basis].T if found is None else found
 
-    def in_triples(self, first: str, second: str, basis: str) -> set[tuple[int, int]]:
+    def in_triples(
+        self, first: str, second: str, basis: str, *, paired: bool
+    ) -> set[tuple[int, int]]:
         if not {first, second} <= set(self.trio):
             return set()
         a, b = self.trio.index(first), self.trio.index(second)
-        return {(triple[a], triple[b]) for triple in self.triples[basis]}
+        triples = self.paired_triples if paired else self.triples
+        return {(triple[a], triple[b]) for triple in triples[basis]}
 
     def tallies(self) -> list[Tally]:
-        in_all = {
-            basis: len(self.triples[basis]) if self.trio else None for _, basis in self.matrices
-        }
-        return [
-            Tally(self.stage, pair, basis, count_matches(matrix), in_all[basis])
-            for (pair, basis), matrix in self.matrices.items()
-        ]
+        found = []
+        for (pair, basis), matrix in self.matrices.items():
+            strong = len(self.triples[basis]) if self.trio else None
+            paired = len(self.paired_triples[basis]) if self.trio else None
+            found.append(Tally(self.stage, pair, basis, count_matches(matrix), strong, paired))
+        return found
 
 
 def match_piece(runs: Mapping[str, IcaRun], piece: int) -> Matches:
@@ -83,11 +89,11 @@ def match_piece(runs: Mapping[str, IcaRun], piece: int) -> Matches:
         if len(families) >= 3
         else ()
     )
-    triples = {
-        basis: three_way(*(matrices[pair, basis] for pair in combinations(trio, 2))) if trio else []
-        for basis in BASES
-    }
-    return Matches(next(iter(of.values())).stage, matrices, trio, triples)
+    triples, paired = {}, {}
+    for basis in BASES if trio else ():
+        sides = [matrices[pair, basis] for pair in combinations(trio, 2)]
+        triples[basis], paired[basis] = three_way(*sides), paired_three_way(*sides)
+    return Matches(next(iter(of.values())).stage, matrices, trio, triples, paired)
 
 
 def tally_runs(runs: Mapping[str, IcaRun], progress: Progress) -> list[Tally]:

@@ -5,17 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...ica.matching import BASES, MODERATE, STRONG, Counts, assignment
+from ...ica.matching import BASES, MODERATE, STRONG, Counts, assignment, one_to_one
 from ...output.tables import Table
 from .matches import Comparison, Matches, Pair, Tally, by_stage, match_piece, stage_tests
 
 _WHERE = ("recording", "stage", "onset", "duration")
-_MATCH = ("first", "second", "r", "strength", "assigned", "three_way")
+_MATCH = ("first", "second", "r", "strength", "assigned", "three_way", "paired", "paired_three_way")
+# Later columns stand last, for scripts that go by position.
+_COUNTS = ("strong", "moderate", "unpaired", "multiple", "three_way")
+_PAIRED = ("paired", "paired_three_way")
 _FIT = ("fitted_seconds", "components", "converged", "unsettled", "mean_stability")
 COLUMNS = {
-    "summary.tsv": ("pair", "basis", *Counts._fields, "three_way", "segments"),
+    "summary.tsv": ("pair", "basis", *_COUNTS, "segments", *_PAIRED),
     "matches.tsv": (*_WHERE, "pair", "basis", *_MATCH),
-    "counts.tsv": (*_WHERE, "pair", "basis", *Counts._fields, "three_way"),
+    "counts.tsv": (*_WHERE, "pair", "basis", *_COUNTS, *_PAIRED),
     "segments.tsv": (*_WHERE, "method", "dropped", *_FIT),
     "tests.tsv": (
         *("basis", "count", "stage", "first", "second", "segments", "median_first"),
@@ -41,7 +44,7 @@ class ComparisonTables:
             self._tallies += tallies
             self._rows["matches.tsv"] += [(*where, *row) for row in _match_rows(matches)]
             self._rows["counts.tsv"] += [
-                (*where, _named(t.pair), t.basis, *t.counts, t.three_way) for t in tallies
+                (*where, _named(t.pair), t.basis, *_counts(t)) for t in tallies
             ]
             for name, run in runs.items():
                 fit, stability = run.pieces[index].decomposition, run.pieces[index].stability
@@ -63,10 +66,10 @@ class ComparisonTables:
         """Means over all segments."""
         groups = defaultdict(list)
         for tally in self._tallies:
-            groups[tally.pair, tally.basis].append((*tally.counts, tally.three_way))
+            groups[tally.pair, tally.basis].append(_counts(tally))
         for (pair, basis), values in groups.items():
             means = np.array(values, float).mean(axis=0).round(2).tolist()
-            yield _named(pair), basis, *means, len(values)
+            yield _named(pair), basis, *means[: len(_COUNTS)], len(values), *means[len(_COUNTS) :]
 
     def _tests(self) -> Iterator[Row]:
         for basis in BASES:
@@ -78,13 +81,23 @@ class ComparisonTables:
                     yield *about, *test.medians, *p_values
 
 
+def _counts(tally: Tally) -> tuple[int | None, ...]:
+    paired, *others = tally.counts
+    return *others, tally.three_way, paired, tally.paired_three_way
+
+
 def _match_rows(matches: Matches) -> Iterator[Row]:
     for (pair, basis), matrix in matches.matrices.items():
-        assigned, tripled = set(assignment(matrix)), matches.in_triples(*pair, basis)
+        flagged = (
+            set(assignment(matrix)),
+            matches.in_triples(*pair, basis, paired=False),
+            set(one_to_one(matrix).items()),
+            matches.in_triples(*pair, basis, paired=True),
+        )
         for a, b in np.argwhere(np.abs(matrix) > MODERATE).tolist():
             r = float(matrix[a, b])
             strength = "strong" if abs(r) > STRONG else "moderate"
-            flags = int((a, b) in assigned), int((a, b) in tripled)
+            flags = (int((a, b) in pairs) for pairs in flagged)
             yield _named(pair), basis, a, b, round(r, 4), strength, *flags
 
 

@@ -16,22 +16,22 @@ from ...wording import counted
 from ..contract import Analysis
 from .edits import EvokedSettings
 from .plan import plan_trials
-from .report import methods_sentence, section
+from .report import methods_sentence, responses_text, section
 from .result import Evoked, find_evoked
-from .trials import Trials
 
 GROUP_COLUMNS = (
     *("cluster", "trials", "latency", "x_mm", "y_mm", "z_mm", "residual_variance"),
     *("dipole_accepted", "latency_sd", "amplitude", "label", "decided"),
 )
-TRIAL_COLUMNS = ("trial", "onset", "event", "left_out", "bad_channels")
+TRIAL_COLUMNS = ("trial", "onset", "event", "left_out", "bad_channels", "response", "latency")
+_DIPOLE_COLUMNS = ("x_mm", "y_mm", "z_mm", "residual_variance")
 
 
 def tables_of(result: Evoked) -> dict[str, Table]:
     return {
-        "items.tsv": Table.of(result.items),
+        "items.tsv": Table.of(with_own_dipoles(result, result.items)),
         "groups.tsv": Table(GROUP_COLUMNS, group_rows(result)),
-        "trials.tsv": Table(TRIAL_COLUMNS, trial_rows(result.trials)),
+        "trials.tsv": Table(TRIAL_COLUMNS, trial_rows(result)),
     }
 
 
@@ -55,18 +55,32 @@ def with_dipoles(result: Evoked) -> ItemSet:
     items, groups = result.items, [*group_rows(result), (None,) * len(GROUP_COLUMNS)]
     columns = {
         name: [groups[cluster][GROUP_COLUMNS.index(name)] for cluster in items.clusters]
-        for name in ("x_mm", "y_mm", "z_mm", "residual_variance")
+        for name in _DIPOLE_COLUMNS
     }
+    return with_own_dipoles(result, replace(items, columns={**items.columns, **columns}))
+
+
+def with_own_dipoles(result: Evoked, items: ItemSet) -> ItemSet:
+    """Add each component's own dipole, and the response of its trial."""
+    fits = np.full((len(items), len(_DIPOLE_COLUMNS)), np.nan)
+    for row, dipole in enumerate(result.component_dipoles):
+        fits[row] = *np.round(1000 * dipole.position, 1), dipole.residual_variance
+    columns = {f"component_{name}": fits[:, n] for n, name in enumerate(_DIPOLE_COLUMNS)}
+    columns["trial_response"] = result.responses.sizes[result.grouping.components.rows]
     return replace(items, columns={**items.columns, **columns})
 
 
-def trial_rows(trials: Trials) -> Iterator[tuple[object, ...]]:
+def trial_rows(result: Evoked) -> Iterator[tuple[object, ...]]:
+    trials = result.trials
     plan, bad = trials.plan, defaultdict(list)
+    measured = np.full((len(plan.onsets), 2), np.nan)
+    measured[trials.cut.numbers] = np.column_stack(result.responses[:2]).round(4)
     for row, column in np.argwhere(trials.grid.bad[:, :-1]).tolist():
         why = ", ".join(trials.failed_checks(row, column)) or "by decision"
         bad[int(trials.cut.numbers[row])].append(f"{plan.channels[column].name}: {why}")
     for number, (onset, event) in enumerate(zip(plan.onsets.tolist(), plan.events, strict=True)):
-        yield number, onset, event, trials.reasons[number] or None, "; ".join(bad[number]) or None
+        faults = trials.reasons[number] or None, "; ".join(bad[number]) or None
+        yield number, onset, event, *faults, *measured[number].tolist()
 
 
 def write_epochs(result: Evoked, path: Path) -> list[str]:
@@ -135,15 +149,15 @@ class EvokedAnalysis(Analysis[EvokedSettings, Evoked]):
         plan_trials(snapshot, settings)
 
     def write_other_files(self, result: Evoked, folder: Path) -> list[str]:
-
         return write_epochs(result, folder / _EPOCHS)
 
     def notices(self, result: Evoked) -> Sequence[str]:
+        notices = [*result.notices, responses_text(result)]
         if result.trials.settings.window:
-            return result.notices
+            return notices
         start, stop = result.trials.window
         proposal = f"The window from {start:.3g} to {stop:.3g} s is proposed from the average."
-        return [*result.notices, proposal]
+        return [*notices, proposal]
 
 
 ANALYSIS = EvokedAnalysis()

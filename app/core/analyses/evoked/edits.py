@@ -11,6 +11,8 @@ from ...review.state import State
 from ...settings import Settings, frequency, setting
 from ...storage.codec import stored
 
+CLUSTER_BASES = {"map": "Scalp map", "dipole": "Dipole", "spectrum": "Spectrum"}
+
 
 @stored("evoked.settings")
 @dataclass(frozen=True)
@@ -52,6 +54,30 @@ class EvokedSettings(Settings):
     whitening: int = setting(
         0, "Wh&itening order", "Linear prediction, against strong rhythms; 0 is off", low=0, high=20
     )
+    cluster_by: str = setting(
+        "map", "Cluster &by", "What the second stage compares", choices=CLUSTER_BASES
+    )
+    first_clusters: int | None = setting(
+        None,
+        "&First clusters",
+        "By latency and size; the study took 5",
+        low=1,
+        high=20,
+        unset="By silhouette",
+    )
+    second_clusters: int | None = setting(
+        None,
+        "&Second clusters",
+        "Within each of those; the study took 5",
+        low=1,
+        high=20,
+        unset="By silhouette",
+    )
+
+    @property
+    def refines(self) -> bool:
+        """Merging and the mean shift go by maps, and would undo what a person has asked for."""
+        return self.cluster_by == "map" and not (self.first_clusters or self.second_clusters)
 
     def check(self) -> None:
         Band(self.highpass, self.lowpass)

@@ -3,13 +3,14 @@
 They are clustered by latency and size, then by map, and then moved to where they are densest.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats, Ints, unit_rows
+from ...dsp.dipoles import Dipole
 from ...jobs import Progress
 from .components import TrialComponents
 from .trials import Trials, as_field
@@ -45,7 +46,7 @@ class Stage(NamedTuple):
         return len(set(self.labels.tolist()) - {-1})
 
 
-def robust_kmeans(points: Floats) -> Stage:
+def robust_kmeans(points: Floats, count: int | None = None) -> Stage:
     """Cluster standardized points, set far ones aside, and repeat until none is left."""
     inside = np.arange(len(points))
     labels = np.full(len(points), -1)
@@ -53,7 +54,7 @@ def robust_kmeans(points: Floats) -> Stage:
         kept = points[inside] - points[inside].mean(axis=0)
         spread = kept.std(axis=0)
         kept /= np.where(spread > 1e-4 * np.abs(points).max(axis=0), spread, np.inf)
-        stage = _best_count(kept, _apart, _means)
+        stage = _best_count(kept, _apart, _means, count)
         centres = _means(kept, stage.labels, np.zeros((stage.labels.max() + 1, kept.shape[1])))
         offsets = np.linalg.norm(kept - centres[stage.labels], axis=1)
         near = offsets <= max(OUTLIER_SD * np.sqrt(np.mean(offsets**2)), 1e-6)
@@ -64,9 +65,9 @@ def robust_kmeans(points: Floats) -> Stage:
     return Stage(labels, stage.silhouette)
 
 
-def competitive_network(maps: Floats) -> Stage:
+def competitive_network(maps: Floats, count: int | None = None) -> Stage:
     """Cluster unit maps regardless of sign: each neuron moves to the maps that it wins."""
-    return _best_count(maps, _unlike, _axes)
+    return _best_count(maps, _unlike, _axes, count)
 
 
 def silhouette(distances: Floats, labels: Ints) -> float:
@@ -80,20 +81,22 @@ def silhouette(distances: Floats, labels: Ints) -> float:
     return float(np.mean((own_size > 1) * (other - own) / np.maximum(own, other).clip(1e-300)))
 
 
-def _best_count(points: Floats, distances: Distances, moved: Centres) -> Stage:
+def _best_count(points: Floats, distances: Distances, moved: Centres, fixed: int | None) -> Stage:
+    """A ``fixed`` count is taken whatever its silhouette, if there are that many points."""
     best = Stage(np.zeros(len(points), int), np.nan)
     random = np.random.default_rng(0)
     # A sample keeps the time linear in the number of trials.
     sample = random.permutation(len(points))[:_MOST_COMPARED]
     between = distances(points[sample], points[sample])
-    for count in range(2, min(MOST_CLUSTERS, len(points) // _SMALLEST) + 1):
+    counts = range(2, min(MOST_CLUSTERS, len(points) // _SMALLEST) + 1)
+    for count in [fixed] if fixed else counts:
         starts = [_spread_out(between, count, random) for _ in range(_STARTS)]
-        if len(starts[0]) < count:
+        if len(starts[0]) < count and not fixed:
             break
         runs = [_learn(points, points[sample[each]], distances, moved) for each in starts]
         labels = min(runs, key=lambda run: run[0])[1]
         score = silhouette(between, labels[sample])
-        if score > np.fmax(best.silhouette, _LEAST_SILHOUETTE):
+        if fixed or score > np.fmax(best.silhouette, _LEAST_SILHOUETTE):
             best = Stage(labels, score)
     return best
 
@@ -121,7 +124,7 @@ def _learn(
 
 
 def _apart(points: Floats, others: Floats) -> Floats:
-    return np.hypot(*(points[:, n, None] - others[:, n] for n in (0, 1)))
+    return np.sqrt(sum((a[:, None] - b) ** 2 for a, b in zip(points.T, others.T, strict=True)))
 
 
 def _unlike(maps: Floats, others: Floats) -> Floats:
@@ -187,24 +190,50 @@ class Grouping:
     """The components of each, at most one from a trial."""
 
 
-def group_components(trials: Trials, components: TrialComponents, progress: Progress) -> Grouping:
+def group_components(
+    trials: Trials, components: TrialComponents, dipoles: Sequence[Dipole], progress: Progress
+) -> Grouping:
+    """``dipoles`` has one for each component, where they are what is clustered."""
+    settings = trials.settings
     if not len(components):
         return Grouping(components, Stage(np.zeros(0, int), np.nan), (), 0, ())
     maps = unit_rows(as_field(components.maps, trials.plan.channels))
-    first = robust_kmeans(np.column_stack([components.latencies, components.powers]))
-    seconds, clusters = [], []
+    first = robust_kmeans(
+        np.column_stack([components.latencies, components.powers]), settings.first_clusters
+    )
+    seconds, clusters, compared = [], [], _compared(trials, components, dipoles)
     for label in progress.each(sorted(set(first.labels.tolist()) - {-1})):
         members = np.flatnonzero(first.labels == label)
-        seconds.append(competitive_network(maps[members]))
+        if compared is None:
+            seconds.append(competitive_network(maps[members], settings.second_clusters))
+        else:
+            seconds.append(_best_count(compared[members], _apart, _means, settings.second_clusters))
         for neuron in np.unique(seconds[-1].labels):
             clusters += _by_polarity(members[seconds[-1].labels == neuron], maps)
     latencies, reach = components.latencies, latency_reach(trials, components)
-    smallest = max(_SMALLEST, _SMALLEST_SHARE * trials.used.sum())
-    seeds = _centres(_merged(clusters, maps, latencies, reach), maps, latencies)
-    settled = settled_groups(*seeds, maps, latencies, reach, smallest)
+    rarest = np.unique(trials.events[trials.used], return_counts=True)[1].min()
+    smallest = max(_SMALLEST, _SMALLEST_SHARE * rarest)
+    if settings.refines:
+        seeds = _centres(_merged(clusters, maps, latencies, reach), maps, latencies)
+        settled = settled_groups(*seeds, maps, latencies, reach, smallest)
+    else:
+        settled, smallest = clusters, _SMALLEST
     groups = (strongest_of_each_trial(each, components) for each in settled)
     kept = tuple(each for each in groups if len(each) >= smallest)
     return Grouping(components, first, tuple(seconds), len(clusters), kept)
+
+
+def _compared(
+    trials: Trials, components: TrialComponents, dipoles: Sequence[Dipole]
+) -> Floats | None:
+    """Return places in decimetres, or the shapes of amplitude spectra; None for maps."""
+    if trials.settings.cluster_by == "dipole":
+        return 10 * np.array([dipole.position for dipole in dipoles])
+    if trials.settings.cluster_by == "spectrum":
+        frequencies = np.fft.rfftfreq(components.waves.shape[1], 1 / trials.plan.sfreq)
+        amplitudes = np.abs(np.fft.rfft(components.waves))
+        return unit_rows(amplitudes[:, frequencies <= (trials.settings.lowpass or np.inf)])
+    return None
 
 
 def latency_reach(trials: Trials, components: TrialComponents) -> float:

@@ -6,15 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, unit_rows
+from ...arrays import Floats, Ints, Mask, unit_rows
 from ...dsp.dipoles import Dipole
 from .components import TrialComponents
 from .edits import GroupDecision, GroupSign
 from .grouping import SAME_MAP, Grouping, latency_reach, strongest_of_each_trial
+from .plan import FEWEST_TRIALS
 from .trials import Trials, as_field
 
 LEAST_SHARE = 0.1
 LEAST_T = 3.0
+# Noise that resembles the response a little is locked a little. So below this t, a group's map
+# must also be like the average's.
+_SURE_T, _LIKE_THE_AVERAGE = 5.0, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +61,37 @@ class Group:
         return (owns * found.maps[members, self.trials.channel]) @ found.waves[members]
 
     @cached_property
-    def locking(self) -> float:
-        """Student's t of its map at its latency, over all trials. A rhythm's is near 0."""
+    def _own_trials(self) -> Mask:
+        """Those of the event in which it is commonest, so that a rare event's response counts."""
+        trials, rows = self.trials, self.components.rows[self.leading]
+        masks = [trials.used & (trials.events == event) for event in trials.settings.events]
+        masks = [mask for mask in masks if mask.sum() >= FEWEST_TRIALS] or [trials.used]
+        return max(masks, key=lambda mask: mask[rows].sum() / mask.sum())
+
+    @cached_property
+    def _fields(self) -> Floats:
+        """Of its event's trials, at its latency."""
         trials = self.trials
         sample = int(np.abs(trials.plan.times - self.latency).argmin())
-        sizes = trials.data[trials.used, :, sample] @ as_field(self.pattern, trials.plan.channels)
+        return as_field(trials.data[self._own_trials, :, sample], trials.plan.channels)
+
+    @cached_property
+    def locking(self) -> float:
+        """Student's t of its map at its latency, over its event's trials. A rhythm's is near 0."""
+        sizes = self._fields @ self.pattern
         spread = max(sizes.std(ddof=1), 1e-3 * abs(sizes.mean()), 1e-300)
         return float(sizes.mean() / spread * np.sqrt(len(sizes)))
 
+    @cached_property
+    def is_like_the_average(self) -> bool:
+        own = unit_rows(as_field(self.pattern, self.trials.plan.channels))
+        likeness = own @ unit_rows(self._fields.mean(axis=0, dtype=float))
+        return bool(self.locking >= _SURE_T or likeness >= _LIKE_THE_AVERAGE)
+
     @property
     def share(self) -> float:
-        return len(self.leading) / int(self.trials.used.sum())
+        own = self._own_trials
+        return float(own[self.components.rows[self.leading]].sum() / own.sum())
 
     @property
     def is_decided(self) -> bool:
@@ -77,7 +101,7 @@ class Group:
     def is_kept(self) -> bool:
         if self.decision and self.decision.kept is not None:
             return self.decision.kept
-        return self.share >= LEAST_SHARE and self.locking >= LEAST_T
+        return self.share >= LEAST_SHARE and self.locking >= LEAST_T and self.is_like_the_average
 
     @property
     def reason(self) -> str:
@@ -85,7 +109,9 @@ class Group:
         locked = "locked" if self.locking >= LEAST_T else "not locked"
         only = "only " if self.share < LEAST_SHARE else ""
         found = f"in {only}{100 * self.share:.0f} % of the trials"
-        return f"{found}, {locked} to the event (t = {self.locking:.1f})"
+        is_unlike = self.locking >= LEAST_T and not self.is_like_the_average
+        unlike = ", but unlike the average's map" if is_unlike else ""
+        return f"{found}, {locked} to the event (t = {self.locking:.1f}){unlike}"
 
     def signs(self) -> tuple[GroupSign, ...]:
         return tuple(_sign(self.trials, self.components, part) for part in self.parts)

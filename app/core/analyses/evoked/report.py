@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from ...dsp.dipoles import MOST_RESIDUAL
 from ...dsp.scalp import scalp_layout
 from ...output.report.figures import INK, MUTED, canvas, draw_items, embedded, scalp_picture
-from ...output.report.markup import Section, bullets, table
+from ...output.report.markup import Section, bullets, paragraph, table
 from ...output.report.subject import Reported
 from ...recording.model import TYPE_NAMES
 from ...wording import counted, listed
+from .edits import EvokedSettings
 from .grouping import SAME_MAP
 from .quality import CHECKS
+from .responses import FOLDS
 from .result import Evoked
 
 
@@ -28,28 +30,54 @@ def methods_sentence(result: Evoked) -> str:
         steps.insert(-1, f"whitened for the fit by linear prediction of order {settings.whitening}")
     sensors = counted(len(plan.picks), TYPE_NAMES[plan.channels[0].type])
     sentences = [
-        f"Trials of {sensors} were cut from {plan.span.start:.3g} to {plan.span.stop:.3g} s "
+        "Following Nikolopoulos, 2006, "
+        f"trials of {sensors} were cut from {plan.span.start:.3g} to {plan.span.stop:.3g} s "
         f"around {listed(map(repr, settings.events))} and checked for "
         f"{listed(CHECKS, limit=len(CHECKS))}; {trials.used.sum()} of {len(plan.onsets)} were "
         "used.",
         f"Each was {listed([*steps, 'unmixed by Infomax'])}.",
         f"Of {found.found} components, {found.peaking} peaked from {trials.window.start:.3g} to "
         f"{trials.window.stop:.3g} s, and {len(found)} of those had few zero crossings.",
-        "Robust k-means on latency and field power, a competitive network on the maps, the merging "
-        f"of like clusters (r of {SAME_MAP:g} or more) and a mean shift gave "
-        f"{counted(len(grouping.groups), 'group')}.",
+        f"{listed(_stages(settings))} gave {counted(len(grouping.groups), 'group')}.",
         f"Amplitudes were measured at {trials.channel_name}.",
+        "Each trial's response was also measured by a filter matched to the average in the window, "
+        f"made without that trial in {FOLDS} folds.",
     ]
     if decided := sum(group.decision is not None for group in result.groups):
         sentences.append(f"A person kept, dropped or merged {counted(decided, 'group')}.")
     if result.head:
         model = "four-shell sphere" if plan.channels[0].type == "eeg" else "sphere"
         sentences.append(
-            f"One dipole was fitted to each group's mean map in a {model} of radius "
+            f"One dipole was fitted to each component and each group's mean map in a {model} of "
+            "radius "
             f"{1000 * result.head.radius:.0f} mm, and accepted under {MOST_RESIDUAL:.0%} residual "
             "variance."
         )
     return " ".join(sentences)
+
+
+def _stages(settings: EvokedSettings) -> list[str]:
+    first, second = (
+        f" ({counted(count, 'cluster')})" if count else ""
+        for count in (settings.first_clusters, settings.second_clusters)
+    )
+    compared = {"map": "maps", "dipole": "dipoles' places", "spectrum": "spectra"}
+    stages = [
+        f"Robust k-means on latency and field power{first}",
+        f"a competitive network on the {compared[settings.cluster_by]}{second}",
+    ]
+    if not settings.refines:
+        return [*stages, "a split by polarity"]
+    return [*stages, f"the merging of like clusters (r of {SAME_MAP:g} or more)", "a mean shift"]
+
+
+def responses_text(result: Evoked) -> str:
+    responses = result.responses
+    count = int((responses.is_first & result.trials.used).sum())
+    found = f"{responses.present} of {counted(count, 'trial')} of the first event"
+    if responses.auc is None:
+        return f"The matched filter finds the average's polarity in {found}; chance gives half."
+    return f"The matched filter tells the two events apart with an AUC of {responses.auc:.2f}."
 
 
 def step_counts(result: Evoked) -> list[tuple[str, int, str]]:
@@ -65,7 +93,11 @@ def step_counts(result: Evoked) -> list[tuple[str, int, str]]:
         ("Few zero crossings", len(found), ""),
         ("No outlier", int((first.labels >= 0).sum()), ""),
         ("Clusters by latency and size", first.size, scores[0]),
-        ("Clusters by map", sum(stage.size for stage in seconds), ", ".join(scores[1:])),
+        (
+            f"Clusters by {trials.settings.cluster_by}",
+            sum(stage.size for stage in seconds),
+            ", ".join(scores[1:]),
+        ),
         ("Split by polarity", grouping.split, ""),
         ("Groups", len(grouping.groups), ""),
     ]
@@ -97,7 +129,7 @@ def section(result: Evoked, about: Reported) -> Section:
         "Dipole (mm)",
         "Decision",
     )
-    body = [embedded(made, caption)]
+    body = [embedded(made, caption), paragraph(responses_text(result))]
     if result.groups:
         body.append(table(columns, _group_rows(result)))
     body.append(bullets(map(about.told, result.notices)))

@@ -6,20 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...dsp.dipoles import Head, fit_dipoles, head_of
+from ...dsp.dipoles import Dipole, Head, fit_dipoles, head_of
 from ...errors import LoupeError
 from ...explore.items import ItemSet
 from ...jobs import Progress
+from ...recording.model import blocks
 from ...recording.recording import Recording
 from ...review.snapshot import Snapshot
 from ...wording import counted
-from .components import select_components
+from .components import TrialComponents, select_components
 from .edits import EvokedSettings, group_decisions, trial_marks
 from .grouping import Grouping, group_components
 from .groups import Group, decided_groups
 from .plan import check_enough
 from .quality import cut_trials
+from .responses import Responses, responses_of
 from .trials import Trials, prepare_trials
+
+_DIPOLES_AT_ONCE = 500
+_LASTING = {"responses", "component_dipoles"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +42,15 @@ class Evoked:
     def __repr__(self) -> str:
         groups = counted(len(self.groups), "group")
         return f"<Evoked response: {groups} in {counted(int(self.trials.used.sum()), 'trial')}>"
+
+    @cached_property
+    def responses(self) -> Responses:
+        return responses_of(self.trials, Progress())
+
+    @cached_property
+    def component_dipoles(self) -> list[Dipole]:
+        """One for each item; none without a head."""
+        return _dipoles_of(self.grouping.components, self.head, Progress())
 
     @cached_property
     def items(self) -> ItemSet:
@@ -114,26 +128,45 @@ def trials_of(
 def _evoked_in(
     trials: Trials, snapshot: Snapshot, progress: Progress, earlier: Evoked | None = None
 ) -> Evoked:
+    head, no_dipole = None, ""
+    try:
+        head = head_of(snapshot.recording, trials.plan.channels, trials.plan.picks)
+    except LoupeError as error:
+        no_dipole = str(error)
+    by_dipole = trials.settings.cluster_by == "dipole"
+    if by_dipole and head is None:
+        raise LoupeError(f"{no_dipole} Cluster by map or by spectrum instead.")
     if earlier:
         grouping, known = earlier.grouping, earlier.groups
     else:
         found = select_components(trials, progress.part(0.0, 0.7, "Unmixing the trials"))
-        grouping = group_components(trials, found, progress.part(0.7, 0.8, "Grouping"))
-        known = ()
+        grouping_step, known = progress.part(0.7, 0.8, "Grouping"), ()
+        dipoles = _dipoles_of(found, head, grouping_step) if by_dipole else []
+        grouping = group_components(trials, found, dipoles, grouping_step)
     groups, lost = decided_groups(trials, grouping, group_decisions(snapshot.state))
-    head, no_dipole = None, ""
     try:
-        head = head_of(snapshot.recording, trials.plan.channels, trials.plan.picks)
-        groups = _with_dipoles(groups, head, known, progress.part(0.8, 1.0, "Fitting dipoles"))
+        if head:
+            groups = _with_dipoles(groups, head, known, progress.part(0.8, 1.0, "Fitting dipoles"))
     except LoupeError as error:
         head, no_dipole = None, str(error)
     notices = (
         *snapshot.cleaning_notices(),
         *trials.notices,
         *_notices(grouping, lost),
+        *_coverage_notices(groups),
         *(head.notices if head else [no_dipole]),
     )
-    return Evoked(snapshot.recording, trials, grouping, tuple(groups), head, no_dipole, notices)
+    result = Evoked(snapshot.recording, trials, grouping, tuple(groups), head, no_dipole, notices)
+    if earlier:  # These depend on no decision about a group.
+        vars(result).update({name: vars(earlier)[name] for name in _LASTING & vars(earlier).keys()})
+    return result
+
+
+def _dipoles_of(components: TrialComponents, head: Head | None, progress: Progress) -> list[Dipole]:
+    if head is None:
+        return []
+    parts = progress.each(blocks(0, len(components), _DIPOLES_AT_ONCE))
+    return [d for a, b in parts for d in fit_dipoles(head, components.maps[a:b], Progress())]
 
 
 def _with_dipoles(
@@ -144,6 +177,15 @@ def _with_dipoles(
         fitted = fit_dipoles(head, np.array([group.pattern for group in new]), progress)
         dipoles |= zip((group.members.tobytes() for group in new), fitted, strict=True)
     return [replace(group, dipole=dipoles[group.members.tobytes()]) for group in groups]
+
+
+def _coverage_notices(groups: list[Group]) -> list[str]:
+    share = max((group.share for group in groups if group.is_kept), default=1.0)
+    notice = (
+        f"No kept group is in more than {100 * share:.0f} % of the trials, and those are no random "
+        "sample. To compare trials or conditions, use the matched filter's response of every trial."
+    )
+    return [notice] if share < 0.5 else []
 
 
 def _notices(grouping: Grouping, lost: int) -> list[str]:

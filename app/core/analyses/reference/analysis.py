@@ -17,6 +17,7 @@ from ...review.snapshot import Snapshot
 from ...review.state import State
 from ..contract import Analysis
 from ..runner import request
+from .before_after import spectra_table
 from .contacts import checked_groups
 from .edits import ReferenceSettings
 from .estimates import Estimates, estimate_references, is_trusted
@@ -25,12 +26,12 @@ from .weights import mean_correlation
 
 SCORE_COLUMNS = (
     *("shaft", "contacts", "method", "removed", "rms_uv", "bipolar_r", "threshold", "accepted"),
-    *("correlation_before", "correlation_after"),
+    *("correlation_before", "correlation_after", "suggested"),
 )
 _WORDS = {True: "yes", False: "no"}
 _HEADINGS = (
     *("Shaft", "Contacts", "Estimate", "Removed", "RMS (µV)", "Largest bipolar |r|", "Threshold"),
-    *("Accepted", "Mean r before", "After"),
+    *("Accepted", "Mean r before", "After", "Suggested"),
 )
 
 
@@ -48,6 +49,7 @@ def score_rows(estimates: Estimates) -> list[tuple[object, ...]]:
             _WORDS[is_trusted(group.contacts, group.search, settings)] if method == "r1" else None,
             _rounded(mean_correlation(group.contacts.covariance)),
             _rounded(score.correlation),
+            _WORDS[method == group.suggested],
         )
         for group in estimates.groups
         for method, score in group.scores.items()
@@ -89,7 +91,7 @@ def estimate_items(estimates: Estimates) -> ItemSet:
 class ReferenceAnalysis(Analysis[ReferenceSettings, Estimates]):
     title = "Reference"
     settings_type = ReferenceSettings
-    files = ("reference.tsv",)
+    files = ("reference.tsv", "spectra.tsv")
     starts_review = True
 
     def settings_in(self, state: State) -> ReferenceSettings | None:
@@ -113,12 +115,18 @@ class ReferenceAnalysis(Analysis[ReferenceSettings, Estimates]):
         return estimate_items(result)
 
     def tables(self, result: Estimates) -> Mapping[str, Table]:
-        return {"reference.tsv": Table(SCORE_COLUMNS, score_rows(result))}
+        return {
+            "reference.tsv": Table(SCORE_COLUMNS, score_rows(result)),
+            "spectra.tsv": spectra_table(result, Progress()),
+        }
 
     def report(self, result: Estimates, about: Reported) -> Section:
         rows = ((about.told(str(name)), *rest) for name, *rest in score_rows(result))
         return Section(
-            self.title, [table(_HEADINGS, rows), bullets(map(about.told, result.notices))]
+            self.title,
+            [table(_HEADINGS, rows), bullets(map(about.told, result.notices))],
+            "The intracranial reference was estimated as the average, R1 and R2, following Hu, "
+            "Stead and Worrell, 2007, and Uher, 2018.",
         )
 
 

@@ -29,6 +29,8 @@ from .weights import (
 # Among many components, one can be unlike each bipolar one and still lie mostly in their span.
 _LEAST_LIKE_R2 = 0.8
 _MOST_FAST_GAIN = 1.25
+# In the mean |r| between contacts.
+_LEAST_GAIN = 0.02
 _DECOMPOSED_SAMPLES = 30_000
 _SPECTRUM_SPANS = 30
 _SPECTRUM_SECONDS = 4.0
@@ -81,9 +83,9 @@ def r1_doubts(
             unlike.append(f"{group.name} (|r| = {likeness_to_r2(group, best):.2f} with R2)")
     failure = (
         f"R1 failed: {listed(failed)}. In {counted(settings.starts, 'start')}, no component had u "
-        f"below {settings.threshold:g}, so R1 holds brain signal; use R2."
+        f"below {settings.threshold:g}, so R1 holds brain signal; do not use it."
     )
-    doubt = f"R1 meets its threshold, but holds much bipolar signal: {listed(unlike)}. Use R2."
+    doubt = f"R1 meets its threshold, but holds much bipolar signal: {listed(unlike)}."
     return ([failure] if failed else []) + ([doubt] if unlike else [])
 
 
@@ -114,6 +116,16 @@ class GroupEstimates:
             scores[method] = Score(rms, float(bipolar), mean_correlation(self.covariance(method)))
         return scores
 
+    @cached_property
+    def suggested(self) -> str | None:
+        """R2, if the contacts are less alike without it, and it adds no fast noise."""
+        is_noisy = added_noise(self.contacts, self.weights["r2"])
+        return "r2" if self.helps("r2") and not is_noisy else None
+
+    def helps(self, method: str) -> bool:
+        before = mean_correlation(self.contacts.covariance)
+        return self.scores[method].correlation <= before - _LEAST_GAIN
+
     def covariance(self, method: str | None) -> Floats:
         """Of the contacts as recorded, or without one of the estimates."""
         recorded = self.contacts.covariance
@@ -142,6 +154,12 @@ class Estimates:
     removed: str | None = None
     """The method whose estimate the review removes."""
 
+    def unhelpful(self, method: str) -> list[str]:
+        """Say where the contacts are no less alike without an estimate."""
+        names = [group.contacts.name for group in self.groups if not group.helps(method)]
+        text = f"Removing {METHODS[method]} does not make the contacts less alike: {listed(names)}."
+        return [f"{text} The reference may be quiet already."] if names else []
+
     @property
     def notices(self) -> tuple[str, ...]:
         """What was left out or assumed, and what speaks against any of the three."""
@@ -163,7 +181,7 @@ def estimate_references(
     reader, groups = Reader(signal), []
     for place, contacts in enumerate(progress.part(0.97, 1).each(found.groups)):
         weights = {method: each[place] for method, each in by_method.items()}
-        spectrum = _spectrum(reader, contacts.picks, np.array(list(weights.values())))
+        spectrum = spectrum_of_sums(reader, contacts.picks, np.array(list(weights.values())))
         groups.append(GroupEstimates(contacts, searches[place], weights, spectrum))
     choices = {method: _chosen(settings, found, method, searches) for method in METHODS}
     return Estimates(signal, settings, tuple(groups), choices, found.seconds, tuple(found.notices))
@@ -206,7 +224,7 @@ def _chosen(
     return Reference(tuple(groups), found.offered, tuple(doubts), tuple(found.notices))
 
 
-def _spectrum(reader: Reader, picks: Sequence[int], weights: Floats) -> Spectrum:
+def spectrum_of_sums(reader: Reader, picks: Sequence[int], weights: Floats) -> Spectrum:
     recording, parts, breaks, column = reader.recording, [], [], 0
     for first, last in reader.spread(_SPECTRUM_SPANS, round(_SPECTRUM_SECONDS * recording.sfreq)):
         parts.append(mixed(weights, reader.read(picks, first, last)))

@@ -22,7 +22,7 @@ from .edits import METHODS, ReferenceSettings
 
 _AGAIN = "choose the reference again"
 _MOST_RETURNED = 0.1
-_SOURCE = "Hu, Stead and Worrell, 2007"
+_SOURCE = "Hu, Stead and Worrell, 2007; Uher, 2018"
 
 
 @dataclass(frozen=True)

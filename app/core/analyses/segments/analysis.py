@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...arrays import Floats
+from ...atomic import check_target, make_folder
+from ...errors import LoupeError
 from ...explore.clustering import METHODS as CLUSTERINGS
 from ...explore.items import ItemSet
 from ...explore.learning import NEIGHBOURS
@@ -22,7 +24,9 @@ from ...wording import counted
 from ..contract import Analysis, Input
 from . import borders
 from .edits import SegmentSettings
+from .experiment import SCORE_COLUMNS, score_rows
 from .features import NAMES
+from .kinds import PIECES
 from .labels import NONE
 from .mapping import MOST_EMBEDDED, PERPLEXITY
 from .requests import examples_edit
@@ -104,7 +108,7 @@ def methods_text(explored: Explored) -> str:
             f"{'average reference' if source.is_averaged else 'reference as recorded'}, {limits} Hz"
             f"{f', notch at {band.notch:g} Hz' if band.notch else ''}) was cut into "
             f"{counted(len(segments), 'adaptive segment')} by Värri's method (two windows of "
-            f"{borders.WINDOW_SECONDS:g} s, a threshold of "
+            f"{settings.window / 2:g} s, a threshold of "
             f"{borders.threshold_factor(settings.sensitivity):.2g} times the mean difference "
             f"within {borders.CONTEXT_SECONDS:g} s and a relative change of at least "
             f"{borders.least_change(settings.sensitivity):.2g}, borders at least "
@@ -114,13 +118,15 @@ def methods_text(explored: Explored) -> str:
     if settings.embedding == "tsne":
         sampled = f", of a sample of {MOST_EMBEDDED:,}" if len(explored) > MOST_EMBEDDED else ""
         embedding = f"t-SNE (perplexity up to {PERPLEXITY:g}{sampled})"
+    pieces = f"k = {clustering.count or f'up to {PIECES} with look-alikes joined'}"
+    scaled = "standardized logarithms" if settings.scaling == "log" else "min–max scaled values"
     details = {
-        "kmeans": f"k = {clustering.count}, on all features",
+        "kmeans": f"{pieces}, on all features",
         "dbscan": f"radius {clustering.radius or 0:.3g}, {clustering.min_points} points",
         "hdbscan": f"at least {clustering.min_points} points",
     }
     sentences.append(
-        f"The standardized logarithms of {count} features were mapped by {embedding} and "
+        f"Following Černá, 2018, the {scaled} of {count} features were mapped by {embedding} and "
         f"clustered by {CLUSTERINGS[clustering.method]} ({details[clustering.method]}, seed "
         f"{settings.seed})."
     )
@@ -132,10 +138,6 @@ def methods_text(explored: Explored) -> str:
     return " ".join(sentences)
 
 
-_SCORE_COLUMNS = (
-    *("truth", "judged", "class", "true_positives", "false_positives", "false_negatives"),
-    *("true_negatives", "sensitivity", "specificity", "ppv"),
-)
 _BLOCK = 10_000
 
 
@@ -143,22 +145,25 @@ def tables_of(result: Explored) -> dict[str, Table]:
     names, axes = result.map.space.names, result.map.axes
     clusters = ((each.cluster, each.size, *_rounded(each.medians)) for each in result.map.facts)
     loadings = enumerate(np.vstack([axes.shares, axes.loadings]).T, 1)
-    return {
+    tables = {
         "items.tsv": Table(list(result.part(np.arange(1)).table()), _item_rows(result)),
         "clusters.tsv": Table(("cluster", "segments", *names), clusters),
         "loadings.tsv": Table(
             ("component", "explained_variance", *names),
             ((n, *_rounded(row)) for n, row in loadings),
         ),
-        "scores.tsv": Table(_SCORE_COLUMNS, _score_rows(result)),
+        "scores.tsv": Table(("truth", "judged", *SCORE_COLUMNS), _score_rows(result)),
     }
+    if result.map.settings.experiment:
+        experiment = result.experiment(Progress())
+        tables["experiment.tsv"] = experiment.scores()
+        tables["densities.tsv"] = experiment.density_table()
+    return tables
 
 
 def _score_rows(explored: Explored) -> Iterator[Sequence[object]]:
     for truth, judged, confusion in scores_of(explored, explored.annotations, Progress()):
-        for name in confusion.classes:
-            score = confusion.of(name)
-            yield truth, judged, name, *score, score.sensitivity, score.specificity, score.ppv
+        yield from ((truth, judged, *row) for row in score_rows(confusion))
 
 
 def write_synthetic(path: Path, synthetic: Synthetic, progress: Progress) -> None:
@@ -189,6 +194,15 @@ def _rounded(values: Floats) -> list[Any]:
     return (np.rint(values * factors) / factors).tolist()
 
 
+def check_free(folder: Path, sources: Sequence[Path], *, overwrite: bool) -> None:
+    """Make the folder for the tables of a pool or of a table, which must not replace a source."""
+    make_folder(folder)
+    for target in (folder / name for name in ANALYSIS.files):
+        if target.exists() and any(path.exists() and target.samefile(path) for path in sources):
+            raise LoupeError(f"{target} is the table that is read; choose another folder.")
+        check_target(target, overwrite=overwrite)
+
+
 def _examples(snapshot: Snapshot, path: str | Path) -> tuple[list[Edit], list[str]]:
     return [examples_edit(snapshot, Path(path))], []
 
@@ -196,7 +210,10 @@ def _examples(snapshot: Snapshot, path: str | Path) -> tuple[list[Edit], list[st
 class SegmentAnalysis(Analysis[SegmentSettings, Explored]):
     title = "Segments"
     settings_type = SegmentSettings
-    files = ("items.tsv", "clusters.tsv", "loadings.tsv", "scores.tsv")
+    files = (
+        *("items.tsv", "clusters.tsv", "loadings.tsv", "scores.tsv"),
+        *("experiment.tsv", "densities.tsv"),
+    )
     inputs: ClassVar = {"examples": Input("F", "suggest labels from saved examples", _examples)}
 
     run = staticmethod(explore_segments)

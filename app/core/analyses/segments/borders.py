@@ -7,7 +7,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Floats, Ints
 
-WINDOW_SECONDS = 0.5
 PEAK_SECONDS = 0.23
 SHORTEST_SECONDS = 0.55
 LONGEST_SECONDS = 10.0
@@ -36,10 +35,10 @@ def shortest(sfreq: float) -> int:
     return math.ceil(SHORTEST_SECONDS * sfreq)
 
 
-def borders(signal: Floats, sfreq: float, sensitivity: int = 5) -> Ints:
+def borders(signal: Floats, sfreq: float, sensitivity: int = 5, window: float = 1.0) -> Ints:
     """Return the samples at which a new segment starts, apart from the first."""
-    width, reach, least = round(WINDOW_SECONDS * sfreq), peak_reach(sfreq), shortest(sfreq)
-    if len(signal) < 2 * least + 1:
+    width, reach, least = round(window / 2 * sfreq), peak_reach(sfreq), shortest(sfreq)
+    if len(signal) < 2 * max(least, width) + 1:
         return np.zeros(0, int)
     x = np.asarray(signal, np.float32)
     steps = np.zeros_like(x)

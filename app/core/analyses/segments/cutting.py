@@ -217,7 +217,8 @@ class _ReadAhead:
 
     def __init__(self, signal: Derived, size: int) -> None:
         self._signal, self._size = signal, size
-        self._first, self._held = 0, np.empty((0, 0))
+        self._first = 0
+        self._held: Floats = np.empty((0, 0))
 
     def read(self, first: int, last: int) -> Floats:
         if not self._first <= first <= last <= self._first + self._held.shape[1]:
@@ -244,7 +245,7 @@ def _edges(
     for low, high in runs:
         start = max(low, open_from)
         if high - start >= least:
-            found = low + borders(samples[low:high], sfreq, settings.sensitivity)
+            found = low + borders(samples[low:high], sfreq, settings.sensitivity, settings.window)
             edges = np.concatenate([[start], found[found >= start + least], [high]])
             edges = with_longest(edges, sfreq)
             if edges[1] <= limit:

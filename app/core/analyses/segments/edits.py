@@ -19,6 +19,9 @@ from ...storage.codec import stored
 
 SEGMENT_CLASSES = ("physiological", "epileptic", "muscle", "bad electrode")
 MOST_CLUSTERS = 100
+SCALINGS = {"log": "Standardized logarithms", "minmax": "Min–max"}
+FOR_CUTTING = ("sensitivity", "average", "notch", "window")
+"""The settings on which the segments themselves depend."""
 _LONGEST_NAME = 40
 _UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
 
@@ -53,13 +56,30 @@ class SegmentSettings(Settings):
         flag="map",
     )
     clustering: Clustering = setting(
-        Clustering("kmeans", 8),
+        Clustering("kmeans"),
         "Clusters",
-        "A number for k-means on all features, or dbscan on the map",
+        "A number for k-means on all features, kmeans to join look-alikes, or dbscan on the map",
         flag="clusters",
         expand=_clustering,
     )
     seed: int = setting(0, "&Seed", "Of t-SNE, k-means and the simulator", low=0, high=2**32 - 1)
+    window: float = setting(
+        1.0,
+        "&Window",
+        "Both joined windows together; a longer one follows slower changes",
+        unit="s",
+        low=0.2,
+        high=4,
+        step=0.1,
+    )
+    scaling: str = setting(
+        "log", "Sc&aling", "Of the features; the study took min–max", choices=SCALINGS
+    )
+    experiment: bool = setting(
+        False,
+        "E&xperiment",
+        "Also save the study's scores of PCA against t-SNE, real against simulated",
+    )
 
     def check(self) -> None:
         if (self.clustering.count or 0) > MOST_CLUSTERS:

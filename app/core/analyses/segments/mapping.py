@@ -12,6 +12,7 @@ from ...explore.embedding import PrincipalAxes, embed, placed, principal_axes
 from ...explore.learning import sample_of
 from ...jobs import Progress
 from .edits import SegmentSettings
+from .kinds import kinds_of, piece_count
 from .space import FeatureSpace, fair_sample
 
 PERPLEXITY = 30.0
@@ -62,14 +63,16 @@ def principal_plane(scaled: Floats, axes: PrincipalAxes) -> Floats:
 def mapped(space: FeatureSpace, settings: SegmentSettings, progress: Progress) -> SpaceMap:
     """k-means works on all features, and the methods that go by density on the map."""
     seed, clustering = settings.seed, settings.clustering
+    space = replace(space, scaling=settings.scaling)
     sample = sample_of(len(space), _MOST_CLUSTERED, seed)
     rows = space.scaled(sample)
     axes, is_kmeans = principal_axes(rows), clustering.method == "kmeans"
-    if is_kmeans:
-        clustering = proposed(rows, clustering)
     progress.report(0.02)
     clusters = np.zeros(len(space), int)
-    if is_kmeans or settings.embedding == "tsne":
+    if is_kmeans and clustering.count is None:
+        pieces = kmeans(rows, piece_count(len(rows)), seed, starts=2)
+        clusters = _by_centres(space, rows, pieces, kinds_of(rows, space.values[sample], pieces))
+    elif is_kmeans or settings.embedding == "tsne":
         count = clustering.count if is_kmeans else None
         clusters = _by_centres(space, rows, kmeans(rows, count or _STRATA, seed))
     if settings.embedding == "pca":
@@ -86,11 +89,14 @@ def mapped(space: FeatureSpace, settings: SegmentSettings, progress: Progress) -
     )
 
 
-def _by_centres(space: FeatureSpace, rows: Floats, clusters: Ints) -> Ints:
+def _by_centres(
+    space: FeatureSpace, rows: Floats, clusters: Ints, kinds: Ints | None = None
+) -> Ints:
     centres = np.array([rows[clusters == c].mean(axis=0) for c in np.unique(clusters)])
     squares = (centres**2).sum(axis=1)
     nearest = [(squares - 2 * space.scaled(b) @ centres.T).argmin(axis=1) for b in space.blocks()]
-    return by_size(np.concatenate(nearest))
+    found = np.concatenate(nearest)
+    return by_size(found if kinds is None else kinds[found])
 
 
 def _by_density(positions: Floats, sample: Ints, clustering: Clustering, seed: int) -> Ints:

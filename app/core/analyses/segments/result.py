@@ -10,8 +10,10 @@ from ...explore.items import Column, ItemSet
 from ...jobs import Progress
 from ...recording.annotation_index import AnnotationIndex
 from ...review.snapshot import Snapshot
+from .annotating import annotated
 from .cutting import Segments, cut
-from .edits import SegmentExamples, SegmentSettings, loaded_examples, segment_labels
+from .edits import FOR_CUTTING, SegmentExamples, SegmentSettings, loaded_examples, segment_labels
+from .experiment import Experiment, run_experiment
 from .feature_table import FeatureTable
 from .labels import Labelling, labelling_of
 from .mapping import SpaceMap, mapped
@@ -90,6 +92,18 @@ class Explored:
                 return np.arange(len(self)) * _GROUPS_IN_A_TABLE // len(self)
         return np.unique(onsets // _GROUP_SECONDS, return_inverse=True)[1]
 
+    def truths(self) -> dict[str, Labelling]:
+        """Return what it can be scored against: a person's labels, and the annotations."""
+        found = {"labels": self.labelling}
+        if self.segments:
+            classes = self.labelling.classes
+            found["annotations"] = annotated(self.segments, self.annotations, classes)
+        return found
+
+    def experiment(self, progress: Progress) -> Experiment:
+        truths = list(self.truths().values())
+        return run_experiment(self.map.space, truths, self.map.settings.seed, progress)
+
     def suggesting(self, progress: Progress) -> "Explored":
         labelling = with_suggestions(self.map.space, self.labelling, self.examples, progress)
         return replace(self, labelling=labelling)
@@ -102,7 +116,7 @@ def explore_segments(
     earlier: Explored | None = None,
 ) -> Explored:
     """Cut, map and label a recording. ``earlier`` saves the cutting, if that is unchanged."""
-    key = snapshot.signal_key(), settings.sensitivity, settings.average, settings.notch
+    key = snapshot.signal_key(), [getattr(settings, name) for name in FOR_CUTTING]
     segments, cutting = earlier.segments if earlier and earlier.cut_for == key else None, 0.0
     if segments is None:
         cutting = 0.2 if settings.embedding == "tsne" else 0.7

@@ -1,5 +1,6 @@
 """Scoring suggestions and clusters against a person's labels, or against annotations."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ from ...arrays import Ints
 from ...explore.learning import Confusion, by_majority, confusion, sample_of
 from ...jobs import Progress
 from ...recording.annotation_index import AnnotationIndex
-from .annotating import annotated
 from .labels import NONE, Labelling
 from .result import Explored
 from .suggestions import CLASSIFIER
@@ -25,9 +25,7 @@ class Scored(NamedTuple):
 
 def scores_of(explored: Explored, notes: AnnotationIndex, progress: Progress) -> list[Scored]:
     """Return every comparison for which there is a truth of two classes or more."""
-    truths, own, scores = {"labels": explored.labelling}, explored.labelling, []
-    if explored.segments:
-        truths["annotations"] = annotated(explored.segments, notes, own.classes)
+    truths, own, scores = replace(explored, annotations=notes).truths(), explored.labelling, []
     for (name, truth), step in zip(truths.items(), progress.split(len(truths)), strict=True):
         items = truth.taught
         if len(np.unique(truth.decided[items])) < 2:

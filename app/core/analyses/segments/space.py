@@ -25,9 +25,12 @@ class Scale(NamedTuple):
     typical: Floats
     mean: Floats
     spread: Floats
+    is_linear: bool = False
+    """For the study's min–max scaling, in which ``mean`` is the minimum."""
 
     def of(self, values: Floats) -> Floats:
-        return (compressed(values, self.typical) - self.mean) / self.spread
+        compared = values if self.is_linear else compressed(values, self.typical)
+        return (compared - self.mean) / self.spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class FeatureSpace:
     sfreq: float | None = None
     unit: str | None = None
     """Of the signal. Like the rate, it is None for a table."""
+    scaling: str = "log"
 
     def __len__(self) -> int:
         return len(self.values)
@@ -48,6 +52,9 @@ class FeatureSpace:
         typical = np.median(np.abs(values), axis=0)
         typical = np.where(typical > 0, typical, np.abs(values).mean(axis=0))
         typical = np.where(typical > 0, typical, 1.0)
+        if self.scaling == "minmax":
+            low, high = self.values.min(axis=0).astype(float), self.values.max(axis=0)
+            return Scale(typical, low, np.where(high > low, high - low, 1.0), is_linear=True)
         logs = compressed(values, typical)
         spread = logs.std(axis=0)
         return Scale(typical, logs.mean(axis=0), np.where(spread > 1e-9, spread, 1.0))

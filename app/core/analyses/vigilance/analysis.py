@@ -10,6 +10,7 @@ import numpy as np
 
 from ...dsp.filter_design import parse_design
 from ...explore.items import ItemSet
+from ...jobs import Progress
 from ...output.report.figures import INK, canvas, class_colours, embedded
 from ...output.report.markup import Html, Section, bullets, paragraph, table
 from ...output.report.subject import Reported
@@ -17,6 +18,7 @@ from ...review.edits import Edit
 from ...review.snapshot import Snapshot
 from ...wording import counted, elapsed_text, length_text, listed
 from ..contract import Analysis, Input
+from .by_state import measures_by_state, states_side_by_side
 from .classifier import imported_reactions
 from .edits import LABELS, SetAnalysisFilters, VigilanceSettings, vigilance_of
 from .epochs import usable_filter
@@ -45,9 +47,9 @@ def section(result: Vigilance, about: Reported) -> Section:
     columns = ("Microsleep at", "Seconds", "Status", "State before", "Rise of theta (dB)")
     listing = table(columns, rows) if rows else paragraph("There is no microsleep candidate.")
     notices = bullets(map(about.told, result.notices))
-    return Section(
-        "Vigilance", [summary, _timeline(result), listing, notices], methods_text(result)
-    )
+    by_state = table(*states_side_by_side(measures_by_state(result, Progress())))
+    body = [summary, _timeline(result), by_state, listing, notices]
+    return Section("Vigilance", body, methods_text(result))
 
 
 def _timeline(result: Vigilance) -> Html:
@@ -76,7 +78,7 @@ def methods_text(result: Vigilance) -> str:
         filters.append(str(design))
     learnt = f", and by a linear discriminant from {result.examples}" if result.examples else ""
     return (
-        f"Vigilance was classified in epochs of {settings.epoch:g} s from "
+        f"Following Svoboda, 2001, vigilance was classified in epochs of {settings.epoch:g} s from "
         f"{listed(result.channel_names, limit=64)}, after a zero-phase {' and a '.join(filters)}, "
         f"using Welch band powers (1 s Hann windows, 50 % overlap), {', '.join(result.also_used)} "
         f"and the leading pole of a Yule–Walker model of order {AR_ORDER}, by rules relative to "
@@ -102,7 +104,7 @@ def _filter(purpose: str, snapshot: Snapshot, text: str | None) -> tuple[list[Ed
 class VigilanceAnalysis(Analysis[VigilanceSettings, Vigilance]):
     title = "Vigilance"
     settings_type = VigilanceSettings
-    files = ("items.tsv", "microsleeps.tsv")
+    files = ("items.tsv", "microsleeps.tsv", "states.tsv")
     inputs: ClassVar = {
         "reactions": Input("F", "learn from a table of reaction times", _reactions),
         "filter": Input(

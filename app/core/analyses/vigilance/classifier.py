@@ -136,13 +136,14 @@ def _discriminants(features: Floats, found: Ints, examples: Ints) -> Floats:
 
 
 _NAMES = ("responsetime", "reactiontime", "rt")
-_FASTEST = 0.18
+_FASTEST, _SOMNOLENT = 0.18, 0.8
 # Nobody usually takes this many seconds, or so few milliseconds.
 _BETWEEN_UNITS = 20.0
 
 
-def state_of(seconds: float) -> str:
-    return "open" if seconds < 0.4 else "closed" if seconds < 0.8 else "drowsy"
+def is_drowsy(seconds: float) -> bool:
+    """A faster reaction says only "not drowsy", and nothing about the eyes."""
+    return seconds >= _SOMNOLENT
 
 
 def imported_reactions(recording: Recording, path: Path) -> tuple[SetReactions, list[str]]:

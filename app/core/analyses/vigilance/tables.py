@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...dsp.filter_design import Design, responses
+from ...jobs import Progress
 from ...output.tables import Table, write_table
+from .by_state import StateMeasure, measures_by_state
 from .inspection import Inspection, curves_of, numbers_of
 from .timeline import Vigilance
 
@@ -18,7 +20,11 @@ def timeline_tables(result: Vigilance) -> dict[str, Table]:
         (span.start, span.stop - span.start, status, after or None, rise)
         for span, status, after, rise in result.microsleeps
     )
-    return {"items.tsv": Table.of(result.items), "microsleeps.tsv": Table(columns, rows)}
+    return {
+        "items.tsv": Table.of(result.items),
+        "microsleeps.tsv": Table(columns, rows),
+        "states.tsv": Table(StateMeasure._fields, measures_by_state(result, Progress())),
+    }
 
 
 def write_inspections(folder: Path, inspections: Sequence[Inspection]) -> list[Path]:

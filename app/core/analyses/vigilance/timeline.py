@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from ...recording.units import Unit, display_unit
 from ...review.edits import ChangeAnnotations
 from ...review.snapshot import Snapshot
 from ...wording import counted, listed
-from .classifier import States, state_of, taught
-from .edits import LABELS, LabelVigilance, VigilanceSettings, VigilanceState, vigilance_of
+from .classifier import States, is_drowsy, taught
+from .edits import LABELS, LabelVigilance, Reaction, VigilanceSettings, VigilanceState, vigilance_of
 from .epochs import Epochs, epochs_key, measure_epochs
 from .frames import STEP
 from .rules import ARTIFACT, DROWSY
@@ -40,6 +41,7 @@ class Microsleep(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Vigilance:
+    snapshot: Snapshot
     epochs: Epochs
     items: ItemSet
     """Powers are in the square of ``unit``."""
@@ -110,12 +112,7 @@ def vigilance_timeline(
     kept = vigilance_of(snapshot.state)
     frames, measures = epochs.frames, epochs.measures
     labelled = _on_frames(len(frames), kept.labelled)
-    reactions = [
-        (Span(*np.add(onset, _AROUND_A_STIMULUS)), state_of(seconds))
-        for onset, seconds in kept.reactions
-    ]
-    examples = np.where(labelled >= 0, labelled, _on_frames(len(frames), reactions))
-    states = taught(epochs.evidence, epochs.ruled, epochs.frame_features, frames.usable, examples)
+    states = _learnt(epochs, labelled, kept.reactions)
     suggested = _by_majority(states, epochs.members)
     decisions = labelled[epochs.members[:, epochs.members.shape[1] // 2]]
     names = [snapshot.channels[index].name for index in epochs.leads.channels]
@@ -144,13 +141,36 @@ def vigilance_timeline(
     is_state = (labelled >= 0) & (labelled < ARTIFACT)
     decided = States(np.where(is_state, labelled, states.path), labelled == ARTIFACT)
     found = _microsleeps(snapshot, epochs, decided, kept)
-    counts = int((decisions >= 0).sum()), len(reactions)
+    counts = int((decisions >= 0).sum()), len(kept.reactions)
     also_used = [
         f"{sign} at {listed(snapshot.channels[index].name for index in picks)}"
         for sign, picks in (("blinks", epochs.leads.eyes), ("slow waves", epochs.leads.vertex))
         if picks
     ]
-    return Vigilance(epochs, items, found, unit, names, also_used, epochs.notices, *counts)
+    return Vigilance(
+        snapshot, epochs, items, found, unit, names, also_used, epochs.notices, *counts
+    )
+
+
+def _learnt(epochs: Epochs, labelled: Ints, reactions: Sequence[Reaction]) -> States:
+    """Reactions teach what is drowsy. Whether the eyes are open is judged without them."""
+    teach = partial(
+        taught, epochs.evidence, epochs.ruled, epochs.frame_features, epochs.frames.usable
+    )
+    without = teach(labelled)
+    if not reactions:
+        return without
+    spans = [
+        (Span(*np.add(onset, _AROUND_A_STIMULUS)), "drowsy" if is_drowsy(seconds) else "open")
+        for onset, seconds in reactions
+    ]
+    told = _on_frames(len(labelled), spans)
+    likelier = epochs.evidence.states[:, :DROWSY].argmax(axis=1)
+    eyes = np.where(without.path == DROWSY, likelier, without.path)
+    told = np.where((told >= 0) & (told != DROWSY), eyes, told)
+    states = teach(np.where(labelled >= 0, labelled, told))
+    is_awake = (states.path != DROWSY) & (without.path != DROWSY)
+    return states._replace(path=np.where(is_awake, eyes, states.path))
 
 
 def labelling(result: Vigilance, epochs: Sequence[int], label: str | None) -> LabelVigilance:

@@ -1,5 +1,6 @@
 """The report's page: its sections about the recording, and putting all sections together."""
 
+import json
 import platform
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -135,10 +136,9 @@ def write_page(
         signal_section(about, progress.part(0.1, 0.4)),
     ]
     results = more_sections(about, progress.part(0.4, 1.0))
-    texts = filter(
-        None, [" ".join(cleaning_sentences(snapshot)), *(each.methods for each in results)]
-    )
-    methods = [paragraph(about.told(text)) for text in texts]
+    texts = [" ".join(cleaning_sentences(snapshot)), *(each.methods for each in results)]
+    methods = [paragraph(about.told(text)) for text in texts if text]
+    methods.append(bullets(references_in(" ".join(texts))))
     sections = [
         *filter(None, found),
         *results,
@@ -149,6 +149,12 @@ def write_page(
     title = "Anonymized EEG review" if anonymize else snapshot.recording.name
     save_page(path, title, f"{steps[:1].upper()}{steps[1:]}.", sections)
     return Exported(path, (), tuple(about.free_text))
+
+
+def references_in(text: str) -> list[str]:
+    """Return the works that a methods text cites, in full."""
+    known = json.loads(resource("references.json").read_text("utf-8"))
+    return [full for cited, full in known.items() if cited in text]
 
 
 def versions_section(*, dated: bool) -> Section:

@@ -7,12 +7,15 @@ import numpy as np
 from ....core.analyses.atlas import arranging, deciding
 from ....core.analyses.atlas.edits import Decide
 from ....core.analyses.atlas.learning import learn, least_certain
+from ....core.analyses.atlas.state import MapLayout
 from ....core.arrays import Ints
 from ....core.errors import LoupeError
 from ....core.explore.selection import Selection
 from ....core.ica.decomposition import ARTIFACTS, CLASSES
 from ....core.jobs import Progress
 from ....core.wording import counted
+from ...base.session import Message
+from ...shell.settings_form import SettingsForm
 from .session import CLUSTERING, AtlasSession
 
 
@@ -63,8 +66,9 @@ class Decisions:
     def has_label(self, name: str) -> bool:
         return bool((self.atlas.state.marks.labels[self._rows] == CLASSES.index(name)).mean() > 0.5)
 
-    def accept(self) -> None:
-        state, rows = self.atlas.state, self._rows
+    def accept(self, *, everywhere: bool = False) -> None:
+        state = self.atlas.state
+        rows = np.arange(len(state.cohort)) if everywhere else self._rows
 
         def work(progress: Progress) -> Decide:
             return deciding.accepted(state, learn(state, progress).suggested, rows)
@@ -83,7 +87,10 @@ class Decisions:
         self._session.jobs.start(CLUSTERING, lambda _: work(), self.atlas.journal.apply)
 
     def lay_out(self) -> None:
-        self.atlas.build(afresh_by=self.atlas.state.basis)
+        def start(layout: MapLayout) -> None:
+            self.atlas.build(afresh=layout)
+
+        SettingsForm(self._session, "Lay out anew", "Lay out", self.atlas.state.layout, start)
 
     def offer_next(self) -> None:
         """Asking again moves on, so that a cluster can be left for later."""
@@ -91,8 +98,12 @@ class Decisions:
         if atlas.learnt and (order := least_certain(atlas.state, atlas.learnt.suggested)):
             self._select_after(order)
         else:
-            rest = "Select all, and Enter accepts the suggestions for the rest."
-            self._session.say(f"Every cluster is decided. {rest}")
+            rest = int(deciding.undecided(atlas.state).sum())
+            text = f"Every cluster is decided, and {counted(rest, 'component')} still open."
+            offer = "Label them by their neighbours", partial(self.accept, everywhere=True)
+            self._session.said.emit(
+                Message(text, False, offer) if rest else Message("Every component is decided.")
+            )
 
     def step(self, direction: int) -> None:
         clusters = self.atlas.state.clusters

@@ -34,12 +34,17 @@ def looks_of(atlas: AtlasSession, scene: AtlasScene, aspect: str) -> Looks:
             CLASSES, classes, np.where(is_labelled, marks.labels, suggested), is_labelled, rejected
         )
     if aspect == "cluster":
-        clusters = scene.items.clusters
-        colours = [faint, *map(series_colour, range(clusters.max() + 1))]
-        # The badges name the clusters, so the legend need not.
-        return Looks(["in no cluster"], colours, clusters + 1, clusters != NONE, rejected)
+        return cluster_looks(scene, faint)._replace(rejected=rejected)
     names, kinds = kinds_by(aspect, cohort)
     return Looks(names, [*map(series_colour, range(len(names)))], kinds, solid, rejected)
+
+
+def cluster_looks(scene: AtlasScene, faint: str) -> Looks:
+    clusters = scene.items.clusters
+    colours = [faint, *map(series_colour, range(clusters.max() + 1))]
+    # The badges name the clusters, so the legend need not.
+    none = np.zeros(len(clusters), bool)
+    return Looks(["in no cluster"], colours, clusters + 1, clusters != NONE, none)
 
 
 def badges_of(atlas: AtlasSession, scene: AtlasScene) -> dict[int, Badge]:

@@ -129,8 +129,10 @@ class AtlasMap(QWidget):
         self._refresh()
 
     def _lay_out(self) -> None:
-        if self.basis.currentData() != self._atlas.state.basis:
-            self._atlas.build(afresh_by=self.basis.currentData())
+        if self.basis.currentData() != self._atlas.state.layout.basis:
+            self._atlas.build(
+                afresh=replace(self._atlas.state.layout, basis=self.basis.currentData())
+            )
 
     def _propose(self) -> None:
         self._atlas.cluster(Clustering(self.method.currentData()))
@@ -166,7 +168,7 @@ class AtlasMap(QWidget):
                     slider.blockSignals(False)
             self._caption_sliders()
         if not atlas.is_building:
-            self.basis.setCurrentIndex(self.basis.findData(atlas.state.basis))
+            self.basis.setCurrentIndex(self.basis.findData(atlas.state.layout.basis))
         for control in (self.basis, self.method, self.propose, *self.sliders.values()):
             control.setEnabled(scene is not None and not atlas.is_building)
         self.map.setEnabled(scene is not None)

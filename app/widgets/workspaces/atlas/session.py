@@ -15,7 +15,7 @@ from ....core.analyses.atlas.journal import Journal
 from ....core.analyses.atlas.learning import Learnt, learn
 from ....core.analyses.atlas.maps import common_layout
 from ....core.analyses.atlas.member import FitPlan
-from ....core.analyses.atlas.state import AtlasState
+from ....core.analyses.atlas.state import AtlasState, MapLayout
 from ....core.analyses.atlas.summaries import atlas_items, mixed_methods, summary
 from ....core.arrays import Floats
 from ....core.executors import spare_cores, threads
@@ -80,7 +80,7 @@ class AtlasSession(SelectionModel):
         paths: Sequence[Path] = (),
         plan: FitPlan | None = None,
         *,
-        afresh_by: str | None = None,
+        afresh: MapLayout | None = None,
     ) -> None:
         """Add the files, decompose all that wait, and give them a place on the map."""
         journal = self.journal
@@ -91,10 +91,11 @@ class AtlasSession(SelectionModel):
                 journal,
                 lambda _: threads(spare_cores()),
                 progress,
-                afresh_by=afresh_by,
+                afresh=afresh,
                 on_step=self.formed.emit,
                 fractions=self.fractions,
             )
+            notices += arranging.layout_notices(journal.state) if afresh else []
             return [*notices, *undecided_notices(journal.state).values()]
 
         self.session.jobs.cancel(CLUSTERING)
@@ -137,7 +138,7 @@ class AtlasSession(SelectionModel):
         drawing = state.cohort, state.arrangement, id(state.grouping)
         if drawing != self._drawn_for:
             self._drawn_for = drawing
-            self._start("atlas scene", partial(_scene, state), "scene")
+            self._start("atlas scene", partial(scene_of, state), "scene")
         if state is not self._learnt_for:
             self._learnt_for = state
             self._start("atlas learning", partial(learn, state), "learnt")
@@ -159,7 +160,7 @@ def scalp_of(values: Floats, *, signed: bool = True) -> ScalpMap:
     return scalp
 
 
-def _scene(state: AtlasState, progress: Progress) -> AtlasScene:
+def scene_of(state: AtlasState, progress: Progress) -> AtlasScene:
     items = atlas_items(state)
     shapes = progress.each([*shapes_of(items).items()])
     return AtlasScene(

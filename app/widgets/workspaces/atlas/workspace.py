@@ -76,6 +76,7 @@ class AtlasWorkspace(Workspace):
         button = self.actions.button
         return [
             button("atlas_next", "Least certain"),
+            button("atlas_methods", "By method"),
             button("atlas_files", "Add files…"),
             button("atlas_export", "Export all…", "primary"),
         ]
@@ -104,6 +105,11 @@ class AtlasWorkspace(Workspace):
         def has_chosen() -> object:
             return self.files.page and self.files.page.recordings.chosen()
 
+        def compare(files: AtlasFiles) -> None:
+            from .method_maps import compare_methods
+
+            compare_methods(files)
+
         def can_export() -> bool:
             return self.files.has_map and not self.session.jobs.is_running("export")
 
@@ -121,6 +127,7 @@ class AtlasWorkspace(Workspace):
             command("open", "Open an atlas…", lambda f: f.ask_open()),
             command("demo", "Open the simulated cohort", lambda f: f.open_demo()),
             None,
+            command("methods", "One map for each ICA method", compare, lambda: self.files.has_map),
             command("export", "Export all…", lambda _: self._exports.ask_export(), can_export),
             command("tables", "Save the tables…", lambda _: self._exports.ask_folder(), can_export),
             command("raters", "Compare two raters' tables…", lambda _: self._exports.ask_rater()),
@@ -190,7 +197,10 @@ class AtlasWorkspace(Workspace):
             anywhere("down", "Next cluster", lambda d: d.step(1), "Down"),
             anywhere("up", "Previous cluster", lambda d: d.step(-1), "Up"),
             anywhere("all", "Select all", lambda d: d.select_all(), "Ctrl+A"),
-            anywhere("afresh", "Lay out the map anew", lambda d: d.lay_out()),
+            anywhere(
+                "rest", "Decide all the rest by neighbours", lambda d: d.accept(everywhere=True)
+            ),
+            anywhere("afresh", "Lay out the map anew…", lambda d: d.lay_out()),
         ]
 
 

@@ -115,12 +115,16 @@ class CountsPanel(QWidget):
         super().__init__()
         self._choice = choice
         self._tallies: list[Tally] = []
-        titles = ("Pair", "Basis", *map(str.capitalize, Counts._fields), "Three-way")
-        self.table = TableView("Counts", titles, (124, 88, 54, 72, 70, 62))
+        paired, *by_best = map(str.capitalize, Counts._fields)
+        titles = ("Pair", "Basis", paired, "Three-way", *by_best)
+        self.table = TableView("Counts", titles, (124, 84, 54, 76, 54, 72, 70))
         self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.table.offer_saving(session)
-        limits = f"strong above {STRONG}, moderate above {MODERATE}"
-        text = f"Components of both sides in this piece, by their best |r|: {limits}."
+        text = (
+            f"Components of both sides in this piece. Paired: one to one, |r| above {MODERATE}. "
+            f"Three-way: triangles of such pairs. The rest go by any best partner: strong above "
+            f"{STRONG}, moderate above {MODERATE}."
+        )
         about = label(text, "muted", wrap=True, size=10)
         fill_panel(self, self.table, column(about, margin=4), spacing=0)
         self.table.clicked.connect(lambda index: choice.look_at(*self._tallies[index.row()][1:3]))
@@ -130,8 +134,9 @@ class CountsPanel(QWidget):
         self._tallies = self._choice.matches.tallies() if self._choice.matches else []
         rows = []
         for each in self._tallies:
-            in_all = "" if each.three_way is None else str(each.three_way)
-            rows.append((pair_title(each.pair), BASES[each.basis], *map(str, each.counts), in_all))
+            in_all = "" if each.paired_three_way is None else str(each.paired_three_way)
+            paired, *by_best = map(str, each.counts)
+            rows.append((pair_title(each.pair), BASES[each.basis], paired, in_all, *by_best))
         self.table.show_rows(len(rows), rows.__getitem__)
 
 

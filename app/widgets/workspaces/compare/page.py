@@ -129,7 +129,7 @@ class MatrixPanel(QWidget):
             dict.fromkeys([*(partner for _, partner in assignment(sizes)), *range(sizes.shape[1])])
         )
         first, second = map(short_title, choice.names)
-        dotted = choice.matches.in_triples(*choice.names, choice.basis)
+        dotted = choice.matches.in_triples(*choice.names, choice.basis, paired=True)
         self.matrix.show_table(Table2D(sizes, order, (first, second), dotted), choice.cell)
         self._hint.setText(
             "Best partners lie on the diagonal." + (" • Found by all three." if dotted else "")

@@ -77,7 +77,7 @@ class EvokedController(AnalysisController[ShownTrials, EvokedSettings]):
                 prepare_maps(error.trials)
                 return ShownTrials(error.trials, None, str(error))
             prepare_maps(evoked.trials)
-            shapes_of(evoked.items)
+            _ = shapes_of(evoked.items), evoked.responses, evoked.component_dipoles
             return ShownTrials(evoked.trials, evoked)
 
         return run

@@ -53,6 +53,17 @@ class GroupPanel(QWidget):
             items, leading = controller.selection.items, group.leading.tolist()
             is_one = len(items) == 1 and items[0] in leading
             self.image.show_rows(self.image.rows, leading.index(items[0]) if is_one else None)
+            self._show_dipole(group, items[0] if is_one else None)
+
+    def _show_dipole(self, group: Group, item: int | None) -> None:
+        """One component that is selected by itself shows its own."""
+        evoked = self._controller.evoked
+        if evoked and group in evoked.groups:
+            dipole, title = group.dipole, "Dipole"
+            if item is not None and evoked.component_dipoles:
+                dipole, title = evoked.component_dipoles[item], "This component"
+            colour = series_colour(evoked.groups.index(group))
+            self.dipole.show_dipole(evoked.head, dipole, colour, evoked.no_dipole, title)
 
     def _draw(self) -> None:
         group, evoked = self._group, self._controller.evoked
@@ -90,4 +101,4 @@ class GroupPanel(QWidget):
         self.wave.show_rules(x=milliseconds(trials.window))
         scalp = scalp_map(group.pattern, trials)
         self.map.show_map(scalp, "Mean map", unit.symbol, trials.plan.reference)
-        self.dipole.show_dipole(evoked.head, group.dipole, colour, evoked.no_dipole)
+        self._show_dipole(group, None)

@@ -16,6 +16,7 @@ from .average_panel import AveragePanel
 from .controller import EvokedController
 from .group_panel import GroupPanel
 from .quality_grid import CellPanel, QualityGrid
+from .response_panel import ResponsePanel
 
 _COLUMNS = ("#", "Trials", "ms", "RV", "Verdict")
 _VERDICTS = {True: ("Dropped", "Kept"), False: ("drop?", "keep?")}
@@ -112,6 +113,7 @@ class EvokedPage(DockPage):
         below.addWidget(self.cell)
         self.average, self.grid = AveragePanel(controller), QualityGrid(controller)
         self.groups = GroupsPanel(controller, actions)
+        self.responses = ResponsePanel(controller)
         self.steps = TableView("Steps", ("Step", "Left", "Silhouettes"), (220, 70))
         self.steps.verticalHeader().setMinimumSectionSize(16)
         self.steps.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
@@ -121,7 +123,11 @@ class EvokedPage(DockPage):
         self.splitDockWidget(average, groups, DOWN)
         stack_as_tabs(self, average, checks := self.dock("Checks", self.grid))
         stack_as_tabs(
-            self, groups, self.dock("Steps", self.steps), self.dock("Method", self.method)
+            self,
+            groups,
+            self.dock("Every trial", self.responses),
+            self.dock("Steps", self.steps),
+            self.dock("Method", self.method),
         )
         self.grid.picked.connect(lambda: self._show_below(cell=True))
         checks.visibilityChanged.connect(self._show_below)

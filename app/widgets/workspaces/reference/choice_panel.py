@@ -37,6 +37,11 @@ _HEADINGS = {
     ),
     "Contacts' |r|": "The mean correlation between contacts once the estimate is removed.",
 }
+_EXPLANATION = (
+    "Differences of contacts (bipolar signals) hold no reference. R2 is the sum of contacts that "
+    "is uncorrelated with all of them. R1 is the independent component least like them, and u its "
+    "largest |r| with one: near 0 for a pure reference."
+)
 _UNMEASURABLE = 1e-6
 
 
@@ -54,9 +59,10 @@ class ChoicePanel(QWidget):
         self.notices = NoticeButton()
         self.again = push_button("Update", self._again)
         self.cells: dict[str | None, list[QLabel]] = {}
+        explanation = label(_EXPLANATION, "muted", wrap=True, size=11)
         top = row(self.scope, self.shaft, self.basis, None, self.notices)
         bottom = row(Grow(self.verdict), self.again)
-        fill_panel(self, top, self._grid(), bottom, None, margin=6, spacing=3)
+        fill_panel(self, top, self._grid(), bottom, explanation, None, margin=6, spacing=3)
 
         self.scope.activated.connect(self._use_scope)
         self.shaft.activated.connect(controller.show_group)
@@ -118,10 +124,12 @@ class ChoicePanel(QWidget):
         group, is_chosen = controller.group, chosen is not None and chosen.method == method
         if is_chosen and controller.is_current and controller.removed is None:
             return "✓ an earlier estimate", "warning"
-        is_suggested = method == "r2" and group is not None and chosen is None
+        is_suggested = group is not None and method == group.suggested and chosen is None
         words = "✓ removed" if is_chosen else ("suggested" if is_suggested else "")
         if group and method and added_noise(group.contacts, group.weights[method]):
             words = "  ".join(filter(None, (words, "⚠ fast noise")))
+        elif group and method and not group.helps(method):
+            words = "  ".join(filter(None, (words, "does not help")))
         return words, "heading" if is_chosen else "muted"
 
     def _verdict(self) -> tuple[str, str, str]:
@@ -142,9 +150,9 @@ class ChoicePanel(QWidget):
         if best.u < settings.threshold:
             likeness = likeness_to_r2(group.contacts, best)
             cause = f"{u} is below {threshold}, but |r| with R2 is only {likeness:.2f}"
-            return f"⚠ R1 is doubtful: {cause}. Use R2.", "warning", remedy
+            return f"⚠ R1 is doubtful: {cause}.", "warning", remedy
         cause = f"{u} after {counted(best.starts, 'start')}, not below {threshold}"
-        return f"⚠ R1 failed: {cause}. It holds brain signal; use R2.", "warning", remedy
+        return f"⚠ R1 failed: {cause}. It holds brain signal.", "warning", remedy
 
     def _again(self) -> None:
         chosen = self._controller.removal

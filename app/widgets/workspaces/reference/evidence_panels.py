@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from ....core.analyses.reference.before_after import HIGHEST_SHOWN
 from ....core.analyses.reference.contacts import listed_shafts
 from ....core.analyses.reference.edits import METHODS
 from ....core.analyses.reference.weights import correlations
@@ -20,8 +21,6 @@ from ...views.matrix import MatrixView, Table2D
 from ...views.plot_saving import offer_saving
 from .controller import ReferenceController, method_colours
 
-# Ripples and fast ripples lie below this.
-_HIGHEST_SHOWN = 500.0
 _DEPTH_DB = 80
 _TITLE, _NAMES, _BAR, _MARGIN, _LINE = 20, 44, 44, 6, 10
 
@@ -40,7 +39,7 @@ class SpectraPanel(QWidget):
         curves, colours = [], method_colours(self._session.theme)
         if group := self._controller.group:
             frequencies, power = group.spectrum
-            inside = (frequencies > 0) & (frequencies <= _HIGHEST_SHOWN)
+            inside = (frequencies > 0) & (frequencies <= HIGHEST_SHOWN)
             levels = decibels(power[:, inside] * 1e12)
             levels = np.maximum(levels, np.nanmax(levels, initial=-np.inf) - _DEPTH_DB)
             curves = [
@@ -96,7 +95,7 @@ class ContactMatrices(QWidget):
         super().__init__()
         self._session, self._controller = session, controller
         self.shown: dict[str, Floats] = {}
-        """By title. Until an estimate is chosen, the second is a preview of the suggested one."""
+        """By title. Until an estimate is chosen, the second is a preview of R2."""
         self.setAccessibleName("Correlation of the contacts")
         self.setMinimumSize(280, 100)
         self.setMouseTracking(True)

@@ -7,18 +7,19 @@ from ....core.analyses.reference.edits import METHODS
 from ....core.display.view import SCALES, SourceTrace
 from ...base.actions import Actions
 from ...base.session import Session
-from ...shell.workspace import ACROSS, DOWN, DockPage
+from ...shell.workspace import ACROSS, DOWN, DockPage, stack_as_tabs
 from ...views.paper import Caption, Frame, ScaleBar
 from ...views.plot_saving import offer_saving
 from ...views.source_lanes import SourceLanes
 from ...views.trace_view import Scene
 from .choice_panel import ChoicePanel
+from .contact_panel import ContactPanel
 from .controller import ReferenceController, method_colours
 from .evidence_panels import ComponentsPanel, ContactMatrices, SpectraPanel
 
 _PIXELS_AN_RMS = 5.0
 _LONGEST_BAR = 30
-_CHOICE_HEIGHT = 205
+_CHOICE_HEIGHT = 245
 
 
 class EstimateTraces(SourceLanes):
@@ -72,17 +73,20 @@ class ReferencePage(DockPage):
         self.spectra = SpectraPanel(session, controller)
         self.components = ComponentsPanel(session, controller)
         self.contacts = ContactMatrices(session, controller)
+        self.contact = ContactPanel(session, controller)
         choice, spectra = self.dock("Estimates", self.choice), self.dock("Spectra", self.spectra)
         contacts = self.dock("Correlation of the contacts", self.contacts)
         self.splitDockWidget(choice, spectra, DOWN)
         self.splitDockWidget(spectra, contacts, DOWN)
         self.splitDockWidget(spectra, self.dock("Components", self.components), ACROSS)
+        stack_as_tabs(self, contacts, before_after := self.dock("Before and after", self.contact))
+        before_after.raise_()
 
     def size_docks(self, width: int, height: int) -> None:
-        choice, spectra, contacts, components = self.docks
+        choice, spectra, contacts, components, _ = self.docks
         side = max(round(0.36 * width), 500)
         widths = [side, round(0.56 * side), round(0.44 * side)]
         self.resizeDocks([choice, spectra, components], widths, ACROSS)
         rest = height - _CHOICE_HEIGHT
-        heights = [_CHOICE_HEIGHT, round(0.56 * rest), round(0.44 * rest)]
+        heights = [_CHOICE_HEIGHT, round(0.44 * rest), round(0.56 * rest)]
         self.resizeDocks([choice, spectra, contacts], heights, DOWN)

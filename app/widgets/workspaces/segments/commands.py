@@ -1,6 +1,7 @@
 """What the workspace's commands do with a result: label it, and take it to and from files."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,21 +10,25 @@ from PySide6.QtWidgets import QWidget
 
 from ....core.analyses.segments import requests
 from ....core.analyses.segments.annotating import annotation_edit
-from ....core.analyses.segments.edits import SEGMENT_CLASSES, class_name
+from ....core.analyses.segments.edits import SEGMENT_CLASSES, SegmentSettings, class_name
 from ....core.analyses.segments.feature_table import FeatureTable, read_feature_table
 from ....core.analyses.segments.labels import NONE, label_edit
+from ....core.analyses.segments.pooling import pooled
 from ....core.analyses.segments.requests import read_examples, write_examples
 from ....core.analyses.segments.result import Explored
 from ....core.analyses.segments.suggestions import examples_of, fitted
 from ....core.errors import LoupeError
+from ....core.recording.import_options import ImportOptions
 from ....core.recording.model import Span, merged
 from ....core.review.log import this_person
 from ....core.wording import counted, length_text, listed
 from ...base.actions import Option
-from ...base.dialogs import Prompt
+from ...base.dialogs import Prompt, ask_for_files
 from ...base.saving import ask_for_file, ask_to_save_file
 from ...base.session import Message
+from ...shell.file_commands import RECORDING_KINDS
 from .controller import SegmentsController
+from .experiment_view import show_experiment
 
 _ARTIFACTS = SEGMENT_CLASSES[2:]
 
@@ -139,6 +144,18 @@ class Commands:
 
         kinds = "Tables (*.tsv *.csv *.txt)"
         ask_for_file(self._session, "Explore a feature table", kinds, load)
+
+    def ask_for_pool(self, settings: SegmentSettings, show: Callable[[FeatureTable], None]) -> None:
+        def pool(paths: list[Path]) -> None:
+            work = partial(pooled, paths, ImportOptions(), settings)
+            self._session.jobs.start("feature table", work, show, title="Pooling segments")
+
+        title, folder = "Pool the segments of", self._session.folder()
+        ask_for_files(self._window, title, folder, RECORDING_KINDS, pool)
+
+    def experiment(self) -> None:
+        explored = replace(self._explored, annotations=self._session.annotations)
+        show_experiment(self._session, explored)
 
     def _accept_all(self) -> None:
         if self._controller.is_settled:

@@ -59,7 +59,7 @@ class ClusterList(TableView):
                 colours.append(
                     of_class if controller.by_class else colour_of_cluster(facts.cluster)
                 )
-            self.setColumnHidden(2, explored.segments is None)
+            self.setColumnHidden(2, explored.map.space.unit is None)
         self.show_swatches(colours)
         self.show_rows(len(rows), rows.__getitem__)
 
@@ -73,7 +73,7 @@ class ClusterList(TableView):
 
 
 def _likeness(explored: Explored, facts: ClusterFacts) -> str:
-    if explored.segments is None:
+    if explored.map.space.unit is None:
         return ""
     space = explored.map.space
     size, pace = (facts.medians[space.names.index(name)] for name in ("SIGM", "mf"))

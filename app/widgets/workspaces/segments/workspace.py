@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSlider, QWidget
 
-from ....core.analyses.segments.edits import SEGMENT_CLASSES, SegmentSettings
+from ....core.analyses.segments.edits import FOR_CUTTING, SEGMENT_CLASSES, SegmentSettings
 from ....core.settings import declared
 from ...base.actions import Action, Choice, Menus
 from ...base.controls import claims_keys, having, label
@@ -101,7 +101,12 @@ class SegmentsWorkspace(AnalysisWorkspace["SegmentsController", "SegmentsPage"])
         table = self.command(
             "table", "Explore a feature table…", lambda: self.commands.ask_for_table(self.explore)
         )
-        return {"&Analyse": [self.run_command("Cut into adaptive segments"), table]}
+        pool = self.command(
+            "pool",
+            "Pool the segments of several recordings…",
+            lambda: self.commands.ask_for_pool(self.proposal(), self.explore),
+        )
+        return {"&Analyse": [self.run_command("Cut into adaptive segments"), pool, table]}
 
     def menus(self) -> Menus:
         def action(
@@ -140,6 +145,7 @@ class SegmentsWorkspace(AnalysisWorkspace["SegmentsController", "SegmentsPage"])
         return {
             "Segments": [
                 *self.usual_commands("the segments"),
+                action("experiment", "The study's experiment", lambda c: c.experiment(), "labels"),
                 action("keep", "Save labelled examples…", lambda c: c.save_examples(), "labels"),
                 action("load", "Load labelled examples…", lambda c: c.load_examples(), "map"),
                 action("drop", "Drop the loaded examples", lambda c: c.drop_examples(), "examples"),
@@ -182,9 +188,7 @@ class SegmentsWorkspace(AnalysisWorkspace["SegmentsController", "SegmentsPage"])
 
     def ask_settings(self) -> None:
         if self.controller.table:
-            self.settings_form(
-                "Map the table", self.controller.start, hidden=("sensitivity", "average", "notch")
-            )
+            self.settings_form("Map the table", self.controller.start, hidden=FOR_CUTTING)
         else:
             self.settings_form()
 

@@ -1,20 +1,30 @@
 """The Vigilance workspace's panels, once there is a timeline."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from ....core.analyses.vigilance.by_state import (
+    INSPECTED_EPOCHS,
+    StateMeasure,
+    measures_by_state,
+    states_side_by_side,
+)
 from ....core.analyses.vigilance.edits import LABELS
+from ....core.analyses.vigilance.timeline import Vigilance
 from ....core.recording.model import Span
 from ....core.wording import counted, listed
 from ...base.actions import Actions
 from ...base.controls import Grow, column, fill_panel, having, label, plain_tip, row
+from ...base.dialogs import show_dialog
 from ...base.session import Session
 from ...base.theme import class_colour
 from ...shell.workspace import ACROSS, DOWN, DockPage
 from ...views.buttons import NoticeButton, class_button
 from ...views.item_map import ItemMap
 from ...views.map_points import Looks
-from ...views.table import TableView
+from ...views.table import RowsView, TableView
 from .controller import VigilanceController
 from .timeline_view import TimelineView, described
 
@@ -115,6 +125,21 @@ class MicrosleepPanel(QWidget):
     def _select_marked(self) -> None:
         found = self._controller.result.microsleeps if self._controller.result else ()
         self.table.choose_rows([*map(found.index, self._controller.microsleeps())])
+
+
+def show_states(session: Session, result: Vigilance) -> None:
+    def show(rows: list[StateMeasure]) -> None:
+        table = RowsView(session, "States")
+        table.show_table(states_side_by_side(rows))
+        about = (
+            "The median (quartiles) of n epochs. AR orders, delay, Cao's dimension and D2 are of "
+            f"up to {INSPECTED_EPOCHS} epochs of each state, at {result.channel_names[0]}."
+        )
+        note = label(about, "muted", wrap=True)
+        show_dialog(session.window, "Measures by state", (820, 500), table, note)
+
+    work = partial(measures_by_state, result)
+    session.jobs.start("vigilance states", work, show, title="Measuring each state")
 
 
 class VigilancePage(DockPage):

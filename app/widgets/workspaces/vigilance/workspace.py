@@ -60,7 +60,12 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage
         return SpanInspector(self.window, self.session)
 
     def tools(self) -> list[QWidget]:
-        return [self.actions.button("inspect_span", "Inspect…"), *super().tools()]
+        button = self.actions.button
+        return [
+            button("vigilance_states", "By state"),
+            button("inspect_span", "Inspect…"),
+            *super().tools(),
+        ]
 
     def global_menus(self) -> Menus:
         inspect = Action("inspect_span", "Inspect the span…", lambda: self.inspector.bring_up())
@@ -86,6 +91,7 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage
         return {
             self.title: [
                 *self.usual_commands("vigilance"),
+                command("states", "Measures by state", self._show_states, needs=self.needs_panels),
                 command("reactions", "Import reaction times…", self._ask_reactions),
                 command(
                     "no_reactions",
@@ -131,6 +137,12 @@ class VigilanceWorkspace(AnalysisWorkspace["VigilanceController", "VigilancePage
                 move("zoom_out", "Zoom out of the timeline", partial(self._zoom, 0.5), "Ctrl+Down"),
             ],
         }
+
+    def _show_states(self) -> None:
+        from .page import show_states
+
+        if result := self.controller.result:
+            show_states(self.session, result)
 
     def ask_settings(self) -> None:
         from ...shell.filter_designer import FilterDesigner
