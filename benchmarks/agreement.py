@@ -18,9 +18,9 @@ def table(path: Path) -> list[dict[str, str]]:
 
 def main() -> None:
     counts, segments = [], []
-    for name in ("arithmetic", "motor"):
+    for name in ("arithmetic", "motor", "arithmetic motor"):
         with tempfile.TemporaryDirectory() as folder:
-            files = map(str, sorted(DATA.glob(f"{name}/*.edf")))
+            files = map(str, sorted(f for n in name.split() for f in DATA.glob(f"{n}/*.edf")))
             command(["compare", *files, "-o", folder, "--channels", _SCALP, "--repeats", "1"])
             summary, fits = table(Path(folder, "summary.tsv")), table(Path(folder, "segments.tsv"))
         for pair in dict.fromkeys(row["pair"] for row in summary):

@@ -35,6 +35,8 @@ def files(tmp_path_factory):
         ("seeg", "depth", 20),
         ("drive", "drowsy", 120),
         ("trials", "evoked", 40),
+        ("patient1", "seizure", 60),
+        ("patient2", "seizure", 70),
     ):
         assert not main(
             ["simulate", kind, "-o", f"{folder}/{name}.edf", "--duration", f"{seconds}"]

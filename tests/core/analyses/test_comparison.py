@@ -36,7 +36,7 @@ def table(path):
 
 def test_counts_assignment_and_triples_of_a_worked_example():
     matrix = np.array([[0.9, -0.85, 0.0], [-0.7, 0.1, 0.2], [0.0, 0.3, 0.4]])
-    assert count_matches(matrix) == (3, 1, 2, 2)
+    assert count_matches(matrix)[1:] == (3, 1, 2, 2)
     assert assignment(matrix) == [(0, 1), (1, 0), (2, 2)]
     assert three_way(matrix, np.eye(3), np.array([[0.5, 0, 0], [0.95, 0, 0], [0, 0, 1]])) == [
         (0, 1, 0)

@@ -20,8 +20,8 @@ def amari(product):
     return excess / (2 * count * (count - 1))
 
 
-def mixture(method, count=12, length=30_000):
-    random = np.random.default_rng(0)
+def mixture(method, count=12, length=30_000, seed=0):
+    random = np.random.default_rng(seed)
     if method == "sobi":  # Gaussian, so only their spectra tell them apart.
         poles = 0.95 * np.exp(1j * np.linspace(0.2, 2.8, count))
         sources = np.array(
@@ -97,3 +97,39 @@ def test_stability_is_one_for_what_always_returns_and_low_for_what_turns_freely(
     index = stability_index(runs, np.eye(8))
     assert index[:3] == pytest.approx(1)
     assert index[3:].max() < 0.7
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_source_is_dropped_from_an_ill_conditioned_mixture(method, record_property):
+    indices = []
+    for seed, condition in enumerate(np.geomspace(10, 1000, 50)):
+        first, data = mixture(method, 10, 15_000, seed)
+        left, sizes, right = np.linalg.svd(first)
+        # Evenly spread, or with all of the fall in the last step.
+        sizes = np.geomspace(1, 1 / condition, 10) if seed % 2 else np.r_[np.ones(9), 1 / condition]
+        mixing = left * sizes @ right
+        result = eegloupe.unmix(mixing @ np.linalg.solve(first, data), method)
+        assert len(result.unmixing) == 10
+        indices.append(amari(result.unmixing @ mixing))
+    record_property("worst amari", max(indices))
+    assert max(indices) < 0.02
+
+
+@pytest.mark.parametrize("count", [4, 10, 32])
+@pytest.mark.parametrize("cause", ["average", "interpolated", "filtered average", "none"])
+def test_rounded_samples_lose_one_rank_for_a_known_cause(count, cause, tmp_path):
+    random = np.random.default_rng(count)
+    data = 10 * (np.eye(count) + random.normal(0, 0.2, (count, count)))
+    data = data @ random.laplace(size=(count, 6000))
+    if "average" in cause:
+        data -= data.mean(axis=0)
+    elif cause == "interpolated":
+        data[0] = [0.5, 0.3, 0.2] @ data[1:4]
+    data = np.round(data / 0.1) * 0.1
+    if "filtered" in cause:
+        data = lfilter([0.3, 0.4, 0.3], 1, data)
+    rank = count - (cause != "none")
+    assert len(eegloupe.unmix(data, "sobi").unmixing) == rank
+    np.save(tmp_path / "a.npy", data)
+    review = eegloupe.Review(eegloupe.load(tmp_path / "a.npy", sfreq=100, unit="uV"))
+    assert len(review.decompose("sobi").unmixing) == rank
