@@ -1,8 +1,13 @@
-"""Set up a development environment in .venv, then run the demo or the tests.
+"""Set up an environment in .venv, then run the program, its tests or a build.
 
-    python scripts/dev.py run [ARGUMENTS]    the demo, or `eegloupe ARGUMENTS`
-    python scripts/dev.py test [ARGUMENTS]   pytest
-    python scripts/dev.py setup [EXTRA]      only the set-up, with another extra than `dev`
+    python scripts/dev.py run [ARGUMENTS]          the demo, or `eegloupe ARGUMENTS`
+    python scripts/dev.py test [ARGUMENTS]         pytest
+    python scripts/dev.py test-wine [ARGUMENTS]    the same with Windows's Python, under Wine
+    python scripts/dev.py test-newest [ARGUMENTS]  on the newest Python that the dependencies allow
+    python scripts/dev.py test-oldest [ARGUMENTS]  on the lowest versions that are declared
+    python scripts/dev.py bundle [--wine]          a program that needs no Python, in dist/
+    python scripts/dev.py site                     the manual as a web site, in build/site
+    python scripts/dev.py setup [EXTRA]            only the set-up, with another extra than `dev`
 
 It uses the standard library alone, so that it runs before anything is installed.
 """
@@ -82,7 +87,7 @@ def see_to_system_libraries() -> None:
 
 def install(extra: str) -> None:
     """Install the package into .venv, unless it is there as pyproject.toml now describes it."""
-    stamp = ENVIRONMENT / f"installed-{extra}"
+    stamp = ENVIRONMENT / f"installed-{extra or 'program'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
@@ -90,27 +95,42 @@ def install(extra: str) -> None:
         venv.create(ENVIRONMENT, with_pip=True)
     print("Installing EEG Loupe into .venv; the first time takes a few minutes", flush=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*pip, "--editable", f".[{extra}]"], check=True, cwd=ROOT)
+    # The program itself needs no compiler. Some of the tests' peers have no wheels.
+    package = [f".[{extra}]"] if extra else [".", "--only-binary", ":all:"]
+    subprocess.run([*pip, "--editable", *package], check=True, cwd=ROOT)
     stamp.write_text(wanted)
 
 
+def python_words(command: str, rest: list[str]) -> list[str] | None:
+    """Return the arguments with which the environment's Python carries out a command."""
+    # One worker for each core, unless some tests are picked.
+    tests = rest or ["--numprocesses", str(min(os.cpu_count() or 1, 4)), "--dist", "loadfile"]
+    others = str(ROOT / "scripts/other_systems.py")
+    return {
+        "run": ["-m", "eegloupe", *(rest or ["--demo"])],
+        "test": ["-m", "pytest", *tests],
+        **{f"test-{system}": [others, system, *tests] for system in ("wine", "newest", "oldest")},
+        "bundle": [str(ROOT / "scripts/bundle.py"), *rest],
+        "site": ["-m", "mkdocs", "build", "--strict", *rest],
+        "setup": [],
+    }.get(command)
+
+
 def main(arguments: list[str]) -> int:
-    if not arguments or arguments[0] not in ("run", "test", "setup"):
+    command, *rest = arguments or [""]
+    if (words := python_words(command, rest)) is None:
         print(__doc__, file=sys.stderr)
         return 2
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("EEG Loupe needs Python {}.{} or newer.".format(*OLDEST_PYTHON))
-    command, *rest = arguments
+    extra = rest[0] if command == "setup" and rest else "dev"
     try:
         see_to_system_libraries()
-        install(rest[0] if command == "setup" and rest else "dev")
+        install("" if command == "run" else extra)
     except subprocess.CalledProcessError as error:
         sys.exit(f"The set-up failed at: {' '.join(error.cmd)}")
-    if command == "run":
-        return subprocess.call([str(PYTHON), "-m", "eegloupe", *(rest or ["--demo"])])
-    if command == "test":
-        return subprocess.call([str(PYTHON), "-m", "pytest", *rest], cwd=ROOT)
-    return 0
+    folder = None if command == "run" else ROOT
+    return subprocess.call([str(PYTHON), *words], cwd=folder) if words else 0
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..core.desktop import entry_paths, install_entry
+from ..widgets.base.desktop import install_entry, remove_entry
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -11,7 +11,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     if arguments.remove:
-        for path in entry_paths():
-            path.unlink(missing_ok=True)
+        remove_entry()
     else:
         print(install_entry())

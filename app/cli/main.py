@@ -1,10 +1,12 @@
 """The ``eegloupe`` command."""
 
 import argparse
+import glob
 import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.util import find_spec
@@ -63,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = _command(name)
     command.add_arguments(parser)
     try:
-        status = int(command.run(parser.parse_args(words)) or 0)
+        status = int(command.run(_with_files_found(parser.parse_args(words))) or 0)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # The reader, such as head, has seen enough.
@@ -78,6 +80,36 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("eegloupe: Cancelled.", file=sys.stderr)
         return _INTERRUPTED
+
+
+def window_main() -> int:
+    """Start without a console, where an error must be shown in a window to be seen."""
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as said:
+        status = main()
+    if status:
+        from ..widgets.launch import show_failure
+
+        show_failure(said.getvalue().strip().rpartition("eegloupe: ")[2])
+    return status
+
+
+def _with_files_found(arguments: argparse.Namespace) -> argparse.Namespace:
+    """Windows's shells leave "*.edf" to the program."""
+    given = vars(arguments)
+    for name in {"files", "following", "hypnograms"} & given.keys():
+        if given[name]:
+            given[name] = [type(word)(each) for word in given[name] for each in _matches(word)]
+    if given.get("file") and "following" in given:
+        arguments.file, *more = _matches(arguments.file)
+        arguments.following = [*map(Path, more), *arguments.following]
+    return arguments
+
+
+def _matches(word: str | Path) -> list[str]:
+    text = str(word)
+    if not {"*", "?"} & set(text) or os.path.lexists(text):
+        return [text]
+    return sorted(glob.glob(text.replace("[", "[[]"))) or [text]  # noqa: PTH207
 
 
 def _command(name: str) -> Any:

@@ -1,8 +1,9 @@
 """Writing files so that a failure never leaves half of one under the real name."""
 
+import errno
 import os
 import shutil
-import tempfile
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
@@ -114,15 +115,40 @@ def _writing(target: Path) -> Iterator[None]:
             "another name."
         ) from error
     except OSError as error:
-        raise LoupeError(
-            f"{target} cannot be written ({os_reason(error)}); choose another folder, free some "
-            "space, or close the program that holds it."
-        ) from error
+        reason, remedy = os_reason(error), _remedy(target, error)
+        raise LoupeError(f"{target} cannot be written ({reason}); {remedy}.") from error
+
+
+def _remedy(target: Path, error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "free some space, or choose another folder"
+    # Windows says no more than "denied" of a file that is open elsewhere.
+    if isinstance(error, PermissionError) and target.is_file() and is_writable(target.parent):
+        return "close the program that has it open, or choose another name"
+    return "choose another folder"
 
 
 def _hidden_folder(parent: Path, pattern: str) -> Path:
-    prefix, suffix = pattern.split("*")
-    return Path(tempfile.mkdtemp(suffix, prefix, parent))
+    """Not by ``mkdtemp``, whose files only their owner could open on a Windows share.
+
+    Where writing is denied, it would also try two thousand million names.
+    """
+    folder = parent / pattern.replace("*", os.urandom(6).hex())
+    folder.mkdir()
+    return folder
+
+
+def is_writable(folder: Path) -> bool:
+    if sys.platform != "win32":
+        # The administrator may write anywhere, but a folder without write bits is meant to stay so.
+        return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
+    # Windows keeps its rights in lists that ``os.access`` ignores, and a folder's read-only
+    # attribute forbids nothing.
+    try:
+        _hidden_folder(folder, PARTIAL_FOLDERS).rmdir()
+    except OSError:
+        return False
+    return True
 
 
 def _commit(changes: _Changes) -> None:

@@ -9,7 +9,7 @@ class LoupeError(ValueError):
 
 def os_reason(error: OSError) -> str:
     """Return the system's reason, worded to stand inside a sentence."""
-    reason = error.strerror or str(error)
+    reason = (error.strerror or str(error)).rstrip(".")
     return reason[:1].lower() + reason[1:]
 
 

@@ -14,6 +14,10 @@ def resource(name: str) -> Path:
     return Path(str(resources.files("eegloupe.resources") / name))
 
 
+def manual_folder() -> Path:
+    return Path(str(resources.files("eegloupe.docs")))
+
+
 def data_folder() -> Path:
     """Return the folder for settings, montages, logs and reviews that have no other place."""
     home = os.environ.get(_HOME_VARIABLE)

@@ -7,9 +7,9 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core.desktop import NAME, entry_paths
 from ..core.errors import LoupeError, first_line
 from ..core.recording.import_options import ImportOptions
+from .base.desktop import NAME, entry_paths
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
@@ -89,6 +89,16 @@ def application(*, needs_display: bool = True) -> "QApplication":
     if sys.platform == "linux" and entry_paths()[0].exists():
         made.setDesktopFileName(NAME)
     return made
+
+
+def show_failure(text: str) -> None:
+    application()
+    from PySide6.QtCore import Qt
+    from PySide6.QtWidgets import QMessageBox
+
+    box = QMessageBox(QMessageBox.Icon.Warning, "EEG Loupe", text)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()
 
 
 def new_window(

@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-import os
 import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
+from ..atomic import is_writable
 from ..errors import LoupeError, os_reason
 from ..folders import data_folder
 from ..recording.fingerprint import file_fingerprint
@@ -116,11 +116,6 @@ def review_path(recording: Recording) -> Path | None:
             f"({os_reason(error)}); save it elsewhere."
         ) from error
     return own
-
-
-def is_writable(folder: Path) -> bool:
-    # The administrator may write anywhere, but a folder without write bits is meant to stay so.
-    return os.access(folder, os.W_OK) and bool(folder.stat().st_mode & 0o222)
 
 
 def recording_of(path: Path) -> Path:

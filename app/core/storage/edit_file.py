@@ -190,7 +190,7 @@ def connection(path: Path) -> Iterator[sqlite3.Connection]:
     # "rw" never creates a file. The default rollback journal stays: WAL fails on shares.
     # The empty authority keeps a network share's name in the path, where SQLite needs it.
     address = f"file:///{quote(path.absolute().as_posix().removeprefix('/'))}?mode=rw"
-    database = sqlite3.connect(address, _BUSY_SECONDS, isolation_level=None, uri=True)
+    database = sqlite3.connect(address, timeout=_BUSY_SECONDS, isolation_level=None, uri=True)
     with closing(database):
         yield database
 

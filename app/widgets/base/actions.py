@@ -63,6 +63,8 @@ class Choice:
 Entry = Action | Choice | None
 Menus = dict[str, list[Entry]]
 
+_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
+
 
 def _always() -> bool:
     return True
@@ -122,6 +124,8 @@ class Actions(QObject):
     ) -> QAction:
         """Register an action that need not stand in a menu."""
         made = QAction(self._window)
+        # macOS would move whatever reads like "Settings…" into the application's own menu.
+        made.setMenuRole(_ROLES.get(action.id, QAction.MenuRole.NoRole))
         if not callable(action.title):
             _name(made, action)
         made.setCheckable(action.checked is not None)

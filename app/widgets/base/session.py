@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ...core.atomic import check_target
+from ...core.atomic import check_target, is_writable
 from ...core.display.clock import time_text
 from ...core.display.preferences import Preferences
 from ...core.display.view import View
@@ -29,7 +29,6 @@ from ...core.review.edits import Edit
 from ...core.review.log import Log
 from ...core.review.requests import corrected_unit
 from ...core.review.snapshot import Snapshot
-from ...core.review.store import is_writable
 from .error_log import log_path
 from .jobs import Jobs
 from .theme import load_theme

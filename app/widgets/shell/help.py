@@ -1,13 +1,13 @@
-"""Help: the shortcut sheet, the search for commands, and the about box."""
+"""Help: the manual, the shortcut sheet, the search for commands, and the about box."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QLineEdit, QMessageBox, QWidget
 
-from ...core.desktop import install_entry
 from ...core.version import VERSION
 from ..base.actions import Action, Actions, title_of
 from ..base.controls import column, having
+from ..base.desktop import install_entry
 from ..base.dialogs import show_dialog
 from ..base.session import Session
 from ..views.table import TableView
@@ -41,6 +41,12 @@ def show_shortcuts(window: QWidget, actions: Actions) -> None:
     table = TableView("Shortcuts", ("Where", "Command", "Keys"), (110, 300))
     table.show_rows(len(rows), rows.__getitem__)
     show_dialog(window, "Shortcuts", (740, 620), table)
+
+
+def show_manual(window: QWidget, page: str) -> None:
+    from .manual import Manual
+
+    Manual(window, page)
 
 
 def add_to_desktop(session: Session) -> None:

@@ -23,7 +23,8 @@ from ..views.paper import Frame, Lane, Sheet
 from ..views.polylines import page_image
 
 # The window's thread waits this long for the interpreter after every call into Qt that lets go.
-_SWITCH_SECONDS = 0.0003
+# Windows counts whole milliseconds, and with 0 of them a waiting thread would spin.
+_SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0003
 # M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
 _MALLOC_MEGABYTES = {-1: 32, -2: 8, -3: 16}
 _COLLECT_MS = 1000

@@ -9,7 +9,7 @@ from ..base.actions import Action, AnytimeAction, Choice, Entry, Menus, Option
 from .annotation_commands import AnnotationCommands
 from .display_commands import DisplayCommands
 from .export_commands import ExportCommands
-from .help import Palette, add_to_desktop, show_about, show_shortcuts
+from .help import Palette, add_to_desktop, show_about, show_manual, show_shortcuts
 from .navigation_commands import NavigationCommands
 from .report_commands import report_entries
 from .step_commands import StepCommands
@@ -38,11 +38,12 @@ def build_menus(window: MainWindow) -> None:
         "A&nnotate": annotations.entries(),
         "&Analyse": [],
         "&Help": [
+            AnytimeAction("manual", "Manual", lambda: show_manual(window, _page_for(window)), "F1"),
             AnytimeAction(
                 "palette", "Find a command…", partial(Palette, window, actions), "Ctrl+Space Ctrl+L"
             ),
             AnytimeAction(
-                "shortcuts", "Shortcuts", partial(show_shortcuts, window, actions), "F1 ?"
+                "shortcuts", "Shortcuts", partial(show_shortcuts, window, actions), "? Shift+F1"
             ),
             Action("notices", "Notices about this recording", window.status.show_notices),
             AnytimeAction(
@@ -81,6 +82,13 @@ def build_menus(window: MainWindow) -> None:
             actions.add(menus[title], entries, workspace.title, is_shown)
     actions.add(menus["&Analyse"], StepCommands(session).entries(), "Analyse")
     traces.menu_requested.connect(partial(show_trace_menu, traces, actions, display))
+
+
+def _page_for(window: MainWindow) -> str:
+    workspace = window.workspace
+    if workspace.needs_recording and not window.session.is_open:
+        return "index.md"
+    return f"{workspace.manual or workspace.name}.md"
 
 
 def _is_shown(window: MainWindow, workspace: Workspace) -> bool:

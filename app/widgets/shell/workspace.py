@@ -124,6 +124,8 @@ class Workspace(QObject):
     """Its name among the tabs that are always in sight. Several may share one. Without one,
     it is under More."""
     purpose = ""
+    manual = ""
+    """The page that F1 opens, if that has another name than the workspace."""
     has_overview, compact_overview = True, False
     below_share = 0.3
     """Of the height, for what ``below_start`` gives."""

@@ -163,7 +163,7 @@ class RowsView(TableView):
 
     def show_table(self, table: Table) -> None:
         rows = [[_shown(cell) for cell in cells] for cells in table.rows]
-        titles = [title.replace("_", " ").capitalize() for title in table.columns]
+        titles = [title[:1].upper() + title[1:].replace("_", " ") for title in table.columns]
         self.show_rows(len(rows), rows.__getitem__, titles)
         self.resizeColumnsToContents()
 

@@ -9,13 +9,12 @@ from functools import partial
 from pathlib import Path
 
 from ...arrays import Floats
-from ...atomic import make_folder
+from ...atomic import is_writable, make_folder
 from ...errors import LoupeError, first_line
 from ...folders import data_folder
 from ...jobs import Progress
 from ...recording.finding import is_plain_folder, recordings_among
 from ...recording.import_options import ImportOptions
-from ...review.store import is_writable
 from .arranging import arranged
 from .edits import AddMember, AddSources, AtlasEdit, NoteProblem
 from .journal import FILE_NAME, Journal

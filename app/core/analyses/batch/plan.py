@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...atomic import is_writable
 from ...cleaning.pipeline_file import STANDARD_NAME, PipelineFile
 from ...errors import LoupeError
 from ...output.bids import entities_of, usual_root
 from ...output.export import FORMATS
 from ...recording.finding import RECORDS_FOLDER, is_plain_folder
 from ...recording.import_options import ImportOptions
-from ...review.store import is_writable
 from ...version import VERSION
 from ...wording import listed
 

@@ -100,17 +100,19 @@ def run_experiment(
         rows = sample.space.scaled(slice(None))
         for method in METHODS:
             positions = embed(rows, method=method, seed=seed, perplexity=PERPLEXITY, progress=share)
-            found = _by_share(kmeans(positions, CLUSTERS, seed), sample.codes)
+            found = _by_overlap(kmeans(positions, CLUSTERS, seed), sample.codes)
             named = (np.array(truth.classes)[each].tolist() for each in (sample.codes, found))
             arms.append(Arm(name, method, positions, sample.codes, confusion(*named)))
     return Experiment(truth.classes, real, samples["simulated"], arms)
 
 
-def _by_share(clusters: Ints, codes: Ints) -> Ints:
-    """A cluster stands for the class of which it holds the largest share.
+def _by_overlap(clusters: Ints, codes: Ints) -> Ints:
+    """A cluster stands for the class that it overlaps best, by Dice's coefficient.
 
     By majority, every cluster would be physiological, as the other classes are so rare.
     """
     counts = np.zeros((clusters.max() + 1, codes.max() + 1))
     np.add.at(counts, (clusters, codes), 1)
-    return (counts / counts.sum(axis=0).clip(1)).argmax(axis=1)[clusters]
+    return (counts / (counts.sum(axis=0) + counts.sum(axis=1, keepdims=True))).argmax(axis=1)[
+        clusters
+    ]

@@ -2,12 +2,14 @@
 
 import atexit
 import io
+import os
 import shutil
+import sys
 import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -51,16 +53,41 @@ def aliased(path: Path, suffix: str, companions: Mapping[str, Path] | None = Non
     wanted = {suffix: path, **(companions or {})}
     if all(file == path.with_suffix(ending) for ending, file in wanted.items()):
         return path
+    return _linked(wanted, path.stem)
+
+
+def in_ascii(path: Path, suffix: str, companions: Mapping[str, Path] | None = None) -> Path:
+    """Like ``aliased``, for readers written in C, which on Windows fail in a folder "Müller"."""
+    if sys.platform != "win32" or str(path.absolute()).isascii():
+        return aliased(path, suffix, companions)
+    places = tempfile.gettempdir(), os.environ.get("PROGRAMDATA", "")
+    if not (usable := [place for place in places if place and place.isascii()]):
+        raise LoupeError(
+            f"The reader of {path.name} takes only plain letters in a path; copy it to a folder "
+            "without accents."
+        )
+    return _linked({suffix: path, **(companions or {})}, "recording", usable[0])
+
+
+def _linked(files: Mapping[str, Path], stem: str, parent: str | None = None) -> Path:
+    """Return the first of the files, by their suffixes, in a new folder."""
     # Readers come back to the file for every page, so the links last as long as the program.
-    folder = Path(tempfile.mkdtemp(prefix="eegloupe-"))
+    folder = Path(tempfile.mkdtemp(prefix="eegloupe-", dir=parent))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for ending, file in wanted.items():
-        link = folder / f"{path.stem}{ending}"
-        try:
-            link.symlink_to(file.absolute())
-        except OSError:  # Windows allows links only to some users.
-            shutil.copyfile(file, link)
-    return folder / f"{path.stem}{suffix}"
+    for ending, file in files.items():
+        link = folder / f"{stem}{ending}"
+        if file.is_dir():
+            shutil.copytree(file, link, copy_function=_link)
+        else:
+            _link(file, link)
+    return folder / f"{stem}{next(iter(files))}"
+
+
+def _link(file: Path | str, link: Path | str) -> None:
+    with suppress(OSError):  # Windows allows links only to some users.
+        Path(link).symlink_to(Path(file).absolute())
+    if not Path(link).exists():
+        shutil.copyfile(file, link)
 
 
 @contextmanager

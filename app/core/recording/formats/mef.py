@@ -15,7 +15,7 @@ from ..model import Annotation, Span, Subject, merged
 from ..source import Events, Header, Source, StoredChannel, Stretch, runs_from_times
 from ..text import decode_field
 from .data_files import files_in
-from .library import reading, require
+from .library import in_ascii, reading, require
 
 _MICRO = 1e-6
 
@@ -29,7 +29,7 @@ class MefSource(Source):
         with reading(path, "MEF3 without a password"):
             from pymef.mef_session import MefSession
 
-            self._session = MefSession(str(path), "")
+            self._session = MefSession(str(in_ascii(path, path.suffix)), "")
             self._channels = self._session.read_ts_channel_basic_info()
             self._origin = min(int(about["start_time"][0]) for about in self._channels)
             self._runs = [self._runs_of(about) for about in self._channels]

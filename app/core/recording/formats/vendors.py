@@ -17,7 +17,7 @@ from ..model import Subject
 from ..source import Source
 from ..text import decode_field
 from .data_files import files_in, sibling
-from .library import aliased, reading, require, silenced
+from .library import aliased, in_ascii, reading, require, silenced
 from .mne_objects import RawSource, averages_source, epochs_source
 
 # ISO 11073 codes of V, mV, µV and nV.
@@ -45,7 +45,7 @@ def read_ctf(path: Path) -> Source:
 def read_ant(path: Path) -> Source:
     require(path, "antio")
     return through_mne(
-        path, "ANT", lambda: mne.io.read_raw_ant(aliased(path, ".cnt", _events(path)))
+        path, "ANT", lambda: mne.io.read_raw_ant(in_ascii(path, ".cnt", _events(path)))
     )
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 
 class BatchWorkspace(Workspace):
+    manual = "study"
     title, tab = "Preprocess", "Study"
     purpose = (
         "Run one pipeline on all recordings of a study, and get cleaned files, a table of their "

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 class CleanWorkspace(Workspace):
+    manual = "cleaning"
     title = tab = "Clean"
     purpose = (
         "Take out hum, bad channels, pops, heartbeat, muscle, movement and blinks, only where "

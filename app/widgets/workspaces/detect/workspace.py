@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 class FindingsWorkspace(AnalysisWorkspace["FindingsController", "FindingsPage"]):
+    manual = "findings"
     title = tab = "Findings"
     purpose = (
         "Go first to what may be a seizure, a spike, or periodic or rhythmic activity. These are "

@@ -15,6 +15,7 @@ from .video_panel import video_entries
 
 
 class ReadWorkspace(Workspace):
+    manual = "reading"
     title = tab = "Read"
 
     @cached_property

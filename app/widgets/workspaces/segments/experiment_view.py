@@ -13,8 +13,9 @@ from ...views.table import RowsView
 from .looks import colour_of_class
 
 _ABOUT = (
-    f"k-means with {CLUSTERS} clusters runs on each map, and a cluster stands for the class of "
-    "which it holds the largest share. Points have the colour of their true class."
+    f"k-means with {CLUSTERS} clusters runs on each map, and a cluster stands for the class "
+    "that it overlaps best. Simulated densities are dashed. Points "
+    "have the colour of their true class."
 )
 
 
@@ -35,12 +36,14 @@ class ExperimentView(QDialog):
             self.maps.append(plot := CurvePlot(session, title))
             plot.show_curves(clouds, title, "")
         self.scores = RowsView(session, "Experiment")
-        self.scores.show_table(experiment.scores())
+        titles = "space", "map", "class", "TP", "FP", "FN", "TN", "sens.", "spec.", "PPV"
+        self.scores.show_table(experiment.scores()._replace(columns=titles))
         self.feature, self.densities = PanelChoice("Feature"), CurvePlot(session, "Densities")
-        self.feature.addItems(experiment.real.space.names)
+        space = experiment.real.space
+        self.feature.addItems([space.title(column) for column in range(len(space.names))])
         self.feature.activated.connect(self._show_densities)
         self._show_densities()
-        below = row(Grow(self.scores, 3), Grow(column(self.feature, Grow(self.densities)), 2))
+        below = row(Grow(self.scores), Grow(column(self.feature, Grow(self.densities))))
         closing = row(Grow(label(_ABOUT, "muted", wrap=True)), push_button("Close", self.close))
         self.setLayout(column(Grow(row(*self.maps)), Grow(below), closing, margin=14))
         self.resize(session.window.size() * 0.92)
@@ -54,8 +57,7 @@ class ExperimentView(QDialog):
             colour = colour_of_class(code)
             curves.append(Curve(grid, real, colour, name=experiment.classes[code]))
             curves.append(Curve(grid, simulated, colour, style="dashed"))
-        title = "Density: real, and dashed simulated"
-        self.densities.show_curves(curves, title, experiment.real.space.title(index))
+        self.densities.show_curves(curves, "Density", "")
 
 
 def show_experiment(session: Session, explored: Explored) -> None:
