@@ -103,6 +103,8 @@ def under_wine(python: Path, words: Sequence[object]) -> int:
         # Wine drops variables that begin with QT_, and restores these. Qt's own plugin aborts.
         "WINEQT_QPA_PLATFORM": "offscreen",
         "WINEQT_QPA_FONTDIR": windows_path(fonts),
+        # Under Wine, OpenBLAS's threads crash on as little as x.T @ x.
+        "OPENBLAS_NUM_THREADS": "1",
         "LC_ALL": "C.UTF-8",
     }
     # Python under Wine cannot start on a file or a terminal as its input or output.

@@ -193,7 +193,9 @@ def pool_segments(
     ----------
     recordings : path, or list of paths
         Files or folders.
-    output, overwrite, **settings
+    output, overwrite
+        As for ``Review.analyse``.
+    **settings
         As for ``Review.segments``.
     """
     from ..core.analyses.runner import write_results

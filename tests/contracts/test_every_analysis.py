@@ -27,7 +27,7 @@ CASES = {
         settings={"methods": ["infomax", "fastica", "sobi"]},
         flags=("--scope", "whole", "--repeats", 1),
     ),
-    "reference": Case("depth", 20, {"starts": 4}, ("--starts", 4)),
+    "reference": Case("depth", 20, {"starts": 4}, ("--starts", 4, "--spectra")),
     "segments": Case("seizure", 60, {"sensitivity": 6}, ("--sensitivity", 6)),
     "vigilance": Case("drowsy", 120, {"epoch": 2}, ("--epoch", 2)),
     "evoked": Case(
@@ -93,7 +93,8 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
     fresh = eegloupe.Review(review.recording)
     if name == "reference":
         fresh.remove_reference("r2", **case.settings)
-        (tmp_path / "command/clean_reference.tsv").rename(tmp_path / "command/reference.tsv")
+        for table in ("reference.tsv", "spectra.tsv"):
+            (tmp_path / f"command/clean_{table}").rename(tmp_path / "command" / table)
     fresh.analyse(name, output=tmp_path / "python", **case.settings)
     assert tables(tmp_path / "command") == tables(tmp_path / "python")
 

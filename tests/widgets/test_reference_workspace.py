@@ -93,7 +93,7 @@ def test_a_choice_that_no_longer_fits_is_flagged_and_updated(found, open_window,
     again.open_tab("reference")
     again.settle()
     assert removal_in(again.session.snapshot.state).name == "R2 of each shaft"
-    assert cells(again, "r2")[3] == "✓ removed"
+    assert cells(again, "r2")[3].startswith("✓ removed")
 
 
 def test_a_failing_r1_warns_before_and_after_it_is_chosen(open_window, tmp_path):

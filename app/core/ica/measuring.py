@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .excerpt import FitSource
 from .fit_data import FitData
 from .suggestions import suggest
 
+_FRAIL_GAIN, _FRAIL_SHARE = 3.0, 0.002
 _MOST_BINS = 600
 _SHORTEST_BIN_SECONDS = 0.5
 _LONGEST_READ_SECONDS = 4.0
@@ -53,6 +55,7 @@ def measure(
         searching = progress.part(0.5, 0.8, "Looking for pathology")
         at_stake = moments_at_stake(source, fit.picks, mixing, unmixing, searching)
         suggestions = tuple(map(held_back, suggestions, at_stake))
+        suggestions = _sparing_the_frail(suggestions, mixing / scales, unmixing * scales.T)
     times, power = _power_over_time(source, fit, unmixing, progress.part(0.8, 1.0))
     return Measures(
         # Scaled so, the channels have unit variance on average.
@@ -63,6 +66,24 @@ def measure(
         power=power,
         suggestions=suggestions,
         at_stake=at_stake,
+    )
+
+
+def _sparing_the_frail(
+    suggestions: Sequence[Suggestion], mixing: Floats, unmixing: Floats
+) -> tuple[Suggestion, ...]:
+    """A source in a direction that is nearly empty, as after an earlier ICA, has huge weights.
+
+    Removing it gains next to nothing, and amplifies whatever the fit has not seen.
+    """
+    gains = np.linalg.norm(mixing, axis=0) * np.linalg.norm(unmixing, axis=1)
+    is_frail = (gains > _FRAIL_GAIN * np.median(gains)) & ((mixing**2).mean(axis=0) < _FRAIL_SHARE)
+    why = "left to you, as it is tiny and its removal would amplify other artifacts"
+    return tuple(
+        replace(each, reason=f"{each.reason}; {why}", rejects=False)
+        if frail and each.rejects
+        else each
+        for each, frail in zip(suggestions, is_frail.tolist(), strict=True)
     )
 
 

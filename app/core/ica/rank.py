@@ -12,8 +12,8 @@ from ..recording.model import blocks
 
 # Shares of the mean variance. No direction above the second is ever dropped.
 _NEGLIGIBLE, _WEAK = 1e-9, 1e-3
-# Times the variance of one rounding, which leaves room for a file that was saved twice.
-_ONLY_ROUNDING = 2.5
+# Times the variance of one rounding. Real caps with coarse steps come down to 2.4.
+_ONLY_ROUNDING = 1.6
 _FEWEST_LEVELS, _SAMPLES_FOR_STEPS = 50, 4096
 _SAME_DIRECTION = 0.9999
 _FAR_BELOW = 50.0

@@ -127,7 +127,7 @@ def test_r1_fails_plainly_when_no_component_is_the_reference():
     log = configured(contacts_log(brain + 0.2 * reference + brain.mean(axis=0)), starts=5)
     found = estimates(log)
     assert (found.groups[0].search.starts, found.groups[0].search.u > 0.25) == (5, True)
-    assert mentions(found.notices, "R1 failed", "5 starts", "use R2")
+    assert mentions(found.notices, "R1 failed", "5 starts", "do not use it")
     log.apply(SetStep(removal_of(found, "r1")))
     assert mentions(log.snapshot.cleaning_notices(), "R1 failed")
     assert f"u = {found.groups[0].search.u:.3f}" in removal_in(log.state).describe(

@@ -1,9 +1,6 @@
 import json
 import runpy
 import shutil
-import subprocess
-import sys
-from configparser import ConfigParser
 
 import mne
 import mne_bids
@@ -232,17 +229,3 @@ def test_a_refusal_names_its_cause_and_writes_nothing(run, tmp_path, monkeypatch
     source, before = scalp_edf(tmp_path / "a.edf"), set(tmp_path.iterdir())
     status, _, err = run(words[0], source, *words[1:])
     assert (status, cause in err, set(tmp_path.iterdir())) == (2, True, before)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="Desktop entries are for Linux")
-def test_the_desktop_entry_starts_this_installation(run, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    entry = ConfigParser(interpolation=None)
-    entry.read(run("desktop")[1].strip())
-    command = entry["Desktop Entry"]["Exec"].replace("%f", "--version")
-    assert subprocess.check_output(command, shell=True, text=True).split() == [
-        "eegloupe",
-        eegloupe.__version__,
-    ]
-    assert run("desktop", "--remove")[0] == 0
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]

@@ -21,7 +21,7 @@ _PATTERNS = 3
 _FARTHEST_SHIFT = 0.25
 
 
-class Responses(NamedTuple):
+class TrialResponses(NamedTuple):
     """One value for each of the cut's trials; NaN for those that are left out."""
 
     sizes: Floats
@@ -51,7 +51,7 @@ def area_under_curve(values: Floats, is_first: Mask) -> float | None:
     return float((rankdata(values)[is_first].sum() - first * (first + 1) / 2) / (first * second))
 
 
-def responses_of(trials: Trials, progress: Progress) -> Responses:
+def responses_of(trials: Trials, progress: Progress) -> TrialResponses:
     rows, is_first = np.flatnonzero(trials.used), trials.events == trials.settings.events[0]
     sizes, latencies = np.full((2, len(is_first)), np.nan)
     plan, step = trials.plan, trials.data.shape[2] // _MOST_SAMPLES + 1
@@ -79,7 +79,7 @@ def responses_of(trials: Trials, progress: Progress) -> Responses:
         sizes[rows[held]] = fits[:, reach] / max(filters[reach] @ filters[reach], 1e-300)
         shifts = _peaks(fits / np.linalg.norm(filters, axis=1).clip(1e-300)) - reach
         latencies[rows[held]] = trials.peak_time + shifts * step / plan.sfreq
-    return Responses(sizes, latencies, is_first)
+    return TrialResponses(sizes, latencies, is_first)
 
 
 def _in_bins(values: Floats, step: int) -> Floats:

@@ -20,7 +20,7 @@ from .grouping import Grouping, group_components
 from .groups import Group, decided_groups
 from .plan import check_enough
 from .quality import cut_trials
-from .responses import Responses, responses_of
+from .responses import TrialResponses, responses_of
 from .trials import Trials, prepare_trials
 
 _DIPOLES_AT_ONCE = 500
@@ -44,7 +44,7 @@ class Evoked:
         return f"<Evoked response: {groups} in {counted(int(self.trials.used.sum()), 'trial')}>"
 
     @cached_property
-    def responses(self) -> Responses:
+    def responses(self) -> TrialResponses:
         return responses_of(self.trials, Progress())
 
     @cached_property

@@ -15,7 +15,7 @@ PIECES, _ROWS_A_PIECE = 12, 30
 # apart, and those of an even one 3.5.
 _APART = 4.0
 # Or so many features have medians that differ by this factor.
-_FEWEST_UNLIKE, _UNLIKE_RATIO = 6, 2.5
+_FEWEST_UNLIKE, _UNLIKE_RATIO = 6, 2.0
 _MOST_COMPARED = 6000
 
 

@@ -68,15 +68,19 @@ class CompareWorkspace(Workspace):
         idle = partial(is_idle, self.session)
         usual, study = partial(self.compare, Recipe(COMPARED)), partial(self.compare, STUDY)
         ask = partial(RecipeDialog, self.window, self.compare, comparing=True)
-        save = partial(ask_to_save_results, self.session, self.name, self._comparison)
-        saving = "Save the results of the comparison…"
         return {
             "&Analyse": [
                 Action("compare_methods", "Compare the three methods", usual, "Ctrl+Shift+D", idle),
                 Action("study", "Compare by the study protocol", study, "", idle),
                 Action("compare_with", "Compare with settings…", ask, "", idle),
-                Action("save_comparison", saving, save, "", lambda: self._can_compare),
             ]
+        }
+
+    def menus(self) -> Menus:
+        save = partial(ask_to_save_results, self.session, self.name, self._comparison)
+        saving = "Save the results of the comparison…"
+        return {
+            self.title: [Action("save_comparison", saving, save, "", lambda: self._can_compare)]
         }
 
     def compare(self, recipe: Recipe) -> None:
