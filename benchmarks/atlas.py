@@ -38,6 +38,14 @@ def simulated_maps(count: int) -> NDArray[np.float64]:
     return maps / np.linalg.norm(maps, axis=1, keepdims=True)
 
 
+def tight_clusters(count: int) -> NDArray[np.float64]:
+    """30 clusters that each fill all 19 dimensions, so that no map can keep many neighbours."""
+    random = np.random.default_rng(0)
+    return random.normal(size=(30, 19))[random.choice(30, count)] + random.normal(
+        0, 0.15, (count, 19)
+    )
+
+
 def compare_with_experts() -> None:
     from scipy.io import loadmat
     from scipy.spatial import KDTree
@@ -77,22 +85,31 @@ def compare_embedding() -> None:
 
     import eegloupe
 
-    maps, rows = simulated_maps(20_000), []
-    true = NearestNeighbors(n_neighbors=10).fit(maps).kneighbors()[1]
-    for name, embed in (
-        ("eegloupe.embed", eegloupe.embed),
-        ("scikit-learn", TSNE(random_state=0).fit_transform),
-    ):
-        start = time.perf_counter()
-        positions = embed(maps)
-        seconds = time.perf_counter() - start
-        found = NearestNeighbors(n_neighbors=10).fit(positions).kneighbors()[1]
-        rows.append((name, seconds, (true[:, :, None] == found[:, None]).any(axis=2).mean()))
-    table = [
-        (n, f"{s:.1f}", f"{rows[1][1] / s:.1f}", f"{r:.3f}", f"{r / rows[1][2]:.2f}")
-        for n, s, r in rows
-    ]
-    print_table(("20,000 × 19", "Seconds", "Peer ÷ this", "Recall", "This ÷ peer"), table)
+    table = []
+    for kind in (simulated_maps, tight_clusters):
+        maps, rows = kind(20_000), []
+        true = NearestNeighbors(n_neighbors=10).fit(maps).kneighbors()[1]
+        for name, embed in (
+            ("eegloupe.embed", eegloupe.embed),
+            ("scikit-learn", TSNE(random_state=0).fit_transform),
+        ):
+            start = time.perf_counter()
+            positions = embed(maps)
+            seconds = time.perf_counter() - start
+            found = NearestNeighbors(n_neighbors=10).fit(positions).kneighbors()[1]
+            rows.append((name, seconds, (true[:, :, None] == found[:, None]).any(axis=2).mean()))
+        table += [
+            (
+                kind.__name__,
+                n,
+                f"{s:.1f}",
+                f"{rows[1][1] / s:.1f}",
+                f"{r:.3f}",
+                f"{r / rows[1][2]:.2f}",
+            )
+            for n, s, r in rows
+        ]
+    print_table(("20,000 × 19", "By", "Seconds", "Peer ÷ this", "Recall", "This ÷ peer"), table)
 
 
 def write_atlas(path: Path, count: int) -> None:
@@ -109,7 +126,9 @@ def write_atlas(path: Path, count: int) -> None:
     for first in range(0, count, _A_RECORDING):
         own, name = common[first : first + _A_RECORDING].astype(np.float32), f"{first}.edf"
         sizes = [len(own[n : n + 19]) for n in range(0, len(own), 19)]
-        parts = tuple(member.Part(60.0 * n, 60.0, "N2", size) for n, size in enumerate(sizes))
+        parts = tuple(
+            member.MemberPiece(60.0 * n, 60.0, "N2", size) for n, size in enumerate(sizes)
+        )
         spectra = np.tile(-member.FREQUENCIES, (len(own), 1)).astype(np.float16)
         # As heavy as the decompositions that a real atlas holds.
         ballast, nothing = np.zeros(1500 * len(own), np.uint8), np.zeros(len(own), np.int8)
@@ -117,7 +136,9 @@ def write_atlas(path: Path, count: int) -> None:
             name, "infomax", name, parts, own, spectra, nothing, own[:, 0], (), ballast
         )
         atlas.apply(
-            edits.AddSources((state.Source(name, name, name, ImportOptions(), member.Plan()),))
+            edits.AddSources(
+                (state.CohortFile(name, name, name, ImportOptions(), member.FitPlan()),)
+            )
         )
         atlas.apply(edits.AddMember(name, added))
 

@@ -15,8 +15,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 _WINDOWS_VERSION = "3.12"
-# Later builds of Qt call what Wine 8 lacks.
-_FOR_WINE = ("PySide6-Essentials==6.8.3",)
+# Later builds of Qt call what Wine 8 lacks. The OpenBLAS in NumPy 2.5.5 crashes there on x.T @ x.
+_FOR_WINE = ("PySide6-Essentials==6.8.3", "numpy<2.5")
 _NEWEST_TRIED = 20
 _NATIVE = (
     *("ucrtbase", "vcomp140", "msvcp140", "msvcp140_1", "msvcp140_2"),
@@ -103,8 +103,6 @@ def under_wine(python: Path, words: Sequence[object]) -> int:
         # Wine drops variables that begin with QT_, and restores these. Qt's own plugin aborts.
         "WINEQT_QPA_PLATFORM": "offscreen",
         "WINEQT_QPA_FONTDIR": windows_path(fonts),
-        # Under Wine, OpenBLAS's threads crash on as little as x.T @ x.
-        "OPENBLAS_NUM_THREADS": "1",
         "LC_ALL": "C.UTF-8",
     }
     # Python under Wine cannot start on a file or a terminal as its input or output.

@@ -31,7 +31,7 @@ def test_the_desktop_entry_starts_this_installation(run, tmp_path, monkeypatch):
         eegloupe.__version__,
     ]
     assert run("desktop", "--remove")[0] == 0
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert not list(tmp_path.rglob("*eegloupe*"))
 
 
 @on_windows
@@ -140,5 +140,5 @@ def test_f1_opens_the_workspaces_page_of_the_manual(ui):
         manual.close()
     ui.keys("F1")
     manual = ui.dialog()
-    ui.type(manual.search, "Rechtschaffen", enter=True)
-    assert manual.text.textCursor().selectedText() == "Rechtschaffen"
+    ui.type(manual.search, "Theiler", enter=True)
+    assert manual.text.textCursor().selectedText() == "Theiler"

@@ -50,7 +50,7 @@ def blink_cut(chunk: Chunk, pulse: Pulse) -> Floats:
 
 
 def is_one_field(electrodes: Electrodes, cut: Floats) -> bool:
-    shares = np.linalg.svd(electrodes.above_back(electrodes.from_channels @ cut))[1] ** 2
+    shares = np.linalg.svdvals(electrodes.above_back(electrodes.from_channels @ cut)) ** 2
     return bool(shares[0] >= _LEAST_ONE_FIELD * shares.sum())
 
 

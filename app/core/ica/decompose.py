@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .fit_data import FitData, left_out_notice, prepare
 from .matching import stability
 from .measuring import measure, unit_scales
 from .pieces import Dropped, Piece, SegmentLost, plan_pieces, prepare_segment
-from .rank import covariance, rank_of, rank_of_first_release, rounding_directions, variance_axes
+from .rank import covariance, rank_of, rank_of_first_release, rounding_directions
 from .recipe import Protocol, Recipe
 from .runs import Decision, IcaRun, LabelledDecomposition
 from .unmix import METHOD_TITLES, unmix
@@ -121,10 +122,14 @@ def _fit(
     suggesting: bool,
 ) -> LabelledDecomposition:
     scales, first_run = unit_scales(source, fit), 1.3 / (recipe.repeats + 0.3)
-    scaled = fit.data / scales[:, None].astype(fit.data.dtype)
+    is_first_release = source.recording.options.reading == 1
+    # With one unit, a scaled copy would change only the rounding, and take as much memory again.
+    if np.ptp(scales) == 0 and not is_first_release:
+        scales = np.ones(len(scales))
     result = unmix(
-        scaled,
-        rank=_rank(source, fit.picks, scaled),
+        fit.data if (scales == 1).all() else fit.data / scales[:, None].astype(fit.data.dtype),
+        rank=partial(_rank, source, fit.picks),
+        as_first_release=is_first_release,
         method=method,
         seed=recipe.seed,
         n_components=recipe.n_components,
@@ -163,9 +168,9 @@ def _fit(
     return replace(undecided, stability=indices, repeats=recipe.repeats)
 
 
-def _rank(source: FitSource, picks: Sequence[int], scaled: Floats) -> int:
+def _rank(source: FitSource, picks: Sequence[int], variances: Floats, axes: Floats) -> int:
     """Filters hide the rounding, so it is looked for in stored samples from all over the piece."""
-    recording, (variances, axes) = source.recording, variance_axes(scaled)
+    recording = source.recording
     if recording.options.reading == 1:
         return rank_of_first_release(variances)
     spans = source.within or [Span(0, recording.duration)]

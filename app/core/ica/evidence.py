@@ -47,7 +47,10 @@ class Components:
 
     def slow(self, signals: Floats) -> Floats:
         """Keep the band of blinks and eye movements."""
-        return filtered(signals, self.sfreq, Band(lowpass=10.0))
+        slow = np.empty(signals.shape, np.float32)
+        for row, signal in enumerate(signals):  # All at once would take eight times the memory.
+            slow[row] = filtered(signal[None], self.sfreq, Band(lowpass=10.0))[0]
+        return slow
 
 
 _EYE_VOLTS = 50e-6
@@ -106,20 +109,21 @@ def _blinks(components: Components) -> Iterator[Sign]:
         return
     maps, slow = components.mixing[layout.rows], components.slow_sources
     weights = maps[forehead].mean(axis=0) - np.median(maps[behind], axis=0)
-    signal = weights @ slow
+    signal = weights.astype(slow.dtype) @ slow
     peaks = _pulses(signal, max(_EYE_VOLTS, 3 * _spread(signal)), components.sfreq)
     # A blink falls off steeply from the forehead; frontal delta and K-complexes do not.
     frontal_row = (front > 0.4) & (front < 0.8) & (np.abs(right) < 0.7)
     if frontal_row.any():
-        further_back = (maps[frontal_row].mean(axis=0) - np.median(maps[behind], axis=0)) @ slow
-        peaks = peaks[further_back[peaks] < 0.7 * signal[peaks]]
+        further_back = maps[frontal_row].mean(axis=0) - np.median(maps[behind], axis=0)
+        peaks = peaks[further_back @ slow[:, peaks] < 0.7 * signal[peaks]]
     if len(peaks) < _FEWEST_BLINKS:
         return
 
     at_peaks = slow[:, peaks].mean(axis=1)
     shares = weights * at_peaks / signal[peaks].mean()
     # In standard errors of what the mean over as many random moments would be.
-    locking = np.abs(at_peaks) * np.sqrt(len(peaks)) / np.maximum(slow.std(axis=1), 1e-12)
+    deviations = np.maximum([row.std() for row in slow], 1e-12)
+    locking = np.abs(at_peaks) * np.sqrt(len(peaks)) / deviations
     frontal = _frontal_weight(components)
     for index in np.flatnonzero((shares > 0.02) & (locking > 3) & (frontal > 1.5)).tolist():
         strength = 0.7 + 0.29 * _ramp(locking[index], 3, 8) * _ramp(frontal[index], 1.5, 2.5)

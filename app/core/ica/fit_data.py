@@ -1,7 +1,7 @@
 """Choosing the channels and samples that a decomposition is fitted on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ _GROSS_ON_MOST = 6.0
 _GROSS_ON_ONE = 60.0
 _SETTLED = 0.3
 _FEWEST_SECONDS = 5.0
+_PIECES = 24
 
 
 def broken_channels(data: Floats, channels: Sequence[Channel]) -> dict[int, str]:
@@ -87,6 +88,19 @@ class FitData:
     left_out_spans: tuple[Span, ...]
     notices: tuple[str, ...]
 
+    def thinned(self, wanted: int) -> "FitData":
+        """Keep about so many samples, in pieces from all over, if there are far more."""
+        length, size = self.data.shape[1], wanted // _PIECES
+        if length < 2 * wanted:
+            return self
+        starts = np.linspace(0, length - size, _PIECES).astype(int)
+        columns = (starts[:, None] + np.arange(size)).ravel()
+        stretches = np.searchsorted(self.breaks, columns, side="right")
+        breaks = np.flatnonzero((np.diff(columns) > 1) | (np.diff(stretches) > 0)) + 1
+        monitors = {channel: signal[columns] for channel, signal in self.monitors.items()}
+        data = self.data.take(columns, axis=1)
+        return replace(self, data=data, breaks=breaks.tolist(), monitors=monitors)
+
 
 def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None = None) -> FitData:
     """Screen the brain channels, or take the ``fixed`` ones of an ICA that was fitted elsewhere."""
@@ -111,9 +125,13 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
             f"All but {len(rows)} of the brain channels in {name} are flat or broken, so there is "
             "nothing to separate; use a recording with at least two live ones."
         )
-    excerpt = excerpt.kept(np.atleast_1d(~np.isnan(excerpt.data[rows]).any(axis=0)))
+    monitored = list(range(len(picks), len(excerpt.data)))
+    if len(rows) < len(picks):
+        excerpt = replace(excerpt, data=excerpt.data[rows + monitored])
+    fitted = slice(len(rows))  # A list of rows would copy them each time.
+    excerpt = excerpt.kept(np.atleast_1d(~np.isnan(excerpt.data[fitted]).any(axis=0)))
     check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
-    gross = gross_artifacts(excerpt.data[rows], excerpt.sfreq)
+    gross = gross_artifacts(excerpt.data[fitted], excerpt.sfreq)
     spans = merged([*excerpt.spans(gross), *excerpt.flat_spans])
     excerpt = excerpt.kept(~gross)
     check_length(name, excerpt.data.shape[1], excerpt.sfreq, len(rows), ())
@@ -127,12 +145,12 @@ def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None =
         )
     return FitData(
         picks=tuple(picks[row] for row in rows),
-        data=excerpt.data[rows],
+        data=excerpt.data[fitted],
         sfreq=excerpt.sfreq,
         breaks=excerpt.breaks,
         monitors={
             channels[index]: np.nan_to_num(signal)
-            for index, signal in zip(monitors, excerpt.data[len(picks) :], strict=True)
+            for index, signal in zip(monitors, excerpt.data[len(rows) :], strict=True)
         },
         left_out_channels=tuple(left_out),
         left_out_spans=tuple(spans),

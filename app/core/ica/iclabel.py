@@ -41,7 +41,7 @@ def iclabel(
     """
     images = _images(maps, directions)
     results = []
-    for first, last in progress.each(blocks(0, len(sources), 8)):
+    for first, last in progress.each(blocks(0, len(sources), 4)):
         image = images[first:last, None]
         # The network averages over both signs and both sides.
         variants = np.concatenate([image, -image, image[..., ::-1], -image[..., ::-1]])

@@ -125,7 +125,7 @@ def stability(
             signal,
             method=decomposition.method,
             seed=seed,
-            rank=decomposition.n_components,
+            rank=lambda *_: decomposition.n_components,
             sfreq=fit.sfreq,
             breaks=breaks,
             progress=progress.part((repeat - 1) / (repeats - 1), repeat / (repeats - 1)),

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, mixed
 from ..dsp.filters import breaks_within, filtered, with_margin
+from ..dsp.spectra import Spectrum
 from ..jobs import Progress
 from ..recording.model import Span, blocks
 from .at_stake import held_back, moments_at_stake
@@ -18,6 +19,8 @@ from .fit_data import FitData
 from .suggestions import suggest
 
 _FRAIL_GAIN, _FRAIL_SHARE = 3.0, 0.002
+# A dense cap is fitted on more than this, which the suggestions do not need.
+_JUDGED_SECONDS = 480
 _MOST_BINS = 600
 _SHORTEST_BIN_SECONDS = 0.5
 _LONGEST_READ_SECONDS = 4.0
@@ -40,18 +43,9 @@ def measure(
     suggesting: bool = True,
 ) -> Measures:
     scales = unit_scales(source, fit)[:, None]
-    components = Components(
-        channels=[source.channels[pick] for pick in fit.picks],
-        mixing=mixing,
-        sources=unmixing.astype(np.float32) @ fit.data,
-        sfreq=fit.sfreq,
-        breaks=fit.breaks,
-        monitors=fit.monitors,
-    )
-    suggestions: tuple[Suggestion, ...] = ()
+    spectrum, suggestions = _judged(source, fit, mixing, unmixing, progress, suggesting)
     at_stake = None
     if suggesting:
-        suggestions = suggest(components, progress.part(0.0, 0.5, "Suggesting classes"))
         searching = progress.part(0.5, 0.8, "Looking for pathology")
         at_stake = moments_at_stake(source, fit.picks, mixing, unmixing, searching)
         suggestions = tuple(map(held_back, suggestions, at_stake))
@@ -60,13 +54,36 @@ def measure(
     return Measures(
         # Scaled so, the channels have unit variance on average.
         variance_shares=((mixing / scales) ** 2).mean(axis=0),
-        frequencies=components.spectrum.frequencies,
-        spectra=components.spectrum.power.astype(np.float32),
+        frequencies=spectrum.frequencies,
+        spectra=spectrum.power.astype(np.float32),
         power_times=times,
         power=power,
         suggestions=suggestions,
         at_stake=at_stake,
     )
+
+
+def _judged(
+    source: FitSource,
+    fit: FitData,
+    mixing: Floats,
+    unmixing: Floats,
+    progress: Progress,
+    suggesting: bool,
+) -> tuple[Spectrum, tuple[Suggestion, ...]]:
+    """The sources take much memory, and are gone once this returns."""
+    fit = fit.thinned(round(_JUDGED_SECONDS * fit.sfreq))
+    components = Components(
+        channels=[source.channels[pick] for pick in fit.picks],
+        mixing=mixing,
+        sources=unmixing.astype(np.float32) @ fit.data,
+        sfreq=fit.sfreq,
+        breaks=fit.breaks,
+        monitors=fit.monitors,
+    )
+    if not suggesting:
+        return components.spectrum, ()
+    return components.spectrum, suggest(components, progress.part(0.0, 0.5, "Suggesting classes"))
 
 
 def _sparing_the_frail(

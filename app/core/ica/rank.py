@@ -17,7 +17,7 @@ _ONLY_ROUNDING = 1.6
 _FEWEST_LEVELS, _SAMPLES_FOR_STEPS = 50, 4096
 _SAME_DIRECTION = 0.9999
 _FAR_BELOW = 50.0
-_BLOCK = 1 << 14
+_BLOCK, _MOST_STORED = 1 << 14, 50_000
 
 
 def covariance(data: Floats) -> Floats:
@@ -49,7 +49,7 @@ def rounding_directions(stored: Floats) -> int:
     steps = np.array([_step(row) for row in stored])
     if not steps.any():
         return 0
-    variances, axes = variance_axes(stored)
+    variances, axes = variance_axes(stored[:, :: stored.shape[1] // _MOST_STORED + 1])
     return int((variances <= _ONLY_ROUNDING * (steps**2 / 12) @ axes**2).sum())
 
 

@@ -26,6 +26,7 @@ _LEAST_HUM = 0.25
 
 def suggest(components: Components, progress: Progress) -> tuple[Suggestion, ...]:
     signs, alpha_shares = find_signs(components), _alpha_shares(components).tolist()
+    vars(components).pop("slow_sources", None)  # It is large, and no longer needed.
     network = _network_opinion(components, progress.part(0.4, 1.0))
     hum = np.max([*hum_shares(components).values()], axis=0)
     suggestions = []

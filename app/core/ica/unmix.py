@@ -1,8 +1,8 @@
 """Independent components of a plain array."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..jobs import Progress
 from ..recording.model import blocks
 from ..wording import counted, listed
 from . import fastica, sobi
-from .infomax import infomax
+from .infomax import infomax, infomax_of_first_release
 from .rank import rank_of, rounding_directions, variance_axes
 from .solver import Solution
 
@@ -40,11 +40,12 @@ class Whitened(NamedTuple):
     rank: int
 
 
-def whiten(data: Floats, most: int | None = None, rank: int | None = None) -> Whitened:
+def whiten(
+    data: Floats, most: int | None = None, judge: Callable[[Floats, Floats], int] | None = None
+) -> Whitened:
     """Keep the principal components of channels × samples, up to the rank or ``most``."""
     variances, axes = variance_axes(data)
-    if rank is None:
-        rank = rank_of(variances, axes, rounding_directions(data))
+    rank = judge(variances, axes) if judge else rank_of(variances, axes, rounding_directions(data))
     count = min(rank, most or rank)
     scale = np.sqrt(variances[:count])
     whitener = (axes[:, :count] / scale).T
@@ -88,13 +89,18 @@ def unmix(
     n_components: int | None = None,
     sfreq: float | None = None,
     breaks: Sequence[int] = (),
-    rank: int | None = None,
+    rank: Callable[[Floats, Floats], int] | None = None,
+    as_first_release: bool = False,
     progress: Progress | None = None,
 ) -> Unmixed:
-    """Without a ``rank``, it is judged from ``data`` alone."""
+    """``rank`` gets the principal variances and axes. Without it, ``data`` is taken as stored."""
     check_request(method, seed, n_components)
     signals = _checked(data)
-    # Blocks that fit the cache gain nothing from threads, and one thread makes a seed repeatable.
+    # As many as the libraries may use here, which in a worker is one.
+    threads = min((pool["num_threads"] for pool in _thread_pools().info()), default=1)
+    own = partial(infomax, threads=threads)
+    # Blocks that fit the cache gain nothing from the libraries' threads, and without those a seed
+    # is repeatable.
     with _thread_pools().limit(limits=1):
         white = whiten(signals, n_components, rank)
         if white.rank < 2:
@@ -102,7 +108,11 @@ def unmix(
                 "The channels are flat or all carry the same signal, so there is nothing to "
                 "separate; use a recording with at least two different signals."
             )
-        solution = _solve(method, white.samples, seed, sfreq, breaks, progress or Progress())
+        if method == "infomax":
+            solver = infomax_of_first_release if as_first_release else own
+            solution = solver(white.samples, seed, progress or Progress())
+        else:
+            solution = _solve(method, white.samples, seed, sfreq, breaks, progress or Progress())
     rotation = unit_rows(solution.unmixing)
     unmixing, mixing = rotation @ white.whitener, white.colourer @ np.linalg.inv(rotation)
     order = np.argsort(-(mixing**2).sum(axis=0), kind="stable")
@@ -162,12 +172,8 @@ def _solve(
         wanted = round(sobi.LONGEST_LAG_SECONDS * sfreq) if sfreq else sobi.MOST_LAGS
         lags = max(min(wanted, sobi.MOST_LAGS, len(samples) // 3), 1)
         return sobi.sobi(samples, lags, breaks, progress)
-    solvers = {
-        "infomax": infomax,
-        "fastica": fastica.symmetric,
-        "fastica-deflation": fastica.deflation,
-    }
-    return solvers[method](samples, seed, progress)
+    solver = fastica.symmetric if method == "fastica" else fastica.deflation
+    return solver(samples, seed, progress)
 
 
 def _checked(data: ArrayLike) -> Floats:

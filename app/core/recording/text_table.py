@@ -11,6 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+import numpy as np
+
+from ..arrays import Floats
 from ..errors import LoupeError, os_reason
 from ..wording import counted, listed
 from .text import decode, decode_field, is_utf8, unguarded
@@ -136,6 +139,26 @@ class TextTable:
             pairs = zip(self.titles, cells, strict=False)
             yield line, {key: unguarded(cell) for key, cell in pairs if cell not in ("", "n/a")}
         self.check_marks()
+
+    def plain_numbers(self, first_line: int, width: int) -> Floats | None:
+        """Return all from a line on, if it is just numbers with decimal points in full rows.
+
+        NumPy reads those several times as fast. For anything else, ``rows`` says what is wrong.
+        """
+        separator = None if self.separator == _SPACES else self.separator
+        try:
+            values = np.loadtxt(
+                self.path,
+                comments=None,
+                delimiter=separator,
+                skiprows=first_line - 1,
+                ndmin=2,
+                encoding="latin-1",
+            )
+        except (ValueError, OSError):
+            return None
+        # NumPy skips empty lines, which in a single column are missing samples.
+        return values if values.shape[1] == width > 1 else None
 
     def tell_unused(self, used: Collection[str | None]) -> None:
         if unused := [title for key, title in self.titles.items() if key not in used]:

@@ -61,6 +61,11 @@ def read_columns(
         found.notices.append(f"Skipped above the table: {counted(skipped, 'line')}.")
     if others := [c for i, c in enumerate(header) if c and i not in numeric and i not in wanted]:
         found.notices.append(f"Left out as not numeric: {', '.join(others[:8])}.")
+    is_all_numbers = not is_ragged and numeric == list(range(width))
+    if is_all_numbers and (plain := table.plain_numbers(sample[start].line, width)) is not None:
+        found.notices += table.notices
+        found.values = plain
+        return found
     blocks, count = [], 0
     rows = chain(sample[start:], rows)
     if is_ragged:
