@@ -18,6 +18,7 @@ WIDTH = 1800
 def photograph() -> None:
     from PIL import Image
     from PySide6.QtCore import Qt
+    from PySide6.QtWidgets import QDialog
 
     from eegloupe.core.recording.model import Span
     from eegloupe.widgets.launch import new_window
@@ -34,12 +35,14 @@ def photograph() -> None:
             pump(lambda: not session.jobs.live())
             window.commands[command].trigger()
 
-    def save(name: str, *, all_colours: bool = False) -> None:
+    def save(name: str, *, all_colours: bool = False, dialog: bool = False) -> None:
         pause(1)
         pump(lambda: not session.jobs.live())
         window.banner.dismiss()
         pause(0.5)
-        picture = window.grab().scaledToWidth(WIDTH, Qt.TransformationMode.SmoothTransformation)
+        shown = window.findChildren(QDialog)[-1] if dialog else window
+        width = WIDTH * shown.width() // window.width()
+        picture = shown.grab().scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         picture.save(str(path := ROOT / "docs" / name))
         image = Image.open(path).convert("RGB")
         if not all_colours:  # A palette makes the file a third of the size.
@@ -50,11 +53,13 @@ def photograph() -> None:
     save("clean.png", all_colours=True)
     press("undo", "decompose", "accept", "evidence")
     save("components.png", all_colours=True)
-    press("read", "dark", "raw", "larger")
+    press("read", "raw", "larger")
     session.look(marked=Span(1.0, 2.0), trace="P8-O2", cursor=4.47)
     save("read.png")
+    press("report_form")
+    save("report.png")
     window.files.open_demo("night")
-    press("dark", "study", "next_piece", *["next_piece"] * 6, "smaller")
+    press("study", "next_piece", *["next_piece"] * 6, "smaller")
     window.page.docks[3].raise_()
     save("compare.png")
     window.files.open_demo("epilepsy")
@@ -89,6 +94,8 @@ def photograph() -> None:
     pump(lambda: not session.jobs.live())
     window.page.setup.folder.field.setText("study/preprocessed")
     save("study.png")
+    press("batch_methods")
+    save("methods.png", dialog=True)
     window.close()
 
 

@@ -1,8 +1,11 @@
 """The manual's examples run as they stand, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +17,7 @@ import eegloupe
 from eegloupe.cli.main import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = {page: page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+PAGES = {page: page.read_text("utf-8") for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))}
 EXAMPLES = {
     f"{page.stem}-{number}": (language, code)
     for page, text in sorted(PAGES.items())
@@ -96,3 +99,16 @@ def test_the_python_page_names_every_public_member():
     kinds = eegloupe.Review, eegloupe.Ica, eegloupe.Atlas, eegloupe.ItemSet
     members = [name for kind in kinds for name in dir(kind) if not name.startswith("_")]
     assert [name for name in members if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    made = runpy.run_path(str(ROOT / "scripts/make_api.py"))["page"]()
+    assert "- `perplexity` (float, optional): Of t-SNE" in made
+    assert PAGES[ROOT / "docs/api.md"] == made, "Run scripts/make_api.py."
+
+
+def test_the_site_builds_with_every_page(tmp_path):
+    pytest.importorskip("mkdocs", reason="It comes with the extra dev")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "-d", tmp_path]
+    subprocess.run(command, cwd=ROOT, check=True)
+    assert {page.stem for page in ROOT.glob("docs/*.md")} < {f.stem for f in tmp_path.iterdir()}

@@ -15,7 +15,7 @@ icon = Path(workpath, {"win32": "icon.ico", "darwin": "icon.icns"}.get(sys.platf
 save_icon(icon)
 
 # These import their modules by name, and read files that lie beside them.
-WHOLE = ("eegloupe", "mne", "loky", "yasa", "mffpy", "anyascii", "lspopt")
+WHOLE = ("eegloupe", "mne", "loky", "yasa", "mffpy", "anyascii", "lspopt", "openTSNE")
 data = [file for name in WHOLE for file in collect_data_files(name)]
 data += collect_data_files("mne_icalabel", includes=["**/*.onnx"])
 data += copy_metadata("eegloupe", recursive=True)

@@ -15,13 +15,18 @@ _QT = (
     "Qt and PySide6 are used under the LGPL 3. They are unchanged, and lie as separate libraries "
     "in _internal/PySide6, where you may replace them. Their source is at code.qt.io."
 )
+_ICONS = (
+    "QtAwesome's icon fonts are Phosphor (MIT), Font Awesome and Elusive (SIL OFL 1.1), Material "
+    "Design and Remix (Apache 2.0), and Codicons (CC BY 4.0)."
+)
 # Qt's wheels lack these texts.
 _COMMON = Path("/usr/share/common-licenses")
 
 
 def write_licences(folder: Path, binaries: Iterable[Path]) -> None:
-    lines = [_QT, ""]
-    for name, terms, files in sorted([*_packages(), *_python(), *_system(binaries)]):
+    found = [*_packages(), *_python(), *_system(binaries)]
+    lines = [_QT, _ICONS, ""]
+    for name, terms, files in sorted({each[0]: each for each in found}.values()):
         lines.append(f"{name}: {terms}")
         (folder / name).mkdir(parents=True, exist_ok=True)
         for number, file in enumerate(files):

@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import LoupeError
 from ..jobs import Progress
+from ..threads import library_threads
 from ..tricks import tricks_allowed
 from .neighbours import nearest
 
 PERPLEXITY = 40.0
 _PHASES = ((125, 12), (375, 1))
 """Iterations, and their exaggeration."""
-_LARGE_PHASES = ((75, 12), (375, 1))
+# At the end the attraction is eased, which gives dense clusters room for their inner order.
+_LARGE_PHASES = ((60, 12), (190, 1), (120, 0.75))
 _FEWEST_FOR_MESH = 2000
 _STEP_ITERATIONS = 15
 _WIDEST_SPACING = 0.35
@@ -80,10 +82,12 @@ def _large_gradient() -> Callable[..., tuple[float, Floats]] | str:
         from openTSNE._tsne import estimate_positive_gradient_nn as attract
     except ImportError:
         return "fft"
+    threads = library_threads()
 
     def gradient(points: Floats, affinities: Any, **_: object) -> tuple[float, Floats]:
         forces = -repulsion(np.asarray(points))
-        attract(affinities.indices, affinities.indptr, affinities.data, points, points, forces)
+        pairs = affinities.indices, affinities.indptr, affinities.data
+        attract(*pairs, points, points, forces, num_threads=threads)
         return 1.0, forces  # The divergence itself is not needed.
 
     return gradient if tricks_allowed() else "fft"

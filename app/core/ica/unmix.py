@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from ..arrays import Floats, unit_rows
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.model import blocks
+from ..threads import library_threads, thread_pools
 from ..wording import counted, listed
 from . import fastica, sobi
 from .infomax import infomax, infomax_of_first_release
@@ -96,12 +97,10 @@ def unmix(
     """``rank`` gets the principal variances and axes. Without it, ``data`` is taken as stored."""
     check_request(method, seed, n_components)
     signals = _checked(data)
-    # As many as the libraries may use here, which in a worker is one.
-    threads = min((pool["num_threads"] for pool in _thread_pools().info()), default=1)
-    own = partial(infomax, threads=threads)
+    own = partial(infomax, threads=library_threads())
     # Blocks that fit the cache gain nothing from the libraries' threads, and without those a seed
     # is repeatable.
-    with _thread_pools().limit(limits=1):
+    with thread_pools().limit(limits=1):
         white = whiten(signals, n_components, rank)
         if white.rank < 2:
             raise LoupeError(
@@ -150,14 +149,6 @@ def unmix(
         has_few_samples,
         lacks_rank,
     )
-
-
-@cache
-def _thread_pools() -> Any:
-    """Finding the libraries takes longer than a small fit, so it is done once."""
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _solve(

@@ -37,8 +37,8 @@ def styled(widget: Widget, role: str) -> Widget:
 def having(widget: Widget, **properties: object) -> Widget:
     """Set Qt properties that a constructor's type stub does not offer."""
     for name, value in properties.items():
-        if not widget.setProperty(name, value):
-            raise AttributeError(f"{type(widget).__name__} has no property {name}")
+        # By its setter, as PySide6 6.8 cannot set an enum through ``setProperty``.
+        getattr(widget, f"set{name[0].upper()}{name[1:]}")(value)
     return widget
 
 

@@ -116,10 +116,18 @@ class PathField(QWidget):
         return path
 
 
-def show_dialog(parent: QWidget, title: str, size: tuple[int, int], *items: QWidget) -> None:
+def show_dialog(
+    parent: QWidget,
+    title: str,
+    size: tuple[int, int],
+    *items: QWidget,
+    buttons: Sequence[QWidget] = (),
+) -> None:
     dialog = having(QDialog(parent.window()), windowTitle=title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setLayout(column(*items, row(None, push_button("Close", dialog.close)), margin=14))
+    dialog.setLayout(
+        column(*items, row(None, *buttons, push_button("Close", dialog.close)), margin=14)
+    )
     dialog.resize(*size)
     dialog.show()
 

@@ -22,9 +22,8 @@ class _Pages(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
         image, ratio = QImage(str(manual_folder() / QUrl(name).fileName())), self.devicePixelRatio()
-        image = image.scaledToWidth(
-            round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
-        )
+        width = round(_PICTURE_WIDTH * ratio)
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
         image.setDevicePixelRatio(ratio)
         return image
 

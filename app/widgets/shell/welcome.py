@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from ..base.controls import column, fill_panel, label, literal, plain_tip, push_button, row
 from .file_commands import FileCommands
+from .help import show_manual
 from .workspace import Workspace
 
 _MOST_RECENT = 5
-_PURPOSE = "Read a recording, label its artifact components, and export the cleaned signal."
+_PURPOSE = "Read an EEG, clean it with one click, and see every repair."
 
 
 class Welcome(QWidget):
@@ -27,7 +28,10 @@ class Welcome(QWidget):
         first = push_button("Open a recording…", files.ask_open, "primary")
         buttons = row(first, self.demo_button, None, spacing=8)
         drop = label("Or drop a file here: EDF, BDF, BrainVision, EEGLAB, FIF and more.", "muted")
-        content = column(self._title, self._purpose, buttons, drop, spacing=14)
+        guide = push_button(
+            "New here? Follow a walk-through", partial(show_manual, self, "index.md"), "flat"
+        )
+        content = column(self._title, self._purpose, buttons, drop, row(guide, None), spacing=14)
         links = column(label("Recent", "heading") if recent else label(), spacing=2)
         for path in recent[:_MOST_RECENT]:
             link = push_button(literal(path.name), partial(files.open_path, path), "flat")

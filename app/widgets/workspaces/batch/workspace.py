@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QTextEdit, QWidget
 
 from ....core.atomic import staged
 from ....core.cleaning.pipeline_file import PipelineFile, pipeline_text
@@ -18,7 +18,8 @@ from ....core.review.repairs import Repairs
 from ....core.review.requests import shared_steps
 from ....core.review.store import SUFFIX
 from ...base.actions import Action, AnytimeAction, Choice, Menus, Option
-from ...base.dialogs import ask_for_files, ask_for_folder, ask_to_open, ask_to_save
+from ...base.controls import having, push_button
+from ...base.dialogs import ask_for_files, ask_for_folder, ask_to_open, ask_to_save, show_dialog
 from ...shell.file_commands import RECORDING_KINDS
 from ...shell.workspace import DockPage, StartPage, Workspace
 
@@ -78,6 +79,7 @@ class BatchWorkspace(Workspace):
         return [
             button("batch_new", "New study"),
             button("batch_files", "Add files…"),
+            button("batch_methods", "Methods"),
             button("batch_report", "Report"),
             button("batch_run", "Run", "primary"),
         ]
@@ -112,6 +114,7 @@ class BatchWorkspace(Workspace):
                 command("own", "Take the open recording's steps", self._take_own, has_own),
                 None,
                 command("run", "Run the pipeline on all recordings", self._run, has_rows),
+                command("methods", "Show the methods paragraph", self._show_methods, has_rows),
                 command("report", "Open the study's report", self._open_report, has_rows),
             ]
         }
@@ -172,13 +175,24 @@ class BatchWorkspace(Workspace):
             setup.plan(), setup.jobs.value(), setup.scheduler.text().strip() or None
         )
 
+    def _written(self, name: str) -> Path:
+        assert self.controller.plan is not None
+        if not (path := self.controller.plan.folder / name).exists():
+            raise LoupeError("There is no report yet; it is written when a run ends.")
+        return path
+
+    def _show_methods(self) -> None:
+        from ....core.analyses.batch.report import METHODS
+
+        text = having(QTextEdit(readOnly=True), accessibleName="Methods")
+        text.setMarkdown(self._written(METHODS).read_text("utf-8"))
+        copy = push_button("Copy", lambda: QApplication.clipboard().setText(text.toPlainText()))
+        show_dialog(self.window, "Methods", (720, 440), text, buttons=[copy])
+
     def _open_report(self) -> None:
         from ....core.analyses.batch.report import REPORT
 
-        assert self.controller.plan is not None
-        path = self.controller.plan.folder / REPORT
-        if not path.exists():
-            raise LoupeError("There is no report yet; it is written when a run ends.")
+        path = self._written(REPORT)
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
             self.session.say(f"No browser could be started. The report is {path}.")
 
