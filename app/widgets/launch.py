@@ -1,5 +1,7 @@
 """Starting the window, from the command line or from a script."""
 
+import builtins
+import gc
 import os
 import signal
 import sys
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import LoupeError, first_line
 from ..core.recording.import_options import ImportOptions
+from ..core.tricks import tricks_allowed
 from .base.desktop import NAME, entry_paths
 
 if TYPE_CHECKING:
@@ -104,7 +107,11 @@ def show_failure(text: str) -> None:
 def new_window(
     path: Path | None = None, options: ImportOptions | None = None, *, is_own_process: bool = False
 ) -> "MainWindow":
+    if is_own_process:
+        gc.disable()  # Imports leave no garbage, and the window collects by itself.
     application().setStyle("Fusion")
+    if is_own_process:
+        _import_plainly()
     from .shell.interpreter import keep_freed_memory
     from .shell.menus import build_menus
     from .shell.window import MainWindow
@@ -116,6 +123,15 @@ def new_window(
     if path:
         window.files.open_path(path, options)
     return window
+
+
+def _import_plainly() -> None:
+    """PySide reads the source of every module that is imported, to look for its ``__feature__``.
+
+    This program uses none. A script's own code might, so this is for the command's process alone.
+    """
+    if tricks_allowed():
+        builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 def _run_until_closed(window: "MainWindow") -> None:

@@ -5,6 +5,7 @@ import pytest
 from cohorts import review_of
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QPushButton
 from support import Page, read_rows, scalp_edf
 
 
@@ -58,6 +59,10 @@ def test_a_pipeline_is_put_together_run_sorted_and_a_click_opens_a_recording(ope
     run(ui)
     assert column(page, 1) == ["done", "done", "done", "✕ failed"]
     assert mne.io.read_raw(study / "preprocessed/c_clean.fif").info["lowpass"] == 30
+    ui.click(ui.button("batch_methods"))
+    ui.click(ui.dialog().findChildren(QPushButton)[0])
+    assert "30 Hz" in QApplication.clipboard().text()
+    ui.dialog().close()
 
     header = page.quality.table.horizontalHeader()
     for _ in range(2):

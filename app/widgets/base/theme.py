@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
+from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -94,9 +95,17 @@ def font(pixels: int, *, bold: bool = False, italic: bool = False) -> QFont:
 
 
 def icon(name: str, colour: str, disabled: str) -> QIcon:
+    return _icon_font().icon(f"ph.{name}", color=colour, color_disabled=disabled)
+
+
+@cache
+def _icon_font() -> Any:
+    """``qtawesome.icon`` would load a dozen fonts, and on Windows install them for the user."""
     import qtawesome
 
-    return qtawesome.icon(f"ph.{name}", color=colour, color_disabled=disabled)
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    files = (max(folder.glob(pattern)).name for pattern in ("phosphor*.ttf", "phosphor*.json"))
+    return qtawesome.IconicFont(("ph", *files, str(folder)))
 
 
 def apply_theme(window: QWidget, theme: Theme) -> None:

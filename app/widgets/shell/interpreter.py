@@ -5,13 +5,14 @@ import gc
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 import numpy as np
 from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, QTimer
 
+from ...core.cleaning.pipeline_file import standard_steps
 from ...core.dsp.derived import Derived
 from ...core.jobs import Progress
 from ...core.recording.model import Span
@@ -27,8 +28,9 @@ from ..views.polylines import page_image
 _SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0003
 # M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
 _MALLOC_MEGABYTES = {-1: 32, -2: 8, -3: 16}
-_COLLECT_MS = 1000
-_FULL_COLLECTION_EVERY = 120
+# Often, as an import makes so many objects in a second that looking through them is a stall.
+_COLLECT_MS = 150
+_FULL_COLLECTION_EVERY = 800
 _SLICE_SECONDS = 0.004
 
 
@@ -74,10 +76,11 @@ def keep_freed_memory() -> None:
             mallopt(parameter, megabytes << 20)
 
 
-def warm_up(undo: list[Callable[[], None]], progress: Progress) -> None:
+def warm_up(modules: Sequence[str], undo: list[Callable[[], None]], progress: Progress) -> None:
     """Import what the panels need, off the window's thread, and leave that thread a core."""
-    for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "threadpoolctl")):
+    for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "psutil", *modules)):
         import_module(module)
+    standard_steps()  # It imports them.
     limits = import_module("threadpoolctl").threadpool_limits(max((os.cpu_count() or 2) - 1, 1))
     undo.append(limits.restore_original_limits)
 

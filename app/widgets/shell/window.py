@@ -211,7 +211,9 @@ class MainWindow(QMainWindow):
 
     def _warm_up(self) -> None:
         if self._undo_setup:
-            self.session.jobs.start("warm up", partial(warm_up, self._undo_setup), self._on_warm)
+            modules = [name for each in self.workspaces for name in each.early_modules()]
+            work = partial(warm_up, modules, self._undo_setup)
+            self.session.jobs.start("warm up", work, self._on_warm)
 
     def _on_warm(self, _: object) -> None:
         self.is_warm = True

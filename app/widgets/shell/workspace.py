@@ -184,6 +184,10 @@ class Workspace(QObject):
         button.clicked.connect(lambda: self.demo_requested.emit(self.demo))
         return button
 
+    def early_modules(self) -> list[str]:
+        """What ``warmed_up`` imports, so that another thread can do that first."""
+        return []
+
     def warmed_up(self) -> None:
         """The plotting library is loaded, so panels that need it are now cheap to build."""
 

@@ -41,6 +41,9 @@ class CleanWorkspace(Workspace):
     def page(self) -> DockPage:
         return self.panels if self.controller.has_steps else self._start_page
 
+    def early_modules(self) -> list[str]:
+        return [f"{__package__}.page"]
+
     def warmed_up(self) -> None:
         self.panels.ensurePolished()
 

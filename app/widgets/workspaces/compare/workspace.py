@@ -56,6 +56,9 @@ class CompareWorkspace(Workspace):
         self.panels.choice.follow_review()
         return self.panels
 
+    def early_modules(self) -> list[str]:
+        return [f"{__package__}.page"]
+
     def warmed_up(self) -> None:
         self.panels.ensurePolished()
 

@@ -46,6 +46,9 @@ class ComponentsWorkspace(Workspace):
     def page(self) -> DockPage:
         return self.panels if self.session.labelled else self._start_page
 
+    def early_modules(self) -> list[str]:
+        return [f"{__package__}.page"]
+
     def warmed_up(self) -> None:
         self.panels.ensurePolished()
 
