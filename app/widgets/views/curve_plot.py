@@ -1,12 +1,13 @@
 """A small plot of curves with labelled axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtWidgets import QLabel, QWidget
 
 from ...core.arrays import Floats
@@ -23,6 +24,7 @@ _SAMPLES = {"line": "—", "thin": "—", "dashed": "- -", "dots": "•"}
 _MARK = 0.045
 _RING = np.exp(2j * np.pi * np.linspace(0, 1, 17))
 _CROSS = np.array([-1 - 1j, 1 + 1j, np.nan, -1 + 1j, 1 - 1j]) * 0.8
+_SPARE = "spare plot"
 
 
 class Curve(NamedTuple):
@@ -52,6 +54,31 @@ class _Axis(pg.AxisItem):
         return [f"{text} {self.unit}".strip().replace("-", "−") for text in texts]
 
 
+def _new_plot(parent: QWidget | None = None) -> Any:
+    axes = {side: _Axis(side) for side in ("left", "bottom")}
+    return pg.PlotWidget(parent, background=None, enableMenu=False, axisItems=axes)
+
+
+def prepare_plots(session: Session, count: int, then: Callable[[], object]) -> None:
+    """Make some ahead, one between events: each takes 10 ms, so a page of them would stall."""
+    if not count:
+        then()
+        return
+    holder = having(QWidget(session.window), objectName=_SPARE, visible=False)
+    _new_plot(holder)
+    QTimer.singleShot(1, session, partial(prepare_plots, session, count - 1, then))
+
+
+def _spare_plot(session: Session) -> Any:
+    directly = Qt.FindChildOption.FindDirectChildrenOnly
+    if (holder := session.window.findChild(QWidget, _SPARE, directly)) is None:
+        return None
+    plot = holder.findChild(pg.PlotWidget)
+    plot.setParent(None)
+    holder.setParent(None)
+    return plot
+
+
 class CurvePlot(QWidget):
     clicked = Signal(float)
     span_dragged = Signal(object)
@@ -65,11 +92,7 @@ class CurvePlot(QWidget):
         self.title.setMinimumWidth(1)
         self._legend: list[QLabel] = []
         self._heading = row(self.title, None)
-        self._plot = pg.PlotWidget(
-            background=None,
-            enableMenu=False,
-            axisItems={side: _Axis(side) for side in ("left", "bottom")},
-        )
+        self._plot = _spare_plot(session) or _new_plot()
         self._plot.setStyleSheet("background: transparent")
         self._plot.setMouseEnabled(False, False)
         self._plot.hideButtons()

@@ -45,7 +45,9 @@ class CleanWorkspace(Workspace):
         return [f"{__package__}.page"]
 
     def warmed_up(self) -> None:
-        self.panels.ensurePolished()
+        from ...views.curve_plot import prepare_plots
+
+        prepare_plots(self.session, 2, lambda: self.panels.ensurePolished())
 
     def global_menus(self) -> Menus:
         is_ready = partial(can_add_steps, self.session)

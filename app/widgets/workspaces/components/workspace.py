@@ -50,7 +50,9 @@ class ComponentsWorkspace(Workspace):
         return [f"{__package__}.page"]
 
     def warmed_up(self) -> None:
-        self.panels.ensurePolished()
+        from ...views.curve_plot import prepare_plots
+
+        prepare_plots(self.session, 4, lambda: self.panels.ensurePolished())
 
     def tools(self) -> list[QWidget]:
         button = self.actions.button
