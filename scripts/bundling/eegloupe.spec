@@ -1,5 +1,6 @@
 # PyInstaller's recipe, which scripts/bundle.py runs: one folder, with the window and the command.
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -41,6 +42,11 @@ programs = [
 name = f"EEG-Loupe-{__version__}-{sys.platform}"
 folder = COLLECT(*programs, found.binaries, found.datas, name=name)
 write_licences(Path(DISTPATH, name, "licences"), [Path(source) for _, source, _ in found.binaries])
+
+# Windows takes its own C library wherever this one lies. Wine takes only one beside the program,
+# and its own lacks functions that NumPy calls.
+for library in Path(DISTPATH, name, "_internal").glob("ucrtbase.dll"):
+    shutil.copy(library, library.parent.parent)
 
 if sys.platform == "darwin":
     kinds = {
