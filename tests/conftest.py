@@ -1,3 +1,4 @@
+import ctypes
 import os
 import shutil
 import subprocess
@@ -59,6 +60,8 @@ def run(capsys):
 @pytest.fixture
 def cluster(tmp_path):
     """A Dask client, and the processes of its scheduler and two workers on this machine."""
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("Dask's import waits for Windows' coarse clock, which Wine does not have")
     from distributed import Client
 
     card = str(tmp_path / "scheduler.json")

@@ -17,8 +17,9 @@ from .neighbours import nearest
 PERPLEXITY = 40.0
 _PHASES = ((125, 12), (375, 1))
 """Iterations, and their exaggeration."""
-# At the end the attraction is eased, which gives dense clusters room for their inner order.
-_LARGE_PHASES = ((60, 12), (190, 1), (120, 0.75))
+# Easing the attraction gives dense clusters room for their inner order. It also breaks them into
+# clumps, which the last phase joins again.
+_LARGE_PHASES = ((60, 12), (100, 1), (100, 0.6), (110, 1))
 _FEWEST_FOR_MESH = 2000
 _STEP_ITERATIONS = 15
 _WIDEST_SPACING = 0.35

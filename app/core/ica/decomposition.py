@@ -37,6 +37,8 @@ class Suggestion:
     alpha_share: float | None = None
     """Of the 8–13 Hz power at the back of the head."""
     in_blinks: bool = False
+    is_frail: bool = False
+    """Whether it is tiny and has huge weights, so that no threshold rejects it."""
 
 
 def known_class(name: str) -> str | None:

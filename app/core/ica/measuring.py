@@ -12,7 +12,7 @@ from ..dsp.spectra import Spectrum
 from ..jobs import Progress
 from ..recording.model import Span, blocks
 from .at_stake import held_back, moments_at_stake
-from .decomposition import Measures, Suggestion
+from .decomposition import ARTIFACTS, Measures, Suggestion
 from .evidence import Components
 from .excerpt import FitSource
 from .fit_data import FitData
@@ -96,12 +96,14 @@ def _sparing_the_frail(
     gains = np.linalg.norm(mixing, axis=0) * np.linalg.norm(unmixing, axis=1)
     is_frail = (gains > _FRAIL_GAIN * np.median(gains)) & ((mixing**2).mean(axis=0) < _FRAIL_SHARE)
     why = "left to you, as it is tiny and its removal would amplify other artifacts"
-    return tuple(
-        replace(each, reason=f"{each.reason}; {why}", rejects=False)
-        if frail and each.rejects
-        else each
-        for each, frail in zip(suggestions, is_frail.tolist(), strict=True)
-    )
+    spared = list(suggestions)
+    for index in np.flatnonzero(is_frail):
+        each = spared[index]
+        if each.label in ARTIFACTS:
+            spared[index] = replace(
+                each, reason=f"{each.reason}; {why}", rejects=False, is_frail=True
+            )
+    return tuple(spared)
 
 
 def read_sources(

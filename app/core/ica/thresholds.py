@@ -56,7 +56,7 @@ def confident(suggestions: Sequence[Suggestion], thresholds: Thresholds) -> list
             is_usual = thresholds.of(suggestion.label) == _CONFIDENT
             if suggestion.rejects and (is_usual or thresholds.is_reached_by(suggestion)):
                 chosen.append(index)
-        elif thresholds.is_reached_by(suggestion):
+        elif thresholds.is_reached_by(suggestion) and not suggestion.is_frail:
             share = 0.0 if suggestion.label == "eye" else share
             if taken + share <= _ALPHA_AT_STAKE:
                 taken += share

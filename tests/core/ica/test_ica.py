@@ -124,6 +124,8 @@ def test_auto_leaves_a_clean_recording_nearly_alone(data, run, tmp_path, subject
         band(mne.io.read_raw(p), np.arange(19), 1, 40) for p in (source, tmp_path / "clean.edf")
     )
     assert np.var(before - after) <= 0.05 * np.var(before)
+    rows = (tmp_path / "clean_components.tsv").read_text("utf-8").splitlines()
+    assert not [row for row in rows if "left to you" in row and "\tbad\t" in row]
 
 
 def test_rejecting_none_gives_the_source_to_one_step(data, run, tmp_path):
