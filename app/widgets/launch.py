@@ -112,13 +112,15 @@ def new_window(
     application().setStyle("Fusion")
     if is_own_process:
         _import_plainly()
-    from .shell.interpreter import keep_freed_memory
+    from .shell.interpreter import keep_freed_memory, use_own_icons
     from .shell.menus import build_menus
     from .shell.window import MainWindow
     from .workspaces import workspace_types
 
     if is_own_process:
         keep_freed_memory()
+        use_own_icons()
+        gc.freeze()  # Modules stay for good, so no collection need look through them.
     window = MainWindow(workspace_types(), build_menus)
     if path:
         window.files.open_path(path, options)

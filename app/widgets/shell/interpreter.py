@@ -76,6 +76,11 @@ def keep_freed_memory() -> None:
             mallopt(parameter, megabytes << 20)
 
 
+def use_own_icons() -> None:
+    """Qt searches the desktop's themes for a tenth of a second before it takes its style's icon."""
+    QtGui.QIcon.setThemeSearchPaths([":/icons"])
+
+
 def warm_up(modules: Sequence[str], undo: list[Callable[[], None]], progress: Progress) -> None:
     """Import what the panels need, off the window's thread, and leave that thread a core."""
     for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "psutil", *modules)):

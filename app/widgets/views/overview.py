@@ -1,12 +1,14 @@
 """The strip that shows the whole recording, and goes where it is clicked."""
 
 from functools import partial
+from importlib import import_module
 
 from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ...core.display.trend import Trend, compute_trend, plan_trend
+from ...core.display.trend import Trend, TrendPlan, compute_trend, plan_trend
+from ...core.jobs import Progress
 from ...core.recording.hypnogram import epoch_at
 from ...core.recording.model import Span
 from ..base.session import Session
@@ -127,11 +129,12 @@ class Overview(QWidget):
             plan = plan_trend(session.snapshot)
             if plan.key() != self._plan_key:
                 key = self._plan_key = plan.key()
-                work = partial(compute_trend, plan)
-                session.jobs.start(
-                    "trend", lambda p: work(p, partial(self._started.emit, key)), self._on_trend
-                )
+                session.jobs.start("trend", partial(self._compute, plan, key), self._on_trend)
         self._fit()
+
+    def _compute(self, plan: TrendPlan, key: bytes, progress: Progress) -> Trend:
+        import_module("numpy.ma")  # Or drawing would, on the window's thread, for a percentile.
+        return compute_trend(plan, progress, partial(self._started.emit, key))
 
     def _on_started(self, key: bytes, trend: Trend) -> None:
         if key == self._plan_key:

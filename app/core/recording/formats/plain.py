@@ -100,7 +100,7 @@ class _MatrixSource(Source):
         self.header, self._matrix, self._layout, self._notes = header, matrix, layout, notes
 
     def read(self, picks: Sequence[int], first: int, last: int) -> Floats:
-        return np.array(_samples(self._matrix, self._layout, first, last)[list(picks)], float)
+        return np.asarray(_samples(self._matrix, self._layout, first, last)[list(picks)], float)
 
     def read_events(self) -> Events:
         return Events(list(self._notes))

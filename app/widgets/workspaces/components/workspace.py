@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ...base.actions import Action, Menus
@@ -81,7 +82,8 @@ class ComponentsWorkspace(Workspace):
     def _follow_review(self) -> None:
         if self._had_components != (self.session.labelled is not None):
             self._had_components = not self._had_components
-            self.page_changed.emit()
+            # Storing the components and showing their page would together be a stall.
+            QTimer.singleShot(0, self.window, self.page_changed.emit)
 
 
 WORKSPACE = ComponentsWorkspace
