@@ -19,7 +19,7 @@ _PHASES = ((125, 12), (375, 1))
 """Iterations, and their exaggeration."""
 # Easing the attraction gives dense clusters room for their inner order. It also breaks them into
 # clumps, which the last phase joins again.
-_LARGE_PHASES = ((60, 12), (100, 1), (100, 0.6), (110, 1))
+_LARGE_PHASES = ((60, 12), (80, 1), (120, 0.5), (110, 1))
 _FEWEST_FOR_MESH = 2000
 _STEP_ITERATIONS = 15
 _WIDEST_SPACING = 0.35

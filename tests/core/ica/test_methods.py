@@ -17,7 +17,7 @@ def amari(product):
     """0 for a scaled permutation, and at most 1."""
     sizes, count = np.abs(product), len(product)
     excess = sum((sizes.sum(axis) / sizes.max(axis) - 1).sum() for axis in (0, 1))
-    return excess / (2 * count * (count - 1))
+    return float(excess / (2 * count * (count - 1)))  # xdist cannot send a NumPy float.
 
 
 def mixture(method, count=12, length=30_000, seed=0):
