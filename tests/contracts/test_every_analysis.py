@@ -70,6 +70,21 @@ def tables(folder):
     return found
 
 
+def cells(folder):
+    def value(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    return {
+        (name, row, column): value(cell)
+        for name, text in tables(folder).items()
+        for row, line in enumerate(text.splitlines())
+        for column, cell in enumerate(line.split("\t"))
+    }
+
+
 def command(name, case, review, folder):
     """Reference's exports a signal, and Compare's takes many recordings and so no review."""
     target = folder / "clean.edf" if name == "reference" else folder
@@ -112,7 +127,9 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
     ui.click(ui.button("save_comparison" if name == "compare" else f"{name}_save"))
     (tmp_path / "window").mkdir()
     ui.choose_file(tmp_path / "window")
-    assert tables(tmp_path / "window") == tables(tmp_path / "python")
+    # The window leaves BLAS a core less, whose sums may then differ in the twelfth digit.
+    expected = pytest.approx(cells(tmp_path / "python"), rel=1e-10, abs=0, nan_ok=True)
+    assert cells(tmp_path / "window") == expected
     while ui.session.log.edits:
         ui.keys("Ctrl+Z")
     ui.settle()

@@ -9,6 +9,7 @@ from ..arrays import Floats, Mask, median
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.model import Channel, Span, merged, true_runs
+from ..threads import one_thread
 from ..wording import counted, length_text, listed
 from .decomposition import LeftOut
 from .excerpt import FitSource, read_excerpt
@@ -102,6 +103,7 @@ class FitData:
         return replace(self, data=data, breaks=breaks.tolist(), monitors=monitors)
 
 
+@one_thread()
 def prepare(source: FitSource, progress: Progress, fixed: Sequence[int] | None = None) -> FitData:
     """Screen the brain channels, or take the ``fixed`` ones of an ICA that was fitted elsewhere."""
     channels, name = source.channels, source.recording.name

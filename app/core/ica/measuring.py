@@ -11,6 +11,7 @@ from ..dsp.filters import breaks_within, filtered, with_margin
 from ..dsp.spectra import Spectrum
 from ..jobs import Progress
 from ..recording.model import Span, blocks
+from ..threads import one_thread
 from .at_stake import held_back, moments_at_stake
 from .decomposition import ARTIFACTS, Measures, Suggestion
 from .evidence import Components
@@ -33,6 +34,7 @@ def unit_scales(source: FitSource, fit: FitData) -> Floats:
     return np.array([np.sqrt(np.mean(deviations[units == unit] ** 2)) for unit in units])
 
 
+@one_thread()
 def measure(
     source: FitSource,
     fit: FitData,

@@ -12,7 +12,7 @@ from ..arrays import Floats, unit_rows
 from ..errors import LoupeError
 from ..jobs import Progress
 from ..recording.model import blocks
-from ..threads import library_threads, thread_pools
+from ..threads import library_threads, one_thread
 from ..wording import counted, listed
 from . import fastica, sobi
 from .infomax import infomax, infomax_of_first_release
@@ -100,7 +100,7 @@ def unmix(
     own = partial(infomax, threads=library_threads())
     # Blocks that fit the cache gain nothing from the libraries' threads, and without those a seed
     # is repeatable.
-    with thread_pools().limit(limits=1):
+    with one_thread():
         white = whiten(signals, n_components, rank)
         if white.rank < 2:
             raise LoupeError(
