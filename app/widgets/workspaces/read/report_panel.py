@@ -4,7 +4,7 @@ from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import QLabel, QLayout, QPlainTextEdit, QScrollArea, QWidget
 
 from ....core.display.view import View
@@ -78,6 +78,10 @@ class ReportPanel(QWidget):
         session.review_changed.connect(self._refresh)
         self._hidden = self._is_seen = False
         session.view_changed.connect(self._follow_view)
+
+    def minimumSizeHint(self) -> QSize:
+        """Until the form is built it is invalid, of which Qt would warn."""
+        return super().minimumSizeHint().expandedTo(QSize(0, 0))
 
     def set_seen(self, is_seen: bool) -> None:
         """Qt counts a dock behind another tab as visible, so the dock must say."""
