@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("EEGLOUPE_TEST_DATA", ROOT.parent / "shared" / "data"))
 RELEASED = ROOT / "tests" / "released"
 TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2".split()  # noqa: SIM905
+# For the name of a file, in which Windows allows no < or >.
+MARKUP = "&lt;b&gt;" if os.name == "nt" else "<b>"
 _WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 

@@ -5,7 +5,7 @@ from driver import LEFT, NO_KEY, pixels
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton
-from support import read_rows
+from support import MARKUP, read_rows
 
 from eegloupe.core.explore.selection import Selection
 from eegloupe.widgets.base.theme import class_colour
@@ -130,12 +130,12 @@ def test_a_folder_is_built_from_the_empty_page_and_closing_passes_the_last_label
     open_window, cohort
 ):
     ui, folder = open_window(), cohort / "new"
-    (folder / "<b>junk.edf").write_text("junk")
+    (folder / f"{MARKUP}junk.edf").write_text("junk")
     ui.open_tab("atlas")
     ui.click(ui.button("atlas_folder"))
     ui.choose_file(folder)
     _, page, _ = shown_atlas(ui)
-    assert [page.recordings.cells(row)[0] for row in (0, 1)] == ["<b>junk.edf", "s6.edf"]
+    assert [page.recordings.cells(row)[0] for row in (0, 1)] == [f"{MARKUP}junk.edf", "s6.edf"]
     assert "EDF header" in page.recordings.cells(0)[1]
     ui.keys("Ctrl+A", "7")
     ui.window.close()

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
-from support import noise, scalp_edf
+from support import MARKUP, noise, scalp_edf
 
 import eegloupe
 from eegloupe.widgets.shell.annotation_preview import AnnotationPreview
@@ -30,9 +30,9 @@ def drop(ui, path):
 
 
 def test_a_dropped_file_opens_and_a_wrong_one_leaves_the_recording_open(ui, tmp_path):
-    (tmp_path / "<b>letter.edf").write_bytes(b"%PDF-1.7")
-    drop(ui, tmp_path / "<b>letter.edf")
-    assert ui.said.startswith("<b>letter.edf is a PDF")
+    (tmp_path / f"{MARKUP}letter.edf").write_bytes(b"%PDF-1.7")
+    drop(ui, tmp_path / f"{MARKUP}letter.edf")
+    assert ui.said.startswith(f"{MARKUP}letter.edf is a PDF")
     assert (ui.window.banner.text.textFormat(), ui.session.recording.name) == (
         Qt.TextFormat.PlainText,
         "a.edf",

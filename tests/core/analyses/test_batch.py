@@ -12,7 +12,17 @@ import numpy as np
 import psutil
 import pytest
 from cohorts import NAMES, copy_of_cohort, review_of, true_blink
-from support import TEN_TWENTY, Page, noise, read_rows, scalp_edf, sine, wait_until, write_edf
+from support import (
+    MARKUP,
+    TEN_TWENTY,
+    Page,
+    noise,
+    read_rows,
+    scalp_edf,
+    sine,
+    wait_until,
+    write_edf,
+)
 
 import eegloupe
 from eegloupe.core.analyses.batch.quality import Quality, outliers
@@ -49,7 +59,7 @@ def samples(tmp_path, stem):
 
 
 def test_a_bad_file_costs_one_row_and_the_others_equal_mne(study, run, tmp_path):
-    (study / "<b>broken.edf").write_text("no EDF")
+    (study / f"{MARKUP}broken.edf").write_text("no EDF")
     (tmp_path / "p.toml").write_text(FILTER + AVERAGE)
     status, _, said = run("batch", study, "-o", tmp_path / "out", "--pipeline", tmp_path / "p.toml")
     rows = read_rows(tmp_path / "out/quality.tsv")
@@ -60,7 +70,7 @@ def test_a_bad_file_costs_one_row_and_the_others_equal_mne(study, run, tmp_path)
     methods, page = (tmp_path / "out/methods.md").read_text(), Page(tmp_path / "out/report.html")
     for words in ("3 recordings", "1–30 Hz", "average of all", "Frontiers in Neuroscience 7"):
         assert (words in methods, words in page.text) == (True, True)
-    assert ("<b>broken.edf" in page.text, "b" in page.tags) == (True, False)
+    assert (f"{MARKUP}broken.edf" in page.text, "b" in page.tags) == (True, False)
 
 
 def test_only_what_changed_is_redone(study, batch, tmp_path):

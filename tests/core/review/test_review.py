@@ -148,7 +148,9 @@ def test_a_read_only_folder_with_an_awkward_name_keeps_its_review_in_the_users_f
 ):
     folder = tmp_path / "données du 3 août #1 100%"
     folder.mkdir()
-    recording = eegloupe.load(scalp_edf(folder / "Nuit 1?.EDF"))
+    recording = eegloupe.load(
+        scalp_edf(folder / ("Nuit 1.EDF" if os.name == "nt" else "Nuit 1?.EDF"))
+    )
     Review(recording, review_path(recording)).annotate(1, 0, "beside")
     folder.chmod(0o555)
     Review(recording, review_path(recording)).annotate(2, 0, "at home")
