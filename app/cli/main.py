@@ -1,6 +1,7 @@
 """The ``eegloupe`` command."""
 
 import argparse
+import errno
 import glob
 import io
 import os
@@ -68,7 +69,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(command.run(_with_files_found(parser.parse_args(words))) or 0)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:  # The reader, such as head, has seen enough.
+    except OSError as error:
+        if not _reader_has_left(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except MemoryError:
@@ -91,6 +94,17 @@ def window_main() -> int:
 
         show_failure(said.getvalue().strip().rpartition("eegloupe: ")[2])
     return status
+
+
+def _reader_has_left(error: OSError) -> bool:
+    """As head does when it has seen enough. Windows calls that an invalid argument."""
+    if error.errno != errno.EINVAL:
+        return isinstance(error, BrokenPipeError)
+    try:
+        print(flush=True)
+    except OSError:
+        return True
+    return False
 
 
 def _with_files_found(arguments: argparse.Namespace) -> argparse.Namespace:

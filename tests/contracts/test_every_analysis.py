@@ -1,6 +1,7 @@
 """What holds for every analysis of a review, the one in docs/extending.md included."""
 
 import runpy
+from functools import partial
 from typing import NamedTuple
 
 import examples
@@ -70,10 +71,10 @@ def tables(folder):
     return found
 
 
-def cells(folder):
+def cells(folder, number=float):
     def value(text):
         try:
-            return float(text)
+            return number(float(text))
         except ValueError:
             return text
 
@@ -128,8 +129,8 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
     (tmp_path / "window").mkdir()
     ui.choose_file(tmp_path / "window")
     # The window leaves BLAS a core less, whose sums may then differ in the twelfth digit.
-    expected = pytest.approx(cells(tmp_path / "python"), rel=1e-10, abs=0, nan_ok=True)
-    assert cells(tmp_path / "window") == expected
+    nearly = partial(pytest.approx, rel=1e-10, abs=0, nan_ok=True)
+    assert cells(tmp_path / "window") == cells(tmp_path / "python", nearly)
     while ui.session.log.edits:
         ui.keys("Ctrl+Z")
     ui.settle()

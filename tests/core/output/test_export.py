@@ -1,4 +1,5 @@
 import errno
+import os
 import subprocess
 import sys
 import time
@@ -234,7 +235,8 @@ def test_every_public_format_converts_to_the_same_signal(data, tmp_path):
 @pytest.mark.parametrize("target", ["a.edf", "link.edf", "a_events.tsv"])
 def test_the_source_is_never_a_target(run, tmp_path, target):
     source = scalp_edf(tmp_path / "a.edf")
-    (tmp_path / "link.edf").symlink_to(source)
+    # On Windows, only an administrator may make a symbolic link.
+    (os.link if os.name == "nt" else os.symlink)(source, tmp_path / "link.edf")
     (tmp_path / "a_events.tsv").write_text("onset\tduration\n1\t0\n")
     before = (tmp_path / target).read_bytes()
     status, _, err = run(

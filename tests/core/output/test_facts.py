@@ -269,6 +269,8 @@ def test_bids_exports_pass_the_validator_and_mne_bids(data, tmp_path):
     review.export_bids(root, subject="02", task="x", run="2")
     assert [row["age"] for row in read_rows(root / "participants.tsv")] == ["n/a", "42", "n/a"]
     validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
+    if not validator and sys.platform == "win32":
+        pytest.skip("The packages for Wine are installed from Linux, without their commands")
     done = subprocess.run([validator, root, "--format", "json"], capture_output=True, text=True)
     issues = json.loads(done.stdout)["issues"]["issues"]
     assert [each for each in issues if each["severity"] == "error"] == []

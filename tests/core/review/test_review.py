@@ -143,14 +143,13 @@ def test_a_review_that_cannot_be_trusted_is_named_and_left_alone(recording, path
     assert path.read_bytes() == before
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Only an access list makes a folder read-only there")
 def test_a_read_only_folder_with_an_awkward_name_keeps_its_review_in_the_users_folder(
     tmp_path, home
 ):
     folder = tmp_path / "données du 3 août #1 100%"
     folder.mkdir()
-    recording = eegloupe.load(
-        scalp_edf(folder / ("Nuit 1.EDF" if os.name == "nt" else "Nuit 1?.EDF"))
-    )
+    recording = eegloupe.load(scalp_edf(folder / "Nuit 1?.EDF"))
     Review(recording, review_path(recording)).annotate(1, 0, "beside")
     folder.chmod(0o555)
     Review(recording, review_path(recording)).annotate(2, 0, "at home")
