@@ -12,6 +12,10 @@ from support import noise, scalp_edf, write_edf
 from eegloupe.widgets.shell.export_commands import ExportDialog
 
 
+def wait_for_components(ui):
+    ui.wait(lambda: ui.session.labelled and ui.window.page is ui.window.workspace.panels)
+
+
 def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     source = shutil.copyfile(data / "motor/S008R03.edf", tmp_path / "S008R03.edf")
     before = source.read_bytes()
@@ -22,7 +26,7 @@ def test_the_whole_flow_on_a_real_recording(open_window, data, tmp_path):
     assert (ui.names()[0], ui.view.scales["eeg"]) == ("Fp1-F7", 10)
     ui.click(ui.button("components"))
     ui.click(ui.button("decompose"))
-    ui.wait(lambda: ui.session.labelled)
+    wait_for_components(ui)
     page = ui.window.page
     ui.wait(lambda: page.map_panel.map.items)
     item_map, items = page.map_panel.map, page.map_panel.map.items
@@ -140,7 +144,8 @@ def test_without_positions_all_works_and_positions_can_be_loaded(open_window, tm
     names = [f"Ch{number}" for number in range(1, 9)]
     ui = open_window(scalp_edf(tmp_path / "a.edf", 60, names))
     ui.keys("Ctrl+D")
-    ui.wait(lambda: ui.session.labelled and ui.window.page.map_panel.map.items)
+    wait_for_components(ui)
+    ui.wait(lambda: ui.window.page.map_panel.map.items)
     assert ui.window.page.inspector.map.scalp.layout is None
     (tmp_path / "cap.locs").write_text(
         "".join(f"{n} {45 * n} 0.4 {name}\n" for n, name in enumerate(names))
@@ -152,7 +157,7 @@ def test_without_positions_all_works_and_positions_can_be_loaded(open_window, tm
 
 def test_an_ica_saved_for_mne_loads_again(ui, tmp_path):
     ui.keys("Ctrl+D")
-    ui.wait(lambda: ui.session.labelled)
+    wait_for_components(ui)
     ui.keys("Down", "X")
     ui.command("save the ICA")
     ui.choose_file(tmp_path / "a-ica.fif")
@@ -175,7 +180,7 @@ def test_the_evidence_leads_to_the_signal_and_thresholds_bring_a_component_back(
     ui.open_tab("components")
     ui.click(ui.button("decompose_with"))
     ui.type(ui.dialog().highpass, 2, enter=True)
-    ui.wait(lambda: ui.session.labelled)
+    wait_for_components(ui)
     assert ui.session.run.band.highpass == 2
     page, blink = ui.window.page, true_blink(path, review_of(path).ica)
     ui.click(page.grid.viewport(), page.grid.cell(blink).center())

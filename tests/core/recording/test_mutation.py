@@ -80,7 +80,7 @@ def test_the_caps_stop_a_parser():
     with pytest.raises(MemoryError), capped():
         bytearray(10**9)
     with pytest.raises(pytest.fail.Exception), capped(0.05):
-        any(False for _ in itertools.count())
+        sum(1 for _ in itertools.count())
 
 
 @pytest.fixture(scope="module", autouse=True)
