@@ -12,7 +12,7 @@ def write_video(path, numbers, codec="mpeg4", first_stamp=0):
     """Frame n is at n / 25 s, so numbers that are left out make a pause."""
     with av.open(str(path), "w") as video:
         stream = video.add_stream(codec, RATE, width=320, height=96)
-        stream.bit_rate, stream.codec_context.gop_size = 600_000, 30
+        stream.codec_context.bit_rate, stream.codec_context.gop_size = 600_000, 30
         stream.codec_context.max_b_frames = 2
         for number in numbers:
             bars = 255 * ((number >> np.arange(20)) & 1).astype(np.uint8).repeat(16)

@@ -1,25 +1,56 @@
-"""How many threads the numerical libraries may use, which a window and a worker lower."""
+"""How many threads BLAS may use, which a window and a worker lower.
 
-from collections.abc import Iterator
+The number belongs to the whole process, and jobs overlap. So the lowest limit that is still held
+counts; if each job put back what it had found, it would undo the limits of the others.
+"""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import lru_cache, partial
 from typing import Any
 
+_lock = threading.Lock()
+_limits: list[int] = []
+_unlimited: dict[str, int] = {}
+"""The threads of each library before the first limit."""
 
-@cache
-def thread_pools() -> Any:
-    """Finding the libraries takes longer than a small fit, so it is done once."""
+
+@lru_cache(maxsize=1)
+def _libraries(_n_modules: int) -> list[Any]:
+    """Finding them takes longer than a small fit, so it is done again only after an import."""
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 def library_threads() -> int:
-    return min((pool["num_threads"] for pool in thread_pools().info()), default=1)
+    return min((each.num_threads for each in _libraries(len(sys.modules))), default=1)
+
+
+def limit_threads(most: int) -> Callable[[], None]:
+    """Returns the way to lift this limit."""
+
+    def change(edit: Callable[[int], None]) -> None:
+        with _lock:
+            edit(most)
+            for library in _libraries(len(sys.modules)):
+                usual = _unlimited.setdefault(library.filepath, library.num_threads)
+                if library.num_threads != (wanted := min([usual, *_limits])):
+                    library.set_num_threads(wanted)
+            if not _limits:
+                _unlimited.clear()
+
+    change(_limits.append)
+    return partial(change, _limits.remove)
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
     """For brief products amid other work, after each of which BLAS's threads would wait busily."""
-    with thread_pools().limit(limits=1):
+    lift = limit_threads(1)
+    try:
         yield
+    finally:
+        lift()

@@ -48,7 +48,7 @@ def write_video_clip(source: Path, span: Span, target: Path, progress: Progress)
         rate = Fraction(min(video.rate, 60)).limit_denominator(1001)
         with staged(target) as draft, av.open(str(draft), "w") as clip:
             stream = clip.add_stream("mpeg4", rate, width=width, height=height)
-            stream.bit_rate = int(0.4 * width * height * rate)
+            stream.codec_context.bit_rate = int(0.4 * width * height * rate)
             black = np.zeros((height, width, 3), np.uint8)
             for number in progress.each(range(max(round((span.stop - span.start) * rate), 1))):
                 frame = video.frame_at(span.start + float(number / rate))

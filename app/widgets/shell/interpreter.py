@@ -18,6 +18,7 @@ from ...core.jobs import Progress
 from ...core.recording.model import Span
 from ...core.recording.recording import Recording
 from ...core.recording.source import ArraySource, Header, StoredChannel, Stretch
+from ...core.threads import limit_threads
 from ...core.tricks import tricks_allowed
 from ..base.theme import Theme
 from ..views.paper import Frame, Lane, Sheet
@@ -86,8 +87,7 @@ def warm_up(modules: Sequence[str], undo: list[Callable[[], None]], progress: Pr
     for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "psutil", *modules)):
         import_module(module)
     standard_steps()  # It imports them.
-    limits = import_module("threadpoolctl").threadpool_limits(max((os.cpu_count() or 2) - 1, 1))
-    undo.append(limits.restore_original_limits)
+    undo.append(limit_threads(max((os.cpu_count() or 2) - 1, 1)))
 
 
 def create_page_types(theme: Theme) -> None:

@@ -22,6 +22,7 @@ from ...review.component_requests import at_stake_in, decomposed
 from ...review.log import open_as_reviewed
 from ...review.snapshot import Snapshot
 from ...storage.codec import packed, unpacked
+from ...threads import one_thread
 from .maps import SITES, features_of, to_common_sites
 
 FREQUENCIES = np.arange(1.0, 71.0)
@@ -124,14 +125,12 @@ def examine(
 
     Nothing is written, so a worker may die at any time.
     """
-    from threadpoolctl import threadpool_limits
-
     snapshot = open_as_reviewed(path, options).snapshot
     state = snapshot.state
     to_common_sites(_electrodes(snapshot.channels, snapshot.usable_channels())[1])
     held = [run for run in (state.run, *reversed(state.runs)) if run and plan.is_met_by(run)]
     # Workers run side by side, and one thread gives the same sums on each.
-    with threadpool_limits(1):
+    with one_thread():
         run = (
             held[0] if held else decomposed(snapshot, plan.recipe(), progress or Progress()).runs[0]
         )

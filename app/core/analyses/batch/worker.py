@@ -19,6 +19,7 @@ from ...review.log import Log
 from ...review.repairs import offers_notice
 from ...review.snapshot import Snapshot
 from ...review.store import SUFFIX, OtherRecording, remembered_options, review_path
+from ...threads import one_thread
 from .plan import Task
 from .quality import measure_quality
 from .records import Record, load_record, save_record, stamps
@@ -31,11 +32,9 @@ def open_task(task: Task) -> Recording:
 
 
 def process(task: Task) -> Record:
-    from threadpoolctl import threadpool_limits
-
     try:
         # Workers run side by side, and one thread gives the same sums on each.
-        with threadpool_limits(1):
+        with one_thread():
             record = _process(task, Progress())
     except LoupeError as error:
         record = load_record(task).failed(str(error))

@@ -13,6 +13,7 @@ from ...errors import LoupeError
 from ...ica.stacked_infomax import stacked_infomax
 from ...jobs import Progress
 from ...recording.model import blocks
+from ...threads import one_thread
 from .trials import Trials, field_power, mended, on_baseline
 
 _TRIALS_A_TASK = 40
@@ -114,8 +115,6 @@ def _crest(wave: Floats, peak: int) -> float:
 
 
 def _unmix_all(trials: Trials, progress: Progress) -> _Unmixed:
-    from threadpoolctl import threadpool_limits
-
     used = np.flatnonzero(trials.used)
     taught = prediction_errors(trials, progress) if trials.settings.whitening else trials.data
     tasks = [used[first:last] for first, last in blocks(0, len(used), _TRIALS_A_TASK)]
@@ -124,17 +123,13 @@ def _unmix_all(trials: Trials, progress: Progress) -> _Unmixed:
     def unmix(rows: Ints) -> _Unmixed:
         return _unmix(rows, trials.data, taught, trials.settings.components, progress)
 
-    with ThreadPoolExecutor(workers, "trials") as pool:
-        # Finding the libraries takes milliseconds, which one worker can do without.
-        limits = threadpool_limits(1) if workers > 1 else None
+    with one_thread(), ThreadPoolExecutor(workers, "trials") as pool:
         try:
             parts = [
                 each.result() for each in progress.each([pool.submit(unmix, t) for t in tasks])
             ]
         finally:
             pool.shutdown(cancel_futures=True)
-            if limits:
-                limits.restore_original_limits()
     rows, maps, waves, unconverged = zip(*parts, strict=True)
     return _Unmixed(np.concatenate(rows), np.vstack(maps), np.vstack(waves), sum(unconverged))
 

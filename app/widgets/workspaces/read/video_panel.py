@@ -76,7 +76,7 @@ class VideoPanel(QWidget):
         self.source: tuple[Path, float] | None = None
         self._found_for: object = None
         self._video: Video | None = None
-        """Only jobs touch it, and they run one after another."""
+        """Jobs use it one after another, and nothing else does while one runs."""
         self._shown_for: object = None
         self._played_from: tuple[float, float] | None = None
         """The recording's time and the clock's."""
@@ -96,6 +96,7 @@ class VideoPanel(QWidget):
         fill_panel(self, Grow(self.picture), controls, spacing=0)
         self._ticks = QTimer(self, interval=_TICK_MS)
         self._ticks.timeout.connect(self._play_on)
+        session.closing.connect(self._leave)
         session.opened.connect(self._forget)
         session.review_changed.connect(self._find)
         session.view_changed.connect(self._follow)
@@ -142,6 +143,16 @@ class VideoPanel(QWidget):
         self._steps += frames
         self._follow()
 
+    def _leave(self) -> None:
+        """Windows lets nobody move or delete a file that is still open."""
+        self._session.jobs.halt(_JOB)()
+        self._close_video()
+
+    def _close_video(self) -> None:
+        if self._video:
+            self._video.close()
+        self._video = None
+
     def _forget(self) -> None:
         self._played_from, self._steps, self._found_for = None, 0, None
         self._ticks.stop()
@@ -186,6 +197,7 @@ class VideoPanel(QWidget):
 
     def _decode(self, path: Path, at: float, steps: int, _: Progress) -> VideoFrame | None:
         if self._video is None or self._video.path != path:
+            self._close_video()
             self._video = Video(path)
         if not steps:
             return self._video.frame_at(at, _WIDEST)
@@ -211,7 +223,8 @@ class VideoPanel(QWidget):
         self._follow()
 
     def _refuse(self, key: object, error: Exception) -> None:
-        self._shown_for, self._video = key, None
+        self._shown_for = key
+        self._close_video()
         is_known = isinstance(error, LoupeError)
         self.picture.show_frame(None, str(error) if is_known else self._session.quietly(error))
 
