@@ -29,19 +29,21 @@ def information_reduction(data: Any, unmixing: Any) -> float:
 
 def solvers(raw: Any) -> dict[str, Callable[[int], Any]]:
     """Each takes a seed and returns the unmixing, whitening included, with default settings."""
-    import mne
+    # Here, so that no method's imports are timed.
+    import picard  # noqa: F401
+    from mne.preprocessing import ICA
     from sklearn.decomposition import FastICA
+
+    from eegloupe import unmix
 
     data = raw.get_data()
 
     def in_mne(seed: int, method: str, **settings: bool) -> Any:
-        ica = mne.preprocessing.ICA(len(data), method=method, fit_params=settings, rng=seed).fit(
-            raw, picks="all"
-        )
+        ica = ICA(len(data), method=method, fit_params=settings, rng=seed).fit(raw, picks="all")
         return ica.unmixing_matrix_ @ ica.pca_components_ / ica.pre_whitener_.T
 
     def ours(method: str) -> Callable[[int], Any]:
-        return lambda seed: eegloupe.unmix(data, method, seed, sfreq=raw.info["sfreq"]).unmixing
+        return lambda seed: unmix(data, method, seed, sfreq=raw.info["sfreq"]).unmixing
 
     return {
         "Infomax": ours("infomax"),

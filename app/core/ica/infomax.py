@@ -147,7 +147,8 @@ def _shared(samples: Floats, pool: Executor, threads: int) -> _Evaluate:
 
 
 def _point(unmixing: Floats, count: int, parts: Sequence[tuple[Any, ...]]) -> _Point:
-    log_cosh, t_y, t2, t2_y2, sampled = map(sum, zip(*parts, strict=True))
+    totals: list[Any] = [sum(each) for each in zip(*parts, strict=True)]
+    log_cosh, t_y, t2, t2_y2, sampled = totals
     return _Point(unmixing, log_cosh / count, t_y / count, t2 / count, t2_y2 / sampled)
 
 

@@ -73,7 +73,7 @@ def _spare_plot(session: Session) -> Any:
     directly = Qt.FindChildOption.FindDirectChildrenOnly
     if (holder := session.window.findChild(QWidget, _SPARE, directly)) is None:
         return None
-    plot = holder.findChild(pg.PlotWidget)
+    plot: Any = holder.findChild(pg.PlotWidget)
     plot.setParent(None)
     holder.setParent(None)
     return plot
