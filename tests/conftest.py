@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from eegloupe.core.jobs import Progress
 from eegloupe.core.simulate.files import simulator, write_simulation
+from eegloupe.core.threads import one_thread
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("EEGLOUPE_TEST_PLATFORM", "offscreen")
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -137,3 +138,10 @@ def simulations(tmp_path_factory):
 @pytest.fixture
 def simulated(simulations, tmp_path):
     return lambda kind, seconds: shutil.copyfile(simulations(kind, seconds), tmp_path / "a.edf")
+
+
+@pytest.fixture
+def same_sums():
+    """The window leaves BLAS a core less, and some builds then round their sums differently."""
+    with one_thread():
+        yield

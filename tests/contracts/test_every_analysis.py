@@ -1,7 +1,6 @@
 """What holds for every analysis of a review, the one in docs/extending.md included."""
 
 import runpy
-from functools import partial
 from typing import NamedTuple
 
 import examples
@@ -71,21 +70,6 @@ def tables(folder):
     return found
 
 
-def cells(folder, number=float):
-    def value(text):
-        try:
-            return number(float(text))
-        except ValueError:
-            return text
-
-    return {
-        (name, row, column): value(cell)
-        for name, text in tables(folder).items()
-        for row, line in enumerate(text.splitlines())
-        for column, cell in enumerate(line.split("\t"))
-    }
-
-
 def command(name, case, review, folder):
     """Reference's exports a signal, and Compare's takes many recordings and so no review."""
     target = folder / "clean.edf" if name == "reference" else folder
@@ -103,6 +87,7 @@ def hold(name, case, review):
         review.analyse(name, **case.settings)
 
 
+@pytest.mark.usefixtures("same_sums")
 def test_command_python_and_window_agree(name, case, review, run, open_window, tmp_path):
     status, _, err = run(*command(name, case, review, tmp_path / "command"))
     assert status == 0, err
@@ -128,9 +113,7 @@ def test_command_python_and_window_agree(name, case, review, run, open_window, t
     ui.click(ui.button("save_comparison" if name == "compare" else f"{name}_save"))
     (tmp_path / "window").mkdir()
     ui.choose_file(tmp_path / "window")
-    # The window leaves BLAS a core less, whose sums may then differ in the twelfth digit.
-    nearly = partial(pytest.approx, rel=1e-10, abs=0, nan_ok=True)
-    assert cells(tmp_path / "window") == cells(tmp_path / "python", nearly)
+    assert tables(tmp_path / "window") == tables(tmp_path / "python")
     while ui.session.log.edits:
         ui.keys("Ctrl+Z")
     ui.settle()

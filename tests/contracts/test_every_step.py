@@ -67,6 +67,7 @@ def pipeline_file(folder, kind, settings):
     return folder / "p.toml"
 
 
+@pytest.mark.usefixtures("same_sums")
 def test_command_python_and_window_agree(kind, settings, review, run, open_window, tmp_path):
     source, raw = review.recording.path, cleaned(review)
     review.add_step(kind, **settings)
@@ -87,12 +88,7 @@ def test_command_python_and_window_agree(kind, settings, review, run, open_windo
     ui.keys("Ctrl+Shift+E")
     ui.click(ui.dialog().confirm)
     ui.settle()
-    # The window leaves BLAS a core less, whose sums may then round a few samples the other way.
-    written, start = (tmp_path / "a_clean.edf").read_bytes(), int(expected[184:192])
-    assert written[:start] == expected[:start]
-    ours, theirs = (np.frombuffer(each[start:], "<i2").astype(int) for each in (written, expected))
-    assert np.abs(ours - theirs).max() <= 1
-    assert np.mean(ours != theirs) < 0.01
+    assert (tmp_path / "a_clean.edf").read_bytes() == expected
 
 
 def test_it_is_saved_reported_replayed_and_undone(kind, settings, review, tmp_path):
