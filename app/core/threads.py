@@ -25,6 +25,14 @@ def _libraries(_n_modules: int) -> list[Any]:
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
+def _set_threads(library: Any, count: int) -> None:
+    """Since 3.8, threadpoolctl silently ignores every thread but the first that set a number."""
+    free = getattr(library, "clear_controlling_thread", lambda force: None)
+    free(force=True)
+    library.set_num_threads(count)
+    free(force=True)
+
+
 def library_threads() -> int:
     return min((each.num_threads for each in _libraries(len(sys.modules))), default=1)
 
@@ -38,7 +46,7 @@ def limit_threads(most: int) -> Callable[[], None]:
             for library in _libraries(len(sys.modules)):
                 usual = _unlimited.setdefault(library.filepath, library.num_threads)
                 if library.num_threads != (wanted := min([usual, *_limits])):
-                    library.set_num_threads(wanted)
+                    _set_threads(library, wanted)
             if not _limits:
                 _unlimited.clear()
 

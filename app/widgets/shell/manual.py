@@ -39,8 +39,9 @@ class Manual(QDialog):
         self._listed: list[str] = []
         self._visited: list[str] = []
         self.search = having(QLineEdit(placeholderText="Search"), accessibleName="Search")
-        self.contents = having(QListWidget(), accessibleName="Pages")
+        self.contents = having(QListWidget(), accessibleName="Pages", wordWrap=True)
         self.contents.setFixedWidth(220)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.text = having(_Pages(openLinks=False), accessibleName="Page")
         self.text.document().setDocumentMargin(16)
         back = having(push_button("Back", self._go_back), autoDefault=False)

@@ -67,7 +67,7 @@ def test_a_bad_file_costs_one_row_and_the_others_equal_mne(study, run, tmp_path)
     assert rows[0]["problem"] in said
     expected = mne.io.read_raw(study / "b.edf", preload=True).filter(1, 30).set_eeg_reference()
     np.testing.assert_allclose(samples(tmp_path, "b"), expected.get_data(), atol=1e-10)
-    methods, page = (tmp_path / "out/methods.md").read_text(), Page(tmp_path / "out/report.html")
+    methods, page = (tmp_path / "out/methods.md").read_text("utf-8"), Page(tmp_path / "out/report.html")
     for words in ("3 recordings", "1–30 Hz", "average of all", "Frontiers in Neuroscience 7"):
         assert (words in methods, words in page.text) == (True, True)
     assert (f"{MARKUP}broken.edf" in page.text, "b" in page.tags) == (True, False)
@@ -121,7 +121,7 @@ def test_a_persons_decisions_stand_and_those_of_an_earlier_batch_do_not(batch, t
     assert true_blink(files[1], review_of(files[1]).ica) in review_of(files[1]).ica.rejected
     assert "as decided in its review" in table["notices"][0]
     assert table["eye_after_uv"][1] < 0.6 * table["eye_before_uv"][1]
-    assert "In 1 recording a person decided" in (tmp_path / "out/methods.md").read_text()
+    assert "In 1 recording a person decided" in (tmp_path / "out/methods.md").read_text("utf-8")
 
     batch(files, f"{FILTER}{COMPONENTS}thresholds = {{ eye = 0 }}")
     assert true_blink(files[1], review_of(files[1]).ica) not in review_of(files[1]).ica.rejected
