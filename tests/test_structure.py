@@ -5,13 +5,13 @@ import inspect
 import re
 from collections import Counter
 
-import grimp
 import pytest
 from support import ROOT
 
 import eegloupe
 from eegloupe.core.registry import ANALYSES
 
+grimp = pytest.importorskip("grimp", exc_type=ImportError, reason="It does not load under Wine 8")
 SOURCES = {
     path.relative_to(ROOT / "app"): path.read_text("utf-8") for path in ROOT.glob("app/**/*.py")
 }

@@ -67,7 +67,10 @@ def test_a_bad_file_costs_one_row_and_the_others_equal_mne(study, run, tmp_path)
     assert rows[0]["problem"] in said
     expected = mne.io.read_raw(study / "b.edf", preload=True).filter(1, 30).set_eeg_reference()
     np.testing.assert_allclose(samples(tmp_path, "b"), expected.get_data(), atol=1e-10)
-    methods, page = (tmp_path / "out/methods.md").read_text("utf-8"), Page(tmp_path / "out/report.html")
+    methods, page = (
+        (tmp_path / "out/methods.md").read_text("utf-8"),
+        Page(tmp_path / "out/report.html"),
+    )
     for words in ("3 recordings", "1–30 Hz", "average of all", "Frontiers in Neuroscience 7"):
         assert (words in methods, words in page.text) == (True, True)
     assert (f"{MARKUP}broken.edf" in page.text, "b" in page.tags) == (True, False)
