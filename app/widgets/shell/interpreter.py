@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import os
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +13,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from ...core.cleaning.pipeline_file import standard_steps
 from ...core.dsp.derived import Derived
+from ...core.executors import spare_cores
 from ...core.jobs import Progress
 from ...core.recording.model import Span
 from ...core.recording.recording import Recording
@@ -87,7 +87,7 @@ def warm_up(modules: Sequence[str], undo: list[Callable[[], None]], progress: Pr
     for module in progress.each(("contourpy", "qtawesome", "pyqtgraph", "psutil", *modules)):
         import_module(module)
     standard_steps()  # It imports them.
-    undo.append(limit_threads(max((os.cpu_count() or 2) - 1, 1)))
+    undo.append(limit_threads(spare_cores()))
 
 
 def create_page_types(theme: Theme) -> None:

@@ -1,6 +1,5 @@
 """The independent components of each trial, and the selection of those that may be a response."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Floats, Ints
 from ...errors import LoupeError
+from ...executors import spare_cores
 from ...ica.stacked_infomax import stacked_infomax
 from ...jobs import Progress
 from ...recording.model import blocks
@@ -118,7 +118,7 @@ def _unmix_all(trials: Trials, progress: Progress) -> _Unmixed:
     used = np.flatnonzero(trials.used)
     taught = prediction_errors(trials, progress) if trials.settings.whitening else trials.data
     tasks = [used[first:last] for first, last in blocks(0, len(used), _TRIALS_A_TASK)]
-    workers = min(max((os.cpu_count() or 2) - 1, 1), len(tasks))
+    workers = min(spare_cores(), len(tasks))
 
     def unmix(rows: Ints) -> _Unmixed:
         return _unmix(rows, trials.data, taught, trials.settings.components, progress)
