@@ -171,6 +171,12 @@ def _noisy(random: Generator) -> Floats:
     return np.outer(np.eye(len(NAMES))[random.choice([3, 9, 11, 14])], wandering)
 
 
+def _hiss(random: Generator) -> Floats:
+    return np.outer(
+        np.eye(len(NAMES))[random.choice([2, 8, 13])], random.normal(0, 40, len(_TIMES))
+    )
+
+
 _MODELS: dict[str, Model] = {
     "blinks": partial(_blinks, count=14),
     "three blinks": partial(_blinks, count=3),
@@ -180,7 +186,9 @@ _MODELS: dict[str, Model] = {
     "pops": _pops,
     "movement": _movement,
     "mains": _mains,
+    "mains on one": lambda r: _mains(r) * np.eye(len(NAMES))[:, [r.choice([5, 7, 14])]],
     "noisy": _noisy,
+    "hiss": _hiss,
 }
 _TOGETHER = ("blinks", "looks", "heart", "muscle", "pops", "movement", "mains", "noisy", "flat")
 ARTIFACTS = (*_MODELS, "heart", "heart, no lead", "flat", "together")
@@ -190,6 +198,14 @@ def _from_dipole(place: tuple[float, float, float], count: int, wave: Floats) ->
     """The dipole points outwards, and the wave is that of the electrode above it."""
     field = _peak(dipole_map(_SITES, place, place))
     return lambda r: _events(r, count, lambda: np.outer(field, wave) * r.uniform(0.75, 1.25))
+
+
+def _bifrontal(random: Generator) -> Floats:
+    """Sharp waves with nearly a blink's field, whose positive phase has a blink's form."""
+    deep = _peak(dipole_map(_SITES, (0, 0.5, 0.25), (0, 0.5, 0.25)))
+    field, times = 0.7 * _peak(eyes_map(_SITES, 0, 0.6, 1)) + 0.3 * deep, _span(0.6)
+    wave = 60 * _hump(times, 0.27, 0.06) - 150 * _hump(times, 0.15, 0.035)
+    return _events(random, 10, lambda: np.outer(field, wave) * random.uniform(0.75, 1.25))
 
 
 def _spikes(*peaks: float) -> Floats:
@@ -214,6 +230,7 @@ _TRIPHASIC = ((-0.35, 0.05, 0.025), (1.0, 0.15, 0.045), (-0.5, 0.32, 0.07))
 _SHARP = ((-1.0, 0.06, 0.025), (0.45, 0.17, 0.06))
 PATTERNS: dict[str, Model] = {
     "orbitofrontal spikes": _from_dipole((-0.25, 0.68, 0.05), 10, 150 * _spikes(0.1)),
+    "bifrontal sharp waves": _bifrontal,
     "occipital spikes": _from_dipole((0.25, -0.68, 0.1), 10, 110 * _spikes(0.1)),
     "polyspikes": _from_dipole((0, 0.35, 0.45), 6, 180 * _spikes(0.1, 0.17, 0.24, 0.31)),
     "lateralized periodic": _from_dipole((0.65, 0.25, 0), 1, 120 * _periodic(1.1, 40, *_SHARP)),

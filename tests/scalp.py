@@ -4,6 +4,7 @@ from functools import cache
 
 import mne
 import numpy as np
+from scipy import signal
 from support import write_edf
 
 import eegloupe
@@ -60,6 +61,40 @@ def spikes():
     onsets = np.arange(2.3, 58, 4.7)
     wave = sum(-170 * hump(at, 0.012) - 70 * hump(at + 0.18, 0.06) for at in onsets)
     return from_dipole((0.25, 0.68, 0.05), wave)
+
+
+def field(**sites):
+    return np.array([sites.get(name, 0.0) for name in SITES])
+
+
+def bifrontal_sharp_waves():
+    """Their field is nearly a blink's, and their positive phase has a blink's form."""
+    wave = sum(60 * hump(at + 0.12, 0.06) - 150 * hump(at, 0.035) for at in np.arange(2.9, 58, 5.3))
+    blink = part("blinks")[:, part("blinks")[0].argmax()]
+    smooth = from_dipole((0, 0.5, 0.25), [1])[:, 0]
+    return np.outer(0.7 * blink / blink.max() + 0.3 * smooth, wave)
+
+
+def focal_sharp_waves():
+    """Steep, and nearly on one electrode, as pops are."""
+    onsets = np.arange(2.3, 58, 4.7)
+    wave = sum(-220 * hump(at, 0.009) - 110 * hump(at + 0.04, 0.03) for at in onsets)
+    return np.outer(field(C3=1, FC5=0.15, FC1=0.15, CP5=0.15, CP1=0.15), wave)
+
+
+def noise_bursts(low, high, seconds):
+    sections = signal.butter(2, (low, high), "band", fs=RATE, output="sos")
+    wave = signal.sosfiltfilt(sections, np.random.default_rng(3).normal(size=len(TIMES)))
+    return wave / wave.std() * sum(np.abs(TIMES - at) < seconds / 2 for at in (6, 17, 29, 41, 52))
+
+
+def fast_bursts():
+    return from_dipole((-0.7, 0.1, 0), 25 * noise_bursts(18, 40, 3))
+
+
+def temporal_slowing():
+    sites = field(F7=1, T7=0.7, FC5=0.7, Fp1=0.6, AF3=0.4, F3=0.35, F8=-0.15, T8=-0.15)
+    return np.outer(sites, 60 * noise_bursts(0.8, 3, 2))
 
 
 def frontal_delta():

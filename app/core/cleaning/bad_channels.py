@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,18 +10,27 @@ from ..arrays import Floats, median, mixed
 from ..dsp.chunks import spread
 from ..dsp.electrodes import electrodes_of, smooth_field
 from ..jobs import Progress
+from ..recording.model import true_runs
 from ..wording import listed
 from .repairing import OFFER, Found, RepairStep
 from .scalp_chunks import ScalpChunk, scalp_chunks
 from .step import Block, Signal
 
-_FLAT_SHARE = 0.03
-_OWN_FACTOR = 3.0
+_FLAT_SHARE, _FLAT_SECONDS = 0.03, 5.0
+_OWN_FACTOR, _HISS_FACTOR = 3.0, 1.5
 _LEAST_OWN_MICROVOLTS = 10.0
 # Focal slowing and a breach rhythm also last and stand out, but their neighbours share them.
 _MOST_SHARED = 0.35
 _MOST_BAD = 0.25
 _FEWEST_NEIGHBOURS = 6
+
+
+class _Fault(NamedTuple):
+    row: int
+    label: str
+    reason: str
+    microvolts: float
+    samples: tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +53,8 @@ class BadChannels(RepairStep):
                 before = earlier.get(row)
                 if before and before.last == found.first and _is_alike(before, found):
                     found = earlier.pop(row)._replace(last=found.last)
+                if row in running:
+                    yield running[row]
                 running[row] = found
             yield from earlier.values()
         yield from running.values()
@@ -80,10 +92,11 @@ class BadChannels(RepairStep):
 
     def _in_chunk(self, chunk: ScalpChunk) -> Iterator[tuple[int, Found]]:
         faults = self._faults(chunk)
+        faulty = {fault.row for fault in faults}
         placed = [row for row, channel in enumerate(chunk.channels) if channel.direction]
-        for row, (label, reason, size) in faults.items():
+        for row, label, reason, size, (first, last) in faults:
             channel, weights = chunk.channels[row], np.zeros(len(self.picks))
-            good = [r for r in placed if r not in faults]
+            good = [r for r in placed if r not in faulty]
             good = [r for r in good if chunk.channels[r].reference == channel.reference]
             if channel.direction and len(good) >= _FEWEST_NEIGHBOURS:
                 known = np.array([chunk.channels[r].direction for r in good])
@@ -94,32 +107,67 @@ class BadChannels(RepairStep):
             else:
                 label, reason = OFFER, f"{reason}, and has too few placed neighbours to replace it"
             pattern = 1e-6 * size * np.eye(len(self.picks))[chunk.rows[row]]
-            (first, last), reason = chunk.place.core, f"{channel.name} {reason}"
+            reason = f"{channel.name} {reason}"
             yield int(chunk.rows[row]), Found(first, last, label, reason, pattern, (weights,))
 
-    def _faults(self, chunk: ScalpChunk) -> dict[int, tuple[str, str, float]]:
-        """Return the label, the reason and the size in µV, by row."""
+    def _faults(self, chunk: ScalpChunk) -> list[_Fault]:
         # Not higher: a temple with tense muscle still shows the brain beneath it.
-        data = chunk.band(1, 12)[:, chunk.core.start : chunk.core.stop]
-        second = chunk.columns(1)
-        data = data[:, : data.shape[1] // second * second]
-        sizes = data.reshape(len(data), -1, second).std(axis=2)
-        usual, faults = float(np.median(sizes)), {}
-        for row in np.flatnonzero(np.quantile(sizes, 0.9, axis=1) < _FLAT_SHARE * usual).tolist():
-            faults[row] = "flat channel", "is flat", usual
-        while len(faults) < _MOST_BAD * len(data):
-            rows = [row for row in range(len(data)) if row not in faults]
-            own = _own_parts(chunk, rows, data[rows])
-            lasting = np.quantile(own.reshape(len(rows), -1, second).std(axis=2), 0.15, axis=1)
-            limit = (
-                max(_OWN_FACTOR * np.median(lasting), _LEAST_OWN_MICROVOLTS) / self.strength**0.5
-            )
+        data, core = _by_second(chunk, chunk.band(1, 12)), chunk.place.core
+        sizes = data.std(axis=2)
+        usual = float(np.median(sizes))
+        is_flat = np.quantile(sizes, 0.9, axis=1) < _FLAT_SHARE * usual
+        flat = np.flatnonzero(is_flat).tolist()
+        faults = [_Fault(row, "flat channel", "is flat", usual, core) for row in flat]
+        faults += [fault for fault in _dropouts(chunk, usual) if fault.row not in flat]
+        rows = sorted(set(range(len(data))) - {fault.row for fault in faults})
+        while len(rows) > (1 - _MOST_BAD) * len(data):
+            waves = data[rows].reshape(len(rows), -1)
+            own = _own_parts(chunk, rows, waves).reshape(len(rows), *data.shape[1:])
+            lasting = np.quantile(own.std(axis=2), 0.15, axis=1)
             worst = int(lasting.argmax())
-            if lasting[worst] < limit or _shared(data[rows], worst) > _MOST_SHARED:
+            limit = max(_OWN_FACTOR * np.median(lasting), _LEAST_OWN_MICROVOLTS)
+            is_large = lasting[worst] >= limit / self.strength**0.5
+            is_raised = lasting[worst] >= _HISS_FACTOR * np.median(lasting)
+            is_own = is_large and _shared(waves, worst) <= _MOST_SHARED
+            if not (is_own or (is_raised and _hisses(chunk, rows, worst))):
                 break
             reason = f"has {lasting[worst]:.0f} µV of noise that no other channel shares"
-            faults[rows[worst]] = "noisy channel", reason, float(lasting[worst])
+            size = float(lasting[worst])
+            faults.append(_Fault(rows.pop(worst), "noisy channel", reason, size, core))
         return faults
+
+
+def _by_second(chunk: ScalpChunk, data: Floats) -> Floats:
+    """Return rows × seconds × samples of the chunk's core."""
+    second = chunk.columns(1)
+    stop = chunk.core.start + len(chunk.core) // second * second
+    return data[:, chunk.core.start : stop].reshape(len(data), -1, second)
+
+
+def _dropouts(chunk: ScalpChunk, size: float) -> Iterator[_Fault]:
+    """Yield the spans in which a channel stands still while the others go on."""
+    steps = np.abs(np.diff(chunk.data, append=chunk.data[:, -1:]))
+    limit = _FLAT_SHARE * float(np.median(steps[:, ::7]))
+    for row in np.flatnonzero((_by_second(chunk, steps).max(axis=2) < limit).any(axis=1)).tolist():
+        for first, last in true_runs(steps[row] < limit):
+            is_long = last - first >= _FLAT_SECONDS * chunk.sfreq
+            if is_long and np.median(steps[:, first:last].mean(axis=1)) > 10 * limit:
+                start, stop = np.clip((chunk.sample(first), chunk.sample(last)), *chunk.place.core)
+                if start < stop:
+                    yield _Fault(row, "flat channel", "is flat", size, (int(start), int(stop)))
+
+
+def _hisses(chunk: ScalpChunk, rows: list[int], worst: int) -> bool:
+    """Whether its noise is white. The brain's spectrum falls, and that of muscle rises."""
+    own = _by_second(chunk, _own_parts(chunk, rows, chunk.band(0.5)[rows]))
+    powers = median(np.abs(np.fft.rfft(own * np.hanning(own.shape[2]))) ** 2, axis=1)
+    bands = slice(2, 9), slice(10, 23), slice(25, 40)
+    levels = np.array([powers[:, hertz].mean(axis=1) for hertz in bands])
+    return bool(
+        levels[:, worst].max() < 1.6 * levels[:, worst].min()
+        and levels[-1, worst] > _OWN_FACTOR**2 * np.median(levels[-1])
+        and _shared(chunk.band(25, 45)[rows], worst) <= _MOST_SHARED
+    )
 
 
 def _own_parts(chunk: ScalpChunk, rows: list[int], data: Floats) -> Floats:

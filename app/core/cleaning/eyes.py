@@ -60,32 +60,33 @@ class Eyes(WaveStep):
             fields += [chunk.to_picks @ field for field in looks.values()]
             up = blink_maps(chunk.electrodes, np.array(cuts)[:, chunk.rows]) if cuts else None
             aside = _look_map(chunk, np.array(fields)[:, chunk.rows]) if len(fields) > 2 else None
-            if up is not None:
-                blinks = all_blinks(chunk, up[:, 0], blinks, self.strength)
             if up is not None or aside is not None:
-                yield from self._repairs(chunk, [] if up is None else blinks, [*looks], up, aside)
+                yield from self._repairs(chunk, blinks, [*looks], up, aside)
 
     def _repairs(
         self,
         chunk: ScalpChunk,
-        blinks: list[Pulse],
+        plain: list[Pulse],
         looks: list[int],
         up: Floats | None,
         aside: Floats | None,
     ) -> Iterator[Found]:
+        blinks, sharp = (
+            ([], []) if up is None else all_blinks(chunk, up[:, 0], plain, self.strength)
+        )
         maps = np.hstack([each for each in (up, aside) if each is not None])
         looking = chunk.grown(np.isin(np.arange(len(chunk)), looks), 0.5)
         choices = [away_from(chunk, blinks, after) & ~looking for after in (1.0, 0.6)]
         others = next((each for each in choices if each.mean() > 0.25), away_from(chunk, blinks))
         waves = chunk.sources(maps, others, 22, longest=4.0)
         if up is not None:
-            yield from _blink_repairs(chunk, blinks, up, waves[: up.shape[1]])
+            yield from _blink_repairs(chunk, blinks, sharp, up, waves[: up.shape[1]])
         if aside is not None:
             yield from _look_repairs(chunk, aside, waves[-1:], looks, self.strength)
 
 
 def _blink_repairs(
-    chunk: ScalpChunk, pulses: list[Pulse], maps: Floats, waves: Floats
+    chunk: ScalpChunk, pulses: list[Pulse], sharp: list[int], maps: Floats, waves: Floats
 ) -> Iterator[Found]:
     slow = chunk.smoothed(waves[0], 0.15)
 
@@ -95,6 +96,9 @@ def _blink_repairs(
         # The lids may stay down, and an amplifier's high-pass then takes longer to recover.
         is_over = np.abs(slow[last : last + chunk.columns(0.8)]) < 0.15 * pulse.height
         last += int(np.append(is_over, True).argmax())
+        # It stays clear of a sharp wave, whose field the beamformer may not tell from a blink's.
+        later = (at - chunk.columns(0.25) for at in sharp if at > pulse.peak + chunk.columns(0.3))
+        last = min([last, *later])
         corners = (
             first - chunk.columns(0.08),
             first,

@@ -21,7 +21,7 @@ _KNOT_SECONDS = 0.125
 _SIZE_SECONDS = 0.6
 _PHASE_SECONDS = 0.3
 _REACH = 3.0
-_PROMINENCE = 6.0
+_PROMINENCE, _ALONE = 6.0, 5.0
 _MOST_HARMONICS = 10
 _SURVEYED = 12
 _SURVEY_SECONDS = 20.0
@@ -125,7 +125,8 @@ class Mains(RepairStep):
             away = np.abs(frequencies - frequency)
             around = np.median(power[:, (away > 1.2) & (away < 6)], axis=1)
             ratios = power[:, away < 0.6].max(axis=1) / np.maximum(around, 1e-36)
-            return float(np.quantile(ratios, 0.75))
+            # One loose electrode may hum alone. Among many channels chance gives peaks too.
+            return float(max(np.quantile(ratios, 0.75), ratios.max() / _ALONE))
 
         candidates = [f for f in ([self.frequency] if self.frequency else [50, 60]) if f < highest]
         if not candidates:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from ..dsp.chunks import beamformer, covariance
+from ..arrays import Floats, Mask, median
+from ..dsp.chunks import beamformer, covariance, spread
 from ..jobs import Progress
 from .repairing import Found, WaveStep
 from .scalp_chunks import ScalpChunk, scalp_chunks
@@ -16,8 +16,9 @@ _LEAST_MICROVOLTS = 50.0
 _RISE_SECONDS = 0.008
 _STAY_SECONDS = 0.04
 _STEEPER = 3.0
-# Even a very focal spike has a third of its height at some neighbour.
-_MOST_ELSEWHERE = 0.25
+_MOST_BEYOND_JUMP = 1.5
+# What stays of a jump is measured against slow waves, and so is less exact than its edge.
+_MOST_ELSEWHERE, _LEAST_FIELD = 0.25, 0.06
 _BEFORE_SECONDS, _LONGEST_SECONDS = 0.3, 3.0
 _DECAYS = np.geomspace(0.015, 4, 34)
 
@@ -112,11 +113,36 @@ def _jumps(chunk: ScalpChunk, least: float) -> Iterator[tuple[int, str, Floats]]
         around = steps[row, max(column - chunk.columns(0.7), 0) : column + chunk.columns(0.7)]
         if abs(jump) < _STEEPER * np.quantile(np.abs(around), 0.9):
             continue
+        if _is_sharp_wave(chunk, data[row], column) or _has_field(chunk, steps, row, column):
+            continue
         shifts = np.median(after, axis=1) - np.median(before, axis=1)
         shifts -= np.median(shifts)
         if _is_pop(jump, shifts, row, near[row, : 2 * stay - 1], after[row], least):
             pattern = wiring[:, row] - (wiring[:, row].mean() if chunk.is_average else 0)
             yield column + rise // 2, names[row], pattern
+
+
+def _is_sharp_wave(chunk: ScalpChunk, wave: Floats, column: int) -> bool:
+    """Whether it climbs on after its steepest step, and is soon back.
+
+    A pop climbs so only behind a low low-pass, or at a rate that splits it between two samples.
+    """
+    rise, stay = chunk.columns(_RISE_SECONDS), chunk.columns(_STAY_SECONDS)
+    shares = (wave[column : column + 3 * stay] - wave[column - 2 * rise]) / (
+        wave[column + rise] - wave[column]
+    )
+    top = shares[: 2 * rise + 1].max()
+    return bool(rise > 1 and top > _MOST_BEYOND_JUMP and shares[2 * rise :].min() < 0.3 * top)
+
+
+def _has_field(chunk: ScalpChunk, steps: Floats, row: int, column: int) -> bool:
+    """Whether two other electrodes jump along. Even a small share shows a source in the head."""
+    first = max(column - chunk.columns(0.3), 0)
+    near = steps[:, first : column + chunk.columns(0.3)]
+    near = near - median(near, axis=0)
+    along = near[:, column - first] * np.sign(near[row, column - first])
+    is_clear = (along > _LEAST_FIELD * along[row]) & (along > 3 * spread(near))
+    return bool(np.delete(is_clear, row).sum() >= 2)
 
 
 def _is_pop(

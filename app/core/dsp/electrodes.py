@@ -59,6 +59,12 @@ class Electrodes:
         return nearest & (up < up[nearest].min(initial=1) + 0.15)
 
     @cached_property
+    def on_forehead(self) -> Floats:
+        """The channels' weights that give the forehead against the back of the head."""
+        fields = self.from_channels
+        return fields[self.forehead].mean(axis=0) - fields[self.behind].mean(axis=0)
+
+    @cached_property
     def frontal_row(self) -> Mask:
         """F3, Fz, F4 and their like."""
         right, front, up = self.directions.T

@@ -18,6 +18,11 @@ _RHYTHMIC = 0.5
 # A blink is one field that rises and falls. A discharge also swings elsewhere, before and after.
 _LEAST_ONE_FIELD = 0.85
 _PERIODIC_RUN = 6
+# An eye cannot turn down and back so soon, and a muscle's spikes are narrower.
+_SHARP_SECONDS = (0.018, 0.14)
+_SHARP_MICROVOLTS, _SPIKE_SECONDS = 50.0, 0.05
+# So long before and after a sharp wave's peak, a positive wave is a part of it.
+_DISCHARGE_SECONDS = (0.3, 0.45)
 
 
 class Pulse(NamedTuple):
@@ -34,11 +39,48 @@ def plain_blinks(chunk: Chunk, electrodes: Electrodes, strength: float = 1.0) ->
     if not can_see_blinks(electrodes):
         return []
     data, fields = chunk.band(*_BAND), electrodes.from_channels
-    weights = fields[electrodes.forehead].mean(axis=0) - fields[electrodes.behind].mean(axis=0)
+    pulses = _pulses(chunk, electrodes.on_forehead @ data, BLINK_MICROVOLTS / strength, 5)
     return [
         pulse
-        for pulse in _pulses(chunk, weights @ data, BLINK_MICROVOLTS / strength, 5)
+        for pulse in _apart_from(chunk, pulses, sharp_waves(chunk, electrodes.on_forehead))
         if is_vertical(electrodes, fields @ (data[:, pulse.peak] - data[:, pulse.foot]))
+    ]
+
+
+def sharp_waves(chunk: Chunk, weights: Floats) -> dict[int, float]:
+    """Return the µV of the sharp negative peaks that these weights pass, by their columns.
+
+    A discharge of both frontal poles can have the very field of a blink, and its positive phase
+    a blink's form. Only the negative peak tells them apart.
+    """
+    from scipy.signal import find_peaks
+
+    source = weights[None].astype(np.float32) @ chunk.data
+    wave = Chunk(source, chunk.sfreq, chunk.place, chunk.stride).band(0.3, 35)[0]
+    above, fast = wave - chunk.level(wave, 3.0), wave - chunk.smoothed(wave, 0.15)
+    widths, reach = [chunk.sfreq * each for each in _SHARP_SECONDS], chunk.columns(0.4)
+    peaks, about = find_peaks(-above, 0, prominence=_SHARP_MICROVOLTS, width=widths, wlen=2 * reach)
+    found = {}
+    for peak, prominence, width in zip(peaks, about["prominences"], about["widths"], strict=True):
+        depth = min(-above[peak], -fast[peak], prominence)
+        # An amplifier's high-pass leaves as deep a dip after a blink, but a wider one.
+        comes_first = above[max(peak - reach, 0) : peak].max() < -0.6 * above[peak]
+        is_own = comes_first or width < _SPIKE_SECONDS * chunk.sfreq
+        if is_own and stands_out(chunk, fast, peak, depth, 5):
+            found[int(peak)] = float(-above[peak])
+    return found
+
+
+def _apart_from(chunk: Chunk, pulses: list[Pulse], sharp: dict[int, float]) -> list[Pulse]:
+    """A far smaller peak is the twitch of an eye muscle, with which many a blink begins."""
+    before, after = map(chunk.columns, _DISCHARGE_SECONDS)
+    return [
+        pulse
+        for pulse in pulses
+        if not any(
+            -before < pulse.peak - at < after and depth > 0.35 * pulse.height
+            for at, depth in sharp.items()
+        )
     ]
 
 
@@ -71,16 +113,20 @@ def blink_maps(electrodes: Electrodes, cuts: Floats) -> Floats | None:
 
 def all_blinks(
     chunk: Chunk, pattern: Floats, plain: list[Pulse], strength: float = 1.0
-) -> list[Pulse]:
-    """Find them anew with a beamformer for their map, which sees through other large activity."""
+) -> tuple[list[Pulse], list[int]]:
+    """Find them anew with a beamformer for their map, which sees through other large activity.
+
+    Also returns the columns of the sharp waves that it cannot keep out.
+    """
     data, found = chunk.band(*_BAND), plain
     usual = float(np.median([pulse.height for pulse in plain])) if plain else 0.0
     least = max(0.8 * BLINK_MICROVOLTS, 0.25 * usual) / strength
     for _ in range(2):
         others = away_from(chunk, found, 0.5)
-        wave = beamformer(pattern[:, None], covariance(data, others, 0.01))[0][0] @ data
-        found = _pulses(chunk, wave, least, 7)
-    return found
+        weights = beamformer(pattern[:, None], covariance(data, others, 0.01))[0][0]
+        found = _pulses(chunk, weights @ data, least, 7)
+    sharp = sharp_waves(chunk, weights)
+    return _apart_from(chunk, found, sharp), [*sharp]
 
 
 def plain_looks(
@@ -135,8 +181,10 @@ def _pulses(chunk: Chunk, wave: Floats, least: float, factor: float) -> list[Pul
         if back <= peak < len(wave) - back:
             foot = peak - back + int(wave[peak - back : peak].argmin())
             height = float(wave[peak] - wave[foot])
-            is_alone = not (_is_wave(chunk, above, peak) or is_in_rhythm(chunk, wave, peak))
-            if height > least and is_alone and stands_out(chunk, fast, peak, height, factor):
+            if height <= least or _is_wave(chunk, above, peak) or _is_rebound(chunk, above, peak):
+                continue
+            is_rhythm = is_in_rhythm(chunk, wave, peak)
+            if not is_rhythm and stands_out(chunk, fast, peak, height, factor):
                 pulses.append(Pulse(peak, foot, height, round(width)))
     intervals = np.diff([pulse.peak for pulse in pulses]) / chunk.sfreq
     is_even = (np.abs(np.diff(intervals)) < 0.2 * intervals[1:]) & (intervals[1:] < 2.5)
@@ -154,3 +202,11 @@ def _is_wave(chunk: Chunk, above: Floats, peak: int) -> bool:
         if side[trough] < -0.65 * side[0] and side[trough:].max() > 0.6 * side[0]:
             return True
     return False
+
+
+def _is_rebound(chunk: Chunk, above: Floats, peak: int) -> bool:
+    """Whether it follows a like negative wave, as in a K-complex, that no earlier blink left."""
+    first = max(peak - chunk.columns(0.6), 0)
+    trough = first + int(above[first:peak].argmin())
+    depth, earlier = -above[trough], above[max(trough - chunk.columns(0.8), 0) : trough + 1]
+    return bool(depth > 0.7 * above[peak] and earlier.max() < 0.7 * depth)

@@ -52,3 +52,12 @@ def is_near_eyes(electrodes: Electrodes, field: Floats) -> bool:
     around = electrodes.forehead | electrodes.temples[0] | electrodes.temples[1]
     further = electrodes.frontal_row | electrodes.behind
     return bool(np.quantile(sizes[further], 0.9) < _STEEPEST_BRAIN * sizes[around].max())
+
+
+def is_one_temple(electrodes: Electrodes, field: Floats) -> bool:
+    """Whether they are largest at one temple and small at the other, as no gaze makes them."""
+    if not can_see_looks(electrodes):
+        return False
+    sizes = np.abs(electrodes.above_back(field))
+    weaker, stronger = sorted(sizes[side].max() for side in electrodes.temples)
+    return bool(weaker < 0.3 * stronger and sizes[electrodes.forehead].max(initial=0) < stronger)

@@ -15,8 +15,8 @@ from ..arrays import Floats, Ints, median
 from ..recording.model import true_runs
 from .chunks import Chunk, spread
 from .electrodes import Electrodes
-from .eye_events import Pulse, blink_cut, is_one_field
-from .eye_fields import can_see_blinks, is_near_eyes
+from .eye_events import Pulse, blink_cut, is_one_field, sharp_waves
+from .eye_fields import can_see_blinks, is_near_eyes, is_one_temple
 from .signs import (
     ALPHA_FROM,
     FEWEST_FOR_FIELDS,
@@ -24,13 +24,14 @@ from .signs import (
     blinking,
     centred,
     is_abnormal,
+    is_one_electrode,
     is_spike,
     regularities,
     rhythm_field,
 )
 
 SPIKES, WAVES = TRANSIENTS = "spikes", "recurring sharp or slow waves"
-RHYTHM, EVOLVING = "rhythmic activity", "evolving activity"
+RHYTHM, EVOLVING, FAST = "rhythmic activity", "evolving activity", "fast activity"
 
 _WINDOW_SECONDS, _HOP_SECONDS = 2.0, 0.5
 _REGULAR = 0.6
@@ -41,6 +42,9 @@ _RHYTHM_MICROVOLTS = 20.0
 _BANDS = ((2.5, 4.5, 8.0), (4.0, 7.0, 6.0), (6.5, 10.0, 15.0), (9.0, 14.0, 15.0))
 _LASTING_SECONDS = 8.0
 _RISE = 5.0
+
+_FAST_HZ, _ABOVE_BRAIN_HZ = (16.0, 45.0), 65.0
+_FAST_MICROVOLTS, _FAST_RISE, _FAST_SECONDS = 8.0, 8.0, 1.5
 
 _SPIKE_MICROVOLTS = 35.0
 _SPIKE_SECONDS = (0.012, 0.08)
@@ -81,7 +85,7 @@ class PatternSearch:
         self._blinking = blinking(chunk, electrodes)
 
     def patterns(self) -> list[Pattern]:
-        return [*self._rhythms(), *self._spikes(), *self._waves()]
+        return [*self._rhythms(), *self._fast_bursts(), *self._spikes(), *self._waves()]
 
     def _pattern(self, first: int, last: int, kind: str, field: np.ndarray) -> Pattern:
         span = self._chunk.sample(max(first, 0)), self._chunk.sample(last)
@@ -114,6 +118,32 @@ class PatternSearch:
                     ):
                         yield self._pattern(first * step, last * step, RHYTHM, field)
 
+    def _fast_bursts(self) -> Iterator[Pattern]:
+        """A seizure may begin so. Muscle, which ICLabel takes it for, also rises further up."""
+        chunk, length = self._chunk, self._chunk.columns(_HOP_SECONDS)
+        if chunk.sfreq < 2.4 * _ABOVE_BRAIN_HZ:
+            return
+
+        def powers(waves: Floats) -> Floats:
+            whole = waves[..., : len(chunk) // length * length]
+            return (whole.reshape(*waves.shape[:-1], -1, length) ** 2).mean(axis=-1)
+
+        data = chunk.band(*_FAST_HZ)
+        waves = self._sources @ data
+        for source, wave, power in zip(self._sources, waves, powers(waves), strict=True):
+            usual = np.quantile(power, 0.3)
+            for low, high in true_runs(power > max(_FAST_RISE * usual, _FAST_MICROVOLTS**2)):
+                first, last = low * length, high * length
+                if (high - low) * _HOP_SECONDS < _FAST_SECONDS or first not in chunk.core:
+                    continue
+                above, now = powers(source @ chunk.band(_ABOVE_BRAIN_HZ)), power[low:high].mean()
+                before, during = np.quantile(above, 0.3), above[low:high].mean()
+                # Hum spoils the first test, and a low-pass the second.
+                if during * usual < 0.25 * before * now and during - before < 0.05 * now:
+                    field = data[:, first:last] @ wave[first:last] / (last - first) / np.sqrt(now)
+                    if not is_one_electrode(self._electrodes, field):
+                        yield self._pattern(first, last, FAST, field)
+
     def levels(self) -> Iterator[Level]:
         """Many seizures are too irregular for a rhythm, but rise far above what is usual."""
         from scipy.signal import hilbert
@@ -142,7 +172,7 @@ class PatternSearch:
     def _spikes(self) -> Iterator[Pattern]:
         chunk, reach = self._chunk, self._chunk.columns(SPIKE_REACH)
         sharp, wide = chunk.band(8, 35), chunk.band(1, 40)
-        for row, at in self._peaks(sharp, wide, _SPIKE_MICROVOLTS, _SPIKE_SECONDS):
+        for row, at in self._peaks(sharp, wide, _SPIKE_MICROVOLTS, _SPIKE_SECONDS, alone=True):
             is_beat = len(self._beats) and np.abs(self._beats - at).min() < chunk.columns(0.06)
             is_artifact = is_beat or self._blinking[at]
             if not is_artifact and is_spike(chunk, self._electrodes, self._sources[row], at):
@@ -154,12 +184,17 @@ class PatternSearch:
         if len(electrodes) < FEWEST_FOR_FIELDS or not can_see_blinks(electrodes):
             return
         data, reach = chunk.band(1, 12), chunk.columns(0.25)
-        found, like_blinks = [], []
-        for _, at in self._peaks(data, data, _WAVE_MICROVOLTS, _WAVE_SECONDS):
+        found = [
+            at
+            for at in sharp_waves(chunk, electrodes.on_forehead)
+            if self._is_inside(at) and is_spike(chunk, electrodes, electrodes.on_forehead, at)
+        ]
+        like_blinks = []
+        for _, at in self._peaks(data, data, _WAVE_MICROVOLTS, _WAVE_SECONDS, alone=False):
             field = electrodes.from_channels @ data[:, at]
             height = electrodes.above_back(field)[electrodes.forehead].mean()
             is_rough = (electrodes.unexplained @ field).var() > 0.2 * field.var()
-            if is_near_eyes(electrodes, field):
+            if is_near_eyes(electrodes, field) and not is_one_temple(electrodes, field):
                 if height > _WAVE_MICROVOLTS:
                     like_blinks.append(Pulse(at, at, height, 0))
             elif not is_rough and not self._blinking[at]:
@@ -171,10 +206,17 @@ class PatternSearch:
         for at in found:
             yield self._pattern(at - reach, at + reach, WAVES, data[:, at])
 
+    def _is_inside(self, at: int) -> bool:
+        edge = self._chunk.columns(0.25)
+        return at in self._chunk.core and edge <= at < len(self._chunk) - edge
+
     def _peaks(
-        self, sharp: Floats, wide: Floats, least: float, seconds: tuple[float, float]
+        self, sharp: Floats, wide: Floats, least: float, seconds: tuple[float, float], alone: bool
     ) -> Iterator[tuple[int, int]]:
-        """Yield the source and the column of peaks that stand out in ``sharp``, one at a time."""
+        """Yield the source and the column of peaks that stand out in ``sharp``, one at a time.
+
+        With ``alone`` they must also stand out from the 2 s around them, so none is in a burst.
+        """
         from scipy.signal import find_peaks
 
         chunk, found = self._chunk, []
@@ -187,8 +229,9 @@ class PatternSearch:
                 peaks = find_peaks(sign * shown, prominence=least, width=widths, wlen=window)[0]
                 for at in peaks.tolist():
                     height, around = sign * wave[at], slice(max(at - reach, 0), at + reach)
-                    is_inside = at in chunk.core and reach // 4 <= at < len(chunk) - reach // 4
-                    if is_inside and height > 5 * usual and height > 4 * spread(wave[around]):
+                    if height < 5 * usual or not self._is_inside(at):
+                        continue
+                    if not alone or height > 4 * spread(wave[around]):
                         found.append((-height, row, at))
         taken = np.zeros(len(chunk), bool)
         for _, row, at in sorted(found):
@@ -208,11 +251,11 @@ def risen(levels: list[Level]) -> Iterator[Pattern]:
 
 
 def recurring(patterns: list[Pattern]) -> list[Pattern]:
-    """Return the rhythms, and the transients that have others like them, in order of time.
+    """Return what lasts, and the transients that have others like them, in order of time.
 
     Those get the median field of their like, which is free of what happened at the same moment.
     """
-    kept = [each for each in patterns if each.kind == RHYTHM]
+    kept = [each for each in patterns if each.kind not in TRANSIENTS]
     for kind in TRANSIENTS:
         if own := [each for each in patterns if each.kind == kind]:
             fields = np.array([each.field for each in own])

@@ -118,7 +118,9 @@ def _moments(
         least = _LEAST_IF_BRIEF if last - first < _BRIEF_SECONDS * sfreq else _LEAST_SHARE
         for index in np.flatnonzero(shares > least).tolist():
             share = round(min(float(shares[index]), 1.0), 2)
-            held[index].append((share * sizes.max(), Moment(span, kind, name, share)))
+            # A rhythm outweighs its own waves, which are found one by one too.
+            weight = share * sizes.max() * (1 if kind in TRANSIENTS else 2)
+            held[index].append((weight, Moment(span, kind, name, share)))
     return tuple(tuple(_gravest(own)) for own in held)
 
 

@@ -19,7 +19,10 @@ ARTIFACTS = {
     "movement": (scalp.jolts, 15),
     "eyes": (lambda: part("blinks"), 12),
 }
-PATTERNS = scalp.spikes, scalp.frontal_delta, scalp.seizure
+PATTERNS = (
+    *(scalp.spikes, scalp.frontal_delta, scalp.seizure),
+    *(scalp.bifrontal_sharp_waves, scalp.focal_sharp_waves),
+)
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +44,33 @@ def test_a_clean_recording_is_left_nearly_whole():
     review.clean()
     assert (cleaned(review) - brain()).var() < 0.001 * brain().var()
     assert len(review.repairs()) <= 3
+
+
+def test_hum_on_one_loose_electrode_goes():
+    hum = np.outer(scalp.field(T8=1), 60 * np.sin(2 * np.pi * 59.9 * scalp.TIMES))
+    review = review_of(brain() + hum)
+    review.add_step("mains")
+    assert decibels_removed(hum, cleaned(review) - brain()) > 25
+
+
+@pytest.mark.parametrize(("lowest", "is_replaced"), [(0.1, True), (20, False)])
+def test_a_channel_that_hisses_is_replaced_but_none_with_steady_muscle(lowest, is_replaced):
+    white = np.random.default_rng(5).normal(0, 25, len(scalp.TIMES))
+    noise = signal.sosfilt(signal.butter(1, lowest, "high", fs=RATE, output="sos"), white)
+    review = review_of(brain() + np.outer(scalp.field(F4=1), noise))
+    review.add_step("bad_channels")
+    assert review.repairs().labels == (("noisy channel",) if is_replaced else ())
+
+
+def test_a_channel_that_drops_out_is_replaced_for_just_that_time():
+    data, row = brain(), SITES.index("C4")
+    lost = (np.abs(scalp.TIMES - 15) < 5) | (scalp.TIMES >= 40)
+    data[row, lost] = 30.0
+    review = review_of(data)
+    review.add_step("bad_channels")
+    np.testing.assert_allclose(review.repairs().onsets, [10, 40], atol=0.02)
+    np.testing.assert_allclose(cleaned(review)[:, ~lost], data[:, ~lost], atol=1e-6)
+    assert np.corrcoef(cleaned(review)[row, lost], brain()[row, lost])[0, 1] > 0.8
 
 
 def test_an_ecg_lead_helps_with_the_heart_and_is_left_as_it_is():

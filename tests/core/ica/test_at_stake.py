@@ -40,6 +40,24 @@ def test_pathology_stays_and_a_person_who_rejects_it_is_told_when(word, tmp_path
     assert any(f"IC {index} is rejected, but also carries" in n and word in n for n in notices)
 
 
+@pytest.mark.parametrize(
+    ("make", "word"),
+    [
+        (scalp.bifrontal_sharp_waves, "sharp or slow"),
+        (scalp.temporal_slowing, "sharp or slow"),
+        (scalp.fast_bursts, "fast"),
+    ],
+)
+def test_what_looks_like_eyes_or_muscle_is_still_at_stake(make, word):
+    ica = review_of(brain() + make() + part("blinks")).decompose(n_components=10)
+    assert any(word in moment.kind for moment in ica.at_stake[carrier(ica, make())])
+
+
+def test_bursts_of_muscle_are_not_at_stake():
+    ica = review_of(brain() + 2 * part("muscle")).decompose()
+    assert not ica.at_stake[carrier(ica, part("muscle"))]
+
+
 def test_a_mark_that_comes_after_the_decomposition_is_respected():
     review = review_of(brain() + part("blinks"))
     ica = review.decompose()
