@@ -116,3 +116,15 @@ def test_rejecting_a_component_with_a_seizure_shows_its_moments(open_window, tmp
     ui.click(ui.button("next_moment"))
     assert 28 < ui.view.marked.start < ui.view.marked.stop < 56
     assert ui.view.marked_in_sight
+
+
+def test_the_window_does_not_grow_on_the_way_back_to_reading(open_window, simulated):
+    ui = open_window(simulated("artifacts", 60), size=(1366, 697))  # Above Windows's taskbar.
+    ui.open_tab("clean")
+    ui.click(ui.button("clean_all"))
+    ui.settle()
+    ui.keys("Down")
+    ui.settle()
+    ui.open_tab("read")
+    ui.settle()
+    assert max(ui.window.height(), ui.window.minimumSizeHint().height()) == 697

@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
     QMainWindow,
     QMessageBox,
+    QSizePolicy,
     QStackedWidget,
     QWidget,
 )
@@ -165,15 +166,22 @@ class MainWindow(QMainWindow):
         self._toolbars.show_for(workspace if has_page else None)
         if not has_page:
             self.welcome.introduce(workspace)
-            self._pages.setCurrentWidget(self.welcome)
+            self._turn_to(self.welcome)
         elif (page := workspace.page()) is not self._pages.currentWidget():
             self._pages.addWidget(page)
             page.hold(traces, self.width(), self.height() - 200)
-            self._pages.setCurrentWidget(page)
+            self._turn_to(page)
             (traces or page).setFocus()
         self.commands.refresh()
         if traces is None and not self._awaiting_first_page:
             QTimer.singleShot(_BREATH_MS, self, self._warm_up_unless_opening)
+
+    def _turn_to(self, page: QWidget) -> None:
+        """A stack is as large as its largest page, unless the hidden ones are ignored."""
+        ignored, preferred = QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred
+        self._pages.currentWidget().setSizePolicy(ignored, ignored)
+        page.setSizePolicy(preferred, preferred)
+        self._pages.setCurrentWidget(page)
 
     def _warm_up_unless_opening(self) -> None:
         if not self.session.jobs.is_running("open") and not self._awaiting_first_page:
