@@ -226,7 +226,7 @@ def test_back_and_forward_a_pinned_place_and_reopening_where_one_left(ui, open_w
     assert ui.view.start == 10
     ui.keys("Alt+Right")
     assert ui.view.start == 105
-    ui.keys("Home", "Ctrl+B")
+    ui.keys("Home", "Ctrl+J")
     pinned, half = ui.window.page.pinned, ui.screen()
     assert half.shape[1] < 0.55 * start.shape[1]
     ui.keys("End")
@@ -235,7 +235,7 @@ def test_back_and_forward_a_pinned_place_and_reopening_where_one_left(ui, open_w
     assert (pinned.scene().sheet.frame.page, ui.view.page) == ((0, 10), (115, 125))
     ui.click(pinned)
     assert (pinned.start, ui.view.start) == (115, 0)
-    ui.keys("Ctrl+Shift+B")
+    ui.keys("Ctrl+Shift+J")
     ui.window.close()
     again = open_window(ui.session.recording.path)
     assert (again.view.start, "left off at 1:55" in again.said) == (115, True)

@@ -11,7 +11,7 @@ from support import DATA
 KEYS = """
 Right Left End Home Up Down M Shift+M + - Ctrl+- Ctrl+= V N T ] [ S B Z Del Ctrl+Z Ctrl+Y Ctrl+K
 W 1 3 0 X Ctrl+6 . Ctrl+1 Ctrl+3 Ctrl+A Ctrl+Return Ctrl+T Shift+PgDown Shift+Right F3 F5 F8
-Ctrl+E Esc A < > Ctrl+B Ctrl+R Ctrl+Shift+H Ctrl+Shift+N Alt+Left Alt+Right Ctrl+Shift+E
+Ctrl+E Esc A < > Ctrl+J Ctrl+R Ctrl+Shift+H Ctrl+Shift+N Alt+Left Alt+Right Ctrl+Shift+E
 """
 FILES = """
 formats/edf_plus_d/edfPlusD.edf formats/edf_mixed_rates/test_reduced.edf
