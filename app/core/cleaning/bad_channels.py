@@ -159,6 +159,8 @@ def _dropouts(chunk: ScalpChunk, size: float) -> Iterator[_Fault]:
 
 def _hisses(chunk: ScalpChunk, rows: list[int], worst: int) -> bool:
     """Whether its noise is white. The brain's spectrum falls, and that of muscle rises."""
+    if chunk.sfreq < 80:
+        return False
     own = _by_second(chunk, _own_parts(chunk, rows, chunk.band(0.5)[rows]))
     powers = median(np.abs(np.fft.rfft(own * np.hanning(own.shape[2]))) ** 2, axis=1)
     bands = slice(2, 9), slice(10, 23), slice(25, 40)

@@ -35,12 +35,10 @@ class ScalpChunk(Chunk):
         self.electrodes = electrodes_of(self.channels)
         self.to_picks: Floats = np.eye(len(picks))[:, rows]
         """A channel that was replaced gets its neighbours' repairs, as it got their artifacts."""
-        for step in signal.steps:
-            for channel, weights in step.replacements(*self.place.core).items():
-                if channel in picks:
-                    self.to_picks[picks.index(channel)] = [
-                        weights.get(picks[r], 0) for r in self.rows.tolist()
-                    ]
+        for channel, weights in _replaced_throughout(signal, self.place).items():
+            if channel in picks:
+                own = [weights.get(picks[row], 0) for row in self.rows.tolist()]
+                self.to_picks[picks.index(channel)] = own
 
     @cached_property
     def is_average(self) -> bool:
@@ -130,7 +128,17 @@ def scalp_chunks(
         raise CannotWork("it needs 4 s of unbroken signal")
     for place in progress.each(places):
         whole = read_chunk(lambda a, b: signal.read(a, b, picks), signal.recording, place)
-        replaced = [c for step in signal.steps for c in step.replacements(*place.core)]
+        replaced = [*_replaced_throughout(signal, place)]
         rows = np.isfinite(whole.data.sum(axis=1)) & ~np.isin(picks, replaced)
         if rows.sum() >= _FEWEST_CHANNELS:
             yield ScalpChunk(whole, signal, picks, rows)
+
+
+def _replaced_throughout(signal: Signal, place: ChunkPlace) -> dict[int, dict[int, float]]:
+    """One that only drops out has artifacts of its own the rest of the time, so it stays in."""
+    (first, last), replaced = place.core, {}
+    for step in signal.steps:
+        moments = first, (first + last) // 2, last - 1
+        start, middle, end = (step.replacements(at, at + 1) for at in moments)
+        replaced |= {each: own for each, own in middle.items() if each in start and each in end}
+    return replaced

@@ -73,6 +73,15 @@ def test_a_channel_that_drops_out_is_replaced_for_just_that_time():
     assert np.corrcoef(cleaned(review)[row, lost], brain()[row, lost])[0, 1] > 0.8
 
 
+def test_a_channel_that_drops_out_gets_no_repairs_of_its_neighbours_meanwhile():
+    data, row = brain() + scalp.pops(), SITES.index("CP5")
+    data[row, 45 * RATE :] = 0
+    review = review_of(data)
+    review.clean()
+    assert {"flat channel", "pop"} <= set(review.repairs().labels)
+    assert np.abs(cleaned(review) - data)[row, : 45 * RATE].max() < 5
+
+
 def test_an_ecg_lead_helps_with_the_heart_and_is_left_as_it_is():
     data = np.vstack([brain() + part("heartbeat"), scalp.ecg()])
     review = review_of(data, [*SITES, "ECG"])
