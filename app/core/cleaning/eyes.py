@@ -31,6 +31,8 @@ from .step import Signal
 _BEFORE_SECONDS, _AFTER_SECONDS = 0.25, 1.0
 _REMEMBERED = 40
 _CLEAR = 5.0
+# A slow wave of the brain that a blink has hidden is no larger.
+_MOST_UNCOVERED_MICROVOLTS = 120.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,7 @@ def _blink_repairs(
     total = sum(map(window, pulses), np.zeros(len(chunk)))
     waves = _from_level(chunk, waves, total == 0)
     maps = _refitted(chunk, pulses, maps, waves)
+    waves = _without_overshoot(chunk, maps, waves, total == 0)
     for pulse in pulses:
         if pulse.peak in chunk.core:
             width = 1000 * pulse.width / chunk.sfreq
@@ -139,6 +142,16 @@ def _from_level(chunk: ScalpChunk, waves: Floats, outside: Mask) -> Floats:
     return waves - chunk.smoothed(waves * outside, 1.5) / weights.clip(0.05)
 
 
+def _without_overshoot(chunk: ScalpChunk, maps: Floats, waves: Floats, outside: Mask) -> Floats:
+    """Movement during a blink leaks into the estimate, which would add a slow wave to the brow."""
+    weights, most = chunk.electrodes.on_forehead, _MOST_UNCOVERED_MICROVOLTS
+    sizes, recorded = weights @ maps, weights @ chunk.band(0.1, 12)
+    recorded = chunk.smoothed(_from_level(chunk, recorded, outside), 0.3)
+    left = recorded - chunk.smoothed(sizes @ waves, 0.3)
+    beyond = left - left.clip(recorded.clip(max=0) - most, recorded.clip(0) + most)
+    return np.vstack([waves[0] + chunk.smoothed(beyond, 0.1) / max(sizes[0], 0.5), waves[1:]])
+
+
 def _look_map(chunk: ScalpChunk, maps: Floats) -> Floats:
     """Return channels × 1. It is made opposite on the two sides, which no focus is."""
     electrodes, pattern = chunk.electrodes, np.median(maps, axis=0)
@@ -161,6 +174,9 @@ def _look_repairs(
     usual = float(spread(slow))
     across = np.linalg.pinv(maps - maps.mean())[0] @ chunk.band(2, 12)
     looking = chunk.grown(chunk.closed(np.abs(slow) > 0.6 * least, 0.6), 0.35)
+    columns = np.arange(len(chunk))
+    # Neighbouring chunks fade into each other, so a look that only one finds leaves no step.
+    own = chunk.smoothed((chunk.core.start <= columns) & (columns < chunk.core.stop), 0.3)
     for first, last in true_runs(looking):
         height, is_plain = (
             float(np.abs(slow[first:last]).max()),
@@ -173,8 +189,7 @@ def _look_repairs(
         ):
             share: Floats = np.zeros(len(chunk))
             share[first:last] = 1
-            share = chunk.smoothed(share, 0.1)
-            share[: chunk.core.start] = share[chunk.core.stop :] = 0
-            if share.max() > 0.5:
+            share = chunk.smoothed(share, 0.1) * own
+            if share.max() > 0.25:
                 reason = f"{height:.0f} µV, opposite at the two temples"
                 yield chunk.found("look", reason, maps, waves, share)

@@ -113,7 +113,9 @@ class ScalpChunk(Chunk):
         removed = maps @ stored
         pattern = removed[:, (removed**2).sum(axis=0).argmax()]
         arrays = maps.astype(np.float32), stored.astype(np.float32)
-        return Found(self.sample(first), self.sample(last - 1) + 1, label, reason, pattern, arrays)
+        # A column is several samples. One that is left out at the very end would be a spike.
+        stop = self.place.last if last == len(self) else self.sample(last - 1) + 1
+        return Found(self.sample(first), stop, label, reason, pattern, arrays)
 
 
 def scalp_chunks(

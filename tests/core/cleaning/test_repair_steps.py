@@ -271,3 +271,25 @@ def test_a_real_seizure_keeps_its_power(data, name, channel, kind):
     before = power()
     review.clean() if kind == "pipeline" else review.add_step(kind)
     assert 0.85 < power() / before < 1.1
+
+
+def test_a_real_blink_during_movement_leaves_no_slow_wave_that_was_not_there(data):
+    review = eegloupe.Review(eegloupe.load(data / "motor/S040R01.edf"))
+    raw = cleaned(review)
+    review.clean()
+    row, after_the_blink = review.recording.channel_names.index("Fp1"), slice(24 * 160, 25 * 160)
+    assert raw[row, after_the_blink].max() < -150
+    assert cleaned(review)[row, after_the_blink].mean() < 120
+
+
+def test_a_look_across_two_minutes_leaves_no_spike_at_their_seam():
+    times = np.arange(120 * 1000) / 1000
+    held = sum(np.abs(times - at) < 0.5 for at in (9, 21, 34, 47, 60, 73, 88, 104))
+    sites = scalp.field(F7=1, F8=-1, Fp1=0.4, Fp2=-0.4, T7=0.35, T8=-0.35, FC5=0.4, FC6=-0.4)
+    looks = np.outer(sites, 120 * signal.convolve(held, np.ones(40) / 40, "same"))
+    data = signal.resample_poly(np.hstack([brain(), brain()[:, ::-1]]), 1000, RATE, axis=1) + looks
+    review = review_of(data, rate=1000)
+    review.add_step("eyes")
+    removed = (data - cleaned(review))[SITES.index("F7"), 59_900:60_100]
+    assert removed.min() > 50
+    assert np.abs(np.diff(removed)).max() < 3
