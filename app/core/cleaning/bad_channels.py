@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, median, mixed
 from ..dsp.chunks import spread
 from ..dsp.electrodes import electrodes_of, smooth_field
+from ..dsp.filters import with_margin
 from ..jobs import Progress
 from ..recording.model import true_runs
 from ..wording import listed
@@ -23,6 +24,7 @@ _LEAST_OWN_MICROVOLTS = 10.0
 _MOST_SHARED = 0.35
 _MOST_BAD = 0.25
 _FEWEST_NEIGHBOURS = 6
+_LEVEL_SECONDS = 5.0
 
 
 class _Fault(NamedTuple):
@@ -35,7 +37,10 @@ class _Fault(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BadChannels(RepairStep):
-    """A repair holds one row of weights over the picks, which gives what it subtracts."""
+    """A repair holds one row of weights over the picks, which gives what it subtracts.
+
+    It may also hold that difference's level at its start and at its end, which it leaves.
+    """
 
     kind = "bad_channels"
     title = "Replace bad channels"
@@ -46,6 +51,10 @@ class BadChannels(RepairStep):
     )
 
     def find(self, signal: Signal, progress: Progress) -> Iterator[Found]:
+        for found in self._spans(signal, progress):
+            yield found._replace(arrays=(*found.arrays, self._levels(signal, found)))
+
+    def _spans(self, signal: Signal, progress: Progress) -> Iterator[Found]:
         running: dict[int, Found] = {}
         for chunk in scalp_chunks(signal, self.picks, progress):
             earlier, running = running, {}
@@ -59,11 +68,26 @@ class BadChannels(RepairStep):
             yield from earlier.values()
         yield from running.values()
 
+    def _levels(self, signal: Signal, found: Found) -> Floats:
+        """A DC amplifier's channels lie millivolts apart, so a replacement would be a huge step."""
+        recording, levels = signal.recording, []
+        reach = round(_LEVEL_SECONDS * recording.sfreq)
+        begin, end = with_margin(recording, found.first, found.last, reach)
+        for first, last in ((begin, found.first), (found.last, end)):
+            if first < last:
+                beside = mixed(found.arrays[0][None], signal.read(first, last, self.picks))
+                if (known := beside[np.isfinite(beside)]).size:
+                    levels.append(np.median(known))
+        return np.array([levels[0], levels[-1]] if levels else [0.0, 0.0])
+
     def removed_by(self, found: Found, block: Block, first: int, last: int) -> Floats:
-        (weights,) = found.arrays
+        weights, *levels = found.arrays
         removed = np.zeros((len(self.picks), last - first))
         data = block.data[:, first - block.first : last - block.first]
-        removed[np.abs(found.pattern).argmax()] = np.nan_to_num(mixed(weights[None], data))
+        own = mixed(weights[None], data)[0]
+        if levels:
+            own = own - np.interp(np.arange(first, last), (found.first, found.last), levels[0])
+        removed[np.abs(found.pattern).argmax()] = np.nan_to_num(own)
         return removed
 
     def found_faulty(self, signal: Signal) -> list[int]:
@@ -148,11 +172,13 @@ def _dropouts(chunk: ScalpChunk, size: float) -> Iterator[_Fault]:
     """Yield the spans in which a channel stands still while the others go on."""
     steps = np.abs(np.diff(chunk.data, append=chunk.data[:, -1:]))
     limit = _FLAT_SHARE * float(np.median(steps[:, ::7]))
+    blur = chunk.columns(0.05) if chunk.stride > 1 else 0  # Of the edges, by resampling.
     for row in np.flatnonzero((_by_second(chunk, steps).max(axis=2) < limit).any(axis=1)).tolist():
         for first, last in true_runs(steps[row] < limit):
             is_long = last - first >= _FLAT_SECONDS * chunk.sfreq
             if is_long and np.median(steps[:, first:last].mean(axis=1)) > 10 * limit:
-                start, stop = np.clip((chunk.sample(first), chunk.sample(last)), *chunk.place.core)
+                span = chunk.sample(first - blur), chunk.sample(last + 1 + blur)
+                start, stop = np.clip(span, *chunk.place.core)
                 if start < stop:
                     yield _Fault(row, "flat channel", "is flat", size, (int(start), int(stop)))
 

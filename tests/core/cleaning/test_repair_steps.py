@@ -73,6 +73,17 @@ def test_a_channel_that_drops_out_is_replaced_for_just_that_time():
     assert np.corrcoef(cleaned(review)[row, lost], brain()[row, lost])[0, 1] > 0.8
 
 
+@pytest.mark.parametrize("rate", [RATE, 2048])
+def test_a_replaced_span_joins_its_channel_whatever_the_offsets(rate):
+    offsets = np.random.default_rng(0).normal(0, 20_000, (len(SITES), 1))
+    truth = signal.resample_poly(brain()[:, : 30 * RATE], rate, RATE, axis=1) + offsets
+    data = truth.copy()
+    data[SITES.index("C4"), 10 * rate : 20 * rate] = 262_000  # At the end of its range.
+    review = review_of(data, rate=rate)
+    review.add_step("bad_channels")
+    assert np.abs(cleaned(review) - truth).max() < 50
+
+
 def test_a_channel_that_drops_out_gets_no_repairs_of_its_neighbours_meanwhile():
     data, row = brain() + scalp.pops(), SITES.index("CP5")
     data[row, 45 * RATE :] = 0
