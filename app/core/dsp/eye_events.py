@@ -181,17 +181,16 @@ def _pulses(chunk: Chunk, wave: Floats, least: float, factor: float) -> list[Pul
         if back <= peak < len(wave) - back:
             foot = peak - back + int(wave[peak - back : peak].argmin())
             height = float(wave[peak] - wave[foot])
-            if height <= least or _is_wave(chunk, above, peak) or _is_rebound(chunk, above, peak):
-                continue
-            is_rhythm = is_in_rhythm(chunk, wave, peak)
-            if not is_rhythm and stands_out(chunk, fast, peak, height, factor):
+            is_alone = not (_is_wave(chunk, above, peak) or is_in_rhythm(chunk, wave, peak))
+            if height > least and is_alone and stands_out(chunk, fast, peak, height, factor):
                 pulses.append(Pulse(peak, foot, height, round(width)))
     intervals = np.diff([pulse.peak for pulse in pulses]) / chunk.sfreq
     is_even = (np.abs(np.diff(intervals)) < 0.2 * intervals[1:]) & (intervals[1:] < 2.5)
     for first, last in reversed(true_runs(is_even)):
         if last + 2 - first >= _PERIODIC_RUN:
             del pulses[first : last + 2]
-    return pulses
+    # Only now, as a periodic run with holes in it would no longer be seen as one.
+    return [pulse for pulse in pulses if not _is_rebound(chunk, above, pulse.peak)]
 
 
 def _is_wave(chunk: Chunk, above: Floats, peak: int) -> bool:
