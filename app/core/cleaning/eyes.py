@@ -145,8 +145,8 @@ def _from_level(chunk: ScalpChunk, waves: Floats, outside: Mask) -> Floats:
 def _without_overshoot(chunk: ScalpChunk, maps: Floats, waves: Floats, outside: Mask) -> Floats:
     """Movement during a blink leaks into the estimate, which would add a slow wave to the brow."""
     weights, most = chunk.electrodes.on_forehead, _MOST_UNCOVERED_MICROVOLTS
-    sizes, recorded = weights @ maps, weights @ chunk.band(0.1, 12)
-    recorded = chunk.smoothed(_from_level(chunk, recorded, outside), 0.3)
+    sizes, on_brow = weights @ maps, weights @ chunk.band(0.1, 12)
+    recorded = chunk.smoothed(_from_level(chunk, on_brow, outside), 0.3)
     left = recorded - chunk.smoothed(sizes @ waves, 0.3)
     beyond = left - left.clip(recorded.clip(max=0) - most, recorded.clip(0) + most)
     return np.vstack([waves[0] + chunk.smoothed(beyond, 0.1) / max(sizes[0], 0.5), waves[1:]])

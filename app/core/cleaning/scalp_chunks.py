@@ -138,7 +138,8 @@ def scalp_chunks(
 
 def _replaced_throughout(signal: Signal, place: ChunkPlace) -> dict[int, dict[int, float]]:
     """One that only drops out has artifacts of its own the rest of the time, so it stays in."""
-    (first, last), replaced = place.core, {}
+    first, last = place.core
+    replaced: dict[int, dict[int, float]] = {}
     for step in signal.steps:
         moments = first, (first + last) // 2, last - 1
         start, middle, end = (step.replacements(at, at + 1) for at in moments)

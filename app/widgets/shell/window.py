@@ -179,7 +179,8 @@ class MainWindow(QMainWindow):
     def _turn_to(self, page: QWidget) -> None:
         """A stack is as large as its largest page, unless the hidden ones are ignored."""
         ignored, preferred = QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred
-        self._pages.currentWidget().setSizePolicy(ignored, ignored)
+        if earlier := self._pages.currentWidget():
+            earlier.setSizePolicy(ignored, ignored)
         page.setSizePolicy(preferred, preferred)
         self._pages.setCurrentWidget(page)
 
